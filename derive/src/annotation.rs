@@ -1,0 +1,179 @@
+//! Reading `#[reified(...)]`.
+
+use syn::parse::Parser;
+use syn::punctuated::Punctuated;
+use syn::{Attribute, Error, Expr, Ident, Meta, MetaList, MetaNameValue, Path, Result, Token};
+
+/// The items of every `#[reified(...)]` among `attributes`.
+pub fn items(attributes: &[Attribute]) -> Result<Vec<Meta>> {
+    let mut items = Vec::new();
+    for attribute in attributes.iter().filter(|attribute| is_ours(attribute)) {
+        let Meta::List(list) = &attribute.meta else {
+            return Err(Error::new_spanned(
+                attribute,
+                "write `#[reified(...)]`, such as `#[reified(reads(RESOURCE))]`",
+            ));
+        };
+        items.extend(list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated)?);
+    }
+    Ok(items)
+}
+
+pub fn is_ours(attribute: &Attribute) -> bool {
+    attribute.path().is_ident("reified")
+}
+
+/// An item's name, or nothing if it is a longer path.
+pub fn name_of(item: &Meta) -> String {
+    item.path().get_ident().map(Ident::to_string).unwrap_or_default()
+}
+
+/// Fills `slot`, which must be empty.
+pub fn set_once<T>(slot: &mut Option<T>, value: T, item: &Meta) -> Result<()> {
+    match slot.replace(value) {
+        Some(_) => {
+            Err(Error::new_spanned(item, format!("`{}` is given twice: keep one", name_of(item))))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The path in `name = path`.
+pub fn path_value(item: &Meta, example: &str) -> Result<Path> {
+    match item {
+        Meta::NameValue(MetaNameValue { value: Expr::Path(value), .. }) => Ok(value.path.clone()),
+        _ => Err(Error::new_spanned(
+            item,
+            format!("write `{} = {example}`, without quotes", name_of(item)),
+        )),
+    }
+}
+
+/// What applies to a whole instruction set.
+#[derive(Default)]
+pub struct Hooks {
+    pub merge: Option<Path>,
+    pub commute: Option<Path>,
+    pub split: Option<Path>,
+    krate: Option<Path>,
+}
+
+impl Hooks {
+    pub fn claims(item: &Meta) -> bool {
+        match name_of(item).as_str() {
+            "merge" | "commute" | "crate" => true,
+            "split" => matches!(item, Meta::NameValue(_)),
+            _ => false,
+        }
+    }
+
+    /// Takes an item that it [`claims`](Self::claims).
+    pub fn add(&mut self, item: &Meta) -> Result<()> {
+        let (slot, example) = match name_of(item).as_str() {
+            "merge" => (&mut self.merge, "my_function"),
+            "commute" => (&mut self.commute, "my_function"),
+            "split" => (&mut self.split, "my_function"),
+            _ => (&mut self.krate, "path::to::lazy_effects"),
+        };
+        set_once(slot, path_value(item, example)?, item)
+    }
+
+    pub fn krate(&self) -> Path {
+        self.krate.clone().unwrap_or_else(|| syn::parse_quote!(::lazy_effects))
+    }
+}
+
+pub struct Access {
+    /// `reads`, `writes` or `overwrites`, which is also the method of `Footprint`.
+    pub kind: Ident,
+    pub resource: Expr,
+    pub range: Option<Expr>,
+}
+
+/// What applies to one kind of operation.
+#[derive(Default)]
+pub struct Rules {
+    pub accesses: Vec<Access>,
+    pub effect: Option<Expr>,
+    pub strict: Option<Expr>,
+    pub bytes: Option<Expr>,
+    pub split: Option<Ident>,
+    pub delegate: Option<Path>,
+}
+
+impl Rules {
+    /// `also` lists, for the error, any further annotations that the caller has taken out.
+    pub fn parse(items: &[Meta], also: &str) -> Result<Self> {
+        let mut rules = Self::default();
+        for item in items {
+            rules.add(item, also)?;
+        }
+        match items.iter().find(|item| name_of(item) != "delegate") {
+            Some(other) if rules.delegate.is_some() => Err(Error::new_spanned(
+                other,
+                "`delegate` takes every rule from the field: remove this, or `delegate`",
+            )),
+            _ => Ok(rules),
+        }
+    }
+
+    fn add(&mut self, item: &Meta, also: &str) -> Result<()> {
+        let name = name_of(item);
+        let usage = |usage: &str| Error::new_spanned(item, format!("write {usage}"));
+        match (name.as_str(), item) {
+            _ if Hooks::claims(item) => Err(Error::new_spanned(
+                item,
+                format!(
+                    "`{name} = …` is for the whole set: move it to the enum's `#[reified(...)]`, or to `#[lazify(...)]`"
+                ),
+            )),
+            ("reads" | "writes" | "overwrites", _) => {
+                let access = parse_access(item).ok_or_else(|| {
+                    usage(&format!("`{name}(RESOURCE)` or `{name}(RESOURCE, range)`"))
+                })?;
+                self.accesses.push(access);
+                Ok(())
+            }
+            ("effect", Meta::NameValue(pair)) => {
+                set_once(&mut self.effect, pair.value.clone(), item)
+            }
+            ("effect", _) => {
+                Err(usage("`effect = footprint`, such as `effect = Footprint::none()`"))
+            }
+            ("strict", Meta::Path(_)) => set_once(&mut self.strict, syn::parse_quote!(true), item),
+            ("strict", Meta::NameValue(pair)) => {
+                set_once(&mut self.strict, pair.value.clone(), item)
+            }
+            ("strict", _) => Err(usage("`strict` or `strict = condition`")),
+            ("bytes", Meta::NameValue(pair)) => set_once(&mut self.bytes, pair.value.clone(), item),
+            ("bytes", _) => Err(usage("`bytes = expression`")),
+            ("split", _) => match item.require_list().and_then(MetaList::parse_args) {
+                Ok(field) => set_once(&mut self.split, field, item),
+                Err(_) => Err(usage("`split(field)`, naming a field that is a `Range<usize>`")),
+            },
+            ("delegate", Meta::Path(path)) => set_once(&mut self.delegate, path.clone(), item),
+            ("delegate", _) => Err(usage("just `delegate`")),
+            _ => Err(Error::new_spanned(
+                item.path(),
+                format!(
+                    "unknown annotation: write `reads`, `writes`, `overwrites`, `effect`, `strict`, `split`, `bytes`{also}"
+                ),
+            )),
+        }
+    }
+}
+
+fn parse_access(item: &Meta) -> Option<Access> {
+    let Meta::List(list) = item else { return None };
+    let mut arguments = Punctuated::<Expr, Token![,]>::parse_terminated
+        .parse2(list.tokens.clone())
+        .ok()?
+        .into_iter();
+    let access = Access {
+        kind: list.path.get_ident()?.clone(),
+        resource: arguments.next()?,
+        range: arguments.next(),
+    };
+    let lacks_resource = matches!(access.resource, Expr::Range(_));
+    (arguments.next().is_none() && !lacks_resource).then_some(access)
+}

@@ -1,0 +1,173 @@
+//! Writing the lazy wrapper.
+
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
+use syn::Ident;
+
+use super::Library;
+use super::method::{Method, Parameter, Passing};
+use super::options::Options;
+
+impl Library<'_> {
+    fn op_type(&self) -> TokenStream {
+        let (op, (_, arguments, _)) = (&self.options.op, self.generics.split_for_impl());
+        quote!(#op #arguments)
+    }
+
+    /// The return type and the body of a wrapper's method, from the `Result` that the runtime
+    /// gives for it.
+    fn returning(&self, value: &TokenStream, result: &TokenStream) -> TokenStream {
+        let krate = &self.options.krate;
+        match &self.error {
+            Some(error) => {
+                quote!(-> ::core::result::Result<#value, #krate::Error<#error>> { #result })
+            }
+            None => quote!(-> #value { #krate::Error::or_panic(#result) }),
+        }
+    }
+}
+
+pub(super) fn generate(library: &Library<'_>) -> TokenStream {
+    let Options { visibility, wrapper, krate, .. } = &library.options;
+    let (declared, (generics, arguments, bounds)) =
+        (library.generics, library.generics.split_for_impl());
+    let op = library.op_type();
+    let methods = library.methods.iter().map(|method| wrap(library, method));
+    let is_free = |name: &str| library.methods.iter().all(|method| method.name != name);
+    let built_ins =
+        built_ins(library).into_iter().filter(|(name, _)| is_free(name)).map(|(_, method)| method);
+    let state = super::types::last_segment(library.state)
+        .map_or("state".to_owned(), |segment| format!("`{}`", segment.ident));
+    let doc =
+        format!("A lazy {state}: calls are delayed, and run only when a result depends on them.");
+
+    quote! {
+        #[doc = #doc]
+        #[derive(::core::fmt::Debug)]
+        #visibility struct #wrapper #declared (#krate::LazyRuntime<#op>) #bounds;
+
+        #[allow(
+            dead_code,
+            unreachable_patterns,
+            clippy::missing_errors_doc,
+            clippy::missing_panics_doc,
+            clippy::must_use_candidate,
+            clippy::too_many_arguments,
+            clippy::unused_unit,
+            clippy::used_underscore_binding,
+            clippy::wrong_self_convention,
+        )]
+        impl #generics #wrapper #arguments #bounds {
+            #(#built_ins)*
+            #(#methods)*
+        }
+
+        #[automatically_derived]
+        impl #generics #krate::Inspect for #wrapper #arguments #bounds {
+            type Op = #op;
+
+            fn runtime(&self) -> &#krate::LazyRuntime<#op> {
+                &self.0
+            }
+
+            fn monitor(&mut self) -> &mut #krate::inspect::Monitor {
+                #krate::Inspect::monitor(&mut self.0)
+            }
+        }
+    }
+}
+
+fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
+    let Method { name, variant, visibility, docs, cfgs, parameters, .. } = method;
+    let Options { op, output, krate, .. } = &library.options;
+    let given = parameters.iter().filter(|parameter| !matches!(parameter.passing, Passing::Caller));
+    let inputs = given.map(|Parameter { name, ty, .. }| quote!(#name: #ty));
+    let fields = parameters.iter().map(|Parameter { name, passing, .. }| match passing {
+        Passing::Moved => quote!(#name),
+        Passing::Copied(_) => quote!(#name: ::std::borrow::ToOwned::to_owned(#name)),
+        Passing::Caller => quote!(#name: ::core::panic::Location::caller()),
+    });
+    let call = quote!(#op::#variant { #(#fields),* });
+    let found = Ident::new("lazy_effects_value", Span::mixed_site());
+    let extract = quote! {
+        |#found| match #found {
+            #output::#variant(#found) => #found,
+            _ => ::core::unreachable!("each call gives its own kind of result"),
+        }
+    };
+    let op = library.op_type();
+    let rest = match &method.value {
+        None => library.returning(&quote!(()), &quote!(self.0.submit(#call))),
+        Some(value) if method.is_later => library.returning(
+            &quote!(#krate::Later<#op, #value>),
+            &quote!(#krate::__private::later(self.0.delay(#call), #extract)),
+        ),
+        Some(value) => library.returning(&quote!(#value), &quote!(self.0.run(#call).map(#extract))),
+    };
+    quote!(#(#docs)* #(#cfgs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
+}
+
+fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 7] {
+    let (Options { visibility, krate, .. }, state, op) =
+        (&library.options, library.state, library.op_type());
+    let flush = library.returning(&quote!(()), &quote!(self.0.flush()));
+    let force = library.returning(&quote!(LaterValue), &quote!(later.force(&mut self.0)));
+    let finish = match &library.error {
+        Some(error) => {
+            quote!(-> ::core::result::Result<#state, #krate::FinishError<#state, #error>> { self.0.finish() })
+        }
+        None => library
+            .returning(&quote!(#state), &quote!(self.0.finish().map_err(#krate::Error::from))),
+    };
+    [
+        (
+            "new",
+            quote! {
+                /// Makes `state` lazy.
+                #visibility fn new(state: #state) -> Self { Self(#krate::LazyRuntime::new(state)) }
+            },
+        ),
+        (
+            "with_mode",
+            quote! {
+                /// Wraps `state` in the given mode.
+                #visibility fn with_mode(state: #state, mode: #krate::Mode) -> Self { Self(#krate::LazyRuntime::with_mode(state, mode)) }
+            },
+        ),
+        (
+            "flush",
+            quote! {
+                /// Makes every pending call.
+                #[track_caller] #visibility fn flush(&mut self) #flush
+            },
+        ),
+        (
+            "finish",
+            quote! {
+                /// Makes every pending call, and returns the state.
+                #[track_caller] #visibility fn finish(self) #finish
+            },
+        ),
+        (
+            "force",
+            quote! {
+                /// The result of a delayed call, as of that call's place in the program.
+                #[track_caller] #visibility fn force<LaterValue>(&mut self, later: #krate::Later<#op, LaterValue>) #force
+            },
+        ),
+        (
+            "runtime_mut",
+            quote! {
+                /// The runtime, for its limits, failures and threads.
+                #visibility fn runtime_mut(&mut self) -> &mut #krate::LazyRuntime<#op> { &mut self.0 }
+            },
+        ),
+        (
+            "into_runtime",
+            quote! {
+                /// The runtime, with what is pending.
+                #visibility fn into_runtime(self) -> #krate::LazyRuntime<#op> { self.0 }
+            },
+        ),
+    ]
+}

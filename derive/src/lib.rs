@@ -1,0 +1,123 @@
+//! The macros of `lazy-effects`. Use them through that crate, which re-exports them.
+
+mod annotation;
+mod lazify;
+mod reified;
+
+use proc_macro::TokenStream;
+
+/// Implements `Reified` from annotations on an enum's variants, or on a struct.
+///
+/// ```
+/// use std::ops::Range;
+/// use lazy_effects::{Footprint, Reified, Resource};
+///
+/// const CELLS: Resource = Resource::new(0);
+///
+/// #[derive(Debug, Reified)]
+/// enum Op {
+///     #[reified(overwrites(CELLS, *at..=*at))]
+///     Set { at: usize, value: i64 },
+///     #[reified(writes(CELLS, range.clone()), strict = range.len() < 64)]
+///     Scale { range: Range<usize>, by: i64 },
+///     #[reified(reads(CELLS), strict)]
+///     Sum,
+/// }
+///
+/// assert_eq!(Op::Sum.effect(), Footprint::none().reads(CELLS, ..));
+/// assert!(Op::Scale { range: 0..8, by: 2 }.is_strict());
+/// ```
+///
+/// Fields are in scope by reference; those of a tuple are `_0`, `_1` and so on. A variant with no
+/// footprint touches everything.
+///
+/// | On a variant or a struct | Meaning |
+/// |---|---|
+/// | `reads(resource, range)`, `writes(…)`, `overwrites(…)` | An access. Give as many as needed. Without a range, the whole resource. |
+/// | `effect = expression` | A computed `Footprint`, to which any accesses are added. |
+/// | `strict`, `strict = condition` | Runs at once. |
+/// | `split(field)` | May be cut along this `Range<usize>`, with the other fields cloned. |
+/// | `bytes = expression` | The heap memory that it holds. |
+/// | `delegate` | Its one field is an operation of another set, whose rules apply. |
+///
+/// | On the type | Meaning |
+/// |---|---|
+/// | `merge = path`, `commute = path`, `split = path` | A function with the signature of that method of the trait. |
+/// | `crate = path` | Where `lazy_effects` is, if it was renamed. |
+#[proc_macro_derive(Reified, attributes(reified))]
+pub fn derive_reified(input: TokenStream) -> TokenStream {
+    reified::derive(&syn::parse_macro_input!(input)).into()
+}
+
+/// Makes a lazy wrapper for the methods of an `impl` block.
+///
+/// ```
+/// use lazy_effects::{Inspect, Resource, lazify};
+///
+/// const TITLE: Resource = Resource::new(0);
+/// const BODY: Resource = Resource::new(1);
+///
+/// #[derive(Default)]
+/// pub struct Page {
+///     title: String,
+///     body: String,
+/// }
+///
+/// #[lazify(pub LazyPage)]
+/// impl Page {
+///     #[reified(overwrites(TITLE))]
+///     pub fn set_title(&mut self, title: &str) {
+///         self.title = title.to_uppercase();
+///     }
+///
+///     #[reified(writes(BODY))]
+///     pub fn render(&mut self, text: &str) {
+///         self.body += text;
+///     }
+///
+///     #[reified(reads(TITLE))]
+///     pub fn title(&self) -> String {
+///         self.title.clone()
+///     }
+/// }
+///
+/// let mut page = LazyPage::new(Page::default());
+/// page.set_title("draft"); // dropped by the next call
+/// page.set_title("final");
+/// page.render("…"); // not needed for the title
+/// assert_eq!(page.title(), "FINAL");
+/// assert_eq!((page.stats().dropped, page.stats().pending), (1, 1));
+/// ```
+///
+/// The block stays as it is. Beside it come an enum with a variant for each method (`PageOp`),
+/// an enum of their results (`PageOutput`), and the wrapper. Besides the block's methods, the
+/// wrapper has `new`, `with_mode`, `flush`, `finish`, `force`, `runtime_mut` and `into_runtime`,
+/// each unless the block has a method of that name, and it implements `Inspect`.
+///
+/// A method that returns `()` or `Result<(), E>` is delayed, and one that returns a value is
+/// strict. Borrowed arguments are copied. If any method returns a `Result`, then any call might
+/// meet an earlier one's error, so all the wrapper's methods return
+/// `Result<T, lazy_effects::Error<E>>`. If none does, they keep their return types.
+///
+/// Methods take the annotations of [`Reified`](derive@Reified), with their arguments as the
+/// fields, and these:
+///
+/// | Annotation | Meaning |
+/// |---|---|
+/// | `later` | Delays a method that returns a value. The wrapper gives a `Later` handle to `force`. |
+/// | `skip` | Leaves the method out of the wrapper. |
+/// | `caller`, on a parameter | The wrapper fills in this `&'static Location<'static>` with its caller's line. |
+///
+/// A function that takes `cx: &mut Context<'_, PageOp>` in place of `self` is wrapped too, and can
+/// split itself into nested calls with `cx.submit`.
+///
+/// | After the wrapper's name | Meaning |
+/// |---|---|
+/// | `error = Type` | The error type, to which the methods' errors convert. Needed if they differ, or are hidden by an alias. |
+/// | `merge = path`, `commute = path`, `split = path`, `crate = path` | As for the derive. |
+/// | `op = Name`, `output = Name` | Other names for the enums. |
+/// | `check` | Derives what the checker needs: `Clone` for operations, and `Debug` and `PartialEq` for results. |
+#[proc_macro_attribute]
+pub fn lazify(options: TokenStream, block: TokenStream) -> TokenStream {
+    lazify::expand(options.into(), block.into()).into()
+}

@@ -1,0 +1,196 @@
+//! Writing the implementation.
+
+use proc_macro2::{Span, TokenStream};
+use quote::{quote, quote_spanned};
+use syn::spanned::Spanned;
+use syn::{DeriveInput, Expr, Ident, Path};
+
+use super::model::{Set, Variant};
+use crate::annotation::Access;
+
+/// A variable that no name of the user's can hide or be hidden by. Hygiene alone would still
+/// let a constant of that name turn it into a pattern.
+fn local(name: &str) -> Ident {
+    Ident::new(&format!("lazy_effects_{name}"), Span::mixed_site())
+}
+
+pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
+    let krate = &set.hooks.krate();
+    let mut generics = input.generics.clone();
+    if generics.type_params().next().is_some() {
+        let delegates = set.variants.iter().filter_map(|variant| variant.delegate.as_ref());
+        let bounds =
+            delegates.map(|ty| -> syn::WherePredicate { syn::parse_quote!(#ty: #krate::Reified) });
+        generics.make_where_clause().predicates.extend(bounds);
+    }
+    let (name, (generics, arguments, bounds)) = (&input.ident, generics.split_for_impl());
+    let (resource, demand) = (&local("resource"), &local("demand"));
+
+    let matching = |method: &str, arguments: TokenStream, own: &dyn Fn(&Variant) -> TokenStream| {
+        let method = Ident::new(method, Span::call_site());
+        each_variant(set, |variant| match (&variant.delegate, &variant.fields[..]) {
+            (Some(ty), [(_, inner)]) => {
+                quote_spanned!(ty.span()=> <#ty as #krate::Reified>::#method(#inner, #arguments))
+            }
+            _ => own(variant),
+        })
+    };
+    let or = |value: &Option<Expr>, default| value.as_ref().map_or(default, |value| quote!(#value));
+    let effect = matching("effect", quote!(), &|variant| effect(variant, krate));
+    let is_strict =
+        matching("is_strict", quote!(), &|variant| or(&variant.rules.strict, quote!(false)));
+    let heap_bytes =
+        matching("heap_bytes", quote!(), &|variant| or(&variant.rules.bytes, quote!(0)));
+    let names = matching("name", quote!(), &|Variant { name, .. }| quote!(#name));
+    let resource_name =
+        matching("resource_name", quote!(#resource), &|variant| resource_name(variant, resource));
+    let split = match &set.hooks.split {
+        Some(hook) => quote_spanned!(hook.span()=> #hook(self, #demand)),
+        None => each_variant(set, |variant| split(variant, demand, krate)),
+    };
+    let (merge, commute) = (merge(set, krate), commute(set, krate));
+
+    quote! {
+        #[automatically_derived]
+        #[allow(unused_variables, clippy::used_underscore_binding, clippy::match_same_arms, clippy::range_plus_one)]
+        impl #generics #krate::Reified for #name #arguments #bounds {
+            #[inline]
+            fn effect(&self) -> #krate::Footprint { #effect }
+            #[inline]
+            fn is_strict(&self) -> ::core::primitive::bool { #is_strict }
+            #[inline]
+            fn heap_bytes(&self) -> ::core::primitive::usize { #heap_bytes }
+            #[inline]
+            fn name(&self) -> &'static ::core::primitive::str { #names }
+            fn resource_name(&self, #resource: #krate::Resource) -> ::core::option::Option<::std::string::String> {
+                #resource_name
+            }
+            #[inline]
+            fn split(&self, #demand: &#krate::Footprint) -> ::std::vec::Vec<Self> { #split }
+            #merge
+            #commute
+        }
+    }
+}
+
+/// A match on `self`, with the fields bound by reference.
+fn each_variant(set: &Set, body: impl Fn(&Variant) -> TokenStream) -> TokenStream {
+    if set.variants.is_empty() {
+        return quote!(match *self {});
+    }
+    let arms = set.variants.iter().map(|variant| {
+        let fields = variant.fields.iter().map(|(member, binding)| match member {
+            syn::Member::Named(_) => quote!(#binding),
+            syn::Member::Unnamed(_) => quote!(#member: #binding),
+        });
+        let (path, body) = (&variant.path, body(variant));
+        quote!(#path { #(#fields),* } => #body,)
+    });
+    quote!(match self { #(#arms)* })
+}
+
+fn effect(Variant { rules, .. }: &Variant, krate: &Path) -> TokenStream {
+    let start = match &rules.effect {
+        Some(effect) => quote!(#effect),
+        None if rules.accesses.is_empty() => quote!(#krate::Footprint::everything()),
+        None => quote!(#krate::Footprint::none()),
+    };
+    rules.accesses.iter().fold(start, |footprint, Access { kind, resource, range }| {
+        let range = range.as_ref().map_or(quote!(..), |range| quote!(#range));
+        quote!(#krate::Footprint::#kind(#footprint, #resource, #range))
+    })
+}
+
+/// A resource that is written as a constant is called by that constant's name.
+fn resource_name(variant: &Variant, wanted: &Ident) -> TokenStream {
+    let named = variant.rules.accesses.iter().filter_map(|Access { resource, .. }| {
+        let Expr::Path(path) = resource else { return None };
+        let name = path.path.segments.last()?.ident.to_string();
+        Some(quote!(if #wanted == #resource { ::core::option::Option::Some(::std::string::String::from(#name)) } else))
+    });
+    let mut named: Vec<_> = named.collect();
+    let mut seen = std::collections::HashSet::new();
+    named.retain(|test| seen.insert(test.to_string()));
+    quote!(#(#named)* { ::core::option::Option::None })
+}
+
+fn split(
+    Variant { path, fields, rules, delegate, .. }: &Variant,
+    demand: &Ident,
+    krate: &Path,
+) -> TokenStream {
+    let part = local("part");
+    let parts = match (delegate, &rules.split, &fields[..]) {
+        (Some(ty), _, [(_, inner)]) => quote!(<#ty as #krate::Reified>::split(#inner, #demand)),
+        (_, Some(range), _) => {
+            let range = quote_spanned!(range.span()=> ::core::clone::Clone::clone(#range));
+            quote!(#krate::split_range(#range, &#krate::Reified::effect(self), #demand))
+        }
+        _ => return quote!(::std::vec::Vec::new()),
+    };
+    let fields = fields.iter().map(|(member, binding)| {
+        match delegate.is_some() || rules.split.as_ref() == Some(binding) {
+            true => quote!(#member: #part),
+            false => {
+                quote_spanned!(binding.span()=> #member: ::core::clone::Clone::clone(#binding))
+            }
+        }
+    });
+    quote! {
+        ::core::iter::Iterator::collect(::core::iter::Iterator::map(
+            ::core::iter::IntoIterator::into_iter(#parts),
+            |#part| #path { #(#fields),* },
+        ))
+    }
+}
+
+/// Each delegating variant's path, and its field.
+fn delegates(set: &Set) -> Vec<(&TokenStream, &syn::Member)> {
+    let delegating = set.variants.iter().filter(|variant| variant.delegate.is_some());
+    delegating.map(|variant| (&variant.path, &variant.fields[0].0)).collect()
+}
+
+fn merge(set: &Set, krate: &Path) -> Option<TokenStream> {
+    let (older, newer) = (local("older"), local("newer"));
+    let arms = delegates(set).into_iter().map(|(path, field)| {
+        quote! {
+            (#path { #field: #older }, #path { #field: #newer }) => match #krate::Reified::merge(#older, #newer) {
+                #krate::Merge::Absorbed => #krate::Merge::Absorbed,
+                #krate::Merge::Separate(#newer) => #krate::Merge::Separate(#path { #field: #newer }),
+            },
+        }
+    });
+    let otherwise = match &set.hooks.merge {
+        Some(hook) => quote_spanned!(hook.span()=> #hook(#older, #newer)),
+        None if arms.len() == 0 => return None,
+        None => quote!(#krate::Merge::Separate(#newer)),
+    };
+    Some(quote! {
+        #[inline]
+        #[allow(unreachable_patterns)]
+        fn merge(&mut self, #newer: Self) -> #krate::Merge<Self> {
+            match (self, #newer) { #(#arms)* (#older, #newer) => #otherwise }
+        }
+    })
+}
+
+fn commute(set: &Set, krate: &Path) -> Option<TokenStream> {
+    let (older, newer) = (local("older"), local("newer"));
+    let arms = delegates(set).into_iter().map(|(path, field)| {
+        quote!((#path { #field: #older }, #path { #field: #newer }) => #krate::Reified::commute(#older, #newer),)
+    });
+    let otherwise = match &set.hooks.commute {
+        Some(hook) => quote_spanned!(hook.span()=> #hook(#older, #newer)),
+        None if arms.len() == 0 => return None,
+        None => {
+            quote!(!#krate::Reified::effect(#older).conflicts_with(&#krate::Reified::effect(#newer)))
+        }
+    };
+    Some(quote! {
+        #[inline]
+        #[allow(unreachable_patterns)]
+        fn commute(&self, #newer: &Self) -> ::core::primitive::bool {
+            match (self, #newer) { #(#arms)* (#older, #newer) => #otherwise }
+        }
+    })
+}

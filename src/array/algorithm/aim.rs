@@ -1,0 +1,48 @@
+//! Choosing a pivot's rank, after Floyd and Rivest.
+
+use std::ops::Range;
+
+/// The pivot is the element of this rank among this many samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::array) struct Aim {
+    pub samples: usize,
+    pub rank: usize,
+}
+
+/// How many standard deviations past the wanted rank to aim. More leaves a larger part to cut
+/// again; fewer misses more often, and a miss costs a whole extra pass.
+const MARGIN: f64 = 2.0;
+
+impl Aim {
+    /// Halves `len` elements.
+    pub fn middle(len: usize) -> Self {
+        let samples = ((len.isqrt() / 4) | 1).min(len);
+        Self { samples, rank: samples / 2 }
+    }
+
+    /// Cuts off the larger unwanted end of `len` elements, keeping at least `least` of them on the
+    /// side of those `wanted`.
+    pub fn beside(wanted: Range<usize>, len: usize, least: usize) -> Self {
+        let samples = len.isqrt();
+        let keep_front = wanted.start <= len - wanted.end;
+        let kept = if keep_front { wanted.end } else { len - wanted.start };
+        let share = kept.max(least) as f64 / len as f64;
+        let expected = share * samples as f64;
+        let rank = (expected + MARGIN * (expected * (1.0 - share)).sqrt()).ceil() as usize + 1;
+        let rank = rank.min(samples - 1);
+        Self { samples, rank: if keep_front { rank } else { samples - 1 - rank } }
+    }
+}
+
+/// One position in each of `count <= len` equal stretches, in order. They are scattered within
+/// their stretches so that no period in the data lines up with them.
+#[inline]
+pub(in crate::array) fn sample_positions(len: usize, count: usize) -> impl Iterator<Item = usize> {
+    const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
+    let stretch = len / count;
+    (0..count).map(move |at| {
+        let scatter = ((len + at) as u64).wrapping_mul(GOLDEN_RATIO);
+        let scatter = (scatter ^ (scatter >> 32)).wrapping_mul(GOLDEN_RATIO);
+        at * stretch + ((u128::from(scatter) * stretch as u128) >> 64) as usize
+    })
+}

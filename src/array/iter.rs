@@ -1,0 +1,115 @@
+//! Iterating while sorting.
+#![allow(unsafe_code)]
+
+use std::iter::FusedIterator;
+use std::ops::Range;
+use std::{fmt, mem, ptr, slice};
+
+use super::lazy_slice::{LazySlice, Local};
+
+/// The iterator of [`LazySlice::iter`].
+#[must_use = "iterators are lazy and do nothing unless consumed"]
+pub struct Iter<'s, 'a, T, Threads = Local> {
+    array: &'s mut LazySlice<'a, T, Threads>,
+    front: slice::Iter<'s, T>,
+    /// Between `front` and `back`, and perhaps not up to date.
+    middle: Range<usize>,
+    back: slice::Iter<'s, T>,
+}
+
+impl<'a, T, Threads> LazySlice<'a, T, Threads> {
+    /// The elements from either end, sorting as far as it goes. Elements that are skipped with
+    /// `skip` or `nth` are not sorted.
+    pub fn iter(&mut self) -> Iter<'_, 'a, T, Threads> {
+        Iter { middle: 0..self.len(), array: self, front: [].iter(), back: [].iter() }
+    }
+}
+
+impl<'s, 'a, T, Threads> IntoIterator for &'s mut LazySlice<'a, T, Threads> {
+    type Item = &'s T;
+    type IntoIter = Iter<'s, 'a, T, Threads>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<'s, T, Threads> Iter<'s, '_, T, Threads> {
+    /// Takes as much from one end of the middle as is up to date once its end element is.
+    #[inline]
+    #[track_caller]
+    fn take_settled(&mut self, from_back: bool) -> Option<slice::Iter<'s, T>> {
+        let Range { start, end } = self.middle;
+        if start == end {
+            return None;
+        }
+        let settled = self.array.core.settle(if from_back { end - 1 } else { start });
+        let taken = settled.start.max(start)..settled.end.min(end);
+        self.middle = if from_back { start..taken.start } else { taken.end..end };
+        // SAFETY: this extends the borrow to `'s`, for all of which the array is borrowed by the
+        // iterator, so nothing is submitted, pushed or freed. No pending operation writes these
+        // elements, nor can any that it splits into. An `ArrayOp` takes only its own range from
+        // the `Cells`, whatever its comparator does, and `Cells` borrows no more than is taken.
+        Some(unsafe { &*ptr::from_ref(self.array.core.cells().range(taken)) }.iter())
+    }
+}
+
+impl<'s, T, Threads> Iterator for Iter<'s, '_, T, Threads> {
+    type Item = &'s T;
+
+    #[inline]
+    #[track_caller]
+    fn next(&mut self) -> Option<&'s T> {
+        if self.front.len() == 0 {
+            self.front = self.take_settled(false).unwrap_or_else(|| mem::take(&mut self.back));
+        }
+        self.front.next()
+    }
+
+    #[track_caller]
+    fn nth(&mut self, n: usize) -> Option<&'s T> {
+        let Some(n) = n.checked_sub(self.front.len()) else { return self.front.nth(n) };
+        let skipped = n.min(self.middle.len());
+        (self.front, self.middle.start) = ([].iter(), self.middle.start + skipped);
+        if self.middle.is_empty() { self.back.nth(n - skipped) } else { self.next() }
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        let len = self.front.len() + self.middle.len() + self.back.len();
+        (len, Some(len))
+    }
+
+    #[track_caller]
+    fn last(mut self) -> Option<&'s T> {
+        self.next_back()
+    }
+}
+
+impl<'s, T, Threads> DoubleEndedIterator for Iter<'s, '_, T, Threads> {
+    #[inline]
+    #[track_caller]
+    fn next_back(&mut self) -> Option<&'s T> {
+        if self.back.len() == 0 {
+            self.back = self.take_settled(true).unwrap_or_else(|| mem::take(&mut self.front));
+        }
+        self.back.next_back()
+    }
+
+    #[track_caller]
+    fn nth_back(&mut self, n: usize) -> Option<&'s T> {
+        let Some(n) = n.checked_sub(self.back.len()) else { return self.back.nth_back(n) };
+        let skipped = n.min(self.middle.len());
+        (self.back, self.middle.end) = ([].iter(), self.middle.end - skipped);
+        if self.middle.is_empty() { self.front.nth_back(n - skipped) } else { self.next_back() }
+    }
+}
+
+impl<T, Threads> ExactSizeIterator for Iter<'_, '_, T, Threads> {}
+
+impl<T, Threads> FusedIterator for Iter<'_, '_, T, Threads> {}
+
+impl<T, Threads> fmt::Debug for Iter<'_, '_, T, Threads> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Iter").field("len", &self.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,159 @@
+//! Sorts up to sixteen registers of numbers without a branch.
+//!
+//! The registers form a matrix that is sorted down its columns first: element number
+//! `lane * R + register`. Most comparisons are then between whole registers and need no shuffle.
+//! One transposition at the end puts the elements in memory order.
+//!
+//! Each stage is called with literal arguments, so that its loop unrolls and its shuffles fold.
+//! Unoptimised builds do not inline the stages, which keeps their stack frames small.
+
+use super::vector::{Coding, Lane, Vector};
+
+/// The most registers sorted at once. More would spill, even with AVX-512.
+pub(super) const REGISTERS: usize = 16;
+
+/// Sorts at most `REGISTERS * V::LANES` numbers.
+///
+/// # Safety
+///
+/// The processor must support `V`.
+pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) {
+    // SAFETY: the caller vouches for the processor.
+    unsafe {
+        match v.len().div_ceil(V::LANES) {
+            0 => {}
+            1 => V::enabled(
+                #[inline(always)]
+                || sort_in::<V, C, 1>(v),
+            ),
+            2 => V::enabled(
+                #[inline(always)]
+                || sort_in::<V, C, 2>(v),
+            ),
+            3..=4 => V::enabled(
+                #[inline(always)]
+                || sort_in::<V, C, 4>(v),
+            ),
+            5..=8 => V::enabled(
+                #[inline(always)]
+                || sort_in::<V, C, 8>(v),
+            ),
+            _ => V::enabled(
+                #[inline(always)]
+                || sort_in::<V, C, REGISTERS>(v),
+            ),
+        }
+    }
+}
+
+/// Sorts numbers that fill more than half of `R` registers.
+#[inline(always)]
+unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
+    let (start, len) = (v.as_mut_ptr(), v.len());
+    assert!(R / 2 * V::LANES <= len && len <= R * V::LANES);
+    let count = |register: usize| len.saturating_sub(register * V::LANES).min(V::LANES);
+    // SAFETY: the caller vouches for the processor. The first half of the registers is in bounds
+    // by the assertion, and `count` keeps the others so.
+    unsafe {
+        let padding = V::splat(C::flip(V::Lane::MAX));
+        let mut matrix = [padding; R];
+        for (at, row) in matrix.iter_mut().enumerate() {
+            let from = start.wrapping_add(at * V::LANES);
+            *row = C::flip_all(if at < R / 2 {
+                V::load(from)
+            } else {
+                padding.load_first(from, count(at))
+            });
+        }
+        sort_matrix(&mut matrix);
+        for (at, row) in matrix.iter().enumerate() {
+            let (row, to) = (C::flip_all(*row), start.wrapping_add(at * V::LANES));
+            if at < R / 2 { row.store(to) } else { row.store_first(to, count(at)) }
+        }
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn sort_matrix<V: Vector, const R: usize>(matrix: &mut [V; R]) {
+    macro_rules! each {
+        ($stage:ident: $(($($argument:literal),*))*) => { $($stage(matrix, $($argument),*);)* };
+    }
+    // SAFETY: the caller vouches for the processor.
+    unsafe {
+        each!(merge_rows: (1, 1) (2, 2) (2, 1) (4, 4) (4, 2) (4, 1) (8, 8) (8, 4) (8, 2) (8, 1));
+        each!(merge_columns: (1) (2) (4) (8));
+        each!(rotate_index: (1) (2) (4) (8));
+    }
+}
+
+/// One step of Batcher's odd-even merge of runs of `run` rows, in every column at once.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn merge_rows<V: Vector, const R: usize>(matrix: &mut [V; R], run: usize, distance: usize) {
+    for low in 0..R {
+        let high = low + distance;
+        if run < R
+            && low / (2 * run) == high / (2 * run)
+            && (low & distance == 0) == (distance == run)
+        {
+            // SAFETY: the caller vouches for the processor.
+            (matrix[low], matrix[high]) = unsafe { matrix[low].min_max(matrix[high]) };
+        }
+    }
+}
+
+/// A bitonic merge of sorted runs of `run` columns, in pairs.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn merge_columns<V: Vector, const R: usize>(matrix: &mut [V; R], run: usize) {
+    if run >= V::LANES {
+        return;
+    }
+    let mirror = 2 * run - 1;
+    // SAFETY: the caller vouches for the processor.
+    unsafe {
+        for row in 0..R.div_ceil(2) {
+            let (min, max) = matrix[row].min_max(matrix[R - 1 - row].swap_lanes(mirror));
+            matrix[R - 1 - row] = max.blend(min, run).swap_lanes(mirror);
+            matrix[row] = min.blend(max, run);
+        }
+        exchange_lanes(matrix, run / 2);
+        exchange_lanes(matrix, run / 4);
+        exchange_lanes(matrix, run / 8);
+        exchange_rows(matrix, 8);
+        exchange_rows(matrix, 4);
+        exchange_rows(matrix, 2);
+        exchange_rows(matrix, 1);
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn exchange_lanes<V: Vector, const R: usize>(matrix: &mut [V; R], distance: usize) {
+    if distance > 0 {
+        for row in matrix {
+            // SAFETY: the caller vouches for the processor.
+            unsafe {
+                let (min, max) = row.min_max(row.swap_lanes(distance));
+                *row = min.blend(max, distance);
+            }
+        }
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn exchange_rows<V: Vector, const R: usize>(matrix: &mut [V; R], distance: usize) {
+    // SAFETY: the caller vouches for the processor.
+    unsafe { merge_rows(matrix, distance, distance) }
+}
+
+/// A perfect shuffle, which rotates the bits of each element's position by one. One for each bit
+/// of a register's number makes the transposition.
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn rotate_index<V: Vector, const R: usize>(matrix: &mut [V; R], bit: usize) {
+    if bit < R {
+        let before = *matrix;
+        for row in 0..R / 2 {
+            // SAFETY: the caller vouches for the processor.
+            (matrix[2 * row], matrix[2 * row + 1]) =
+                unsafe { before[row].interleave(before[row + R / 2]) };
+        }
+    }
+}

@@ -1,0 +1,162 @@
+//! What the algorithms need from a processor's vectors, and how numbers map onto their lanes.
+
+use std::ops::BitXor;
+
+/// A signed integer as wide as a lane.
+pub(super) trait Lane: Copy + Ord + BitXor<Output = Self> {
+    const MIN: Self;
+    const MAX: Self;
+
+    fn successor(self) -> Option<Self>;
+
+    /// Every bit but the sign if negative, or else none.
+    fn negative_mask(self) -> Self;
+}
+
+macro_rules! lane {
+    ($($signed:ty),*) => {$(
+        impl Lane for $signed {
+            const MIN: Self = Self::MIN;
+            const MAX: Self = Self::MAX;
+
+            #[inline]
+            fn successor(self) -> Option<Self> {
+                self.checked_add(1)
+            }
+
+            #[inline]
+            fn negative_mask(self) -> Self {
+                (self >> (Self::BITS - 1)) & Self::MAX
+            }
+        }
+    )*};
+}
+
+lane!(i32, i64);
+
+/// A register of lanes, compared as signed integers.
+///
+/// # Safety
+///
+/// Every method needs the processor features that the implementation names. Pointers need not be
+/// aligned beyond a lane, and must be valid for the lanes that are read or written.
+pub(super) trait Vector: Copy {
+    type Lane: Lane;
+    const LANES: usize;
+
+    /// Calls `work` with the processor features enabled, so that the rest can be inlined in it.
+    unsafe fn enabled<R>(work: impl FnOnce() -> R) -> R;
+
+    unsafe fn splat(lane: Self::Lane) -> Self;
+    unsafe fn load(from: *const Self::Lane) -> Self;
+    unsafe fn store(self, to: *mut Self::Lane);
+    /// Reads only the first `count <= LANES` lanes, and takes the others from `self`.
+    unsafe fn load_first(self, from: *const Self::Lane, count: usize) -> Self;
+    /// Writes only the first `count <= LANES` lanes.
+    unsafe fn store_first(self, to: *mut Self::Lane, count: usize);
+
+    unsafe fn xor(self, other: Self) -> Self;
+    /// [`Lane::negative_mask`] of each lane.
+    unsafe fn negative_mask(self) -> Self;
+    /// Bit `i` says whether lane `i` is less than in `other`.
+    unsafe fn less(self, other: Self) -> u32;
+    unsafe fn min_max(self, other: Self) -> (Self, Self);
+
+    /// Moves the lanes whose bits are set in `mask` to the front, and the others to the back.
+    unsafe fn pack(self, mask: u32) -> Self;
+    /// Lane `i` becomes lane `i ^ bits`.
+    unsafe fn swap_lanes(self, bits: usize) -> Self;
+    /// Takes from `other` the lanes whose index has `bit` set.
+    unsafe fn blend(self, other: Self, bit: usize) -> Self;
+    /// The lanes of both in alternation, as two registers.
+    unsafe fn interleave(self, other: Self) -> (Self, Self);
+}
+
+/// Turns a number's bits into a *key*, which orders as a signed integer, and back: each of these
+/// maps is its own inverse. No bit is ever lost, so NaNs and -0.0 come through unchanged.
+pub(super) trait Coding {
+    fn flip<L: Lane>(lane: L) -> L;
+
+    /// # Safety
+    ///
+    /// As for the methods of `V`.
+    unsafe fn flip_all<V: Vector>(vector: V) -> V;
+}
+
+pub(super) struct Signed;
+pub(super) struct Unsigned;
+/// In the order of `total_cmp`.
+pub(super) struct Float;
+
+impl Coding for Signed {
+    #[inline(always)]
+    fn flip<L: Lane>(lane: L) -> L {
+        lane
+    }
+
+    #[inline(always)]
+    unsafe fn flip_all<V: Vector>(vector: V) -> V {
+        vector
+    }
+}
+
+impl Coding for Unsigned {
+    #[inline(always)]
+    fn flip<L: Lane>(lane: L) -> L {
+        lane ^ L::MIN
+    }
+
+    #[inline(always)]
+    unsafe fn flip_all<V: Vector>(vector: V) -> V {
+        // SAFETY: the caller vouches for the processor.
+        unsafe { vector.xor(V::splat(V::Lane::MIN)) }
+    }
+}
+
+impl Coding for Float {
+    #[inline(always)]
+    fn flip<L: Lane>(lane: L) -> L {
+        lane ^ lane.negative_mask()
+    }
+
+    #[inline(always)]
+    unsafe fn flip_all<V: Vector>(vector: V) -> V {
+        // SAFETY: the caller vouches for the processor.
+        unsafe { vector.xor(vector.negative_mask()) }
+    }
+}
+
+/// For each mask of `MASKS.ilog2()` lanes, the shuffle that does [`Vector::pack`] on a register
+/// seen as eight parts.
+pub(super) const fn pack_table<const MASKS: usize>() -> [[u8; 8]; MASKS] {
+    let parts_per_lane = 8 / MASKS.ilog2() as usize;
+    let mut table = [[0; 8]; MASKS];
+    let mut mask = 0;
+    while mask < MASKS {
+        let (mut front, mut back) = (0, mask.count_ones() as usize * parts_per_lane);
+        let mut part = 0;
+        while part < 8 {
+            let next =
+                if mask >> (part / parts_per_lane) & 1 == 1 { &mut front } else { &mut back };
+            table[mask][*next] = part as u8;
+            *next += 1;
+            part += 1;
+        }
+        mask += 1;
+    }
+    table
+}
+
+pub(super) static PACK_4_LANES: [[u8; 8]; 16] = pack_table();
+pub(super) static PACK_8_LANES: [[u8; 8]; 256] = pack_table();
+
+/// Implements methods of [`Vector`] with processor features enabled, each inlinable.
+macro_rules! with_features {
+    ($features:literal; $($method:item)*) => {$(
+        #[inline]
+        #[target_feature(enable = $features)]
+        $method
+    )*};
+}
+
+pub(super) use with_features;

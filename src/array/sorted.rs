@@ -1,0 +1,57 @@
+//! Remembering which ranges are sorted, or due to be.
+//!
+//! The trace forgets a sort as it runs, so it alone could not tell that sorting again is needless.
+
+use std::ops::Range;
+
+use super::op::contains;
+use super::order::Order;
+
+/// Each write looks through these, and forgetting one only costs a repeated sort.
+const MAX_RANGES: usize = 8;
+
+/// Disjoint ranges, each with its order.
+pub(super) struct SortedRanges<'a, T>(Vec<(Range<usize>, Order<'a, T>)>);
+
+impl<'a, T> SortedRanges<'a, T> {
+    pub fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    /// The order in which all of `range` is sorted.
+    pub fn order_of(&self, range: &Range<usize>) -> Option<&Order<'a, T>> {
+        self.0.iter().find(|(sorted, _)| contains(sorted, range)).map(|(_, order)| order)
+    }
+
+    pub fn insert(&mut self, range: Range<usize>, order: Order<'a, T>) {
+        if !self.order_of(&range).is_some_and(|known| known.is_same_as(&order)) {
+            self.disturb(&range);
+            self.keep(range, order);
+        }
+    }
+
+    /// Forgets what is known of `changed`. The parts on either side are still sorted.
+    #[inline]
+    pub fn disturb(&mut self, changed: &Range<usize>) {
+        let overlaps =
+            |sorted: &Range<usize>| sorted.start.max(changed.start) < sorted.end.min(changed.end);
+        while let Some(at) = self.0.iter().position(|(sorted, _)| overlaps(sorted)) {
+            let (sorted, order) = self.0.remove(at);
+            self.keep(sorted.start..changed.start, order.clone());
+            self.keep(changed.end..sorted.end, order);
+        }
+    }
+
+    /// Drops the comparators that are tied to this thread. Their ranges stay known as sorted.
+    pub fn forget_local_orders(&mut self) {
+        self.0.iter_mut().for_each(|(_, order)| order.untie());
+    }
+
+    fn keep(&mut self, range: Range<usize>, order: Order<'a, T>) {
+        if range.len() > 1 {
+            let longer = self.0.partition_point(|(sorted, _)| sorted.len() > range.len());
+            self.0.insert(longer, (range, order));
+            self.0.truncate(MAX_RANGES);
+        }
+    }
+}

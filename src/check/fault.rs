@@ -1,0 +1,104 @@
+//! What the checker reports.
+
+use std::fmt::{self, Debug};
+
+use super::program::{Call, operations};
+
+/// The kind of rule that is false.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Rule {
+    /// A footprint leaves something out, or calls a write a read.
+    Footprint,
+    /// A footprint calls a write an overwrite.
+    Overwrite,
+    /// `commute` excuses operations whose order matters.
+    Commute,
+    /// `merge` gives an operation that does not equal the two.
+    Merge,
+    /// `split` gives parts that do not equal the whole.
+    Split,
+    /// Even two strict runs disagree.
+    Repeatability,
+}
+
+pub(super) struct Verdict {
+    pub rule: Rule,
+    pub operation: &'static str,
+    /// What was claimed, and why that is false.
+    pub claim: String,
+}
+
+/// A smallest program on which lazy and strict execution disagree. `Display` tells the whole story.
+#[derive(Clone)]
+pub struct Fault {
+    rule: Rule,
+    operation: &'static str,
+    seed: u64,
+    operations: usize,
+    report: String,
+}
+
+impl Fault {
+    pub(super) fn new<Op: Debug>(
+        seed: u64,
+        program: &[Call<Op>],
+        found: String,
+        verdict: Verdict,
+    ) -> Self {
+        let Verdict { rule, operation, claim } = verdict;
+        let heading = match rule {
+            Rule::Footprint => "a footprint is false",
+            Rule::Overwrite => "an overwrite is false",
+            Rule::Commute => "a commute rule is false",
+            Rule::Merge => "a merge rule is false",
+            Rule::Split => "a split rule is false",
+            Rule::Repeatability => "the rules cannot be checked",
+        };
+        let lines: Vec<_> =
+            program.iter().zip(1..).map(|(call, number)| format!("{number:>4}  {call}")).collect();
+        let lines = lines.join("\n");
+        let report =
+            format!("{heading}: {claim}.\n{lines}\nHere {found}. Replay it with `.seed({seed})`.");
+        Self { rule, operation, seed, operations: operations(program).count(), report }
+    }
+
+    /// The kind of rule at fault.
+    #[must_use]
+    pub fn rule(&self) -> Rule {
+        self.rule
+    }
+
+    /// The [`name`](crate::Reified::name) of the operation whose rule it most likely is.
+    #[must_use]
+    pub fn operation(&self) -> &'static str {
+        self.operation
+    }
+
+    /// The seed that replays it, given to [`Checker::seed`](super::Checker::seed).
+    #[must_use]
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// How many operations the shrunk program has.
+    #[must_use]
+    pub fn operations(&self) -> usize {
+        self.operations
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.report)
+    }
+}
+
+// `unwrap` prints this form.
+impl Debug for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Fault {}

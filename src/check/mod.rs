@@ -1,0 +1,156 @@
+//! Tests that an instruction set's rules are true.
+//!
+//! A false footprint, `commute`, `merge` or `split` silently changes answers. A [`Checker`] runs
+//! seeded random programs strictly and lazily, forcing in random orders. It shrinks any
+//! disagreement to a smallest program and names the rule at fault.
+//!
+//! ```
+//! use std::convert::Infallible;
+//! use lazy_effects::check::{Checker, Rule};
+//! use lazy_effects::{Context, Eval, Footprint, Reified, Resource};
+//!
+//! #[derive(Clone, Debug)]
+//! struct Bump(usize);
+//!
+//! impl Reified for Bump {
+//!     fn effect(&self) -> Footprint {
+//!         Footprint::none().reads(Resource::new(0), self.0..=self.0) // wrong: it writes
+//!     }
+//! }
+//!
+//! impl Eval for Bump {
+//!     type State = [u32; 4];
+//!     type Output = u32;
+//!     type Error = Infallible;
+//!
+//!     fn eval(self, cx: &mut Context<'_, Self>) -> Result<u32, Infallible> {
+//!         cx.state()[self.0] += 1;
+//!         Ok(cx.state()[self.0])
+//!     }
+//! }
+//!
+//! // In a test, end with `.assert()`.
+//! let fault = Checker::new(|| [0; 4], |dice| Bump(dice.below(4)), PartialEq::eq).run().unwrap_err();
+//! assert_eq!((fault.rule(), fault.operations()), (Rule::Footprint, 2));
+//! ```
+//!
+//! Keep the state small, so that operations collide often, and start it with cells that all
+//! differ, so that a mix-up shows.
+
+mod blame;
+mod dice;
+mod fault;
+mod program;
+mod shrink;
+mod subject;
+
+use std::fmt::{self, Debug};
+
+pub use self::dice::Dice;
+pub use self::fault::{Fault, Rule};
+use self::subject::{Forcing, Subject};
+use crate::runtime::Eval;
+
+/// How many failing programs are shrunk, to report the smallest.
+const ATTEMPTS: usize = 8;
+
+/// Compares lazy with strict execution on random programs. See the [module's page](self).
+///
+/// Operations that fail under strict execution are left out of the programs.
+#[must_use = "a checker does nothing until it is run"]
+pub struct Checker<'a, Op: Eval> {
+    subject: Subject<'a, Op>,
+    first_seed: u64,
+    programs: u64,
+    max_operations: usize,
+}
+
+impl<'a, Op> Checker<'a, Op>
+where
+    Op: Eval<Output: PartialEq + Debug> + Clone,
+{
+    /// A checker from a way to make the starting state, to make a random operation, and to tell
+    /// whether two states are the same. The first two must give the same thing every time.
+    pub fn new(
+        new_state: impl Fn() -> Op::State + 'a,
+        new_op: impl Fn(&mut Dice) -> Op + 'a,
+        same_state: impl Fn(&Op::State, &Op::State) -> bool + 'a,
+    ) -> Self {
+        let (new_state, new_op, same_state) =
+            (Box::new(new_state), Box::new(new_op), Box::new(same_state));
+        let subject = Subject { new_state, new_op, same_state, forcing: Forcing::serial() };
+        Self { subject, first_seed: 0, programs: 2000, max_operations: 16 }
+    }
+
+    /// Starts from this seed, which replays the [`Fault`] that reported it. The default is 0.
+    pub fn seed(self, first_seed: u64) -> Self {
+        Self { first_seed, ..self }
+    }
+
+    /// Runs this many programs, and at least one. The default is 2,000.
+    pub fn programs(self, programs: u64) -> Self {
+        Self { programs: programs.max(1), ..self }
+    }
+
+    /// Makes programs of up to this many operations, and at least two. The default is 16.
+    pub fn max_operations(self, max_operations: usize) -> Self {
+        Self { max_operations: max_operations.max(2), ..self }
+    }
+
+    /// Forces on the current rayon pool wherever footprints allow.
+    #[cfg(feature = "parallel")]
+    pub fn in_parallel(mut self) -> Self
+    where
+        Op: Eval<State: crate::share::Share, Output: Send, Error: Send + Sync> + Send,
+    {
+        self.subject.forcing = Forcing::parallel();
+        self
+    }
+
+    /// Runs the programs.
+    ///
+    /// # Errors
+    ///
+    /// The smallest disagreement found.
+    pub fn run(&self) -> Result<(), Fault> {
+        let seeds = (0..self.programs).map(|offset| self.first_seed.wrapping_add(offset));
+        let failing = seeds.filter_map(|seed| {
+            let program =
+                program::generate(&mut Dice::new(seed), self.max_operations, &self.subject.new_op);
+            let program = self.subject.without_failures(program);
+            self.subject
+                .disagreement(&program)
+                .map(|found| (seed, shrink::shrink(&self.subject, program, found)))
+        });
+        match failing
+            .take(ATTEMPTS)
+            .min_by_key(|(_, (program, _))| program::operations(program).count())
+        {
+            Some((seed, (program, found))) => {
+                Err(Fault::new(seed, &program, found, blame::blame(&self.subject, &program)))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// Runs the programs, as the body of a test.
+    ///
+    /// # Panics
+    ///
+    /// With the smallest disagreement found.
+    #[track_caller]
+    pub fn assert(&self) {
+        if let Err(fault) = self.run() {
+            panic!("{fault}");
+        }
+    }
+}
+
+impl<Op: Eval> Debug for Checker<'_, Op> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Checker")
+            .field("seed", &self.first_seed)
+            .field("programs", &self.programs)
+            .finish_non_exhaustive()
+    }
+}

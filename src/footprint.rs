@@ -1,0 +1,328 @@
+//! What an operation touches, and when two operations conflict.
+
+use std::fmt;
+use std::ops::{Bound, Range, RangeBounds};
+
+use smallvec::SmallVec;
+
+/// Something that operations touch: an array, a file, a table, a plane of an image.
+///
+/// A resource is a row of cells numbered by `usize`. What a cell stands for is up to the
+/// instruction set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Resource(u32);
+
+impl Resource {
+    /// The resource with this number. Small numbers are the quickest to look up.
+    #[must_use]
+    pub const fn new(id: u32) -> Self {
+        Self(id)
+    }
+
+    /// The number that this resource was made from.
+    #[must_use]
+    pub const fn id(self) -> u32 {
+        self.0
+    }
+}
+
+impl fmt::Display for Resource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "resource {}", self.0)
+    }
+}
+
+/// How an [`Access`] uses its cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AccessKind {
+    /// Looks at the cells and leaves them as they are.
+    Read,
+    /// May look at the cells and may change them.
+    Write,
+    /// Replaces every one of the cells without looking at them.
+    Overwrite,
+}
+
+impl AccessKind {
+    /// Whether the cells may change.
+    #[inline]
+    #[must_use]
+    pub fn is_write(self) -> bool {
+        self != Self::Read
+    }
+}
+
+impl fmt::Display for AccessKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Read => "reads",
+            Self::Write => "writes",
+            Self::Overwrite => "overwrites",
+        })
+    }
+}
+
+/// One non-empty range of one resource, and how it is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Access {
+    // Inclusive, so that cell `usize::MAX` can be named.
+    pub(crate) first: usize,
+    pub(crate) last: usize,
+    pub(crate) resource: Resource,
+    pub(crate) kind: AccessKind,
+}
+
+impl Access {
+    /// The resource that is touched.
+    #[inline]
+    #[must_use]
+    pub fn resource(&self) -> Resource {
+        self.resource
+    }
+
+    /// How the cells are used.
+    #[inline]
+    #[must_use]
+    pub fn kind(&self) -> AccessKind {
+        self.kind
+    }
+
+    /// The cells that are touched. An open range ends at `usize::MAX`.
+    #[inline]
+    #[must_use]
+    pub fn range(&self) -> Range<usize> {
+        self.first..self.last.saturating_add(1)
+    }
+
+    #[inline]
+    pub(crate) fn is_whole(&self) -> bool {
+        self.first == 0 && self.last == usize::MAX
+    }
+
+    #[inline]
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        self.resource == other.resource && self.first <= other.last && other.first <= self.last
+    }
+
+    #[inline]
+    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
+        self.overlaps(other) && (self.kind.is_write() || other.kind.is_write())
+    }
+
+    /// Like `Display`, under another name for the resource.
+    pub(crate) fn describe(&self, resource: impl fmt::Display) -> String {
+        let Self { kind, first, last, .. } = *self;
+        match (first, last) {
+            (0, usize::MAX) => format!("{kind} {resource}"),
+            (_, usize::MAX) => format!("{kind} {resource}[{first}..]"),
+            _ if first == last => format!("{kind} {resource}[{first}]"),
+            _ => format!("{kind} {resource}[{first}..{}]", last + 1),
+        }
+    }
+}
+
+impl fmt::Display for Access {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.describe(self.resource))
+    }
+}
+
+impl fmt::Debug for Access {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// Enough for "combine two inputs into one output". Each more makes every footprint 24 bytes
+/// dearer to build and move.
+const INLINE_ACCESSES: usize = 3;
+
+/// Everything that an operation may touch.
+///
+/// Two footprints conflict when they share a cell and at least one of them writes it. Empty
+/// ranges touch nothing. Up to three accesses need no allocation.
+///
+/// ```
+/// use lazy_effects::{Footprint, Resource};
+///
+/// const CELLS: Resource = Resource::new(0);
+/// let copy = Footprint::none().reads(CELLS, 0..4).overwrites(CELLS, 4..8);
+///
+/// assert!(!copy.conflicts_with(&Footprint::none().reads(CELLS, ..4)));
+/// assert!(copy.conflicts_with(&Footprint::none().reads(CELLS, 7..)));
+/// ```
+#[derive(Clone, PartialEq, Eq, Hash)]
+#[must_use]
+pub struct Footprint {
+    accesses: SmallVec<[Access; INLINE_ACCESSES]>,
+    everything: bool,
+}
+
+impl Footprint {
+    /// Touches nothing, and so conflicts with nothing.
+    #[inline]
+    pub const fn none() -> Self {
+        Self { accesses: SmallVec::new_const(), everything: false }
+    }
+
+    /// May read and write every resource. Always true, and never lazy for long.
+    #[inline]
+    pub const fn everything() -> Self {
+        Self { accesses: SmallVec::new_const(), everything: true }
+    }
+
+    /// Adds cells that are read and left as they are.
+    #[inline]
+    pub fn reads(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
+        self.with(AccessKind::Read, resource, &range)
+    }
+
+    /// Adds cells that may be read and changed.
+    #[inline]
+    pub fn writes(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
+        self.with(AccessKind::Write, resource, &range)
+    }
+
+    /// Adds cells that are all replaced without being read, which makes earlier unread writes
+    /// to them dead work.
+    #[inline]
+    pub fn overwrites(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
+        self.with(AccessKind::Overwrite, resource, &range)
+    }
+
+    #[inline]
+    fn with(
+        mut self,
+        kind: AccessKind,
+        resource: Resource,
+        range: &impl RangeBounds<usize>,
+    ) -> Self {
+        let first = match range.start_bound() {
+            Bound::Included(&first) => Some(first),
+            Bound::Excluded(before) => before.checked_add(1),
+            Bound::Unbounded => Some(0),
+        };
+        let last = match range.end_bound() {
+            Bound::Included(&last) => Some(last),
+            Bound::Excluded(end) => end.checked_sub(1),
+            Bound::Unbounded => Some(usize::MAX),
+        };
+        if let (Some(first), Some(last)) = (first, last)
+            && first <= last
+            && !self.everything
+        {
+            self.accesses.push(Access { first, last, resource, kind });
+        }
+        self
+    }
+
+    pub(crate) fn from_accesses(accesses: impl IntoIterator<Item = Access>) -> Self {
+        Self { accesses: accesses.into_iter().collect(), everything: false }
+    }
+
+    /// Whether this is [`Footprint::everything`].
+    #[inline]
+    #[must_use]
+    pub fn is_everything(&self) -> bool {
+        self.everything
+    }
+
+    /// The accesses, in the order they were added. [`Footprint::everything`] lists none.
+    #[inline]
+    #[must_use]
+    pub fn accesses(&self) -> &[Access] {
+        &self.accesses
+    }
+
+    /// Whether the order of two operations with these footprints can matter.
+    #[inline]
+    #[must_use]
+    pub fn conflicts_with(&self, other: &Self) -> bool {
+        if self.everything || other.everything {
+            return !self.is_none() && !other.is_none();
+        }
+        self.accesses.iter().any(|access| other.conflicts_with_access(access))
+    }
+
+    /// The smallest part of `range` that holds every cell of `resource` that this footprint
+    /// touches there, or `None` if it touches none. An operation uses this on
+    /// [`Context::demand`](crate::Context::demand) to find the part of its work that is wanted.
+    #[must_use]
+    pub fn span_within(&self, resource: Resource, range: Range<usize>) -> Option<Range<usize>> {
+        if self.everything {
+            return Some(range).filter(|range| !range.is_empty());
+        }
+        self.accesses
+            .iter()
+            .filter(|access| access.resource == resource)
+            .map(|access| access.first.max(range.start)..access.range().end.min(range.end))
+            .filter(|part| !part.is_empty())
+            .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+    }
+
+    #[inline]
+    pub(crate) fn is_none(&self) -> bool {
+        !self.everything && self.accesses.is_empty()
+    }
+
+    #[inline]
+    pub(crate) fn conflicts_with_access(&self, other: &Access) -> bool {
+        self.everything || self.accesses.iter().any(|access| access.conflicts_with(other))
+    }
+
+    #[inline]
+    pub(crate) fn has_overwrite(&self) -> bool {
+        self.accesses.iter().any(|access| access.kind == AccessKind::Overwrite)
+    }
+
+    /// The cells that an operation with this footprint may leave half done when it fails.
+    pub(crate) fn damage(&self) -> Self {
+        let written = self.accesses.iter().filter(|access| access.kind.is_write());
+        let accesses = written.map(|&access| Access { kind: AccessKind::Write, ..access });
+        Self { accesses: accesses.collect(), everything: self.everything }
+    }
+
+    /// Whether an operation with this footprint may contain one with footprint `inner`.
+    pub(crate) fn covers(&self, inner: &Self) -> bool {
+        self.everything
+            || (!inner.everything && inner.accesses.iter().all(|access| self.allows(access)))
+    }
+
+    fn allows(&self, wanted: &Access) -> bool {
+        let mut next = wanted.first;
+        loop {
+            let reach = (self.accesses.iter())
+                .filter(|own| own.resource == wanted.resource)
+                .filter(|own| own.kind.is_write() || !wanted.kind.is_write())
+                .filter(|own| (own.first..=own.last).contains(&next))
+                .map(|own| own.last)
+                .max();
+            match reach {
+                None => return false,
+                Some(last) if last >= wanted.last => return true,
+                Some(last) => next = last + 1,
+            }
+        }
+    }
+}
+
+impl fmt::Display for Footprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some((first, rest)) = self.accesses.split_first() else {
+            return f.write_str(if self.everything {
+                "touches everything"
+            } else {
+                "touches nothing"
+            });
+        };
+        write!(f, "{first}")?;
+        rest.iter().try_for_each(|access| write!(f, ", {access}"))
+    }
+}
+
+impl fmt::Debug for Footprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Footprint({self})")
+    }
+}

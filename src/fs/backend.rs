@@ -1,0 +1,150 @@
+//! The calls that reach the file system.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+
+/// Tells files apart, whatever their names: two paths lead to one file if their ids are equal.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileId(u64, u128);
+
+impl FileId {
+    /// The id of file number `file` on `volume`.
+    #[must_use]
+    pub const fn new(volume: u64, file: u128) -> Self {
+        Self(volume, file)
+    }
+
+    #[cfg(unix)]
+    fn of(_: &Path, metadata: &Metadata) -> io::Result<Self> {
+        use std::os::unix::fs::MetadataExt;
+        Ok(Self(metadata.dev(), metadata.ino().into()))
+    }
+
+    #[cfg(windows)]
+    fn of(path: &Path, metadata: &Metadata) -> io::Result<Self> {
+        // A link's own id is never used, and asking would follow it.
+        if metadata.is_symlink() {
+            return Ok(Self(0, 0));
+        }
+        Ok(match file_id::get_file_id(path)? {
+            file_id::FileId::Inode { device_id, inode_number } => {
+                Self(device_id, inode_number.into())
+            }
+            file_id::FileId::LowRes { volume_serial_number, file_index } => {
+                Self(volume_serial_number.into(), file_index.into())
+            }
+            file_id::FileId::HighRes { volume_serial_number, file_id } => {
+                Self(volume_serial_number, file_id)
+            }
+        })
+    }
+
+    #[cfg(not(any(unix, windows)))]
+    fn of(_: &Path, _: &Metadata) -> io::Result<Self> {
+        Err(io::Error::new(io::ErrorKind::Unsupported, "files have no identity on this platform"))
+    }
+}
+
+/// What a path leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum FileKind {
+    /// A file whose content a write replaces.
+    Regular,
+    /// A folder.
+    Directory,
+    /// A symbolic link that was not followed.
+    Symlink,
+    /// A device, pipe or the like, where every write counts.
+    Special,
+}
+
+/// What opening a file does to its content. Both create a file that is missing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum WriteMode {
+    /// Empties it.
+    Truncate,
+    /// Keeps it, and writes after it.
+    Append,
+}
+
+/// A file system. Every method defaults to the real one, so a test or a benchmark overrides only
+/// what it wants to fail or to slow down. Paths are absolute.
+///
+/// ```
+/// use std::{io, path::Path};
+/// use lazy_effects::fs::{Backend, Options, WriteMode};
+///
+/// struct FullDisk;
+///
+/// impl Backend for FullDisk {
+///     fn open_write(&self, _: &Path, _: WriteMode) -> io::Result<Box<dyn io::Write + Send>> {
+///         Err(io::ErrorKind::StorageFull.into())
+///     }
+/// }
+///
+/// # let dir = tempfile::tempdir()?;
+/// let mut fs = Options::new().backend(FullDisk).at(&dir)?;
+/// fs.append("log", "kept")?;
+/// assert_eq!(fs.finish().unwrap_err().kind(), io::ErrorKind::StorageFull);
+/// # Ok::<(), io::Error>(())
+/// ```
+pub trait Backend: Send + Sync + 'static {
+    /// Opens a file for writing. The writer must not buffer.
+    fn open_write(&self, path: &Path, mode: WriteMode) -> io::Result<Box<dyn Write + Send>> {
+        Ok(Box::new(match mode {
+            WriteMode::Truncate => File::create(path)?,
+            WriteMode::Append => File::options().append(true).create(true).open(path)?,
+        }))
+    }
+
+    /// Opens a file for reading.
+    fn open_read(&self, path: &Path) -> io::Result<Box<dyn Read + Send>> {
+        Ok(Box::new(File::open(path)?))
+    }
+
+    /// Waits until a file is on the disk, and on Unix its name too.
+    fn sync(&self, path: &Path) -> io::Result<()> {
+        File::options().read(true).write(cfg!(windows)).open(path)?.sync_all()?;
+        path.parent().filter(|_| cfg!(unix)).map_or(Ok(()), |folder| File::open(folder)?.sync_all())
+    }
+
+    /// As [`fs::rename`].
+    fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        fs::rename(from, to)
+    }
+
+    /// As [`fs::remove_file`].
+    fn remove(&self, path: &Path) -> io::Result<()> {
+        fs::remove_file(path)
+    }
+
+    /// What `path` leads to, through a final symbolic link if `follow`.
+    fn identify(&self, path: &Path, follow: bool) -> io::Result<(FileId, FileKind)> {
+        let metadata = if follow { fs::metadata(path) } else { fs::symlink_metadata(path) }?;
+        let kind = match metadata.file_type() {
+            kind if kind.is_file() => FileKind::Regular,
+            kind if kind.is_dir() => FileKind::Directory,
+            kind if kind.is_symlink() => FileKind::Symlink,
+            _ => FileKind::Special,
+        };
+        Ok((FileId::of(path, &metadata)?, kind))
+    }
+
+    /// As [`fs::canonicalize`].
+    fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
+        fs::canonicalize(path)
+    }
+
+    /// As [`fs::read_link`].
+    fn read_link(&self, path: &Path) -> io::Result<PathBuf> {
+        fs::read_link(path)
+    }
+}
+
+/// The operating system's files.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Os;
+
+impl Backend for Os {}

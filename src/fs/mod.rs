@@ -1,0 +1,44 @@
+//! Buffered writing to any number of files, with nothing lost.
+//!
+//! ```
+//! use lazy_effects::fs::LazyFs;
+//!
+//! # let dir = tempfile::tempdir()?;
+//! let mut fs = LazyFs::at(&dir)?;
+//! for request in 0..10_000 {
+//!     fs.append(format!("user-{}.log", request % 100), "seen\n")?; // merged in memory
+//! }
+//! assert_eq!(fs.read("./user-7.log")?.len(), 500); // writes that one file
+//! fs.finish()?; // writes the others, and reports any failure
+//! # Ok::<(), std::io::Error>(())
+//! ```
+//!
+//! A program sees through [`LazyFs`] what `std::fs` would have shown it. Other programs, and
+//! `std::fs` itself, see a file's pending writes only after a flush. Changes that they make to a
+//! file in use are not tracked.
+//!
+//! | Bytes that were | `process::exit` or a kill | A power cut |
+//! |---|---|---|
+//! | written or appended | may be lost | may be lost |
+//! | [flushed](LazyFs::flush), finished or dropped | survive | may be lost |
+//! | [synced](LazyFs::sync) | survive | survive |
+//!
+//! Everything here is built on the crate's public API alone.
+
+mod backend;
+mod disk;
+mod error;
+mod lazy_fs;
+mod names;
+mod op;
+mod options;
+mod paths;
+mod writer;
+
+pub use self::backend::{Backend, FileId, FileKind, Os, WriteMode};
+pub use self::disk::Disk;
+pub use self::error::FsError;
+pub use self::lazy_fs::LazyFs;
+pub use self::op::{FileRef, FsOp};
+pub use self::options::Options;
+pub use self::writer::Writer;

@@ -1,0 +1,363 @@
+//! The instruction set of files.
+
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::{fmt, slice};
+
+use super::backend::{FileKind, WriteMode};
+use super::disk::Disk;
+use super::error::{FsError, Verb};
+use crate::{Context, Eval, Footprint, Merge, Reified, Resource};
+
+/// A buffer of this many bytes is written at once, unless set otherwise. By then a system call's
+/// fixed cost is a few percent of the copying, and the buffer still fits the cache.
+pub(super) const DEFAULT_BUFFER_SIZE: usize = 64 << 10;
+
+/// A file, as a resource and a path that leads to it.
+#[derive(Clone, Debug)]
+pub struct FileRef(Arc<Target>);
+
+#[derive(Debug)]
+struct Target {
+    resource: Resource,
+    path: PathBuf,
+    kind: FileKind,
+    /// Whether it is yet to be created by a pending operation.
+    is_planned: AtomicBool,
+}
+
+impl FileRef {
+    /// The regular file at `path`. Each file must have one resource, whatever its names;
+    /// [`LazyFs`](super::LazyFs) sees to that for you.
+    pub fn new(resource: Resource, path: impl Into<PathBuf>) -> Self {
+        Self::describe(resource, path.into(), Some(FileKind::Regular))
+    }
+
+    /// Without a `kind`, the file does not exist yet.
+    pub(super) fn describe(resource: Resource, path: PathBuf, kind: Option<FileKind>) -> Self {
+        let is_planned = AtomicBool::new(kind.is_none());
+        Self(Arc::new(Target {
+            resource,
+            path,
+            kind: kind.unwrap_or(FileKind::Regular),
+            is_planned,
+        }))
+    }
+
+    /// The resource that stands for the file.
+    #[inline]
+    #[must_use]
+    pub fn resource(&self) -> Resource {
+        self.0.resource
+    }
+
+    /// The path by which it is opened.
+    #[must_use]
+    pub fn path(&self) -> &Path {
+        &self.0.path
+    }
+
+    pub(super) fn kind(&self) -> FileKind {
+        self.0.kind
+    }
+
+    pub(super) fn is_planned(&self) -> bool {
+        self.0.is_planned.load(Ordering::Relaxed)
+    }
+
+    /// Says whether it was only planned until now.
+    pub(super) fn mark_created(&self) -> bool {
+        self.0.is_planned.swap(false, Ordering::Relaxed)
+    }
+}
+
+/// An operation on files, for use with a [`LazyRuntime`](crate::LazyRuntime) directly.
+/// [`LazyFs`](super::LazyFs) is the convenient way.
+///
+/// Reads give the content, and the others an empty `Vec`. Writes and appends to one file merge.
+/// One that fails leaves its unwritten bytes pending, to be tried again when the failure is cleared.
+///
+/// ```
+/// use lazy_effects::fs::{Disk, FileRef, FsOp};
+/// use lazy_effects::{LazyRuntime, Resource};
+///
+/// # let dir = tempfile::tempdir()?;
+/// let log = FileRef::new(Resource::new(0), dir.path().join("log"));
+/// let mut rt = LazyRuntime::new(Disk::default());
+/// rt.submit(FsOp::write(&log, "one "))?;
+/// rt.submit(FsOp::append(&log, "two"))?;
+/// assert_eq!(rt.pending(), 1);
+/// assert_eq!(rt.run(FsOp::read(&log))?, b"one two");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct FsOp(Action);
+
+#[derive(Clone)]
+enum Action {
+    Put(Put),
+    Read(FileRef),
+    Flush(FileRef),
+    Sync(FileRef),
+    Rename(Box<Renaming>),
+    Remove(Box<Removal>),
+}
+
+#[derive(Clone)]
+struct Put {
+    file: FileRef,
+    mode: WriteMode,
+    bytes: Vec<u8>,
+    strict_from: usize,
+}
+
+#[derive(Clone)]
+struct Renaming {
+    from: PathBuf,
+    to: PathBuf,
+    affected: Vec<FileRef>,
+}
+
+#[derive(Clone)]
+struct Removal {
+    path: PathBuf,
+    file: Option<FileRef>,
+    /// The file existed only in pending operations, so these are dead and it may never exist.
+    was_planned: bool,
+}
+
+impl FsOp {
+    /// Replaces a file's content, creating the file if need be.
+    pub fn write(file: &FileRef, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::put(file, WriteMode::Truncate, bytes.into())
+    }
+
+    /// Adds to a file's content, creating the file if need be.
+    pub fn append(file: &FileRef, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::put(file, WriteMode::Append, bytes.into())
+    }
+
+    pub(super) fn put(file: &FileRef, mode: WriteMode, bytes: Vec<u8>) -> Self {
+        Self(Action::Put(Put { file: file.clone(), mode, bytes, strict_from: DEFAULT_BUFFER_SIZE }))
+    }
+
+    /// Reads a whole file.
+    pub fn read(file: &FileRef) -> Self {
+        Self(Action::Read(file.clone()))
+    }
+
+    /// Hands a file's pending writes to the kernel, and closes it. Strict.
+    pub fn flush(file: &FileRef) -> Self {
+        Self(Action::Flush(file.clone()))
+    }
+
+    /// Waits until a file is on the disk. Strict.
+    pub fn sync(file: &FileRef) -> Self {
+        Self(Action::Sync(file.clone()))
+    }
+
+    /// Renames `from` to `to`, after the pending operations on the files that are `affected`:
+    /// those that either path leads to or contains. Strict.
+    pub fn rename(
+        from: impl Into<PathBuf>,
+        to: impl Into<PathBuf>,
+        affected: Vec<FileRef>,
+    ) -> Self {
+        Self(Action::Rename(Box::new(Renaming { from: from.into(), to: to.into(), affected })))
+    }
+
+    /// Removes the name `path`, after the pending operations on the file that has it. Strict.
+    pub fn remove(path: impl Into<PathBuf>, file: Option<FileRef>) -> Self {
+        let was_planned = file.as_ref().is_some_and(FileRef::is_planned);
+        Self(Action::Remove(Box::new(Removal { path: path.into(), file, was_planned })))
+    }
+
+    /// Makes a write or an append strict once it holds `bytes` bytes. The default is 64 KiB.
+    pub fn with_buffer_size(mut self, bytes: usize) -> Self {
+        if let Action::Put(put) = &mut self.0 {
+            put.strict_from = bytes;
+        }
+        self
+    }
+
+    /// The four merges: a write or an append, then a write or an append, to the same file.
+    #[inline]
+    pub(super) fn absorb(&mut self, resource: Resource, mode: WriteMode, bytes: &[u8]) -> bool {
+        match &mut self.0 {
+            Action::Put(put) if put.file.resource() == resource => {
+                if mode == WriteMode::Truncate && put.file.kind() == FileKind::Regular {
+                    (put.mode, put.bytes) = (mode, Vec::new());
+                }
+                put.bytes.extend_from_slice(bytes);
+                true
+            }
+            _ => false,
+        }
+    }
+
+    fn files(&self) -> &[FileRef] {
+        match &self.0 {
+            Action::Put(Put { file, .. })
+            | Action::Read(file)
+            | Action::Flush(file)
+            | Action::Sync(file) => slice::from_ref(file),
+            Action::Rename(renaming) => &renaming.affected,
+            Action::Remove(removal) => removal.file.as_slice(),
+        }
+    }
+}
+
+impl Reified for FsOp {
+    #[inline]
+    fn effect(&self) -> Footprint {
+        let nothing = Footprint::none();
+        match &self.0 {
+            Action::Put(Put { file, mode: WriteMode::Truncate, .. })
+                if file.kind() == FileKind::Regular =>
+            {
+                nothing.overwrites(file.resource(), ..)
+            }
+            Action::Put(Put { file, .. }) => nothing.writes(file.resource(), ..),
+            Action::Read(file) | Action::Flush(file) => nothing.reads(file.resource(), ..),
+            // A file that exists may have other names, or the removal may fail.
+            Action::Remove(removal) if removal.was_planned => self
+                .files()
+                .iter()
+                .fold(nothing, |effect, file| effect.overwrites(file.resource(), ..)),
+            _ => {
+                self.files().iter().fold(nothing, |effect, file| effect.writes(file.resource(), ..))
+            }
+        }
+    }
+
+    #[inline]
+    fn is_strict(&self) -> bool {
+        match &self.0 {
+            Action::Put(put) => put.bytes.len() >= put.strict_from,
+            Action::Read(_) => false,
+            _ => true,
+        }
+    }
+
+    fn merge(&mut self, newer: Self) -> Merge<Self> {
+        match &newer.0 {
+            Action::Put(put) if self.absorb(put.file.resource(), put.mode, &put.bytes) => {
+                Merge::Absorbed
+            }
+            _ => Merge::Separate(newer),
+        }
+    }
+
+    #[inline]
+    fn heap_bytes(&self) -> usize {
+        if let Action::Put(put) = &self.0 { put.bytes.capacity() } else { 0 }
+    }
+
+    #[inline]
+    fn name(&self) -> &'static str {
+        match self.0 {
+            Action::Put(Put { mode: WriteMode::Truncate, .. }) => "Write",
+            Action::Put(_) => "Append",
+            Action::Read(_) => "Read",
+            Action::Flush(_) => "Flush",
+            Action::Sync(_) => "Sync",
+            Action::Rename(_) => "Rename",
+            Action::Remove(_) => "Remove",
+        }
+    }
+
+    fn resource_name(&self, resource: Resource) -> Option<String> {
+        let file = self.files().iter().find(|file| file.resource() == resource)?;
+        Some(file.path().display().to_string())
+    }
+}
+
+impl Eval for FsOp {
+    type State = Disk;
+    type Output = Vec<u8>;
+    type Error = FsError;
+
+    fn eval(self, cx: &mut Context<'_, Self>) -> Result<Vec<u8>, FsError> {
+        let disk = &*cx.state();
+        if !matches!(self.0, Action::Put(_)) {
+            self.files().iter().for_each(|file| disk.close(file));
+        }
+        let mut content = Vec::new();
+        match self.0 {
+            Action::Put(mut put) => {
+                if let Err(error) = put.write_out(disk) {
+                    let error = FsError::during(Verb::Write, put.file.path())(error);
+                    cx.retry_with(Self(Action::Put(put)));
+                    return Err(error);
+                }
+            }
+            Action::Read(file) => {
+                let reader = disk.with_descriptor(|backend| backend.open_read(file.path()));
+                let read = reader.and_then(|mut reader| reader.read_to_end(&mut content));
+                read.map_err(FsError::during(Verb::Read, file.path()))?;
+            }
+            Action::Flush(_) => {}
+            Action::Sync(file) => {
+                let synced = disk.with_descriptor(|backend| backend.sync(file.path()));
+                synced.map_err(FsError::during(Verb::Sync, file.path()))?;
+            }
+            Action::Rename(renaming) => {
+                let Renaming { from, to, .. } = &*renaming;
+                disk.backend.rename(from, to).map_err(FsError::during(Verb::Rename, from))?;
+            }
+            Action::Remove(removal) => match disk.backend.remove(&removal.path) {
+                Err(error) if removal.was_planned && error.kind() == io::ErrorKind::NotFound => {}
+                result => result.map_err(FsError::during(Verb::Remove, &removal.path))?,
+            },
+        }
+        Ok(content)
+    }
+}
+
+impl Put {
+    /// On an error, this is left as exactly what remains to be done.
+    fn write_out(&mut self, disk: &Disk) -> io::Result<()> {
+        let mut handle = disk.open(&self.file, self.mode)?;
+        let was_appending =
+            std::mem::replace(&mut self.mode, WriteMode::Append) == WriteMode::Append;
+        let mut written = 0;
+        while written < self.bytes.len() {
+            let error = match handle.write(&self.bytes[written..]) {
+                Ok(0) => io::ErrorKind::WriteZero.into(),
+                Ok(count) => {
+                    written += count;
+                    continue;
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+                Err(error) => error,
+            };
+            self.bytes.drain(..written);
+            return Err(error);
+        }
+        if was_appending {
+            disk.keep_open(&self.file, handle);
+        }
+        Ok(())
+    }
+}
+
+/// Gives the number of bytes and not the bytes.
+impl fmt::Debug for FsOp {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut tuple = f.debug_tuple(self.name());
+        match &self.0 {
+            Action::Put(put) => {
+                tuple.field(&put.file.path()).field(&format_args!("{} bytes", put.bytes.len()))
+            }
+            Action::Read(file) | Action::Flush(file) | Action::Sync(file) => {
+                tuple.field(&file.path())
+            }
+            Action::Rename(renaming) => tuple.field(&renaming.from).field(&renaming.to),
+            Action::Remove(removal) => tuple.field(&removal.path),
+        }
+        .finish()
+    }
+}

@@ -1,0 +1,79 @@
+//! The settings of a [`LazyFs`](super::LazyFs).
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::backend::{Backend, Os};
+use super::disk::DEFAULT_OPEN_FILES;
+use super::op::DEFAULT_BUFFER_SIZE;
+use crate::Mode;
+
+/// Makes a [`LazyFs`](super::LazyFs) with other settings than the defaults.
+///
+/// ```
+/// use lazy_effects::fs::Options;
+///
+/// let fs = Options::new().budget(8 << 20).open_files(16).at(".")?;
+/// # Ok::<(), std::io::Error>(())
+/// ```
+#[derive(Clone)]
+#[must_use]
+pub struct Options {
+    pub(super) mode: Mode,
+    pub(super) buffer_size: usize,
+    pub(super) budget: usize,
+    pub(super) open_files: usize,
+    pub(super) backend: Arc<dyn Backend>,
+}
+
+impl Options {
+    /// The defaults.
+    pub fn new() -> Self {
+        let (buffer_size, open_files) = (DEFAULT_BUFFER_SIZE, DEFAULT_OPEN_FILES);
+        Self { mode: Mode::Lazy, buffer_size, budget: 64 << 20, open_files, backend: Arc::new(Os) }
+    }
+
+    /// How much to delay. The default is [`Mode::Lazy`].
+    pub fn mode(self, mode: Mode) -> Self {
+        Self { mode, ..self }
+    }
+
+    /// A file's buffer is written out when it reaches this many bytes. The default is 64 KiB.
+    pub fn buffer_size(self, buffer_size: usize) -> Self {
+        Self { buffer_size, ..self }
+    }
+
+    /// The most memory that all buffers together may hold; past it, the oldest is written out.
+    /// The default is 64 MiB.
+    pub fn budget(self, budget: usize) -> Self {
+        Self { budget, ..self }
+    }
+
+    /// The most files kept open between calls. The default is 64. Fewer are kept once the system
+    /// has refused to open one.
+    pub fn open_files(self, open_files: usize) -> Self {
+        Self { open_files, ..self }
+    }
+
+    /// The file system to use in place of the real one.
+    pub fn backend(self, backend: impl Backend) -> Self {
+        Self { backend: Arc::new(backend), ..self }
+    }
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl fmt::Debug for Options {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Options")
+            .field("mode", &self.mode)
+            .field("buffer_size", &self.buffer_size)
+            .field("budget", &self.budget)
+            .field("open_files", &self.open_files)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,136 @@
+//! Resolving the paths that a program gives, and remembering the answers.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use super::backend::{FileKind, WriteMode};
+use super::disk::Disk;
+use super::error::{FsError, Verb};
+use super::names::{Found, Names};
+use super::op::FileRef;
+
+/// The most spellings, and the most files, that are remembered: some 100 MB. Past that, they are
+/// forgotten and found again.
+const MAX_REMEMBERED: usize = 1 << 18;
+
+pub(super) struct Paths {
+    pub base: PathBuf,
+    disk: Disk,
+    names: Names,
+    /// Files that can be written, by the spelling that the program used.
+    spellings: HashMap<OsString, usize>,
+    files: Vec<(OsString, FileRef)>,
+    /// The one in `files` that was used last, which saves hashing a repeated path.
+    latest: usize,
+}
+
+impl Paths {
+    pub fn new(base: PathBuf, disk: Disk) -> Self {
+        Self {
+            base,
+            names: Names::new(disk.clone()),
+            disk,
+            spellings: HashMap::new(),
+            files: Vec::new(),
+            latest: 0,
+        }
+    }
+
+    /// Whether to start afresh, which needs an empty trace.
+    pub fn is_crowded(&self) -> bool {
+        self.names.issued() as usize >= MAX_REMEMBERED
+    }
+
+    pub fn start_afresh(&mut self) {
+        self.disk.close_all();
+        self.disk.take_created();
+        *self = Self::new(std::mem::take(&mut self.base), self.disk.clone());
+    }
+
+    /// Makes the file with this spelling the [`latest`](Self::latest), if it is remembered.
+    #[inline]
+    pub fn recall(&mut self, path: &Path) -> bool {
+        self.files.get(self.latest).is_some_and(|(spelling, _)| spelling == path.as_os_str())
+            || self.spellings.get(path.as_os_str()).map(|&at| self.latest = at).is_some()
+    }
+
+    #[inline]
+    pub fn latest(&self) -> &FileRef {
+        &self.files[self.latest].1
+    }
+
+    /// Finds or plans the file that writing to `path` means, and makes it the latest.
+    pub fn learn(&mut self, path: &Path) -> io::Result<()> {
+        let absolute = self.base.join(path);
+        let file = self.find_or_plan(&absolute).map_err(FsError::during(Verb::Write, &absolute))?;
+        if self.files.len() >= MAX_REMEMBERED {
+            self.forget(&[]);
+        }
+        self.latest = self.files.len();
+        self.spellings.insert(path.into(), self.latest);
+        self.files.push((path.into(), file));
+        Ok(())
+    }
+
+    fn find_or_plan(&mut self, path: &Path) -> io::Result<FileRef> {
+        match self.names.find(path, true)? {
+            Found::File(file) if file.kind() != FileKind::Directory => return Ok(file),
+            Found::Vacancy(vacancy) => return Ok(self.names.plan(vacancy)),
+            // Opening it gives the error that `std::fs` would, or else creates it.
+            _ => drop(
+                self.disk.with_descriptor(|backend| backend.open_write(path, WriteMode::Append))?,
+            ),
+        }
+        match self.names.find(path, true)? {
+            Found::File(file) => Ok(file),
+            _ => Err(io::ErrorKind::NotFound.into()),
+        }
+    }
+
+    /// The file at `path`, if there is one or one is planned. Without `follow`, a symbolic link
+    /// is none.
+    pub fn find(&mut self, path: &Path, follow: bool, verb: Verb) -> io::Result<Option<FileRef>> {
+        if follow && self.recall(path) {
+            return Ok(Some(self.latest().clone()));
+        }
+        let absolute = self.base.join(path);
+        match self.names.find(&absolute, follow).map_err(FsError::during(verb, &absolute))? {
+            Found::File(file) => Ok(Some(file)),
+            _ => Ok(None),
+        }
+    }
+
+    /// Like [`find`](Self::find), with the system's own error if there is no file.
+    pub fn require(&mut self, path: &Path, verb: Verb) -> io::Result<FileRef> {
+        self.find(path, true, verb)?.ok_or_else(|| {
+            let absolute = self.base.join(path);
+            let error = self
+                .disk
+                .backend
+                .identify(&absolute, true)
+                .err()
+                .unwrap_or(io::ErrorKind::NotFound.into());
+            FsError::during(verb, &absolute)(error).into()
+        })
+    }
+
+    /// The known files that renaming or replacing `path` would concern.
+    pub fn affected_by(&mut self, path: &Path) -> Vec<FileRef> {
+        // If the path is bad, the rename itself will say so.
+        match self.find(path, false, Verb::Rename).ok().flatten() {
+            Some(folder) if folder.kind() == FileKind::Directory => {
+                self.names.within(&folder).cloned().collect()
+            }
+            file => file.into_iter().collect(),
+        }
+    }
+
+    /// Forgets these files, and every spelling.
+    pub fn forget(&mut self, files: &[FileRef]) {
+        files.iter().for_each(|file| self.names.forget(file));
+        self.names.forget_spellings();
+        (self.spellings, self.files) = Default::default();
+    }
+}

@@ -1,0 +1,124 @@
+//! Where pipelines begin.
+
+use std::convert::Infallible;
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::iter;
+use std::marker::PhantomData;
+use std::path::Path;
+
+use super::flow::{Flow, Halt, ended};
+use super::producer::Producer;
+use crate::array::LazySlice;
+use crate::fs::LazyFs;
+
+/// A producer written as a procedure, which yields by calling its argument.
+///
+/// ```
+/// use std::convert::Infallible;
+/// use lazy_effects::generator::{self, Flow, Producer};
+///
+/// fn hanoi(n: u32, [from, via, to]: [char; 3], emit: &mut dyn FnMut((char, char)) -> Flow<Infallible>)
+/// -> Flow<Infallible> {
+///     if n > 0 {
+///         hanoi(n - 1, [from, to, via], emit)?;
+///         emit((from, to))?;
+///         hanoi(n - 1, [via, from, to], emit)?;
+///     }
+///     Ok(())
+/// }
+///
+/// let moves = generator::from_fn(|emit| hanoi(64, ['a', 'b', 'c'], emit));
+/// assert_eq!(moves.take(2).collect(), Ok(vec![('a', 'b'), ('a', 'c')]));
+/// ```
+pub fn from_fn<T, E>(
+    procedure: impl FnOnce(&mut dyn FnMut(T) -> Flow<E>) -> Flow<E>,
+) -> impl Producer<Item = T, Error = E> {
+    FromFn(procedure, PhantomData)
+}
+
+struct FromFn<F, T, E>(F, PhantomData<fn(T, E)>);
+
+impl<T, E, F: FnOnce(&mut dyn FnMut(T) -> Flow<E>) -> Flow<E>> Producer for FromFn<F, T, E> {
+    type Item = T;
+    type Error = E;
+
+    #[inline]
+    fn produce(self, consumer: &mut impl FnMut(T) -> Flow<E>) -> Flow<E> {
+        // The halt is kept here, so a procedure that ignores it can neither lose an error nor
+        // yield again.
+        let mut halted = Ok(());
+        let flow = (self.0)(&mut |item| {
+            if halted.is_ok() {
+                halted = consumer(item);
+            }
+            if halted.is_ok() { Ok(()) } else { Err(Halt::Stop) }
+        });
+        match halted {
+            Err(Halt::Fail(_)) => halted,
+            _ => ended(flow).map_err(Halt::Fail).and(halted),
+        }
+    }
+}
+
+/// The items of an iterator.
+pub fn from_iter<I: IntoIterator>(items: I) -> impl Producer<Item = I::Item, Error = Infallible> {
+    FromIter(items)
+}
+
+struct FromIter<I>(I);
+
+impl<I: IntoIterator> Producer for FromIter<I> {
+    type Item = I::Item;
+    type Error = Infallible;
+
+    #[inline]
+    fn produce(self, consumer: &mut impl FnMut(I::Item) -> Flow<Infallible>) -> Flow<Infallible> {
+        self.0.into_iter().try_for_each(consumer)
+    }
+}
+
+/// Starts one producer after another, without end.
+pub fn repeat_with<P: Producer>(
+    start: impl FnMut() -> P,
+) -> impl Producer<Item = P::Item, Error = P::Error> {
+    from_iter(iter::repeat_with(start)).fallible().flat_map(|producer| producer)
+}
+
+/// The bytes of a reader, which is read a block at a time and dropped when the producer ends.
+pub fn bytes(reader: impl Read) -> impl Producer<Item = u8, Error = io::Error> {
+    opening(|| Ok(reader))
+}
+
+/// The bytes of a file, which is open only while the producer runs.
+pub fn file(path: impl AsRef<Path>) -> impl Producer<Item = u8, Error = io::Error> {
+    opening(move || {
+        let path = path.as_ref();
+        File::open(path)
+            .map_err(|error| io::Error::new(error.kind(), format!("cannot open {path:?}: {error}")))
+    })
+}
+
+/// The bytes of a lazy file. Its pending writes, and no other file's, are forced when the producer
+/// starts; it is then read only as far as it is consumed.
+pub fn lazy_file(
+    fs: &mut LazyFs,
+    path: impl AsRef<Path>,
+) -> impl Producer<Item = u8, Error = io::Error> {
+    opening(move || fs.reader(path))
+}
+
+/// The elements of a lazy array, which is sorted only as far as it is consumed.
+pub fn lazy_array<'s, T, Threads>(
+    array: &'s mut LazySlice<'_, T, Threads>,
+) -> impl Producer<Item = &'s T, Error = Infallible> {
+    from_iter(array)
+}
+
+fn opening<R: Read>(
+    open: impl FnOnce() -> io::Result<R>,
+) -> impl Producer<Item = u8, Error = io::Error> {
+    (from_iter([open]).fallible().try_map(|open| open())).flat_map(|reader| {
+        from_iter(BufReader::new(reader).bytes()).fallible().try_map(|byte| byte)
+    })
+}

@@ -1,0 +1,95 @@
+//! Stages between a producer and a consumer.
+
+use super::flow::{Flow, Halt, ended};
+use super::producer::Producer;
+
+/// A consumer of `In` that yields in turn, in a pipeline whose errors are `E`.
+///
+/// Returning [`Halt::Stop`] of its own accord ends its input, but not what follows it.
+///
+/// ```
+/// use lazy_effects::generator::{self, Flow, Producer, Transducer};
+///
+/// struct Twice;
+///
+/// impl<T: Clone, E> Transducer<T, E> for Twice {
+///     type Out = T;
+///
+///     fn step(&mut self, item: T, emit: &mut impl FnMut(T) -> Flow<E>) -> Flow<E> {
+///         emit(item.clone())?;
+///         emit(item)
+///     }
+/// }
+///
+/// assert_eq!(generator::from_iter([1, 2]).through(Twice).collect(), Ok(vec![1, 1, 2, 2]));
+/// ```
+pub trait Transducer<In, E> {
+    /// What it yields.
+    type Out;
+
+    /// Takes one item, and yields any number.
+    fn step(&mut self, item: In, emit: &mut impl FnMut(Self::Out) -> Flow<E>) -> Flow<E>;
+
+    /// Yields whatever was held back, at the end of the input. It is not called after a failure.
+    fn finish(&mut self, emit: &mut impl FnMut(Self::Out) -> Flow<E>) -> Flow<E> {
+        let _ = emit;
+        Ok(())
+    }
+}
+
+pub(super) struct Through<P, T>(pub P, pub T);
+
+impl<P: Producer, T: Transducer<P::Item, P::Error>> Producer for Through<P, T> {
+    type Item = T::Out;
+    type Error = P::Error;
+
+    #[inline]
+    fn produce(self, consumer: &mut impl FnMut(T::Out) -> Flow<P::Error>) -> Flow<P::Error> {
+        let Self(source, mut transducer) = self;
+        let mut consumer_halted = false;
+        let mut emit = |item| consumer(item).inspect_err(|_| consumer_halted = true);
+        ended(source.produce(&mut |item| transducer.step(item, &mut emit))).map_err(Halt::Fail)?;
+        if consumer_halted { Err(Halt::Stop) } else { transducer.finish(consumer) }
+    }
+}
+
+/// Yields at most one item for each that it takes.
+pub(super) struct Each<F>(pub F);
+
+impl<In, Out, E, F: FnMut(In) -> Result<Option<Out>, E>> Transducer<In, E> for Each<F> {
+    type Out = Out;
+
+    #[inline]
+    fn step(&mut self, item: In, emit: &mut impl FnMut(Out) -> Flow<E>) -> Flow<E> {
+        (self.0)(item).map_err(Halt::Fail)?.map_or(Ok(()), emit)
+    }
+}
+
+pub(super) struct FlatMap<F>(pub F);
+
+impl<In, P: Producer, F: FnMut(In) -> P> Transducer<In, P::Error> for FlatMap<F> {
+    type Out = P::Item;
+
+    #[inline]
+    fn step(
+        &mut self,
+        item: In,
+        emit: &mut impl FnMut(P::Item) -> Flow<P::Error>,
+    ) -> Flow<P::Error> {
+        (self.0)(item).produce(emit)
+    }
+}
+
+/// Stops on the last item that it wants, and not on the one after. The count is not 0.
+pub(super) struct Take(pub usize);
+
+impl<T, E> Transducer<T, E> for Take {
+    type Out = T;
+
+    #[inline]
+    fn step(&mut self, item: T, emit: &mut impl FnMut(T) -> Flow<E>) -> Flow<E> {
+        self.0 = self.0.checked_sub(1).ok_or(Halt::Stop)?;
+        emit(item)?;
+        if self.0 == 0 { Err(Halt::Stop) } else { Ok(()) }
+    }
+}

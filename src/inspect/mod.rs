@@ -1,0 +1,111 @@
+//! Why something ran, and whether laziness paid.
+//!
+//! Everything here works for any instruction set. Bring [`Inspect`] into scope for the methods,
+//! and use [`Compare`] to time a program in each mode.
+//!
+//! ```
+//! use lazy_effects::{Inspect, array::LazyVec};
+//!
+//! let mut v: LazyVec<u32> = (0..5000).collect();
+//! v.sort_by(.., |a, b| b.cmp(a));
+//! v.set(0, 7);
+//!
+//! let why = v.explain_read(0..1);
+//! assert_eq!(why.len(), 2);
+//! println!("{why}");
+//! assert_eq!(v.stats().forced, 0); // explaining runs nothing
+//! ```
+
+mod compare;
+mod explain;
+mod graph;
+mod profile;
+mod report;
+mod table;
+mod text;
+mod timeline;
+
+pub use self::compare::{Compare, CompareError, Comparison, Timing};
+pub use self::explain::{Explanation, Step};
+pub use self::profile::{Advice, Profile, Row};
+use crate::footprint::Footprint;
+pub use crate::monitor::{LazyGuard, Monitor, Stats};
+use crate::runtime::{Eval, LazyRuntime};
+
+/// Looks inside a [`LazyRuntime`], or anything built on one.
+///
+/// A type of your own gets all of this by forwarding [`runtime`](Self::runtime) and
+/// [`monitor`](Self::monitor).
+pub trait Inspect {
+    /// The instruction set.
+    type Op: Eval;
+
+    /// The runtime underneath.
+    fn runtime(&self) -> &LazyRuntime<Self::Op>;
+
+    /// That runtime's monitor.
+    fn monitor(&mut self) -> &mut Monitor;
+
+    /// What has become of the operations so far. These counters are always on.
+    fn stats(&self) -> Stats {
+        self.runtime().current_stats()
+    }
+
+    /// What a read with this footprint would force, and why. It runs nothing.
+    ///
+    /// An operation that is listed may still turn out to be dead, or run only in part.
+    fn explain(&self, read: &Footprint) -> Explanation {
+        Explanation::of(&self.runtime().scheduler, Some((read, None)))
+    }
+
+    /// The same for running `op`, which takes its `commute` into account.
+    fn explain_op(&self, op: &Self::Op) -> Explanation {
+        Explanation::of(&self.runtime().scheduler, Some((&crate::Reified::effect(op), Some(op))))
+    }
+
+    /// Everything that is pending, and what waits for what.
+    fn pending_trace(&self) -> Explanation {
+        Explanation::of(&self.runtime().scheduler, None)
+    }
+
+    /// Makes forcing an error for as long as the guard lives, so that a test can pin that
+    /// something stays lazy. The error is [`Cause::Forbidden`](crate::Cause::Forbidden), and names
+    /// the operation and both lines; arrays panic with it. Finishing or dropping is still allowed.
+    ///
+    /// ```should_panic
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v: LazyVec<u32> = (0..5000).collect();
+    /// let _guard = v.stay_lazy();
+    /// v.sort(..);
+    /// v.get(0); // `QSort` (issued at …, forced at …) was meant to stay lazy
+    /// ```
+    fn stay_lazy(&mut self) -> LazyGuard {
+        self.monitor().guard()
+    }
+
+    /// Starts a new profile. It costs about 100 ns an operation, which is counted as bookkeeping.
+    fn start_profile(&mut self) {
+        self.monitor().start_recording();
+    }
+
+    /// Ends the profile and returns it. It is empty if none was started.
+    fn finish_profile(&mut self) -> Profile {
+        let recorder = self.monitor().recorder.take();
+        recorder
+            .map(|recorder| Profile::new(*recorder, &self.runtime().scheduler))
+            .unwrap_or_default()
+    }
+}
+
+impl<Op: Eval> Inspect for LazyRuntime<Op> {
+    type Op = Op;
+
+    fn runtime(&self) -> &Self {
+        self
+    }
+
+    fn monitor(&mut self) -> &mut Monitor {
+        &mut self.monitor
+    }
+}

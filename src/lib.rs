@@ -1,0 +1,112 @@
+//! Makes imperative code lazy.
+//!
+//! Describe operations as data, and say what each one touches. A [`LazyRuntime`] keeps them in a
+//! trace. Before a read it runs only those that the read depends on, merges those that can be
+//! merged, and drops those whose effect nothing can see. The answers are those of running
+//! everything at once. The idea is from Douence and Tabareau, *Lazier Imperative Programming*.
+//!
+//! There are two traits. [`Reified`] gives an operation's rules, and [`Eval`] its work:
+//!
+//! ```
+//! use std::convert::Infallible;
+//! use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified, Resource};
+//!
+//! const CELLS: Resource = Resource::new(0);
+//!
+//! #[derive(Debug)]
+//! enum Op {
+//!     Add { at: usize, amount: i64 },
+//!     Get { at: usize },
+//! }
+//!
+//! impl Reified for Op {
+//!     fn effect(&self) -> Footprint {
+//!         match *self {
+//!             Op::Add { at, .. } => Footprint::none().writes(CELLS, at..=at),
+//!             Op::Get { at } => Footprint::none().reads(CELLS, at..=at),
+//!         }
+//!     }
+//! }
+//!
+//! impl Eval for Op {
+//!     type State = Vec<i64>;
+//!     type Output = i64;
+//!     type Error = Infallible;
+//!
+//!     fn eval(self, cx: &mut Context<'_, Self>) -> Result<i64, Infallible> {
+//!         let cells = cx.state();
+//!         Ok(match self {
+//!             Op::Add { at, amount } => {
+//!                 cells[at] += amount;
+//!                 cells[at]
+//!             }
+//!             Op::Get { at } => cells[at],
+//!         })
+//!     }
+//! }
+//!
+//! let mut rt = LazyRuntime::new(vec![0; 3]);
+//! for at in 0..3 {
+//!     rt.submit(Op::Add { at, amount: 10 })?; // nothing runs yet
+//! }
+//! assert_eq!(rt.run(Op::Get { at: 1 })?, 10); // one addition runs
+//! assert_eq!(rt.pending(), 2);
+//! assert_eq!(rt.finish()?, [10, 10, 10]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! | To | See |
+//! |---|---|
+//! | sort only as much as is read | [`array`](mod@array) |
+//! | buffer writes to many files | [`fs`] |
+//! | wrap a library in a few annotations | `#[lazify]` and `#[derive(Reified)]` |
+//! | test that the annotations are true | `check` |
+//! | see why something ran, and whether laziness paid | [`inspect`] |
+//! | run independent operations on several threads | [`share`] |
+//! | be lazy in other ways | [`promise`], [`generator`], [`pretty`], [`module`] |
+//!
+//! # Features
+//!
+//! | Feature | Default | Gives |
+//! |---|---|---|
+//! | `derive` | on | the two macros |
+//! | `parallel` | on | `par_flush` and its kin, on rayon |
+//! | `check` | on | the `check` module |
+//! | `tracing` | off | a `tracing` span for each operation that runs, and an event for each that is submitted, merged or dropped |
+
+pub mod array;
+#[cfg(feature = "check")]
+pub mod check;
+mod error;
+mod footprint;
+pub mod fs;
+pub mod generator;
+pub mod inspect;
+#[cfg(feature = "derive")]
+mod later;
+pub mod module;
+mod monitor;
+pub mod pretty;
+pub mod promise;
+mod reified;
+mod runtime;
+pub mod share;
+mod trace;
+
+#[cfg(feature = "derive")]
+pub use lazy_effects_derive::{Reified, lazify};
+
+pub use crate::error::{Cause, Error, Failure, FinishError};
+pub use crate::footprint::{Access, AccessKind, Footprint, Resource};
+pub use crate::inspect::Inspect;
+#[cfg(feature = "derive")]
+pub use crate::later::Later;
+pub use crate::reified::{Merge, Reified, split_range};
+pub use crate::runtime::{Context, Delayed, Eval, Evict, LazyRuntime, Limits, Mode};
+
+/// For generated code only. It may change in any release.
+#[cfg(feature = "derive")]
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::later::later;
+}

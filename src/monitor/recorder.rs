@@ -1,0 +1,131 @@
+//! The raw material of a profile.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use super::stats::{Event, Stats};
+use crate::error::Line;
+
+/// The timeline stops growing here, at 72 MB. The totals go on.
+pub(crate) const MAX_SPANS: usize = 1 << 20;
+
+/// The totals for one kind of operation issued from one line.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Tally {
+    pub stats: Stats,
+    pub forced_at_once: u64,
+    /// Not counting nested operations.
+    pub time: Duration,
+}
+
+/// One run of one operation.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub name: &'static str,
+    pub issued_at: Line,
+    pub forced_at: Line,
+    pub start: Duration,
+    pub length: Duration,
+    /// 0 for the thread that owns the runtime.
+    pub thread: usize,
+}
+
+/// When something began, and how much had been evaluated by then.
+#[derive(Clone, Copy)]
+pub(crate) struct Stopwatch {
+    started: Instant,
+    evaluated: Duration,
+}
+
+#[derive(Debug)]
+pub(crate) struct Recorder {
+    pub tallies: HashMap<(&'static str, Line), Tally>,
+    pub spans: Vec<Span>,
+    /// Time in the runtime but outside any `eval`.
+    pub bookkeeping: Duration,
+    /// Time that this thread spent in `eval`, or waiting for others to.
+    evaluated: Duration,
+    epoch: Instant,
+    thread: usize,
+}
+
+impl Recorder {
+    pub fn new(epoch: Instant, thread: usize) -> Self {
+        let (bookkeeping, evaluated) = (Duration::ZERO, Duration::ZERO);
+        Self { tallies: HashMap::new(), spans: Vec::new(), bookkeeping, evaluated, epoch, thread }
+    }
+
+    #[cold]
+    pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line) {
+        let tally = self.tallies.entry((name, issued_at)).or_default();
+        tally.stats.count(event);
+        tally.forced_at_once += u64::from(event == Event::ForcedAtOnce);
+    }
+
+    #[cold]
+    pub fn start(&self) -> Stopwatch {
+        Stopwatch { started: Instant::now(), evaluated: self.evaluated }
+    }
+
+    /// The time since `watch` began, in all and outside any `eval`.
+    fn read(&self, watch: Stopwatch) -> (Duration, Duration) {
+        let length = watch.started.elapsed();
+        (length, length.saturating_sub(self.evaluated.saturating_sub(watch.evaluated)))
+    }
+
+    #[cold]
+    pub fn end_call(&mut self, watch: Stopwatch) {
+        self.bookkeeping += self.read(watch).1;
+    }
+
+    #[cold]
+    pub fn end_eval(
+        &mut self,
+        watch: Stopwatch,
+        name: &'static str,
+        issued_at: Line,
+        forced_at: Line,
+    ) {
+        let (length, own) = self.read(watch);
+        self.evaluated += own;
+        self.tallies.entry((name, issued_at)).or_default().time += own;
+        if self.spans.len() < MAX_SPANS {
+            let start = watch.started - self.epoch;
+            self.spans.push(Span {
+                name,
+                issued_at,
+                forced_at,
+                start,
+                length,
+                thread: self.thread,
+            });
+        }
+    }
+}
+
+impl Tally {
+    pub fn add(&mut self, other: &Self) {
+        self.stats.add(&other.stats);
+        self.forced_at_once += other.forced_at_once;
+        self.time += other.time;
+    }
+}
+
+#[cfg(feature = "parallel")]
+impl Recorder {
+    pub fn fork(&self, thread: usize) -> Self {
+        Self::new(self.epoch, thread)
+    }
+
+    pub fn join(&mut self, worker: Self) {
+        for (key, tally) in worker.tallies {
+            self.tallies.entry(key).or_default().add(&tally);
+        }
+        let room = MAX_SPANS - self.spans.len();
+        self.spans.extend(worker.spans.into_iter().take(room));
+    }
+
+    pub fn waited_for_workers(&mut self, time: Duration) {
+        self.evaluated += time;
+    }
+}

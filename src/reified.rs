@@ -1,0 +1,112 @@
+//! The rules of an instruction set.
+
+use std::ops::Range;
+
+use crate::footprint::{Footprint, Resource};
+
+/// The answer of [`Reified::merge`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[must_use]
+pub enum Merge<Op> {
+    /// The older operation now does the work of both.
+    Absorbed,
+    /// The two stay apart. This hands the newer one back; the older one is unchanged.
+    Separate(Op),
+}
+
+/// An operation as data: what it touches, and how it may be moved, joined and divided.
+///
+/// Every default is safe, so start with [`effect`](Self::effect) alone. A rule that is untrue
+/// can change answers, though never cause undefined behaviour; the `check` module finds such
+/// rules. The crate's front page has an example.
+pub trait Reified: Sized {
+    /// Everything that this operation and its nested operations may touch. The runtime asks
+    /// often, so keep it cheap.
+    fn effect(&self) -> Footprint {
+        Footprint::everything()
+    }
+
+    /// Whether to run at once, because delaying would cost more than it could save or because
+    /// the effect must be seen now.
+    fn is_strict(&self) -> bool {
+        false
+    }
+
+    /// Whether running `newer` before `self` gives the same results and the same state.
+    ///
+    /// The runtime asks only when the footprints conflict, so this can excuse a conflict but
+    /// never add one.
+    fn commute(&self, newer: &Self) -> bool {
+        !self.effect().conflicts_with(&newer.effect())
+    }
+
+    /// Makes `self` do its own work and then that of `newer`, or hands `newer` back.
+    ///
+    /// `self` is the nearest older operation that `newer` does not commute with.
+    fn merge(&mut self, newer: Self) -> Merge<Self> {
+        Merge::Separate(newer)
+    }
+
+    /// Smaller operations that, run in order, equal this one, cut so that as little as possible
+    /// conflicts with `demand`. Fewer than two means "leave it whole".
+    ///
+    /// Unlike [`Context::submit`](crate::Context::submit), this happens *before* the operation's
+    /// own dependencies run, so a narrow read stays narrow all the way down a pipeline. Each
+    /// part is asked in turn, so parts must shrink. [`split_range`] does the arithmetic.
+    fn split(&self, demand: &Footprint) -> Vec<Self> {
+        let _ = demand;
+        Vec::new()
+    }
+
+    /// The heap memory that this operation holds, which counts against
+    /// [`Limits::bytes`](crate::Limits::bytes).
+    fn heap_bytes(&self) -> usize {
+        0
+    }
+
+    /// The kind of operation, for errors and profiles.
+    fn name(&self) -> &'static str {
+        let full = std::any::type_name::<Self>();
+        let path = full.split('<').next().unwrap_or(full);
+        path.rsplit("::").next().unwrap_or(path)
+    }
+
+    /// What explanations call `resource`, which is in this operation's footprint.
+    fn resource_name(&self, resource: Resource) -> Option<String> {
+        let _ = resource;
+        None
+    }
+}
+
+/// Cuts `range` into the part that `demand` needs and the parts before and after it, for an
+/// operation with footprint `effect` whose cells are numbered as `range` is.
+///
+/// Returns nothing when there is no cut to make.
+///
+/// ```
+/// use lazy_effects::{Footprint, Resource, split_range};
+///
+/// const ROWS: Resource = Resource::new(0);
+/// let effect = Footprint::none().writes(ROWS, 0..100);
+/// let demand = Footprint::none().reads(ROWS, 40..50);
+/// assert_eq!(split_range(0..100, &effect, &demand), [0..40, 40..50, 50..100]);
+/// ```
+#[must_use]
+pub fn split_range(
+    range: Range<usize>,
+    effect: &Footprint,
+    demand: &Footprint,
+) -> Vec<Range<usize>> {
+    let wanted = (demand.accesses().iter())
+        .filter(|access| effect.conflicts_with_access(access))
+        .map(|access| access.range().start.max(range.start)..access.range().end.min(range.end))
+        .filter(|part| !part.is_empty())
+        .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
+    match wanted {
+        Some(wanted) if wanted != range => {
+            let parts = [range.start..wanted.start, wanted.clone(), wanted.end..range.end];
+            parts.into_iter().filter(|part| !part.is_empty()).collect()
+        }
+        _ => Vec::new(),
+    }
+}

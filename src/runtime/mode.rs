@@ -1,0 +1,63 @@
+//! How lazy a runtime is.
+
+use std::fmt;
+
+use crate::footprint::Footprint;
+
+/// How much a runtime delays. All modes give the same answers, so switching is the way to
+/// measure what laziness gains.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Mode {
+    /// Every operation runs at once.
+    Strict,
+    /// Operations are delayed, but nothing commutes or merges, so any read runs them all. This
+    /// is Launchbury's lazy state.
+    Coarse,
+    /// A read runs only what it depends on.
+    #[default]
+    Lazy,
+}
+
+impl fmt::Display for Mode {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Strict => "strict",
+            Self::Coarse => "coarse",
+            Self::Lazy => "lazy",
+        })
+    }
+}
+
+/// Which of an instruction set's rules are trusted. The checker turns them off one at a time to
+/// find the one at fault.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Rules {
+    pub delay: bool,
+    pub footprints: bool,
+    pub commute: bool,
+    pub merge: bool,
+    pub overwrites: bool,
+    pub split: bool,
+}
+
+impl Rules {
+    pub fn of(mode: Mode) -> Self {
+        let lazy = mode == Mode::Lazy;
+        Self {
+            delay: mode != Mode::Strict,
+            footprints: mode != Mode::Coarse,
+            commute: lazy,
+            merge: lazy,
+            overwrites: lazy,
+            split: lazy,
+        }
+    }
+
+    /// The footprint by which an operation is ordered against others.
+    #[inline]
+    pub fn ordering(self, effect: &Footprint) -> &Footprint {
+        static EVERYTHING: Footprint = Footprint::everything();
+        if self.footprints { effect } else { &EVERYTHING }
+    }
+}

@@ -1,0 +1,49 @@
+//! Deciding, from measured times, whether threads would pay.
+
+use std::time::Duration;
+
+/// The least mean time of an operation that threads are used for. Handing a wave to the pool
+/// and waking the caller again costs 10 to 50 µs, and each operation in it about 0.5 µs.
+const DEFAULT_THRESHOLD: Duration = Duration::from_micros(5);
+
+/// A wave must be expected to take this many thresholds, to cover that fixed cost.
+const MIN_WAVE_WORK: u32 = 20;
+
+/// With no time measured yet, a trace of up to this many entries for each thread goes straight to
+/// the pool: timing one of them first could waste most of the gain. A longer one can spare one.
+const BLIND_ENTRIES_PER_THREAD: usize = 8;
+
+#[derive(Clone, Copy, Debug)]
+pub(in crate::runtime) struct Pace {
+    pub threshold: Duration,
+    /// The mean time of the operations that ran last.
+    cost: Option<Duration>,
+}
+
+impl Default for Pace {
+    fn default() -> Self {
+        Self { threshold: DEFAULT_THRESHOLD, cost: None }
+    }
+}
+
+impl Pace {
+    pub(super) fn observe(&mut self, operations: u64, time: Duration) {
+        if operations > 0 {
+            self.cost = Some(time.div_f64(operations as f64));
+        }
+    }
+
+    /// Whether to look for a wave among this many pending operations.
+    pub(super) fn is_promising(&self, pending: usize, threads: usize) -> bool {
+        match self.cost {
+            Some(cost) => cost >= self.threshold,
+            None => self.threshold.is_zero() || pending <= BLIND_ENTRIES_PER_THREAD * threads,
+        }
+    }
+
+    /// Whether a wave of this many operations is worth handing over.
+    pub(super) fn pays_for(&self, operations: usize) -> bool {
+        let enough = self.threshold.saturating_mul(MIN_WAVE_WORK);
+        self.cost.is_none_or(|cost| cost.saturating_mul(operations as u32) >= enough)
+    }
+}

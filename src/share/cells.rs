@@ -1,0 +1,271 @@
+//! Ranges of one slice, lent to several threads at once.
+//!
+//! A *whole* `Cells` owns or borrows the elements and records each loan. A *part* holds a pointer
+//! to the same elements and a copy of its loan. Soundness rests on four facts, all kept in this
+//! file:
+//!
+//! 1. No two outstanding loans share an element that either may write.
+//! 2. A part gives out references only within its loan, and cannot lend.
+//! 3. While any loan is outstanding, the whole gives out no reference and neither moves nor frees
+//!    the elements. If it is dropped meanwhile, it leaks them.
+//! 4. A loan ends only when its own part is consumed.
+#![allow(unsafe_code)]
+
+use std::marker::PhantomData;
+use std::ops::{Bound, Range, RangeBounds};
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::{fmt, mem, slice};
+
+use smallvec::SmallVec;
+
+use super::Share;
+use crate::footprint::{Footprint, Resource};
+
+/// Some elements, and whether they may be written.
+type Right = (Range<usize>, bool);
+
+#[derive(Clone)]
+struct Loan {
+    /// Unique in the process, so that a part cannot end another's loan.
+    id: u64,
+    rights: SmallVec<[Right; 2]>,
+}
+
+enum Role<T> {
+    Owner(Vec<T>),
+    Borrower,
+    Part(Box<Loan>),
+}
+
+/// A `Vec` or a borrowed slice whose elements are the cells of one resource.
+///
+/// On another thread, an operation has only the ranges that its footprint names. The
+/// [module's page](super) has an example.
+pub struct Cells<'a, T> {
+    start: *mut T,
+    len: usize,
+    role: Role<T>,
+    loans: Vec<Loan>,
+    resource: Resource,
+    cell_len: usize,
+    elements: PhantomData<&'a mut [T]>,
+}
+
+// SAFETY: a part is a set of `&T` and `&mut T`, and a whole is a `Vec<T>` or a `&mut [T]`. All
+// of these are `Send` under these bounds.
+unsafe impl<T: Send + Sync> Send for Cells<'_, T> {}
+// SAFETY: a shared `Cells` gives out only `&T`.
+unsafe impl<T: Sync> Sync for Cells<'_, T> {}
+
+impl<'a, T> Cells<'a, T> {
+    /// Makes `elements` the cells of `resource`.
+    #[must_use]
+    pub fn new(resource: Resource, mut elements: Vec<T>) -> Self {
+        Self::assemble(resource, elements.as_mut_ptr(), elements.len(), Role::Owner(elements))
+    }
+
+    /// The same, over borrowed memory.
+    #[must_use]
+    pub fn borrowed(resource: Resource, elements: &'a mut [T]) -> Self {
+        Self::assemble(resource, elements.as_mut_ptr(), elements.len(), Role::Borrower)
+    }
+
+    fn assemble(resource: Resource, start: *mut T, len: usize, role: Role<T>) -> Self {
+        Self { start, len, role, loans: Vec::new(), resource, cell_len: 1, elements: PhantomData }
+    }
+
+    /// Makes each cell of a footprint stand for `cell_len` elements, such as a row of an image.
+    /// The ranges given to the methods here still count elements.
+    #[must_use]
+    pub fn with_cell_len(mut self, cell_len: usize) -> Self {
+        self.cell_len = cell_len;
+        self
+    }
+
+    /// The number of elements, in the whole.
+    #[inline]
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether there are no elements.
+    #[inline]
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The elements in `range`.
+    ///
+    /// # Panics
+    ///
+    /// If the range is out of bounds, or is not this operation's to read.
+    #[inline]
+    #[track_caller]
+    #[must_use]
+    pub fn range(&self, range: impl RangeBounds<usize>) -> &[T] {
+        let range = self.permit(range, false);
+        // SAFETY: the range is in bounds, and by facts 1 to 3 no other `Cells` may write it.
+        unsafe { slice::from_raw_parts(self.start.add(range.start), range.len()) }
+    }
+
+    /// The elements in `range`, for writing. No other element is borrowed, even for a moment.
+    ///
+    /// # Panics
+    ///
+    /// If the range is out of bounds, or is not this operation's to write.
+    #[inline]
+    #[track_caller]
+    #[must_use]
+    pub fn range_mut(&mut self, range: impl RangeBounds<usize>) -> &mut [T] {
+        let range = self.permit(range, true);
+        // SAFETY: the range is in bounds, by facts 1 to 3 no other `Cells` may touch it, and
+        // this one is borrowed for as long as the slice lives.
+        unsafe { slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }
+    }
+
+    /// `range` with both ends filled in.
+    ///
+    /// # Panics
+    ///
+    /// If it is out of bounds or reversed, as indexing a slice would.
+    #[inline]
+    #[track_caller]
+    #[must_use]
+    pub fn bounds(&self, range: impl RangeBounds<usize>) -> Range<usize> {
+        let (from, to) = (range.start_bound().cloned(), range.end_bound().cloned());
+        // A slice of units takes no memory, and reports a bad range in the familiar words.
+        let len = [(); usize::MAX][..self.len][(from, to)].len();
+        let start = match from {
+            Bound::Included(start) => start,
+            Bound::Excluded(before) => before + 1,
+            Bound::Unbounded => 0,
+        };
+        start..start + len
+    }
+
+    /// Adds an element at the end.
+    ///
+    /// # Panics
+    ///
+    /// If the elements are borrowed, or are shared among threads.
+    #[track_caller]
+    pub fn push(&mut self, element: T) {
+        let elements = self.owned().expect("only a `Cells` that owns all its elements can grow");
+        elements.push(element);
+        (self.start, self.len) = (elements.as_mut_ptr(), elements.len());
+    }
+
+    /// The elements.
+    ///
+    /// # Panics
+    ///
+    /// If they are borrowed, or are shared among threads.
+    #[track_caller]
+    #[must_use]
+    pub fn into_vec(mut self) -> Vec<T> {
+        mem::take(self.owned().expect("only a `Cells` that owns all its elements can give them up"))
+    }
+
+    fn owned(&mut self) -> Option<&mut Vec<T>> {
+        match &mut self.role {
+            Role::Owner(elements) if self.loans.is_empty() => Some(elements),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    #[track_caller]
+    fn permit(&self, range: impl RangeBounds<usize>, write: bool) -> Range<usize> {
+        let range = self.bounds(range);
+        let granted = match &self.role {
+            Role::Part(loan) => loan.grants(&range, write),
+            _ => self.loans.is_empty(),
+        };
+        if !granted && !range.is_empty() {
+            trespass(self.resource, range, write);
+        }
+        range
+    }
+
+    fn rights(&self, footprint: &Footprint) -> SmallVec<[Right; 2]> {
+        let element = |cell: usize| cell.saturating_mul(self.cell_len).min(self.len);
+        (footprint.accesses().iter())
+            .filter(|access| access.resource() == self.resource)
+            .map(|access| {
+                (
+                    element(access.range().start)..element(access.range().end),
+                    access.kind().is_write(),
+                )
+            })
+            .collect()
+    }
+}
+
+#[cold]
+#[track_caller]
+fn trespass(resource: Resource, range: Range<usize>, write: bool) -> ! {
+    let verb = if write { "write" } else { "read" };
+    panic!("this operation's footprint does not let it {verb} elements {range:?} of {resource}")
+}
+
+impl Loan {
+    fn grants(&self, range: &Range<usize>, write: bool) -> bool {
+        let mut next = range.start;
+        while next < range.end {
+            let usable = self
+                .rights
+                .iter()
+                .filter(|(own, writable)| own.contains(&next) && (*writable || !write));
+            let Some(end) = usable.map(|(own, _)| own.end).max() else { return false };
+            next = end;
+        }
+        true
+    }
+}
+
+impl<T: Send + Sync> Share for Cells<'_, T> {
+    fn can_lend(&self, footprint: &Footprint) -> bool {
+        let clash = |(a, a_writes): &Right, (b, b_writes): &Right| {
+            (*a_writes || *b_writes) && a.start < b.end && b.start < a.end
+        };
+        let lent = || self.loans.iter().flat_map(|loan| &loan.rights);
+        !matches!(self.role, Role::Part(_))
+            && !footprint.is_everything()
+            && self.rights(footprint).iter().all(|wanted| !lent().any(|right| clash(right, wanted)))
+    }
+
+    fn lend(&mut self, footprint: &Footprint) -> Self {
+        static NEXT_LOAN: AtomicU64 = AtomicU64::new(0);
+        assert!(self.can_lend(footprint), "cannot lend to an operation that {footprint}");
+        let loan =
+            Loan { id: NEXT_LOAN.fetch_add(1, Ordering::Relaxed), rights: self.rights(footprint) };
+        self.loans.push(loan.clone());
+        Self::assemble(self.resource, self.start, self.len, Role::Part(Box::new(loan)))
+            .with_cell_len(self.cell_len)
+    }
+
+    fn reclaim(&mut self, part: Self) {
+        if let Role::Part(loan) = &part.role {
+            self.loans.retain(|own| own.id != loan.id);
+        }
+    }
+}
+
+impl<T> Drop for Cells<'_, T> {
+    fn drop(&mut self) {
+        if !self.loans.is_empty() {
+            mem::forget(mem::replace(&mut self.role, Role::Borrower));
+        }
+    }
+}
+
+impl<T> fmt::Debug for Cells<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Cells")
+            .field("resource", &self.resource)
+            .field("len", &self.len)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,136 @@
+//! States that can be divided among threads by footprint.
+//!
+//! To run two operations at once, the runtime lends each the part of the state that its footprint
+//! names. There are three ready ways, and tuples and `Vec`s of them work too:
+//!
+//! | State | For |
+//! |---|---|
+//! | [`Cells<T>`] | ranges of one slice |
+//! | [`PerResource<T>`] | one value for each resource |
+//! | `Arc<L>`, `&L` | a library that is `Sync` already |
+//!
+//! An operation that reaches outside its footprint finds nothing there and panics. It can never
+//! race with another.
+//!
+//! ```
+//! # #[cfg(feature = "parallel")] {
+//! use std::{convert::Infallible, ops::Range};
+//! use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified, Resource, share::Cells};
+//!
+//! const SAMPLES: Resource = Resource::new(0);
+//!
+//! #[derive(Debug)]
+//! struct Square(Range<usize>);
+//!
+//! impl Reified for Square {
+//!     fn effect(&self) -> Footprint {
+//!         Footprint::none().writes(SAMPLES, self.0.clone())
+//!     }
+//! }
+//!
+//! impl Eval for Square {
+//!     type State = Cells<'static, u64>;
+//!     type Output = ();
+//!     type Error = Infallible;
+//!
+//!     fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Infallible> {
+//!         cx.state().range_mut(self.0).iter_mut().for_each(|x| *x *= *x);
+//!         Ok(())
+//!     }
+//! }
+//!
+//! let mut rt = LazyRuntime::new(Cells::new(SAMPLES, vec![1, 2, 3, 4]));
+//! rt.submit(Square(0..2))?;
+//! rt.submit(Square(2..4))?;
+//! rt.par_flush()?;
+//! assert_eq!(rt.finish()?.range(..), [1, 4, 9, 16]);
+//! # }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod cells;
+mod per_resource;
+
+use std::sync::Arc;
+
+pub use self::cells::Cells;
+pub use self::per_resource::PerResource;
+use crate::footprint::Footprint;
+
+/// A state that can lend parts of itself to other threads.
+///
+/// For a struct, forward each method to its fields.
+pub trait Share: Send + Sized {
+    /// Whether the part that `footprint` names is free. An operation that cannot have it waits,
+    /// and in the end runs on the whole state.
+    fn can_lend(&self, footprint: &Footprint) -> bool;
+
+    /// A state that holds the part that `footprint` names.
+    ///
+    /// # Panics
+    ///
+    /// May panic if [`can_lend`](Self::can_lend) says no.
+    #[must_use]
+    fn lend(&mut self, footprint: &Footprint) -> Self;
+
+    /// Takes back what [`lend`](Self::lend) returned.
+    fn reclaim(&mut self, part: Self);
+}
+
+macro_rules! share_by_cloning {
+    ($($ty:ty $(where $param:ident: $($bound:ident),+)?;)*) => {$(
+        impl$(<$param: ?Sized $(+ $bound)+>)? Share for $ty {
+            fn can_lend(&self, _: &Footprint) -> bool {
+                true
+            }
+
+            fn lend(&mut self, _: &Footprint) -> Self {
+                Clone::clone(self)
+            }
+
+            fn reclaim(&mut self, _: Self) {}
+        }
+    )*};
+}
+
+share_by_cloning! {
+    ();
+    &L where L: Sync;
+    Arc<L> where L: Send, Sync;
+}
+
+macro_rules! share_tuple {
+    ($($part:ident $at:tt),+) => {
+        impl<$($part: Share),+> Share for ($($part,)+) {
+            fn can_lend(&self, footprint: &Footprint) -> bool {
+                $(self.$at.can_lend(footprint))&&+
+            }
+
+            fn lend(&mut self, footprint: &Footprint) -> Self {
+                ($(self.$at.lend(footprint),)+)
+            }
+
+            fn reclaim(&mut self, part: Self) {
+                $(self.$at.reclaim(part.$at);)+
+            }
+        }
+    };
+}
+
+share_tuple!(A 0, B 1);
+share_tuple!(A 0, B 1, C 2);
+share_tuple!(A 0, B 1, C 2, D 3);
+
+impl<S: Share> Share for Vec<S> {
+    fn can_lend(&self, footprint: &Footprint) -> bool {
+        self.iter().all(|state| state.can_lend(footprint))
+    }
+
+    fn lend(&mut self, footprint: &Footprint) -> Self {
+        self.iter_mut().map(|state| state.lend(footprint)).collect()
+    }
+
+    fn reclaim(&mut self, parts: Self) {
+        self.iter_mut().zip(parts).for_each(|(state, part)| state.reclaim(part));
+    }
+}

@@ -1,0 +1,58 @@
+//! Storage for the index's nodes. They are linked by 32-bit ids, half the size of slotmap keys,
+//! because the index never holds a stale one.
+
+use std::ops::{Index, IndexMut};
+
+pub(super) type Id = u32;
+
+pub(super) const NIL: Id = Id::MAX;
+
+/// Ids stay below this, which leaves their top bit free to serve as a tag.
+pub(super) const ID_LIMIT: Id = 1 << 31;
+
+pub(super) struct Arena<T> {
+    nodes: Vec<T>,
+    free: Vec<Id>,
+}
+
+impl<T> Default for Arena<T> {
+    fn default() -> Self {
+        Self { nodes: Vec::new(), free: Vec::new() }
+    }
+}
+
+impl<T> Arena<T> {
+    #[inline]
+    pub fn insert(&mut self, node: T) -> Id {
+        if let Some(id) = self.free.pop() {
+            self[id] = node;
+            return id;
+        }
+        let id = self.nodes.len();
+        assert!(id < ID_LIMIT as usize - 1, "a trace holds fewer than 2^31 accesses");
+        self.nodes.push(node);
+        id as Id
+    }
+
+    /// The node stays readable until the next `insert`.
+    #[inline]
+    pub fn release(&mut self, id: Id) {
+        self.free.push(id);
+    }
+}
+
+impl<T> Index<Id> for Arena<T> {
+    type Output = T;
+
+    #[inline]
+    fn index(&self, id: Id) -> &T {
+        &self.nodes[id as usize]
+    }
+}
+
+impl<T> IndexMut<Id> for Arena<T> {
+    #[inline]
+    fn index_mut(&mut self, id: Id) -> &mut T {
+        &mut self.nodes[id as usize]
+    }
+}

@@ -1,0 +1,124 @@
+//! Finds the entries that conflict with a footprint.
+
+use std::ops::ControlFlow::{Break, Continue};
+
+use super::Trace;
+use super::index::Filed;
+use super::search::{Age, Flow, GO_ON, Hit, Key, Search, Stop};
+use crate::footprint::Footprint;
+
+/// The fruitless steps that a search for a merge partner may take. More would find partners
+/// under wide ranges in crowded traces, and make each submission there dearer.
+const MERGE_PATIENCE: usize = 128;
+
+impl<T> Trace<T> {
+    #[inline]
+    pub fn conflicts(&self, key: Key, footprint: &Footprint) -> bool {
+        let filed = self.entries[key].filed;
+        if self.index.is_everything(filed) {
+            return !footprint.is_none();
+        }
+        filed != Filed::NOTHING
+            && self.index.accesses(filed).any(|own| footprint.conflicts_with_access(&own))
+    }
+
+    #[inline]
+    fn search_before(&self, place: Option<Key>, newest_first: bool, patience: usize) -> Search {
+        let older_than = place.map_or(Age::MAX, |key| self.age(key));
+        let from =
+            place.filter(|_| newest_first).map_or(Filed::NOTHING, |key| self.entries[key].filed);
+        Search { newer_than: 0, older_than, newest_first, patience, resume_at: from.queue_node() }
+    }
+
+    #[inline]
+    fn search_index(
+        &self,
+        footprint: &Footprint,
+        mut search: Search,
+        mut visit: impl FnMut(&mut Search, Hit) -> Flow,
+    ) -> Flow {
+        footprint
+            .accesses()
+            .iter()
+            .try_for_each(|access| self.index.search(access, &mut search, &mut visit))
+    }
+
+    /// Fills `found` with every conflicting entry older than `place`, newest first. Stops at one
+    /// for which `stop_at` holds, and returns that instead.
+    pub fn older_conflicts(
+        &self,
+        footprint: &Footprint,
+        place: Option<Key>,
+        found: &mut Vec<(Age, Key)>,
+        stop_at: impl Fn(Key) -> bool,
+    ) -> Option<Key> {
+        found.clear();
+        self.before(place)?;
+        let keep = |found: &mut Vec<_>, age, key| {
+            found.push((age, key));
+            if stop_at(key) { Break(Stop::Found(key)) } else { GO_ON }
+        };
+        // The index is slow where many *newer* entries conflict, and the list where many older
+        // ones do not. They take turns, with growing patience, so the better one sets the cost.
+        let mut patience = 64_usize;
+        let flow = loop {
+            if !footprint.is_everything() {
+                let search = self.search_before(place, false, patience);
+                match self.search_index(footprint, search, |_, hit| keep(found, hit.age, hit.entry))
+                {
+                    Break(Stop::GaveUp) => found.clear(),
+                    flow => break flow,
+                }
+            }
+            let mut search = self.search_before(place, false, patience);
+            let mut older = self.keys().take_while(|&key| Some(key) != place);
+            match older.try_for_each(|key| match self.conflicts(key, footprint) {
+                true => keep(found, self.age(key), key),
+                false => search.miss(),
+            }) {
+                Break(Stop::GaveUp) => found.clear(),
+                flow => break flow,
+            }
+            patience = patience.saturating_mul(4);
+        };
+        if let Break(Stop::Found(key)) = flow {
+            return Some(key);
+        }
+        found.sort_unstable_by(|a, b| b.0.cmp(&a.0));
+        found.dedup();
+        None
+    }
+
+    /// The newest conflicting entry older than `place`, by a bounded search.
+    #[inline]
+    pub fn nearest_conflict(&self, footprint: &Footprint, place: Option<Key>) -> Nearest {
+        let Some(previous) = self.before(place) else { return Nearest::Nothing };
+        if self.conflicts(previous, footprint) {
+            return Nearest::Entry(previous);
+        }
+        if footprint.is_everything() {
+            let mut older = self.keys_back_from(place).take(MERGE_PATIENCE);
+            return older
+                .find(|&key| self.conflicts(key, footprint))
+                .map_or(Nearest::Unknown, Nearest::Entry);
+        }
+        let mut nearest = Nearest::Nothing;
+        let search = self.search_before(place, true, MERGE_PATIENCE);
+        match self.search_index(footprint, search, |search, hit| {
+            (nearest, search.newer_than) = (Nearest::Entry(hit.entry), hit.age);
+            search.miss()
+        }) {
+            Continue(()) => nearest,
+            Break(_) => Nearest::Unknown,
+        }
+    }
+}
+
+/// The answer of [`Trace::nearest_conflict`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Nearest {
+    Entry(Key),
+    Nothing,
+    /// The search was given up.
+    Unknown,
+}

@@ -1,0 +1,83 @@
+//! Decides whether anything can still see an entry's writes.
+
+use std::collections::BTreeMap;
+
+use smallvec::SmallVec;
+
+use super::Trace;
+use super::arena::NIL;
+use super::search::{Age, GO_ON, Key, Search};
+use crate::footprint::{Access, AccessKind, Footprint};
+
+impl<T> Trace<T> {
+    /// Whether the entry writes, and newer entries overwrite all that it writes before reading
+    /// any of it. `incoming` counts as the newest entry, and those that are `gone` do not count.
+    ///
+    /// Each access looked at uses up one of `steps`. When they run out, the answer is no.
+    pub fn is_overwritten(
+        &self,
+        key: Key,
+        incoming: &Footprint,
+        gone: impl Fn(Key) -> bool,
+        steps: &mut usize,
+    ) -> bool {
+        let entry = &self.entries[key];
+        if self.index.is_everything(entry.filed) || incoming.is_everything() {
+            return false;
+        }
+        let mut writes =
+            self.index.accesses(entry.filed).filter(|access| access.kind.is_write()).peekable();
+        writes.peek().is_some()
+            && writes.all(|write| {
+                let mut later = SmallVec::<[(Age, Access); 4]>::new();
+                let mut search = Search {
+                    newer_than: entry.age,
+                    older_than: Age::MAX,
+                    newest_first: true,
+                    patience: *steps,
+                    resume_at: NIL,
+                };
+                let flow = self.index.search(&write, &mut search, &mut |search, hit| {
+                    search.miss()?;
+                    if !gone(hit.entry) {
+                        later.push((hit.age, hit.access));
+                    }
+                    GO_ON
+                });
+                *steps = search.patience;
+                let arriving = incoming.accesses().iter().filter(|access| access.overlaps(&write));
+                later.extend(arriving.map(|&access| (Age::MAX, access)));
+                flow.is_continue() && is_hidden(&write, &mut later)
+            })
+    }
+}
+
+/// Whether the first of `later` to touch each cell of `write` is an overwrite.
+fn is_hidden(write: &Access, later: &mut [(Age, Access)]) -> bool {
+    // An entry that both reads and overwrites a cell reads it first.
+    later.sort_unstable_by_key(|(age, access)| (*age, access.kind == AccessKind::Overwrite));
+    match later.first() {
+        Some((_, next)) if next.kind != AccessKind::Overwrite => return false,
+        Some((_, next)) if next.first <= write.first && write.last <= next.last => return true,
+        Some(_) => {}
+        None => return false,
+    }
+    let mut visible = BTreeMap::from([(write.first, write.last)]);
+    for (_, access) in later {
+        while let Some((&first, &last)) = visible.range(..=access.last).next_back()
+            && last >= access.first
+        {
+            if access.kind != AccessKind::Overwrite {
+                return false;
+            }
+            visible.remove(&first);
+            if first < access.first {
+                visible.insert(first, access.first - 1);
+            }
+            if last > access.last {
+                visible.insert(access.last + 1, last);
+            }
+        }
+    }
+    visible.is_empty()
+}

@@ -1,0 +1,118 @@
+//! Accesses to one and the same place, in order of age: circular lists that take an access at
+//! either end in constant time.
+
+use super::arena::{Arena, Id, NIL};
+use super::search::{Age, Flow, GO_ON, Hit, Key, Search};
+use crate::footprint::{Access, AccessKind, Resource};
+
+/// The `place` of an access to a whole resource.
+pub(super) const WHOLE: u32 = u32::MAX;
+/// The `place` of an operation that touches everything.
+pub(super) const EVERYTHING: u32 = u32::MAX - 1;
+
+pub(super) struct Node {
+    pub age: Age,
+    pub entry: Key,
+    /// A cell, `WHOLE` or `EVERYTHING`.
+    pub place: u32,
+    pub resource: Resource,
+    pub kind: AccessKind,
+    /// The entry's next access.
+    pub sibling: Id,
+    pub older: Id,
+    pub newer: Id,
+}
+
+impl Node {
+    #[inline]
+    fn queues_with(&self, other: &Self) -> bool {
+        (self.place, self.resource, self.kind.is_write())
+            == (other.place, other.resource, other.kind.is_write())
+    }
+
+    #[inline]
+    pub fn access(&self) -> Access {
+        let cell = self.place as usize;
+        let (first, last) = if self.place >= EVERYTHING { (0, usize::MAX) } else { (cell, cell) };
+        Access { first, last, resource: self.resource, kind: self.kind }
+    }
+}
+
+/// A queue is named by its oldest node, or `NIL`.
+#[derive(Default)]
+pub(super) struct Queues {
+    pub nodes: Arena<Node>,
+}
+
+impl Queues {
+    /// Adds `node` if it belongs at either end.
+    #[inline]
+    pub fn insert(&mut self, oldest: &mut Id, node: Node) -> Option<Id> {
+        if *oldest == NIL {
+            let id = self.nodes.insert(node);
+            (self.nodes[id].older, self.nodes[id].newer) = (id, id);
+            *oldest = id;
+            return Some(id);
+        }
+        let (front, back) = (*oldest, self.nodes[*oldest].older);
+        let at_front = node.age < self.nodes[back].age;
+        if at_front && node.age > self.nodes[front].age {
+            return None;
+        }
+        let id = self.nodes.insert(Node { older: back, newer: front, ..node });
+        self.nodes[back].newer = id;
+        self.nodes[front].older = id;
+        if at_front {
+            *oldest = id;
+        }
+        Some(id)
+    }
+
+    #[inline]
+    pub fn is_alone(&self, id: Id) -> bool {
+        self.nodes[id].newer == id
+    }
+
+    #[inline]
+    pub fn remove(&mut self, oldest: &mut Id, id: Id) {
+        let Node { older, newer, .. } = self.nodes[id];
+        self.nodes[older].newer = newer;
+        self.nodes[newer].older = older;
+        if *oldest == id {
+            *oldest = if newer == id { NIL } else { newer };
+        }
+        self.nodes.release(id);
+    }
+
+    #[inline]
+    pub fn search(
+        &self,
+        oldest: Id,
+        search: &mut Search,
+        visit: &mut impl FnMut(&mut Search, Hit) -> Flow,
+    ) -> Flow {
+        if oldest == NIL {
+            return GO_ON;
+        }
+        let start = if search.newest_first { self.nodes[oldest].older } else { oldest };
+        let resumes = search.resume_at != NIL
+            && self.nodes[search.resume_at].queues_with(&self.nodes[oldest]);
+        let mut id = if resumes { search.resume_at } else { start };
+        loop {
+            let node = &self.nodes[id];
+            if search.wants(node.age) {
+                visit(search, Hit { entry: node.entry, age: node.age, access: node.access() })?;
+            } else {
+                search.miss()?;
+                let past_the_window = search.newest_first == (node.age <= search.newer_than);
+                if past_the_window {
+                    return GO_ON;
+                }
+            }
+            id = if search.newest_first { node.older } else { node.newer };
+            if id == start {
+                return GO_ON;
+            }
+        }
+    }
+}

@@ -1,0 +1,62 @@
+//! Keeps ages in step with the list, so that two entries compare in constant time.
+//!
+//! An entry inserted between two others takes the age halfway. When there is none, a stretch of
+//! neighbours is spread out: the shortest whose spacing would exceed its length. That costs
+//! O(log n) an insertion, amortised (the order-maintenance scheme of Dietz and Sleator).
+
+use super::Trace;
+use super::search::{Age, Key};
+
+/// The gap left after the newest entry. It allows 24 levels of nesting before any renumbering,
+/// and 2^40 submissions before the ages run out and the whole trace is renumbered.
+const SPACING: Age = 1 << 24;
+
+impl<T> Trace<T> {
+    /// An unused age between two neighbours.
+    #[inline]
+    pub(super) fn age_between(&mut self, older: Option<Key>, newer: Option<Key>) -> Age {
+        loop {
+            let (low, high) = self.ages_of(older, newer);
+            if high - low >= 2 {
+                return low + ((high - low) / 2).min(SPACING);
+            }
+            self.spread(older, newer);
+        }
+    }
+
+    #[inline]
+    fn ages_of(&self, older: Option<Key>, newer: Option<Key>) -> (Age, Age) {
+        (older.map_or(0, |key| self.age(key)), newer.map_or(Age::MAX, |key| self.age(key)))
+    }
+
+    /// Spreads out a stretch around two neighbours. The stretch lies strictly between `older`
+    /// and `newer` as they move apart.
+    #[cold]
+    fn spread(&mut self, mut older: Option<Key>, mut newer: Option<Key>) {
+        let mut count: Age = 0;
+        let (low, step) = loop {
+            for _ in 0..=count / 2 {
+                if older.is_some() {
+                    (older, count) = (self.before(older), count + 1);
+                }
+                if newer.is_some() {
+                    (newer, count) = (self.after(newer), count + 1);
+                }
+            }
+            let (low, high) = self.ages_of(older, newer);
+            // Half of the ages stay free for entries to come.
+            let room = if newer.is_some() { high - low } else { (high - low) / 2 };
+            let step = room / (count + 1);
+            if step > count * 4 || (older.is_none() && newer.is_none()) {
+                break (low, step.min(SPACING * SPACING));
+            }
+        };
+        let mut key = older;
+        for position in 1..=count {
+            key = self.after(key);
+            let entry = &mut self.entries[key.expect("the stretch was just counted")];
+            entry.age = low + position * step;
+            self.index.renumber(entry.filed, entry.age);
+        }
+    }
+}

@@ -1,0 +1,140 @@
+//! Compares the trace and its index with a plain scan of a `Vec`.
+
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
+
+use super::{Key, Nearest, Trace};
+use crate::footprint::{AccessKind, Footprint, Resource};
+
+const CELLS: usize = 12;
+
+/// Each scale puts cells in another part of the index: one radix node, several levels, the tree.
+fn footprint(rng: &mut SmallRng, scale: usize) -> Footprint {
+    if rng.random_ratio(1, 30) {
+        return Footprint::everything();
+    }
+    (0..rng.random_range(0..3)).fold(Footprint::none(), |footprint, _| {
+        let resource = Resource::new([0, 40, u32::MAX][rng.random_range(0..3)]);
+        let first = rng.random_range(0..CELLS) * scale;
+        let range = match rng.random_range(0..8) {
+            0 => 0..=usize::MAX,
+            1..4 => first..=first + rng.random_range(0..4) * scale,
+            _ => first..=first,
+        };
+        match rng.random_range(0..3) {
+            0 => footprint.reads(resource, range),
+            1 => footprint.writes(resource, range),
+            _ => footprint.overwrites(resource, range),
+        }
+    })
+}
+
+fn is_overwritten(model: &[(Key, Footprint)], at: usize) -> bool {
+    let writes: Vec<_> =
+        model[at].1.accesses().iter().filter(|access| access.kind.is_write()).collect();
+    let hidden = |resource, cell| {
+        let first_use = model[at + 1..].iter().find_map(|(_, later)| {
+            let uses = later
+                .accesses()
+                .iter()
+                .filter(|a| a.resource == resource && (a.first..=a.last).contains(&cell));
+            let overwrites =
+                uses.map(|access| access.kind == AccessKind::Overwrite).reduce(|a, b| a && b);
+            if later.is_everything() { Some(false) } else { overwrites }
+        });
+        first_use == Some(true)
+    };
+    !writes.is_empty()
+        && writes
+            .iter()
+            .all(|w| (w.first..=w.last.min(2 * CELLS)).all(|cell| hidden(w.resource, cell)))
+}
+
+#[test]
+fn every_query_agrees_with_a_scan() {
+    for seed in 0..90 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let scale = [1, 1031, 1 << 23][seed as usize % 3];
+        let mut trace = Trace::default();
+        let mut model: Vec<(Key, Footprint)> = Vec::new();
+        for _ in 0..300 {
+            let at = rng.random_range(0..=model.len());
+            let new = footprint(rng, scale);
+            match (rng.random_range(0..10), model.get(at).map(|entry| entry.0)) {
+                (0..3, Some(key)) => {
+                    trace.remove(key);
+                    model.remove(at);
+                }
+                (3, Some(key)) => {
+                    trace.refile(key, &new);
+                    model[at].1 = new;
+                }
+                (4..7, place) => model.insert(at, (trace.insert(place, (), &new), new)),
+                _ => model.push((trace.insert(None, (), &new), new)),
+            }
+            assert!(trace.keys().map(|key| (key, trace.footprint(key))).eq(model.iter().cloned()));
+
+            let at = rng.random_range(0..=model.len());
+            let (place, query) = (model.get(at).map(|entry| entry.0), footprint(rng, scale));
+            let conflicting =
+                model[..at].iter().rev().filter(|entry| entry.1.conflicts_with(&query));
+            let expected: Vec<Key> = conflicting.map(|entry| entry.0).collect();
+            let mut found = Vec::new();
+            trace.older_conflicts(&query, place, &mut found, |_| false);
+            assert!(found.iter().map(|hit| hit.1).eq(expected.iter().copied()));
+            match trace.nearest_conflict(&query, place) {
+                Nearest::Entry(key) => assert_eq!(Some(&key), expected.first()),
+                Nearest::Nothing => assert_eq!(expected, []),
+                Nearest::Unknown => assert!(query.is_everything() || model.len() > 64),
+            }
+
+            if let (Some(key), 1) = (place, scale) {
+                let dead =
+                    trace.is_overwritten(key, &Footprint::none(), |_| false, &mut { usize::MAX });
+                assert_eq!(dead, is_overwritten(&model, at));
+            }
+
+            let (resource, cell) = (Resource::new(40), rng.random_range(0..CELLS) * scale);
+            let written = |range: std::ops::Range<usize>| {
+                let read = Footprint::none().reads(resource, range);
+                model.iter().any(|entry| entry.1.conflicts_with(&read))
+            };
+            let clear = trace.unwritten_around(resource, cell);
+            assert_eq!(clear.contains(&cell), !written(cell..cell + 1));
+            if !clear.is_empty() {
+                assert!(!written(clear.clone()));
+                assert!(clear.start == 0 || written(clear.start - 1..clear.start));
+                assert!(clear.end == usize::MAX || written(clear.end..clear.end + 1));
+            }
+        }
+    }
+}
+
+#[test]
+fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
+    let cell = Footprint::none().writes(Resource::new(0), 3..5);
+    for follow_the_new_entry in [false, true] {
+        let mut trace = Trace::default();
+        trace.insert(None, (), &cell);
+        let mut place = trace.insert(None, (), &cell);
+        for _ in 0..20_000 {
+            let key = trace.insert(Some(place), (), &cell);
+            place = if follow_the_new_entry { key } else { place };
+        }
+        assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
+        let mut found = Vec::new();
+        trace.older_conflicts(&cell, None, &mut found, |_| false);
+        assert!(found.iter().map(|hit| hit.1).eq(trace.keys_back_from(None)));
+    }
+}
+
+#[test]
+fn ages_are_reused_when_they_run_out() {
+    let mut trace = Trace::default();
+    let first = trace.insert(None, (), &Footprint::none());
+    trace.entries[first].age = u64::MAX - 10;
+    for _ in 0..1000 {
+        trace.insert(None, (), &Footprint::everything());
+    }
+    assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
+}
