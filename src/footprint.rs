@@ -173,25 +173,25 @@ impl Footprint {
     }
 
     /// Adds cells that are read and left as they are.
-    #[inline]
+    #[inline(always)]
     pub fn reads(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
         self.with(AccessKind::Read, resource, &range)
     }
 
     /// Adds cells that may be read and changed.
-    #[inline]
+    #[inline(always)]
     pub fn writes(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
         self.with(AccessKind::Write, resource, &range)
     }
 
     /// Adds cells that are all replaced without being read, which makes earlier unread writes
     /// to them dead work.
-    #[inline]
+    #[inline(always)]
     pub fn overwrites(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
         self.with(AccessKind::Overwrite, resource, &range)
     }
 
-    #[inline]
+    #[inline(always)]
     fn with(
         mut self,
         kind: AccessKind,
@@ -208,11 +208,18 @@ impl Footprint {
             Bound::Excluded(end) => end.checked_sub(1),
             Bound::Unbounded => Some(usize::MAX),
         };
-        if let (Some(first), Some(last)) = (first, last)
-            && first <= last
-            && !self.everything
-        {
-            self.accesses.push(Access { first, last, resource, kind });
+        let (first, last) = first.zip(last).unwrap_or((1, 0));
+        let (access, count) = (Access { first, last, resource, kind }, usize::from(first <= last));
+        if self.is_none() {
+            // Built in one piece, the usual footprint is written straight to where it is wanted.
+            // Pushing and then moving it stalls the processor on every operation.
+            return Self {
+                accesses: SmallVec::from_buf_and_len([access; INLINE_ACCESSES], count),
+                everything: false,
+            };
+        }
+        if count > 0 && !self.everything {
+            self.accesses.push(access);
         }
         self
     }

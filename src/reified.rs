@@ -66,9 +66,7 @@ pub trait Reified: Sized {
 
     /// The kind of operation, for errors and profiles.
     fn name(&self) -> &'static str {
-        let full = std::any::type_name::<Self>();
-        let path = full.split('<').next().unwrap_or(full);
-        path.rsplit("::").next().unwrap_or(path)
+        std::any::type_name::<Self>()
     }
 
     /// What explanations call `resource`, which is in this operation's footprint.

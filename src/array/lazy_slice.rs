@@ -160,7 +160,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
             }
             self.core.settle(at);
         }
-        self.core.cells().range(at..at + 1).first()
+        self.core.cells().get(at)
     }
 
     /// The elements in `range`.

@@ -7,7 +7,7 @@ use std::ops::Range;
 use super::algorithm::Step;
 use super::kernel::Kernel;
 use super::order::{Order, Request};
-use super::plan::{Situation, is_lopsided};
+use super::plan::{End, History, Situation};
 use crate::share::Cells;
 use crate::{Context, Eval, Footprint, Merge, Reified, Resource};
 
@@ -56,7 +56,7 @@ struct QSort {
     stable: bool,
     threshold: usize,
     kernel: Kernel,
-    lopsided_cuts: u8,
+    history: History,
 }
 
 impl<'a, T> ArrayOp<'a, T> {
@@ -66,7 +66,7 @@ impl<'a, T> ArrayOp<'a, T> {
             stable: true,
             threshold: DEFAULT_THRESHOLD,
             kernel: Kernel::default(),
-            lopsided_cuts: 0,
+            history: History::default(),
         };
         Self { range, action: Action::QSort(order, settings) }
     }
@@ -205,14 +205,12 @@ impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
                     if is_strict { Step::Sort } else { settings.situation(&range, cx).step() };
                 let request = Request { step, stable: settings.stable, kernel: settings.kernel };
                 let placed = order.perform(cx.state().range_mut(range.clone()), request);
-                for side in
-                    [range.start..range.start + placed.start, range.start + placed.end..range.end]
-                {
+                let (front, back) =
+                    (range.start..range.start + placed.start, range.start + placed.end..range.end);
+                for (side, cut_at) in [(front, End::Back), (back, End::Front)] {
                     if side.len() > 1 {
-                        let lopsided_cuts =
-                            settings.lopsided_cuts + u8::from(is_lopsided(side.len(), range.len()));
-                        let action =
-                            Action::QSort(order.clone(), QSort { lopsided_cuts, ..settings });
+                        let history = settings.history.after_cut(cut_at, side.len(), range.len());
+                        let action = Action::QSort(order.clone(), QSort { history, ..settings });
                         cx.submit(Self { range: side, action });
                     }
                 }
@@ -231,7 +229,8 @@ impl QSort {
                 wanted.start - range.start..wanted.end - range.start
             }),
             is_scattered: cx.demand().is_some_and(|demand| demand.accesses().len() > 1),
-            lopsided_cuts: self.lopsided_cuts,
+            history: self.history,
+            threshold: self.threshold,
             threads: cx.threads(),
             array_len: cx.state().len(),
         }

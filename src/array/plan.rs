@@ -2,29 +2,57 @@
 //!
 //! A cut aimed at the read makes one read cheap. But it leaves a *lopsided* remainder, nearly as
 //! long as before, and reading on in order would peel that thin slice by thin slice in quadratic
-//! time. So each piece counts the lopsided cuts behind it, and the count changes the strategy.
-//! Only a few are lopsided and the others shrink a piece by a quarter, so any order of reads, on
-//! any input, totals O(n log n).
+//! time. So each piece remembers the cuts behind it, and they change the strategy. Only a few are
+//! lopsided and the others shrink a piece by a quarter, so any order of reads, on any input,
+//! totals O(n log n).
 
 use std::ops::Range;
 
 use super::algorithm::{Aim, Step};
 
-/// After one lopsided cut, the next keeps at least one part in this many. More makes paging
-/// cheaper in total, and the second page dearer.
+/// A second cut at the same end keeps at least one part in this many. More makes paging cheaper
+/// in total, and the second page dearer.
 const SECOND_CUT: usize = 32;
 
-/// From this many lopsided cuts on, pivots aim at the middle.
-const BALANCED_FROM: u8 = 2;
+/// This many lopsided cuts at one end, or this many cuts of any kind, mean that much of the array
+/// is being read. Pivots then aim at the middle.
+const THOROUGH_PEELS: u8 = 2;
+const THOROUGH_DEPTH: u8 = 6;
 
-/// This many means that the input is defeating the samples, so the piece is sorted whole.
-const HOSTILE_FROM: u8 = 6;
+/// When much is being read, a piece up to this many times the threshold is sorted whole.
+const THOROUGH_LEAF: usize = 16;
+
+/// This many lopsided cuts mean that the input defeats the samples, so the piece is sorted whole.
+const HOSTILE_PEELS: u8 = 6;
 
 /// Threads get about this many pieces each, so that they finish together.
 const PIECES_PER_THREAD: usize = 8;
 
 /// A shorter piece is sorted in less time than it takes to hand it to a thread.
 const MIN_PARALLEL_LEN: usize = 1 << 14;
+
+#[derive(Clone, Copy)]
+pub(super) enum End {
+    Front,
+    Back,
+}
+
+/// The cuts that led to a piece.
+#[derive(Clone, Copy, Default)]
+pub(super) struct History {
+    depth: u8,
+    /// The lopsided ones, by the end that they took little from.
+    peels: [u8; 2],
+}
+
+impl History {
+    /// For the `part` elements that are left of `whole` after a cut at one end.
+    pub fn after_cut(mut self, end: End, part: usize, whole: usize) -> Self {
+        self.depth = self.depth.saturating_add(1);
+        self.peels[end as usize] += u8::from(part > whole - whole / 4);
+        self
+    }
+}
 
 /// What is known when a piece of a sort is forced.
 pub(super) struct Situation {
@@ -33,32 +61,40 @@ pub(super) struct Situation {
     pub wanted: Range<usize>,
     /// Whether that span may have gaps.
     pub is_scattered: bool,
-    pub lopsided_cuts: u8,
+    pub history: History,
+    pub threshold: usize,
     pub threads: usize,
     pub array_len: usize,
 }
 
 impl Situation {
     pub fn step(self) -> Step {
-        let Self { len, wanted, is_scattered, lopsided_cuts, threads, array_len } = self;
+        let Self {
+            len,
+            wanted,
+            is_scattered,
+            history: History { depth, peels },
+            threshold,
+            threads,
+            array_len,
+        } = self;
+        let nearer_end = if wanted.start <= len - wanted.end { End::Front } else { End::Back };
+        let peels_here = peels[nearer_end as usize];
+        let is_thorough = peels_here >= THOROUGH_PEELS || depth >= THOROUGH_DEPTH;
         let is_mostly_wanted = wanted.len() >= len - len / 8;
         let is_worth_sharing =
             threads > 1 && len > (array_len / (threads * PIECES_PER_THREAD)).max(MIN_PARALLEL_LEN);
-        if lopsided_cuts >= HOSTILE_FROM || (is_mostly_wanted && !is_scattered && !is_worth_sharing)
+        if peels[0] + peels[1] >= HOSTILE_PEELS
+            || (is_thorough && len / THOROUGH_LEAF < threshold)
+            || (is_mostly_wanted && !is_scattered && !is_worth_sharing)
         {
-            Step::Sort
-        } else if is_mostly_wanted || lopsided_cuts >= BALANCED_FROM {
-            Step::Cut(Aim::middle(len))
-        } else {
-            Step::Cut(Aim::beside(
-                wanted,
-                len,
-                if lopsided_cuts == 0 { 0 } else { len / SECOND_CUT },
-            ))
+            return Step::Sort;
         }
+        let least = if peels_here == 0 { 0 } else { len / SECOND_CUT };
+        Step::Cut(match nearer_end {
+            _ if is_mostly_wanted || is_thorough => Aim::middle(len),
+            End::Front => Aim::past(wanted.end.max(least), len),
+            End::Back => Aim::past((len - wanted.start).max(least), len).mirrored(),
+        })
     }
-}
-
-pub(super) fn is_lopsided(part: usize, whole: usize) -> bool {
-    part > whole - whole / 4
 }

@@ -35,7 +35,7 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
             let rank = nearest_rank(q, self.len());
             ranks.extend(self.get(rank).map(|_| rank));
         }
-        ranks.into_iter().map(|rank| &self.core.cells().range(rank..=rank)[0]).collect()
+        ranks.into_iter().filter_map(|rank| self.core.cells().get(rank)).collect()
     }
 
     /// The first `k` elements, or all if there are fewer.

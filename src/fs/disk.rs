@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::{fmt, mem};
 
 use super::backend::{Backend, Os, WriteMode};
-use super::op::FileRef;
+use super::file::FileRef;
 use crate::share::Share;
 use crate::{Footprint, Resource};
 

@@ -8,11 +8,12 @@ use std::slice;
 use super::backend::{FileKind, WriteMode};
 use super::disk::Disk;
 use super::error::{FsError, Verb};
-use super::op::{FileRef, FsOp};
+use super::file::FileRef;
+use super::op::FsOp;
 use super::options::Options;
 use super::paths::Paths;
 use crate::inspect::{Explanation, Monitor};
-use crate::{Cause, Delayed, Error, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
+use crate::{Cause, Delayed, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 
 /// Files whose writes are buffered, merged, and made only when something needs them. See the
 /// [module's page](super) for an example.
@@ -26,9 +27,9 @@ use crate::{Cause, Delayed, Error, Failure, Footprint, Inspect, LazyRuntime, Lim
 /// fails until they are written or [`discard`](Self::discard)ed; other files are not affected.
 /// Dropping a `LazyFs` writes what it can and prints any failure to standard error.
 pub struct LazyFs {
-    runtime: LazyRuntime<FsOp>,
-    paths: Paths,
-    buffer_size: usize,
+    pub(super) runtime: LazyRuntime<FsOp>,
+    pub(super) paths: Paths,
+    pub(super) buffer_size: usize,
 }
 
 impl Options {
@@ -53,11 +54,12 @@ impl Options {
     }
 }
 
-fn whole(file: Resource) -> Footprint {
+#[inline]
+pub(super) fn whole(file: Resource) -> Footprint {
     Footprint::none().writes(file, ..)
 }
 
-fn failed_to(failure: &Failure<FsError>, verbs: &[Verb]) -> bool {
+pub(super) fn failed_to(failure: &Failure<FsError>, verbs: &[Verb]) -> bool {
     matches!(failure.cause(), Cause::Eval(error) if verbs.contains(&error.verb))
 }
 
@@ -200,76 +202,8 @@ impl LazyFs {
         Ok(self.explain_op(&FsOp::read(&file)))
     }
 
-    #[inline]
     #[track_caller]
-    fn put(&mut self, path: &Path, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
-        if !self.paths.recall(path) {
-            self.learn(path)?;
-        }
-        self.put_latest(mode, bytes)
-    }
-
-    #[cold]
-    #[track_caller]
-    fn learn(&mut self, path: &Path) -> io::Result<()> {
-        // With a failure the trace cannot be emptied, and that failure is for its own file to report.
-        if self.paths.is_crowded() && !self.runtime.has_failures() && self.runtime.flush().is_ok() {
-            self.paths.start_afresh();
-        }
-        self.paths.learn(path)
-    }
-
-    /// Writes to the file whose path was given last.
-    #[inline]
-    #[track_caller]
-    pub(super) fn put_latest(&mut self, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
-        if self.runtime.has_failures() {
-            self.heal(&self.paths.latest().clone())?;
-        }
-        self.keep_latest(mode, bytes, self.buffer_size)
-    }
-
-    /// The same, whether or not the file is failing.
-    #[inline]
-    #[track_caller]
-    pub(super) fn keep_latest(
-        &mut self,
-        mode: WriteMode,
-        bytes: &[u8],
-        buffer_size: usize,
-    ) -> io::Result<()> {
-        let (file, taken) = (self.paths.latest(), self.runtime.stats().submitted);
-        let resource = file.resource();
-        let result =
-            match self.runtime.amend(&whole(resource), |older| older.absorb(resource, mode, bytes))
-            {
-                Ok(true) => return Ok(()),
-                Ok(false) => self
-                    .runtime
-                    .submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(buffer_size)),
-                Err(error) => Err(error),
-            };
-        result.or_else(|error| self.unless_kept(error, taken))
-    }
-
-    /// A write that was taken and then failed has kept its bytes. The file's next call reports it.
-    #[cold]
-    fn unless_kept(&self, error: Error<FsError>, taken_before: u64) -> io::Result<()> {
-        let was_taken = self.runtime.stats().submitted > taken_before;
-        if was_taken && matches!(error.first().cause(), Cause::Eval(_)) {
-            Ok(())
-        } else {
-            Err(error.into())
-        }
-    }
-
-    #[track_caller]
-    pub(super) fn flush_latest(&mut self) -> io::Result<()> {
-        self.flush_file(&self.paths.latest().clone())
-    }
-
-    #[track_caller]
-    fn flush_file(&mut self, file: &FileRef) -> io::Result<()> {
+    pub(super) fn flush_file(&mut self, file: &FileRef) -> io::Result<()> {
         self.retry_writes(slice::from_ref(file));
         Ok(self.runtime.run(FsOp::flush(file)).map(drop)?)
     }
@@ -279,19 +213,6 @@ impl LazyFs {
         let file = self.paths.require(path, verb)?;
         self.retry_writes(slice::from_ref(&file));
         Ok(file)
-    }
-
-    /// Fails if the file has bytes that still cannot be written.
-    #[cold]
-    #[track_caller]
-    fn heal(&mut self, file: &FileRef) -> io::Result<()> {
-        let own = whole(file.resource());
-        if self.runtime.failures().iter().any(|failure| {
-            !failed_to(failure, &[Verb::Read]) && failure.footprint().conflicts_with(&own)
-        }) {
-            self.flush_file(file)?;
-        }
-        Ok(())
     }
 
     fn retry_writes(&mut self, files: &[FileRef]) {

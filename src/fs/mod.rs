@@ -28,17 +28,20 @@
 mod backend;
 mod disk;
 mod error;
+mod file;
 mod lazy_fs;
 mod names;
 mod op;
 mod options;
 mod paths;
+mod put;
 mod writer;
 
 pub use self::backend::{Backend, FileId, FileKind, Os, WriteMode};
 pub use self::disk::Disk;
 pub use self::error::FsError;
+pub use self::file::FileRef;
 pub use self::lazy_fs::LazyFs;
-pub use self::op::{FileRef, FsOp};
+pub use self::op::FsOp;
 pub use self::options::Options;
 pub use self::writer::Writer;

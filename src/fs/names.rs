@@ -12,7 +12,7 @@ use std::path::{Path, PathBuf};
 
 use super::backend::{FileId, FileKind, WriteMode};
 use super::disk::Disk;
-use super::op::FileRef;
+use super::file::FileRef;
 use crate::Resource;
 
 /// As many as Linux follows.

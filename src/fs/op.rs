@@ -1,77 +1,18 @@
 //! The instruction set of files.
 
 use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::path::PathBuf;
 use std::{fmt, slice};
 
 use super::backend::{FileKind, WriteMode};
 use super::disk::Disk;
 use super::error::{FsError, Verb};
+use super::file::FileRef;
 use crate::{Context, Eval, Footprint, Merge, Reified, Resource};
 
 /// A buffer of this many bytes is written at once, unless set otherwise. By then a system call's
 /// fixed cost is a few percent of the copying, and the buffer still fits the cache.
 pub(super) const DEFAULT_BUFFER_SIZE: usize = 64 << 10;
-
-/// A file, as a resource and a path that leads to it.
-#[derive(Clone, Debug)]
-pub struct FileRef(Arc<Target>);
-
-#[derive(Debug)]
-struct Target {
-    resource: Resource,
-    path: PathBuf,
-    kind: FileKind,
-    /// Whether it is yet to be created by a pending operation.
-    is_planned: AtomicBool,
-}
-
-impl FileRef {
-    /// The regular file at `path`. Each file must have one resource, whatever its names;
-    /// [`LazyFs`](super::LazyFs) sees to that for you.
-    pub fn new(resource: Resource, path: impl Into<PathBuf>) -> Self {
-        Self::describe(resource, path.into(), Some(FileKind::Regular))
-    }
-
-    /// Without a `kind`, the file does not exist yet.
-    pub(super) fn describe(resource: Resource, path: PathBuf, kind: Option<FileKind>) -> Self {
-        let is_planned = AtomicBool::new(kind.is_none());
-        Self(Arc::new(Target {
-            resource,
-            path,
-            kind: kind.unwrap_or(FileKind::Regular),
-            is_planned,
-        }))
-    }
-
-    /// The resource that stands for the file.
-    #[inline]
-    #[must_use]
-    pub fn resource(&self) -> Resource {
-        self.0.resource
-    }
-
-    /// The path by which it is opened.
-    #[must_use]
-    pub fn path(&self) -> &Path {
-        &self.0.path
-    }
-
-    pub(super) fn kind(&self) -> FileKind {
-        self.0.kind
-    }
-
-    pub(super) fn is_planned(&self) -> bool {
-        self.0.is_planned.load(Ordering::Relaxed)
-    }
-
-    /// Says whether it was only planned until now.
-    pub(super) fn mark_created(&self) -> bool {
-        self.0.is_planned.swap(false, Ordering::Relaxed)
-    }
-}
 
 /// An operation on files, for use with a [`LazyRuntime`](crate::LazyRuntime) directly.
 /// [`LazyFs`](super::LazyFs) is the convenient way.

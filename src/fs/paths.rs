@@ -1,15 +1,17 @@
 //! Resolving the paths that a program gives, and remembering the answers.
 
 use std::collections::HashMap;
-use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
+
+use smallvec::SmallVec;
 
 use super::backend::{FileKind, WriteMode};
 use super::disk::Disk;
 use super::error::{FsError, Verb};
+use super::file::FileRef;
 use super::names::{Found, Names};
-use super::op::FileRef;
+use crate::Resource;
 
 /// The most spellings, and the most files, that are remembered: some 100 MB. Past that, they are
 /// forgotten and found again.
@@ -20,10 +22,17 @@ pub(super) struct Paths {
     disk: Disk,
     names: Names,
     /// Files that can be written, by the spelling that the program used.
-    spellings: HashMap<OsString, usize>,
-    files: Vec<(OsString, FileRef)>,
-    /// The one in `files` that was used last, which saves hashing a repeated path.
-    latest: usize,
+    spellings: HashMap<Spelling, FileRef, foldhash::fast::RandomState>,
+    /// The spelling that was given last and its file, which saves hashing a repeated path.
+    latest: (Vec<u8>, Option<Resource>),
+}
+
+/// Most are held in the table itself, which saves a cache miss on each append among many files.
+type Spelling = SmallVec<[u8; 24]>;
+
+#[inline]
+fn spelling(path: &Path) -> &[u8] {
+    path.as_os_str().as_encoded_bytes()
 }
 
 impl Paths {
@@ -32,9 +41,8 @@ impl Paths {
             base,
             names: Names::new(disk.clone()),
             disk,
-            spellings: HashMap::new(),
-            files: Vec::new(),
-            latest: 0,
+            spellings: HashMap::default(),
+            latest: (Vec::new(), None),
         }
     }
 
@@ -49,29 +57,29 @@ impl Paths {
         *self = Self::new(std::mem::take(&mut self.base), self.disk.clone());
     }
 
-    /// Makes the file with this spelling the [`latest`](Self::latest), if it is remembered.
+    /// The resource of the file with this spelling, if it is remembered.
     #[inline]
-    pub fn recall(&mut self, path: &Path) -> bool {
-        self.files.get(self.latest).is_some_and(|(spelling, _)| spelling == path.as_os_str())
-            || self.spellings.get(path.as_os_str()).map(|&at| self.latest = at).is_some()
+    pub fn recall(&mut self, path: &Path) -> Option<Resource> {
+        let (latest, resource) = &mut self.latest;
+        if resource.is_none() || latest != spelling(path) {
+            *resource = self.spellings.get(spelling(path)).map(FileRef::resource);
+            spelling(path).clone_into(latest);
+        }
+        *resource
     }
 
-    #[inline]
-    pub fn latest(&self) -> &FileRef {
-        &self.files[self.latest].1
-    }
-
-    /// Finds or plans the file that writing to `path` means, and makes it the latest.
-    pub fn learn(&mut self, path: &Path) -> io::Result<()> {
+    /// Finds or plans the file that writing to `path` means.
+    pub fn target(&mut self, path: &Path) -> io::Result<FileRef> {
+        if let Some(file) = self.spellings.get(spelling(path)) {
+            return Ok(file.clone());
+        }
         let absolute = self.base.join(path);
         let file = self.find_or_plan(&absolute).map_err(FsError::during(Verb::Write, &absolute))?;
-        if self.files.len() >= MAX_REMEMBERED {
+        if self.spellings.len() >= MAX_REMEMBERED {
             self.forget(&[]);
         }
-        self.latest = self.files.len();
-        self.spellings.insert(path.into(), self.latest);
-        self.files.push((path.into(), file));
-        Ok(())
+        self.spellings.insert(spelling(path).into(), file.clone());
+        Ok(file)
     }
 
     fn find_or_plan(&mut self, path: &Path) -> io::Result<FileRef> {
@@ -92,8 +100,8 @@ impl Paths {
     /// The file at `path`, if there is one or one is planned. Without `follow`, a symbolic link
     /// is none.
     pub fn find(&mut self, path: &Path, follow: bool, verb: Verb) -> io::Result<Option<FileRef>> {
-        if follow && self.recall(path) {
-            return Ok(Some(self.latest().clone()));
+        if let Some(file) = self.spellings.get(spelling(path)).filter(|_| follow) {
+            return Ok(Some(file.clone()));
         }
         let absolute = self.base.join(path);
         match self.names.find(&absolute, follow).map_err(FsError::during(verb, &absolute))? {
@@ -131,6 +139,6 @@ impl Paths {
     pub fn forget(&mut self, files: &[FileRef]) {
         files.iter().for_each(|file| self.names.forget(file));
         self.names.forget_spellings();
-        (self.spellings, self.files) = Default::default();
+        (self.spellings, self.latest) = Default::default();
     }
 }

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use super::backend::WriteMode;
+use super::file::FileRef;
 use super::lazy_fs::LazyFs;
+use super::op::FsOp;
 
 /// Small writes are gathered to this size, so that each costs a copy and no more.
 const GATHERED: usize = 8 << 10;
@@ -15,8 +17,8 @@ const GATHERED: usize = 8 << 10;
 /// Dropping it leaves its bytes pending in the `LazyFs`; `flush` hands them to the kernel.
 #[must_use]
 pub struct Writer<'fs> {
-    /// Borrowed, so the file stays the one whose path was given last.
     fs: &'fs mut LazyFs,
+    file: FileRef,
     gathered: Vec<u8>,
 }
 
@@ -34,8 +36,9 @@ impl LazyFs {
     /// ```
     #[track_caller]
     pub fn writer(&mut self, path: impl AsRef<Path>) -> io::Result<Writer<'_>> {
-        self.append(path, [])?;
-        Ok(Writer { fs: self, gathered: Vec::new() })
+        let file = self.target(path.as_ref())?;
+        self.put_in(&file, WriteMode::Append, &[])?;
+        Ok(Writer { fs: self, file, gathered: Vec::new() })
     }
 }
 
@@ -43,7 +46,7 @@ impl Writer<'_> {
     #[track_caller]
     fn hand_over(&mut self) -> io::Result<()> {
         if !self.gathered.is_empty() {
-            self.fs.put_latest(WriteMode::Append, &self.gathered)?;
+            self.fs.put_in(&self.file, WriteMode::Append, &self.gathered)?;
             self.gathered.clear();
         }
         Ok(())
@@ -56,7 +59,7 @@ impl Writer<'_> {
             self.hand_over()?;
         }
         if bytes.len() >= GATHERED {
-            return self.fs.put_latest(WriteMode::Append, bytes);
+            return self.fs.put_in(&self.file, WriteMode::Append, bytes);
         }
         self.gathered.extend_from_slice(bytes);
         Ok(())
@@ -83,7 +86,7 @@ impl Write for Writer<'_> {
     #[track_caller]
     fn flush(&mut self) -> io::Result<()> {
         self.hand_over()?;
-        self.fs.flush_latest()
+        self.fs.flush_file(&self.file)
     }
 }
 
@@ -91,7 +94,9 @@ impl Drop for Writer<'_> {
     fn drop(&mut self) {
         // These bytes were accepted, so they are kept even behind a failure.
         if self.hand_over().is_err()
-            && let Err(error) = self.fs.keep_latest(WriteMode::Append, &self.gathered, usize::MAX)
+            && let Err(error) = self
+                .fs
+                .submit(FsOp::append(&self.file, &*self.gathered).with_buffer_size(usize::MAX))
         {
             let lost = self.gathered.len();
             let _ =

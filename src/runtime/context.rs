@@ -256,7 +256,7 @@ impl<Op: Eval> Context<'_, Op> {
         let _ = earlier.flush(env);
     }
 
-    #[inline]
+    #[inline(always)]
     fn evaluate(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
         #[cfg(feature = "tracing")]
         let _span = tracing::debug_span!(
@@ -348,7 +348,7 @@ impl<Op: Eval> Extra<Op> {
 
 impl Job<'_> {
     /// Evaluates `op`. On success, `nested` holds the nested operations that have not run.
-    #[inline]
+    #[inline(always)]
     pub fn run<Op: Eval>(
         self,
         op: Op,

@@ -24,8 +24,7 @@ impl<Op: Eval> Scheduler<Op> {
 
     #[inline]
     fn is_expendable(&self, key: Key) -> bool {
-        let task = &self.trace[key];
-        self.rules.overwrites && task.op.is_some() && !task.is_awaited()
+        self.rules.overwrites && self.trace[key].op.is_some() && !self.is_awaited(key)
     }
 
     /// A quick check of whether an operation about to be submitted makes this entry dead.
@@ -42,6 +41,7 @@ impl<Op: Eval> Scheduler<Op> {
         incoming: &Footprint,
         gone: impl Fn(Key) -> bool,
     ) -> bool {
+        self.restore_index();
         let mut steps = self.credit.saturating_add(FREE_STEPS);
         let dead =
             self.is_expendable(key) && self.trace.is_overwritten(key, incoming, gone, &mut steps);

@@ -32,13 +32,11 @@ impl<Op: Eval> Scheduler<Op> {
         };
         let outcome = job.run(op, &mut self.nested, env);
         self.successors.clear();
-        self.adopt_nested(None, issued_at, env.monitor);
+        if !self.nested.is_empty() {
+            self.adopt_nested(None, issued_at, env.monitor);
+        }
         let output = outcome.map_err(|wreck| {
-            let key = self.trace.insert(
-                None,
-                Task { op: None, issued_at, mailbox: None },
-                &Footprint::none(),
-            );
+            let key = self.trace.insert(None, Task { op: None, issued_at }, &Footprint::none());
             let error = wreck.error.clone();
             self.record_wreck(key, &effect, *wreck, env.monitor);
             self.acknowledge(key);
@@ -49,7 +47,7 @@ impl<Op: Eval> Scheduler<Op> {
     }
 
     /// Runs an entry. With `whole`, its nested operations run too.
-    #[inline]
+    #[inline(always)]
     pub(super) fn run_entry(
         &mut self,
         key: Key,
@@ -64,7 +62,7 @@ impl<Op: Eval> Scheduler<Op> {
         self.conclude(key, &effect, outcome, env.monitor);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn begin(&mut self, key: Key, env: &mut Env<'_, Op>) -> (Op, Line) {
         let (op, issued_at) = (self.take_op(key), self.trace[key].issued_at);
         let at_once = env.reason == Event::Forced && self.latest == Some(key);
@@ -77,7 +75,7 @@ impl<Op: Eval> Scheduler<Op> {
     }
 
     /// Replaces an entry that has run by its nested operations, or by its failure.
-    #[inline]
+    #[inline(always)]
     pub(super) fn conclude(
         &mut self,
         key: Key,
@@ -88,24 +86,24 @@ impl<Op: Eval> Scheduler<Op> {
         self.successors.clear();
         match outcome {
             Ok(output) => {
+                if let Some(mailbox) = self.mailboxes.get(key) {
+                    *mailbox.open() = Some(Ok(output));
+                }
                 let place = self.trace.after(Some(key));
                 let task = self.unlink(key);
-                self.adopt_nested(place, task.issued_at, monitor);
-                if let Some(mailbox) = task.mailbox {
-                    *mailbox.open() = Some(Ok(output));
+                if !self.nested.is_empty() {
+                    self.adopt_nested(place, task.issued_at, monitor);
                 }
             }
             Err(wreck) => self.record_wreck(key, effect, *wreck, monitor),
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn adopt_nested(&mut self, place: Option<Key>, issued_at: Line, monitor: &mut Monitor) {
-        if !self.nested.is_empty() {
-            let mut nested = std::mem::take(&mut self.nested);
-            self.adopt(place, nested.drain(..), issued_at, monitor);
-            self.nested = nested;
-        }
+        let mut nested = std::mem::take(&mut self.nested);
+        self.adopt(place, nested.drain(..), issued_at, monitor);
+        self.nested = nested;
     }
 
     /// Turns an entry into a failure, with its unfinished work behind it. Resumes its panic.
@@ -141,7 +139,8 @@ impl<Op: Eval> Scheduler<Op> {
         demand: &Footprint,
         monitor: &mut Monitor,
     ) -> bool {
-        let Some(op) = self.trace[key].unclaimed().filter(|_| self.rules.split) else {
+        let may_split = self.rules.split;
+        let Some(op) = self.unclaimed(key).filter(|_| may_split) else {
             return false;
         };
         let parts = op.split(demand);

@@ -11,8 +11,9 @@ impl<Op: Eval> Scheduler<Op> {
     /// Makes an entry without an operation stand for a failure. It keeps only its writes: a cell
     /// that it merely read is still sound.
     pub(super) fn mark_failed(&mut self, key: Key, effect: &Footprint, error: Error<Op::Error>) {
+        self.restore_index();
         self.trace.refile(key, &effect.damage());
-        if let Some(mailbox) = &self.trace[key].mailbox {
+        if let Some(mailbox) = self.mailboxes.get(key) {
             *mailbox.open() = Some(Err(error.clone()));
         }
         self.failed += 1;

@@ -1,9 +1,12 @@
 //! Running entries in program order: all of them, or enough to get back within the limits.
 
+use std::panic::{self, AssertUnwindSafe};
+
 use super::context::Eval;
 use super::limits::{Evict, Limits};
 use super::scheduler::{Env, Scheduler};
 use crate::error::Error;
+use crate::footprint::Footprint;
 use crate::monitor::Event;
 use crate::trace::Key;
 
@@ -11,9 +14,31 @@ impl<Op: Eval> Scheduler<Op> {
     /// Runs everything that does not depend on a failure.
     pub(super) fn flush(&mut self, env: &mut Env<'_, Op>) -> Result<(), Error<Op::Error>> {
         self.drop_all_dead(env.monitor);
+        if self.stuck.is_empty() && !self.contested && !env.guarded {
+            self.run_in_order(env);
+        }
         while self.run_oldest(env)? {}
         self.due.clear();
         if self.stuck.is_empty() { Ok(()) } else { self.report() }
+    }
+
+    /// Runs entries for as long as none fails. The oldest depends on nothing, so this needs no index.
+    fn run_in_order(&mut self, env: &mut Env<'_, Op>) {
+        self.trace.suspend_index();
+        let ending = panic::catch_unwind(AssertUnwindSafe(|| {
+            while let Some(key) = self.trace.after(None).filter(|_| self.failed == 0) {
+                self.run_entry(key, None, false, env);
+            }
+        }));
+        self.restore_index();
+        ending.unwrap_or_else(|payload| panic::resume_unwind(payload));
+    }
+
+    /// For whatever finds, in the middle of [`run_in_order`](Self::run_in_order), that it needs the index.
+    pub(super) fn restore_index(&mut self) {
+        let rules = self.rules;
+        let effect = |op: &Op| rules.ordering(&op.effect()).clone();
+        self.trace.restore_index(|task| task.op.as_ref().map_or_else(Footprint::none, effect));
     }
 
     /// The oldest entry that is not known to be stuck.

@@ -128,7 +128,7 @@ impl<Op: Eval> LazyRuntime<Op> {
         }
         self.serve(|scheduler, env| {
             let (key, mailbox) = (scheduler.enqueue_apart(op, env), Mailbox::new(None));
-            scheduler.trace[key].mailbox = Some(Arc::clone(&mailbox));
+            scheduler.mailboxes.insert(key, Arc::clone(&mailbox));
             Ok(Delayed { key, mailbox, name, issued_at })
         })
     }
@@ -317,12 +317,12 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     fn holds(&self, handle: &Delayed<Op>) -> bool {
-        let mailbox = self.scheduler.trace.get(handle.key).and_then(|task| task.mailbox.as_ref());
+        let mailbox = self.scheduler.mailboxes.get(handle.key);
         mailbox.is_some_and(|mailbox| Arc::ptr_eq(mailbox, &handle.mailbox))
     }
 
     /// Does the work of one public call, then restores the limits.
-    #[inline]
+    #[inline(always)]
     #[track_caller]
     fn serve<T>(
         &mut self,

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use slotmap::SecondaryMap;
+
 use super::context::Eval;
 use super::delayed::Mailbox;
 use super::force::Stacks;
@@ -17,21 +19,6 @@ pub(crate) struct Task<Op: Eval> {
     /// `None` once it has failed. The entry then stays, to stop what depends on it.
     pub op: Option<Op>,
     pub issued_at: Line,
-    pub(super) mailbox: Option<Arc<Mailbox<Op>>>,
-}
-
-impl<Op: Eval> Task<Op> {
-    /// Whether someone holds a handle to the result.
-    #[inline]
-    pub(super) fn is_awaited(&self) -> bool {
-        self.mailbox.as_ref().is_some_and(|mailbox| Arc::strong_count(mailbox) > 1)
-    }
-
-    /// The operation, unless it has failed or must keep its identity for a handle's sake.
-    #[inline]
-    pub(super) fn unclaimed(&mut self) -> Option<&mut Op> {
-        if self.is_awaited() { None } else { self.op.as_mut() }
-    }
 }
 
 /// What running an operation needs besides the trace.
@@ -59,6 +46,8 @@ impl<Op: Eval> Env<'_, Op> {
 pub(crate) struct Scheduler<Op: Eval> {
     pub trace: Trace<Task<Op>>,
     pub rules: Rules,
+    /// Kept beside the trace, since most entries have no handle.
+    pub(super) mailboxes: SecondaryMap<Key, Arc<Mailbox<Op>>>,
     /// The failed entries, and those found to depend on one, with the cause.
     pub stuck: HashMap<Key, Error<Op::Error>>,
     /// How many entries of the trace have failed.
@@ -88,6 +77,7 @@ impl<Op: Eval> Scheduler<Op> {
         Self {
             trace: Trace::default(),
             rules,
+            mailboxes: SecondaryMap::new(),
             stuck: HashMap::new(),
             failed: 0,
             stuck_through: None,
@@ -108,6 +98,18 @@ impl<Op: Eval> Scheduler<Op> {
         self.trace.len() - self.failed
     }
 
+    /// Whether someone holds a handle to the entry's result.
+    #[inline]
+    pub(super) fn is_awaited(&self, key: Key) -> bool {
+        self.mailboxes.get(key).is_some_and(|mailbox| Arc::strong_count(mailbox) > 1)
+    }
+
+    /// The entry's operation, unless it has failed or must keep its identity for a handle's sake.
+    #[inline]
+    pub(super) fn unclaimed(&mut self, key: Key) -> Option<&mut Op> {
+        if self.is_awaited(key) { None } else { self.trace[key].op.as_mut() }
+    }
+
     /// Whether the entry `older`, whose footprint conflicts with that of `newer`, must run first.
     #[inline]
     pub fn blocks(&self, older: Key, newer: Option<&Op>) -> bool {
@@ -117,7 +119,7 @@ impl<Op: Eval> Scheduler<Op> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn insert(
         &mut self,
         place: Option<Key>,
@@ -128,14 +130,14 @@ impl<Op: Eval> Scheduler<Op> {
     ) -> Key {
         self.bytes = self.bytes.saturating_add(op.heap_bytes());
         self.earn_credit();
-        let task = Task { op: Some(op), issued_at, mailbox: None };
+        let task = Task { op: Some(op), issued_at };
         let key = self.trace.insert(place, task, self.rules.ordering(effect));
         monitor.stats.peak = monitor.stats.peak.max(self.pending());
         key
     }
 
     /// Takes a pending operation out of its entry, which the caller must then remove or refill.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_op(&mut self, key: Key) -> Op {
         let op = self.trace[key].op.take().expect("the entry is pending");
         self.bytes = self.bytes.saturating_sub(op.heap_bytes());
@@ -143,13 +145,16 @@ impl<Op: Eval> Scheduler<Op> {
     }
 
     /// Removes an entry whose operation has been taken.
-    #[inline]
+    #[inline(always)]
     pub(super) fn unlink(&mut self, key: Key) -> Task<Op> {
         if !self.stuck.is_empty()
             && self.stuck.remove(&key).is_some()
             && self.stuck_through == Some(key)
         {
             self.stuck_through = self.trace.before(Some(key));
+        }
+        if !self.mailboxes.is_empty() {
+            self.mailboxes.remove(key);
         }
         let task = self.trace.remove(key);
         if self.trace.is_empty() {

@@ -86,7 +86,7 @@ impl<Op: Eval> Scheduler<Op> {
     }
 
     /// The nearest entry before `place` that `op` does not commute with.
-    #[inline]
+    #[inline(always)]
     fn nearest_blocker(
         &self,
         op: Option<&Op>,
@@ -103,7 +103,7 @@ impl<Op: Eval> Scheduler<Op> {
     }
 
     /// Drops `nearest` if an incoming operation makes it dead, and says whether it did.
-    #[inline]
+    #[inline(always)]
     fn drop_hidden(
         &mut self,
         nearest: Nearest,
@@ -125,25 +125,27 @@ impl<Op: Eval> Scheduler<Op> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn offer(&mut self, older: Key, newer: Op) -> Merge<Op> {
         self.edit(older, newer, Op::merge)
     }
 
     /// Applies a merge to an entry, if it may take one.
-    #[inline]
+    #[inline(always)]
     fn edit<T>(
         &mut self,
         key: Key,
         newer: T,
         merge: impl FnOnce(&mut Op, T) -> Merge<T>,
     ) -> Merge<T> {
-        let Some(older) = self.trace[key].unclaimed().filter(|_| self.rules.merge) else {
+        let may_merge = self.rules.merge;
+        let Some(older) = self.unclaimed(key).filter(|_| may_merge) else {
             return Merge::Separate(newer);
         };
         let before = older.heap_bytes();
         let merged = merge(older, newer);
-        self.bytes = self.bytes.saturating_sub(before).saturating_add(older.heap_bytes());
+        let after = older.heap_bytes();
+        self.bytes = self.bytes.saturating_sub(before).saturating_add(after);
         merged
     }
 

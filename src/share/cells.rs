@@ -44,6 +44,8 @@ enum Role<T> {
 pub struct Cells<'a, T> {
     start: *mut T,
     len: usize,
+    /// `len` for a whole with no loans, and otherwise 0: the common case takes one comparison.
+    free_len: usize,
     role: Role<T>,
     loans: Vec<Loan>,
     resource: Resource,
@@ -71,7 +73,17 @@ impl<'a, T> Cells<'a, T> {
     }
 
     fn assemble(resource: Resource, start: *mut T, len: usize, role: Role<T>) -> Self {
-        Self { start, len, role, loans: Vec::new(), resource, cell_len: 1, elements: PhantomData }
+        let free_len = if matches!(role, Role::Part(_)) { 0 } else { len };
+        Self {
+            start,
+            len,
+            free_len,
+            role,
+            loans: Vec::new(),
+            resource,
+            cell_len: 1,
+            elements: PhantomData,
+        }
     }
 
     /// Makes each cell of a footprint stand for `cell_len` elements, such as a row of an image.
@@ -94,6 +106,25 @@ impl<'a, T> Cells<'a, T> {
     #[must_use]
     pub fn is_empty(&self) -> bool {
         self.len == 0
+    }
+
+    /// The element at `at`, or `None` past the end.
+    ///
+    /// # Panics
+    ///
+    /// If it is not this operation's to read.
+    #[inline]
+    #[track_caller]
+    #[must_use]
+    pub fn get(&self, at: usize) -> Option<&T> {
+        // SAFETY: the element is in bounds, and nothing is lent.
+        if at < self.free_len { Some(unsafe { &*self.start.add(at) }) } else { self.get_lent(at) }
+    }
+
+    #[cold]
+    #[track_caller]
+    fn get_lent(&self, at: usize) -> Option<&T> {
+        (at < self.len).then(|| &self.range(at..=at)[0])
     }
 
     /// The elements in `range`.
@@ -154,7 +185,8 @@ impl<'a, T> Cells<'a, T> {
     pub fn push(&mut self, element: T) {
         let elements = self.owned().expect("only a `Cells` that owns all its elements can grow");
         elements.push(element);
-        (self.start, self.len) = (elements.as_mut_ptr(), elements.len());
+        (self.start, self.len, self.free_len) =
+            (elements.as_mut_ptr(), elements.len(), elements.len());
     }
 
     /// The elements.
@@ -179,11 +211,8 @@ impl<'a, T> Cells<'a, T> {
     #[track_caller]
     fn permit(&self, range: impl RangeBounds<usize>, write: bool) -> Range<usize> {
         let range = self.bounds(range);
-        let granted = match &self.role {
-            Role::Part(loan) => loan.grants(&range, write),
-            _ => self.loans.is_empty(),
-        };
-        if !granted && !range.is_empty() {
+        let is_lent_here = || matches!(&self.role, Role::Part(loan) if loan.grants(&range, write));
+        if range.end > self.free_len && !range.is_empty() && !is_lent_here() {
             trespass(self.resource, range, write);
         }
         range
@@ -241,14 +270,18 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         assert!(self.can_lend(footprint), "cannot lend to an operation that {footprint}");
         let loan =
             Loan { id: NEXT_LOAN.fetch_add(1, Ordering::Relaxed), rights: self.rights(footprint) };
+        self.free_len = 0;
         self.loans.push(loan.clone());
         Self::assemble(self.resource, self.start, self.len, Role::Part(Box::new(loan)))
             .with_cell_len(self.cell_len)
     }
 
     fn reclaim(&mut self, part: Self) {
-        if let Role::Part(loan) = &part.role {
-            self.loans.retain(|own| own.id != loan.id);
+        if let Role::Part(loan) = &part.role
+            && let Some(at) = self.loans.iter().position(|own| own.id == loan.id)
+        {
+            self.loans.swap_remove(at);
+            self.free_len = if self.loans.is_empty() { self.len } else { 0 };
         }
     }
 }

@@ -22,7 +22,7 @@ impl<T> Default for Arena<T> {
 }
 
 impl<T> Arena<T> {
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, node: T) -> Id {
         if let Some(id) = self.free.pop() {
             self[id] = node;
@@ -32,6 +32,11 @@ impl<T> Arena<T> {
         assert!(id < ID_LIMIT as usize - 1, "a trace holds fewer than 2^31 accesses");
         self.nodes.push(node);
         id as Id
+    }
+
+    pub fn clear(&mut self) {
+        self.nodes.clear();
+        self.free.clear();
     }
 
     /// The node stays readable until the next `insert`.

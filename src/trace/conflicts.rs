@@ -90,8 +90,27 @@ impl<T> Trace<T> {
     }
 
     /// The newest conflicting entry older than `place`, by a bounded search.
-    #[inline]
+    #[inline(always)]
     pub fn nearest_conflict(&self, footprint: &Footprint, place: Option<Key>) -> Nearest {
+        match (footprint.accesses(), place) {
+            ([access], None) => {
+                if let Some(newest) = self.index.newest_in_queue(access) {
+                    return newest.map_or(Nearest::Nothing, Nearest::Entry);
+                }
+            }
+            // A buffer that has just taken a merge.
+            ([access], Some(key))
+                if self.index.has_resource_to_itself(self.entries[key].filed, access.resource) =>
+            {
+                return Nearest::Nothing;
+            }
+            _ => {}
+        }
+        self.search_for_nearest(footprint, place)
+    }
+
+    #[inline(never)]
+    fn search_for_nearest(&self, footprint: &Footprint, place: Option<Key>) -> Nearest {
         let Some(previous) = self.before(place) else { return Nearest::Nothing };
         if self.conflicts(previous, footprint) {
             return Nearest::Entry(previous);

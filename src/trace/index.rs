@@ -78,7 +78,15 @@ impl Default for Index {
 }
 
 impl Index {
-    #[inline]
+    pub fn clear(&mut self) {
+        (self.resources, self.everything) = (Map::EMPTY, NIL);
+        self.shelves.clear();
+        self.forest.nodes.clear();
+        self.queues.nodes.clear();
+        self.intervals.nodes.clear();
+    }
+
+    #[inline(always)]
     pub fn insert(&mut self, entry: Key, age: Age, footprint: &Footprint) -> Filed {
         if footprint.is_everything() {
             return Filed(self.insert_everything(entry, age));
@@ -111,7 +119,7 @@ impl Index {
         self.queues.insert(&mut newer, node()).expect("the node is newer than the ring's back")
     }
 
-    #[inline]
+    #[inline(always)]
     fn insert_access(&mut self, hit: Hit, sibling: Id) -> Id {
         let access = hit.access;
         let mut shelves = self.forest.get(self.resources, access.resource.id());
@@ -235,6 +243,50 @@ impl Index {
             }
         }
         GO_ON
+    }
+
+    /// The newest entry that conflicts with `access`, if that takes only a look at the end of its
+    /// own queues. It does when every access to the resource has the same shape, as is usual.
+    #[inline(always)]
+    pub fn newest_in_queue(&self, access: &Access) -> Option<Option<Key>> {
+        let shelves = self.forest.get(self.resources, access.resource.id());
+        if self.everything != NIL || shelves == NIL {
+            return (self.everything == NIL).then_some(None);
+        }
+        let newest_on = |shelf: &Shelf| {
+            let queue = if shelf.tree != NIL {
+                return None;
+            } else if shelf.cells.is_empty() {
+                shelf.whole
+            } else if shelf.whole == NIL
+                && access.first == access.last
+                && access.first < QUEUED_CELLS
+            {
+                self.forest.get(shelf.cells, access.first as u32)
+            } else {
+                return None;
+            };
+            Some(self.queues.newest(queue))
+        };
+        let [readers, writers] = &self.shelves[shelves];
+        let mut newest = newest_on(writers)?;
+        if access.kind.is_write() && !readers.is_empty() {
+            newest = newest.into_iter().chain(newest_on(readers)?).max_by_key(|node| node.age);
+        }
+        Some(newest.map(|node| node.entry))
+    }
+
+    /// Whether an entry begins by writing all of `resource`, and nothing else touches it.
+    #[inline(always)]
+    pub fn has_resource_to_itself(&self, filed: Filed, resource: Resource) -> bool {
+        let shelves = self.forest.get(self.resources, resource.id());
+        if self.everything != NIL || shelves == NIL {
+            return false;
+        }
+        let [readers, writers] = &self.shelves[shelves];
+        readers.is_empty()
+            && (writers.cells.is_empty() && writers.tree == NIL)
+            && (writers.whole == filed.0 && self.queues.is_alone(filed.0))
     }
 
     /// The widest range around `cell` that nothing writes; empty if `cell` itself is written.

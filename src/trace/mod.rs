@@ -37,12 +37,20 @@ pub(crate) struct Trace<T> {
     oldest: Key,
     newest: Key,
     index: Index,
+    /// Whether the index has been emptied, and only the list is kept up.
+    is_suspended: bool,
 }
 
 impl<T> Default for Trace<T> {
     fn default() -> Self {
         let (oldest, newest) = (Key::null(), Key::null());
-        Self { entries: SlotMap::with_key(), oldest, newest, index: Index::default() }
+        Self {
+            entries: SlotMap::with_key(),
+            oldest,
+            newest,
+            index: Index::default(),
+            is_suspended: false,
+        }
     }
 }
 
@@ -96,32 +104,50 @@ impl<T> Trace<T> {
     }
 
     /// Inserts just before `place`; with `None`, as the newest.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, place: Option<Key>, item: T, footprint: &Footprint) -> Key {
         let (older, newer) = (self.before(place), place);
         let age = self.age_between(older, newer);
         let (older, newer) = (older.unwrap_or_default(), newer.unwrap_or_default());
-        let key = self.entries.insert_with_key(|key| Entry {
-            item,
-            age,
-            older,
-            newer,
-            filed: self.index.insert(key, age, footprint),
-        });
+        let key = self.entries.insert(Entry { item, age, older, newer, filed: Filed::NOTHING });
         self.link(older, key, newer, key);
+        if !self.is_suspended {
+            self.entries[key].filed = self.index.insert(key, age, footprint);
+        }
         key
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn remove(&mut self, key: Key) -> T {
         let entry = self.entries.remove(key).expect("the key is in the trace");
-        self.index.remove(entry.filed);
+        if !self.is_suspended {
+            self.index.remove(entry.filed);
+        }
         self.link(entry.older, entry.newer, entry.newer, entry.older);
         entry.item
     }
 
-    /// Makes `older` point forward to `forward`, and `newer` back to `back`.
+    /// Empties the index in constant time, which is cheaper than removing entries from it one by
+    /// one. Until it is restored, nothing may be asked about footprints.
+    pub fn suspend_index(&mut self) {
+        self.index.clear();
+        self.is_suspended = true;
+    }
+
+    /// Files every entry again, if the index is suspended.
     #[inline]
+    pub fn restore_index(&mut self, footprint: impl Fn(&T) -> Footprint) {
+        let mut next = if self.is_suspended { self.after(None) } else { None };
+        while let Some(key) = next {
+            let entry = &mut self.entries[key];
+            entry.filed = self.index.insert(key, entry.age, &footprint(&entry.item));
+            next = present(entry.newer);
+        }
+        self.is_suspended = false;
+    }
+
+    /// Makes `older` point forward to `forward`, and `newer` back to `back`.
+    #[inline(always)]
     fn link(&mut self, older: Key, forward: Key, newer: Key, back: Key) {
         *self.entries.get_mut(older).map_or(&mut self.oldest, |entry| &mut entry.newer) = forward;
         *self.entries.get_mut(newer).map_or(&mut self.newest, |entry| &mut entry.older) = back;

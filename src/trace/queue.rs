@@ -46,7 +46,7 @@ pub(super) struct Queues {
 
 impl Queues {
     /// Adds `node` if it belongs at either end.
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, oldest: &mut Id, node: Node) -> Option<Id> {
         if *oldest == NIL {
             let id = self.nodes.insert(node);
@@ -66,6 +66,11 @@ impl Queues {
             *oldest = id;
         }
         Some(id)
+    }
+
+    #[inline(always)]
+    pub fn newest(&self, oldest: Id) -> Option<&Node> {
+        (oldest != NIL).then(|| &self.nodes[self.nodes[oldest].older])
     }
 
     #[inline]

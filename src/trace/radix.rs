@@ -9,7 +9,7 @@ use super::arena::{Arena, Id, NIL};
 const BITS: u32 = 5;
 const FANOUT: usize = 1 << BITS;
 
-struct Node {
+pub(super) struct Node {
     occupied: u32,
     slots: [Id; FANOUT],
 }
@@ -45,12 +45,12 @@ fn slot(key: u32, shift: u32) -> usize {
 
 #[derive(Default)]
 pub(super) struct Forest {
-    nodes: Arena<Node>,
+    pub nodes: Arena<Node>,
 }
 
 impl Forest {
     /// `NIL` if the key is absent.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, map: Map, key: u32) -> Id {
         if !map.reaches(key) {
             return NIL;
@@ -67,7 +67,7 @@ impl Forest {
     }
 
     /// The key's value, to be set by the caller if it is `NIL`.
-    #[inline]
+    #[inline(always)]
     pub fn entry(&mut self, map: &mut Map, key: u32) -> &mut Id {
         if map.is_empty() || !map.reaches(key) {
             self.grow(map, key);
@@ -105,7 +105,7 @@ impl Forest {
     /// Removes a key that is present, and the nodes that this leaves empty.
     #[inline]
     pub fn remove(&mut self, map: &mut Map, key: u32) {
-        for level in (0..=map.shift).step_by(BITS as usize) {
+        for level in (0..=map.shift / BITS).map(|level| level * BITS) {
             let (mut id, mut shift) = (map.root, map.shift);
             while shift > level {
                 id = self.nodes[id].slots[slot(key, shift)];

@@ -13,7 +13,7 @@ const SPACING: Age = 1 << 24;
 
 impl<T> Trace<T> {
     /// An unused age between two neighbours.
-    #[inline]
+    #[inline(always)]
     pub(super) fn age_between(&mut self, older: Option<Key>, newer: Option<Key>) -> Age {
         loop {
             let (low, high) = self.ages_of(older, newer);
@@ -56,7 +56,9 @@ impl<T> Trace<T> {
             key = self.after(key);
             let entry = &mut self.entries[key.expect("the stretch was just counted")];
             entry.age = low + position * step;
-            self.index.renumber(entry.filed, entry.age);
+            if !self.is_suspended {
+                self.index.renumber(entry.filed, entry.age);
+            }
         }
     }
 }

@@ -63,7 +63,7 @@ fn every_query_agrees_with_a_scan() {
             match (rng.random_range(0..10), model.get(at).map(|entry| entry.0)) {
                 (0..3, Some(key)) => {
                     trace.remove(key);
-                    model.remove(at);
+                    drop(model.remove(at));
                 }
                 (3, Some(key)) => {
                     trace.refile(key, &new);

@@ -1,7 +1,5 @@
 //! Choosing a pivot's rank, after Floyd and Rivest.
 
-use std::ops::Range;
-
 /// The pivot is the element of this rank among this many samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::array) struct Aim {
@@ -11,7 +9,7 @@ pub(in crate::array) struct Aim {
 
 /// How many standard deviations past the wanted rank to aim. More leaves a larger part to cut
 /// again; fewer misses more often, and a miss costs a whole extra pass.
-const MARGIN: f64 = 2.0;
+const MARGIN: f64 = 3.0;
 
 impl Aim {
     /// Halves `len` elements.
@@ -20,17 +18,21 @@ impl Aim {
         Self { samples, rank: samples / 2 }
     }
 
-    /// Cuts off the larger unwanted end of `len` elements, keeping at least `least` of them on the
-    /// side of those `wanted`.
-    pub fn beside(wanted: Range<usize>, len: usize, least: usize) -> Self {
-        let samples = len.isqrt();
-        let keep_front = wanted.start <= len - wanted.end;
-        let kept = if keep_front { wanted.end } else { len - wanted.start };
-        let share = kept.max(least) as f64 / len as f64;
+    /// Cuts `len` elements soon after the first `kept`.
+    pub fn past(kept: usize, len: usize) -> Self {
+        let share = kept as f64 / len as f64;
+        // This balances the cost of the sample against that of overshooting, which is greatest
+        // in the middle.
+        let balanced = (len as f64).cbrt().powi(2) * (share * (1.0 - share)).sqrt() / 2.0;
+        let samples = (balanced as usize).max(len.isqrt());
         let expected = share * samples as f64;
         let rank = (expected + MARGIN * (expected * (1.0 - share)).sqrt()).ceil() as usize + 1;
-        let rank = rank.min(samples - 1);
-        Self { samples, rank: if keep_front { rank } else { samples - 1 - rank } }
+        Self { samples, rank: rank.min(samples - 1) }
+    }
+
+    /// The same, counted from the back.
+    pub fn mirrored(self) -> Self {
+        Self { rank: self.samples - 1 - self.rank, ..self }
     }
 }
 

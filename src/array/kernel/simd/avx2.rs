@@ -24,8 +24,9 @@ with_features! { "avx2";
         _mm256_cmpgt_epi32(_mm256_set1_epi32(count as i32), word_indices())
     }
 
-    fn shuffle_words(vector: __m256i, order: [u8; 8]) -> __m256i {
-        _mm256_permutevar8x32_epi32(vector, _mm256_cvtepu8_epi32(_mm_cvtsi64_si128(i64::from_le_bytes(order))))
+    fn shuffle_words(vector: __m256i, order: &[u32; 8]) -> __m256i {
+        // SAFETY: the array is one register long.
+        _mm256_permutevar8x32_epi32(vector, unsafe { _mm256_loadu_si256(order.as_ptr().cast()) })
     }
 
     fn join_halves(low: __m256i, high: __m256i) -> (__m256i, __m256i) {
@@ -72,7 +73,7 @@ macro_rules! common_methods {
             }
 
             unsafe fn pack(self, mask: u32) -> Self {
-                Self(shuffle_words(self.0, $pack_table[mask as usize % $pack_table.len()]))
+                Self(shuffle_words(self.0, &$pack_table[mask as usize % $pack_table.len()]))
             }
 
             unsafe fn swap_lanes(self, bits: usize) -> Self {

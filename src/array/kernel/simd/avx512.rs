@@ -137,8 +137,10 @@ impl Vector for I64x8 {
         }
 
         unsafe fn pack(self, mask: u32) -> Self {
-            let order = i64::from_le_bytes(PACK_8_LANES[mask as usize % PACK_8_LANES.len()]);
-            Self(_mm512_permutexvar_epi64(_mm512_cvtepu8_epi64(_mm_cvtsi64_si128(order)), self.0))
+            let order = &PACK_8_LANES[mask as usize % PACK_8_LANES.len()];
+            // SAFETY: the array is as long as what is loaded.
+            let order = unsafe { _mm256_loadu_si256(order.as_ptr().cast()) };
+            Self(_mm512_permutexvar_epi64(_mm512_cvtepu32_epi64(order), self.0))
         }
 
         unsafe fn blend(self, other: Self, bit: usize) -> Self {

@@ -1,5 +1,6 @@
 //! Moves the numbers whose keys are below a bound to the front.
 
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::hint::select_unpredictable;
 
 use super::vector::{Coding, Vector};
@@ -8,6 +9,11 @@ use crate::array::algorithm::{Skew, partition, swap_ends};
 /// Registers read between decisions about which end to read next. More hides that decision's
 /// latency better, but twice this many must stay in registers throughout.
 const UNROLL: usize = 8;
+
+/// How far ahead to fetch. Which end is read next depends on the data, so the processor cannot run
+/// ahead by itself, and without this an array in main memory sorts at less than half the speed.
+const PREFETCH_BYTES: isize = 4096;
+const CACHE_LINE: usize = 64;
 
 /// Returns how many numbers are below `bound`, which is a key.
 ///
@@ -45,11 +51,12 @@ pub(super) unsafe fn below<V: Vector, C: Coding>(
     }
 }
 
-/// Where the next numbers go: `..low` are below the bound, and `high..` are not.
+/// Where the next numbers go: those before `low` are below the bound, and those from `low + gap`
+/// on are not.
 struct Output<V: Vector> {
     start: *mut V::Lane,
     low: usize,
-    high: usize,
+    gap: usize,
     bound: V,
 }
 
@@ -66,9 +73,9 @@ impl<V: Vector> Output<V> {
             let mask = C::flip_all(numbers).less(self.bound);
             let packed = numbers.pack(mask);
             packed.store(self.start.add(self.low));
-            packed.store(self.start.add(self.high - V::LANES));
-            let below = mask.count_ones() as usize;
-            (self.low, self.high) = (self.low + below, self.high + below - V::LANES);
+            self.gap -= V::LANES;
+            packed.store(self.start.add(self.gap).add(self.low));
+            self.low += mask.count_ones() as usize;
         }
     }
 
@@ -79,13 +86,18 @@ impl<V: Vector> Output<V> {
     /// `unread` must hold that many, and twice that many must be free around it.
     #[inline(always)]
     unsafe fn advance<C: Coding, const N: usize>(&mut self, unread: &mut (usize, usize)) {
-        let from_front = unread.0 - self.low <= self.high - unread.1;
+        let from_front = unread.0 - self.low <= self.low + self.gap - unread.1;
         let (front, back) = (unread.0 + N * V::LANES, unread.1 - N * V::LANES);
         let at = select_unpredictable(from_front, unread.0, back);
         *unread = select_unpredictable(from_front, (front, unread.1), (unread.0, back));
         // SAFETY: the block was unread. The other end had at least half of the free space, so
         // now both ends have room for all `N` registers.
         unsafe {
+            let ahead = select_unpredictable(from_front, PREFETCH_BYTES, -PREFETCH_BYTES);
+            let upcoming = self.start.add(at).cast::<i8>().wrapping_offset(ahead);
+            for line in (0..N * size_of::<V>()).step_by(CACHE_LINE) {
+                _mm_prefetch::<_MM_HINT_T0>(upcoming.wrapping_add(line));
+            }
             for numbers in load_block::<V, N>(self.start.add(at)) {
                 self.push::<C>(numbers);
             }
@@ -117,7 +129,7 @@ unsafe fn from_both_ends<V: Vector, C: Coding>(v: &mut [V::Lane], bound: V::Lane
     let mut below = unsafe {
         let aside =
             [load_block::<V, UNROLL>(start), load_block::<V, UNROLL>(start.add(len - block))];
-        let mut output = Output { start, low: 0, high: len, bound: V::splat(bound) };
+        let mut output = Output { start, low: 0, gap: len, bound: V::splat(bound) };
         let mut unread = (block, len - block);
         while unread.1 - unread.0 >= block {
             output.advance::<C, UNROLL>(&mut unread);

@@ -5,11 +5,10 @@ use super::partition;
 use super::vector::{Coding, Lane, Vector};
 use crate::array::algorithm::{Skew, sample_positions};
 
-/// Pivots are the median of a sample. A larger one gives more even halves, which is worth its
-/// cost only from this length on.
+/// From this length on, the pivot is the median of a sample of this size, and below it an estimate
+/// from nine. A better pivot gives more even halves, but costs about as much as a short partition.
 const LARGE: usize = 8192;
-const SMALL_SAMPLE: usize = 16;
-const LARGE_SAMPLE: usize = 64;
+const SAMPLE: usize = 64;
 
 /// # Safety
 ///
@@ -28,10 +27,8 @@ pub(super) unsafe fn sort_within<V: Vector, C: Coding>(mut v: &mut [V::Lane], mu
                 return v.sort_unstable_by_key(|&lane| C::flip(lane));
             }
             depth -= 1;
-            let pivot = match v.len() {
-                LARGE.. => median_key::<V, C, LARGE_SAMPLE>(v),
-                _ => median_key::<V, C, SMALL_SAMPLE>(v),
-            };
+            let pivot =
+                if v.len() < LARGE { ninther_key::<V::Lane, C>(v) } else { median_key::<V, C>(v) };
             let mut below = partition::below::<V, C>(v, pivot, Skew::Even);
             if below == 0 {
                 // The pivot is the minimum, so all its copies are done once they are in front.
@@ -47,12 +44,20 @@ pub(super) unsafe fn sort_within<V: Vector, C: Coding>(mut v: &mut [V::Lane], mu
 }
 
 #[inline]
-unsafe fn median_key<V: Vector, C: Coding, const N: usize>(v: &[V::Lane]) -> V::Lane {
-    let mut sample = [V::Lane::MAX; N];
-    for (lane, at) in sample.iter_mut().zip(sample_positions(v.len(), N)) {
+fn ninther_key<L: Lane, C: Coding>(v: &[L]) -> L {
+    let median = |a: L, b: L, c: L| a.min(b).max(a.max(b).min(c));
+    let step = v.len() / 9;
+    let key = |ninth: usize| C::flip(v[ninth * step + step / 2]);
+    let spread = |first| median(key(first), key(first + 3), key(first + 6));
+    median(spread(0), spread(1), spread(2))
+}
+
+unsafe fn median_key<V: Vector, C: Coding>(v: &[V::Lane]) -> V::Lane {
+    let mut sample = [V::Lane::MAX; SAMPLE];
+    for (lane, at) in sample.iter_mut().zip(sample_positions(v.len(), SAMPLE)) {
         *lane = v[at];
     }
     // SAFETY: the caller vouches for the processor.
     unsafe { network::sort::<V, C>(&mut sample) };
-    C::flip(sample[N / 2])
+    C::flip(sample[SAMPLE / 2])
 }

@@ -128,7 +128,7 @@ impl Coding for Float {
 
 /// For each mask of `MASKS.ilog2()` lanes, the shuffle that does [`Vector::pack`] on a register
 /// seen as eight parts.
-pub(super) const fn pack_table<const MASKS: usize>() -> [[u8; 8]; MASKS] {
+pub(super) const fn pack_table<const MASKS: usize>() -> [[u32; 8]; MASKS] {
     let parts_per_lane = 8 / MASKS.ilog2() as usize;
     let mut table = [[0; 8]; MASKS];
     let mut mask = 0;
@@ -138,7 +138,7 @@ pub(super) const fn pack_table<const MASKS: usize>() -> [[u8; 8]; MASKS] {
         while part < 8 {
             let next =
                 if mask >> (part / parts_per_lane) & 1 == 1 { &mut front } else { &mut back };
-            table[mask][*next] = part as u8;
+            table[mask][*next] = part as u32;
             *next += 1;
             part += 1;
         }
@@ -147,8 +147,8 @@ pub(super) const fn pack_table<const MASKS: usize>() -> [[u8; 8]; MASKS] {
     table
 }
 
-pub(super) static PACK_4_LANES: [[u8; 8]; 16] = pack_table();
-pub(super) static PACK_8_LANES: [[u8; 8]; 256] = pack_table();
+pub(super) static PACK_4_LANES: [[u32; 8]; 16] = pack_table();
+pub(super) static PACK_8_LANES: [[u32; 8]; 256] = pack_table();
 
 /// Implements methods of [`Vector`] with processor features enabled, each inlinable.
 macro_rules! with_features {

@@ -1,0 +1,172 @@
+//! What the runtime costs for each operation, and what threads gain.
+
+#[path = "../tests/support/patterns.rs"]
+mod patterns;
+mod support;
+
+use std::convert::Infallible;
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use lazy_effects::share::Cells;
+use lazy_effects::{Context, Eval, Footprint, Inspect, LazyRuntime, Mode, Reified, Resource};
+
+use self::support::Board;
+use self::support::Target::{self, Speed, Time};
+
+const N: usize = 1_000_000;
+const CELLS: Resource = Resource::new(0);
+
+/// It neither merges, commutes nor dies, so each one goes through the trace and runs.
+#[derive(Debug)]
+struct Mix {
+    at: usize,
+    with: u64,
+}
+
+impl Mix {
+    fn apply(&self, cell: &mut u64) {
+        *cell = cell.wrapping_mul(31).wrapping_add(self.with);
+    }
+}
+
+impl Reified for Mix {
+    fn effect(&self) -> Footprint {
+        Footprint::none().writes(CELLS, self.at..=self.at)
+    }
+}
+
+impl Eval for Mix {
+    type State = Vec<u64>;
+    type Output = ();
+    type Error = Infallible;
+
+    fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Infallible> {
+        self.apply(&mut cx.state()[self.at]);
+        Ok(())
+    }
+}
+
+/// Keeps a core busy for so many rounds.
+#[derive(Debug)]
+struct Spin {
+    at: usize,
+    rounds: u64,
+}
+
+fn spin(rounds: u64) -> u64 {
+    (0..rounds).fold(1, |x: u64, round| black_box(x.wrapping_mul(31) ^ round))
+}
+
+impl Reified for Spin {
+    fn effect(&self) -> Footprint {
+        Footprint::none().writes(CELLS, self.at..=self.at)
+    }
+}
+
+impl Eval for Spin {
+    type State = Cells<'static, u64>;
+    type Output = ();
+    type Error = Infallible;
+
+    fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Infallible> {
+        cx.state().range_mut(self.at..=self.at)[0] += spin(self.rounds);
+        Ok(())
+    }
+}
+
+fn through_runtime(mut rt: LazyRuntime<Mix>, cells: &[usize], batch: usize) -> Vec<u64> {
+    for batch in cells.chunks(batch) {
+        for (with, &at) in (0..).zip(batch) {
+            rt.submit(Mix { at, with }).unwrap();
+        }
+        rt.flush().unwrap();
+    }
+    rt.finish().unwrap()
+}
+
+fn through_queue(mut state: Vec<u64>, cells: &[usize], batch: usize) -> Vec<u64> {
+    type Closure = Box<dyn FnOnce(&mut Vec<u64>)>;
+    let mut queue: Vec<Closure> = Vec::new();
+    for batch in cells.chunks(batch) {
+        for (with, &at) in (0..).zip(batch) {
+            queue.push(Box::new(move |state| Mix { at, with }.apply(&mut state[at])));
+        }
+        black_box(&mut queue).drain(..).for_each(|closure| closure(&mut state));
+    }
+    state
+}
+
+fn overhead(board: &mut Board) {
+    let over = |cells: usize| (0..N).map(|at| at % cells).collect::<Vec<_>>();
+    let (few, many, shuffled) = (over(1000), over(N), patterns::shuffled_indices(N));
+    let state = || vec![1; N];
+    let runtime = || LazyRuntime::new(state());
+    for (name, cells, batch, target) in [
+        ("10^6 operations on 1,000 cells", &few, N, Time(3.0)),
+        ("10^6 operations on 10^6 cells", &many, N, Time(5.0)),
+        ("10^6 operations on 10^6 cells, shuffled", &shuffled, N, Time(5.0)),
+        ("10^6 operations, 1,000 at a time", &few, 1000, Time(5.0)),
+    ] {
+        board.race(name, runtime, |rt| through_runtime(rt, cells, batch)).against(
+            "a queue of boxed closures",
+            target,
+            state,
+            |state| through_queue(state, cells, batch),
+        );
+    }
+    board
+        .race("10^6 operations, all pending at once", runtime, |rt| through_runtime(rt, &many, N))
+        .against("1,000 pending at once", Time(4.0), runtime, |rt| {
+            through_runtime(rt, &many, 1000)
+        });
+    let profiled = || {
+        let mut rt = runtime();
+        rt.start_profile();
+        rt
+    };
+    board
+        .race("10^6 operations, profiled", profiled, |rt| through_runtime(rt, &few, 1000))
+        .against("not profiled", Target::None, runtime, |rt| through_runtime(rt, &few, 1000));
+    board
+        .race(
+            "10^6 operations, strict mode",
+            || LazyRuntime::with_mode(state(), Mode::Strict),
+            |rt| through_runtime(rt, &few, N),
+        )
+        .against("lazy mode", Target::None, runtime, |rt| through_runtime(rt, &few, N));
+}
+
+fn threads(board: &mut Board) {
+    let started = Instant::now();
+    spin(10_000_000);
+    let rounds_for = |time: Duration, per: Duration| (1e7 * time.div_duration_f64(per)) as u64;
+    let per = started.elapsed();
+    for (name, count, cells, micros, target) in [
+        ("independent 100 µs operations", 1000, 1000, 100, Speed(1.8)),
+        ("independent 10 µs operations", 5000, 5000, 10, Target::None),
+        ("independent 1 µs operations", 20_000, 20_000, 1, Time(1.1)),
+        ("independent empty operations", 200_000, 200_000, 0, Time(1.1)),
+        ("a chain of 10 µs operations", 5000, 1, 10, Time(1.1)),
+    ] {
+        let rounds = rounds_for(Duration::from_micros(micros), per);
+        let pending = || {
+            let mut rt = LazyRuntime::new(Cells::new(CELLS, vec![0; cells]));
+            (0..count).for_each(|at| rt.submit(Spin { at: at % cells, rounds }).unwrap());
+            rt
+        };
+        board.race(&format!("par_flush: {name}"), pending, |mut rt| (rt.par_flush(), rt)).against(
+            "flush",
+            target,
+            pending,
+            |mut rt| (rt.flush(), rt),
+        );
+    }
+}
+
+fn main() {
+    let mut board = Board::new();
+    overhead(&mut board);
+    threads(&mut board);
+    board.finish();
+}

@@ -1,0 +1,80 @@
+//! Taking bytes for a file.
+
+use std::io;
+use std::path::Path;
+
+use super::backend::WriteMode;
+use super::error::{FsError, Verb};
+use super::file::FileRef;
+use super::lazy_fs::{LazyFs, failed_to, whole};
+use super::op::FsOp;
+use crate::{Cause, Error, Failure, Inspect, Resource};
+
+impl LazyFs {
+    #[inline]
+    #[track_caller]
+    pub(super) fn put(&mut self, path: &Path, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
+        if let Some(file) = self.paths.recall(path)
+            && !self.runtime.has_failures()
+            && self.amend(file, mode, bytes)?
+        {
+            return Ok(());
+        }
+        let file = self.target(path)?;
+        self.put_in(&file, mode, bytes)
+    }
+
+    /// The file that writing to `path` means.
+    #[track_caller]
+    pub(super) fn target(&mut self, path: &Path) -> io::Result<FileRef> {
+        // A failure keeps the trace from emptying, and is for its own file to report.
+        if self.paths.is_crowded() && !self.runtime.has_failures() && self.runtime.flush().is_ok() {
+            self.paths.start_afresh();
+        }
+        self.paths.target(path)
+    }
+
+    /// Takes the bytes, unless the file has earlier ones that still cannot be written.
+    #[track_caller]
+    pub(super) fn put_in(
+        &mut self,
+        file: &FileRef,
+        mode: WriteMode,
+        bytes: &[u8],
+    ) -> io::Result<()> {
+        let blocks = |failure: &Failure<FsError>| {
+            !failed_to(failure, &[Verb::Read])
+                && failure.footprint().conflicts_with(&whole(file.resource()))
+        };
+        if self.runtime.has_failures() && self.runtime.failures().iter().any(blocks) {
+            self.flush_file(file)?;
+        }
+        if self.amend(file.resource(), mode, bytes)? {
+            return Ok(());
+        }
+        self.submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
+    }
+
+    #[track_caller]
+    pub(super) fn submit(&mut self, op: FsOp) -> io::Result<()> {
+        let taken = self.stats().submitted;
+        match self.runtime.submit(op) {
+            Err(error) if self.stats().submitted > taken => unless_kept(error),
+            result => Ok(result?),
+        }
+    }
+
+    /// Adds the bytes to the file's pending write, if it has one.
+    #[inline]
+    #[track_caller]
+    fn amend(&mut self, file: Resource, mode: WriteMode, bytes: &[u8]) -> io::Result<bool> {
+        let amended = self.runtime.amend(&whole(file), |older| older.absorb(file, mode, bytes));
+        amended.or_else(|error| unless_kept(error).map(|()| true))
+    }
+}
+
+/// A write that was taken and then failed has kept its bytes. The file's next call reports it.
+#[cold]
+fn unless_kept(error: Error<FsError>) -> io::Result<()> {
+    if matches!(error.first().cause(), Cause::Eval(_)) { Ok(()) } else { Err(error.into()) }
+}
