@@ -292,7 +292,7 @@ fn counts(board: &mut Board) {
 
 fn main() {
     let mut board = Board::new();
-    for kernel in Kernel::available().collect_vec().into_iter().rev() {
+    for kernel in Kernel::available().rev() {
         partial_reads(&mut board, kernel);
         whole_reads(&mut board, kernel);
         whole_sorts(&mut board, kernel);

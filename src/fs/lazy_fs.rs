@@ -136,14 +136,14 @@ impl LazyFs {
     /// Removes a file now. One that existed only in pending writes never reaches the disk.
     #[track_caller]
     pub fn remove(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
-        let file = self.paths.find(path.as_ref(), false, Verb::Remove)?;
+        let file = self.paths.named(path.as_ref());
         self.change_names(FsOp::remove(self.paths.base.join(path), file.clone()), file.as_slice())
     }
 
     /// Hands a file's pending writes to the kernel, where other programs see them.
     #[track_caller]
     pub fn flush(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
-        match self.paths.find(path.as_ref(), true, Verb::Write)? {
+        match self.paths.find(path.as_ref(), Verb::Write)? {
             Some(file) => self.flush_file(&file),
             None => Ok(()),
         }
@@ -188,7 +188,7 @@ impl LazyFs {
 
     /// Gives up a file's pending operations, its unwritten bytes and its failures.
     pub fn discard(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
-        if let Some(file) = self.paths.find(path.as_ref(), true, Verb::Open)? {
+        if let Some(file) = self.paths.find(path.as_ref(), Verb::Open)? {
             self.runtime.discard_conflicting(&whole(file.resource()));
             self.runtime.state_unforced().close(&file);
             self.paths.forget(&[file]);

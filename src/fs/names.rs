@@ -28,6 +28,12 @@ pub(super) enum Found {
     Unknown,
 }
 
+impl Found {
+    pub fn into_file(self) -> Option<FileRef> {
+        if let Self::File(file) = self { Some(file) } else { None }
+    }
+}
+
 pub(super) struct Vacancy {
     folder: FileId,
     folded_name: Vec<u8>,

@@ -83,36 +83,35 @@ impl Paths {
     }
 
     fn find_or_plan(&mut self, path: &Path) -> io::Result<FileRef> {
-        match self.names.find(path, true)? {
-            Found::File(file) if file.kind() != FileKind::Directory => return Ok(file),
-            Found::Vacancy(vacancy) => return Ok(self.names.plan(vacancy)),
+        match self.names.find(path, true) {
+            Ok(Found::File(file)) if file.kind() != FileKind::Directory => return Ok(file),
+            Ok(Found::Vacancy(vacancy)) => return Ok(self.names.plan(vacancy)),
             // Opening it gives the error that `std::fs` would, or else creates it.
             _ => drop(
                 self.disk.with_descriptor(|backend| backend.open_write(path, WriteMode::Append))?,
             ),
         }
-        match self.names.find(path, true)? {
-            Found::File(file) => Ok(file),
-            _ => Err(io::ErrorKind::NotFound.into()),
-        }
+        self.names.find(path, true)?.into_file().ok_or_else(|| io::ErrorKind::NotFound.into())
     }
 
-    /// The file at `path`, if there is one or one is planned. Without `follow`, a symbolic link
-    /// is none.
-    pub fn find(&mut self, path: &Path, follow: bool, verb: Verb) -> io::Result<Option<FileRef>> {
-        if let Some(file) = self.spellings.get(spelling(path)).filter(|_| follow) {
+    /// The file that `path` leads to, if there is one or one is planned.
+    pub fn find(&mut self, path: &Path, verb: Verb) -> io::Result<Option<FileRef>> {
+        if let Some(file) = self.spellings.get(spelling(path)) {
             return Ok(Some(file.clone()));
         }
         let absolute = self.base.join(path);
-        match self.names.find(&absolute, follow).map_err(FsError::during(verb, &absolute))? {
-            Found::File(file) => Ok(Some(file)),
-            _ => Ok(None),
-        }
+        Ok(self.names.find(&absolute, true).map_err(FsError::during(verb, &absolute))?.into_file())
+    }
+
+    /// The file whose own name `path` is: not that of a symbolic link to it. If the path is bad,
+    /// the rename or the removal that this is for will say so.
+    pub fn named(&mut self, path: &Path) -> Option<FileRef> {
+        self.names.find(&self.base.join(path), false).ok()?.into_file()
     }
 
     /// Like [`find`](Self::find), with the system's own error if there is no file.
     pub fn require(&mut self, path: &Path, verb: Verb) -> io::Result<FileRef> {
-        self.find(path, true, verb)?.ok_or_else(|| {
+        self.find(path, verb)?.ok_or_else(|| {
             let absolute = self.base.join(path);
             let error = self
                 .disk
@@ -126,8 +125,7 @@ impl Paths {
 
     /// The known files that renaming or replacing `path` would concern.
     pub fn affected_by(&mut self, path: &Path) -> Vec<FileRef> {
-        // If the path is bad, the rename itself will say so.
-        match self.find(path, false, Verb::Rename).ok().flatten() {
+        match self.named(path) {
             Some(folder) if folder.kind() == FileKind::Directory => {
                 self.names.within(&folder).cloned().collect()
             }

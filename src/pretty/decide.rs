@@ -53,7 +53,7 @@ impl<'a> Decide<'a> {
     }
 
     /// Gives up on the groups that began before `limit`.
-    #[inline]
+    #[inline(always)]
     fn give_up_before<E>(
         &mut self,
         limit: u64,

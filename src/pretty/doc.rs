@@ -13,24 +13,55 @@ use crate::generator::{self, Producer};
 ///
 /// `Display` prints it at the format's width, or else at 80 columns: `format!("{doc:40}")`.
 // The tree is stored as its events, so that no depth of nesting can overflow the stack.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 #[must_use]
-pub struct Doc<'a>(VecDeque<Event<'a>>);
+pub struct Doc<'a>(VecDeque<Part<'a>>);
+
+/// As much as fits in the room of an event.
+const SHORT: usize = 15;
+
+#[derive(Clone, Debug)]
+enum Part<'a> {
+    Event(Event<'a>),
+    /// A short owned text, held in place. Following a pointer for each would halve the speed.
+    Short([u8; SHORT], u8),
+}
+
+impl Part<'_> {
+    #[inline]
+    fn event(&self) -> Event<'_> {
+        match self {
+            Self::Short(bytes, len) => Event::text(
+                str::from_utf8(&bytes[..usize::from(*len)]).expect("it came from a `String`"),
+            ),
+            Self::Event(Event::Text(text)) => Event::Text(Cow::Borrowed(text)),
+            Self::Event(other) => other.clone(),
+        }
+    }
+}
 
 impl<'a> Doc<'a> {
     /// Text, which is never split. A `\n` in it is a [`hard_line`](Self::hard_line).
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
-        Self([Event::text(text)].into())
+        let part = match text.into() {
+            Cow::Owned(text) if text.len() <= SHORT => {
+                let mut bytes = [0; SHORT];
+                bytes[..text.len()].copy_from_slice(text.as_bytes());
+                Part::Short(bytes, text.len() as u8)
+            }
+            text => Part::Event(Event::Text(text)),
+        };
+        Self([part].into())
     }
 
     /// A space in a flat group, and a newline anywhere else.
     pub fn line() -> Self {
-        Self([Event::Line].into())
+        Self([Part::Event(Event::Line)].into())
     }
 
     /// Always a newline, so no group around it is flat.
     pub fn hard_line() -> Self {
-        Self([Event::HardLine].into())
+        Self([Part::Event(Event::HardLine)].into())
     }
 
     /// The parts, with `separator` between them.
@@ -51,17 +82,14 @@ impl<'a> Doc<'a> {
     }
 
     fn between(mut self, before: Event<'a>, after: Event<'a>) -> Self {
-        self.0.push_front(before);
-        self.0.push_back(after);
+        self.0.push_front(Part::Event(before));
+        self.0.push_back(Part::Event(after));
         self
     }
 
     /// The document as a stream.
     pub fn events(&self) -> impl Producer<Item = Event<'_>, Error = Infallible> {
-        generator::from_iter(&self.0).map(|event| match event {
-            Event::Text(text) => Event::Text(Cow::Borrowed(text)),
-            other => other.clone(),
-        })
+        generator::from_iter(&self.0).map(Part::event)
     }
 
     /// The text, for lines of `width` columns.
@@ -106,7 +134,7 @@ impl<'a, D: Into<Doc<'a>>> AddAssign<D> for Doc<'a> {
         if self.0.len() >= next.0.len() {
             self.0.append(&mut next.0);
         } else {
-            self.0.drain(..).rev().for_each(|event| next.0.push_front(event));
+            self.0.drain(..).rev().for_each(|part| next.0.push_front(part));
             *self = next;
         }
     }

@@ -52,6 +52,14 @@ pub(super) struct Stacks {
     doomed: HashSet<Key>,
 }
 
+impl Stacks {
+    fn clear(&mut self) {
+        self.waiters.clear();
+        self.blockers.clear();
+        self.doomed.clear();
+    }
+}
+
 impl<Op: Eval> Scheduler<Op> {
     /// Runs what `goal` depends on, but not the goal itself.
     #[inline]
@@ -109,21 +117,27 @@ impl<Op: Eval> Scheduler<Op> {
         env: &mut Env<'_, Op>,
     ) -> Result<Way, Error<Op::Error>> {
         self.with_stacks(|this, stacks| {
-            this.open(goal, stacks, env.monitor)?;
-            let way = this.descend(goal, allowance, stacks, env)?;
-            if way != Way::Unfinished && !stacks.doomed.is_empty() {
-                this.drop_doomed(stacks, env.monitor);
+            loop {
+                let generation = this.generation;
+                this.open(goal, stacks, env.monitor)?;
+                let way = this.descend(goal, allowance, stacks, env)?;
+                if way == Way::Unfinished || stacks.doomed.is_empty() {
+                    return Ok(way);
+                }
+                if generation == this.generation {
+                    this.drop_doomed(stacks, env.monitor);
+                    return Ok(way);
+                }
+                // Another blocker may have needed a doomed entry, and left parts of it behind.
+                stacks.clear();
             }
-            Ok(way)
         })
     }
 
     pub(super) fn with_stacks<R>(&mut self, work: impl FnOnce(&mut Self, &mut Stacks) -> R) -> R {
         let mut stacks = mem::take(&mut self.stacks);
         let result = work(self, &mut stacks);
-        stacks.waiters.clear();
-        stacks.blockers.clear();
-        stacks.doomed.clear();
+        stacks.clear();
         self.stacks = stacks;
         result
     }

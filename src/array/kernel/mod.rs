@@ -37,7 +37,7 @@ pub enum Kernel {
 
 impl Kernel {
     /// The kernels that this processor can run, slowest first.
-    pub fn available() -> impl Iterator<Item = Self> {
+    pub fn available() -> impl DoubleEndedIterator<Item = Self> + Clone {
         [Self::Portable, Self::Avx2, Self::Avx512]
             .into_iter()
             .filter(|&kernel| simd::supports(kernel))
@@ -47,7 +47,7 @@ impl Kernel {
 /// The fastest that this processor can run.
 impl Default for Kernel {
     fn default() -> Self {
-        Self::available().last().unwrap_or(Self::Portable)
+        Self::available().next_back().unwrap_or(Self::Portable)
     }
 }
 

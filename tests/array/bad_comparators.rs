@@ -1,0 +1,96 @@
+//! No comparator can lose or duplicate an element.
+
+use std::cell::Cell;
+use std::cmp::Ordering;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+use std::rc::Rc;
+
+use lazy_effects::array::{LazySlice, LazyVec};
+use rand::RngExt;
+
+use crate::{patterns, sorted};
+
+const LEN: usize = 400;
+
+/// A key, and two counts of its comparisons.
+type Element = (Rc<(usize, Cell<u32>)>, Cell<u32>);
+
+/// Sorts and reads with a comparator that may panic, and checks what is left.
+fn assert_survives(
+    is_stable: bool,
+    first_read: usize,
+    mut cmp: impl FnMut(usize, usize) -> Ordering,
+) {
+    let originals: Vec<_> = patterns::shuffled_indices(LEN)
+        .into_iter()
+        .map(|key| Rc::new((key, Cell::new(0))))
+        .collect();
+    // The second count lives in the element itself, so a stale copy would show.
+    let mut elements: Vec<_> =
+        originals.iter().map(|original| (Rc::clone(original), Cell::new(0))).collect();
+    let mut lazy = LazySlice::new(&mut elements);
+    lazy.set_threshold(8);
+    let cmp = |a: &Element, b: &Element| {
+        for count in [&a.0.1, &a.1, &b.0.1, &b.1] {
+            count.set(count.get() + 1);
+        }
+        cmp(a.0.0, b.0.0)
+    };
+    if is_stable { lazy.sort_by(.., cmp) } else { lazy.sort_unstable_by(.., cmp) }
+    let _ = catch_unwind(AssertUnwindSafe(|| (lazy.get(first_read).is_some(), lazy.iter().count())));
+    lazy.discard();
+    assert!(sorted(elements.iter().map(|element| element.0.0).collect()).into_iter().eq(0..LEN));
+    assert!(elements.iter().all(|(original, count)| original.1 == *count));
+    drop(elements);
+    assert!(originals.iter().all(|original| Rc::strong_count(original) == 1));
+}
+
+#[test]
+fn a_panic_at_any_point() {
+    for (fuse, is_stable) in (0..4000).step_by(37).flat_map(|fuse| [(fuse, false), (fuse, true)]) {
+        let mut calls = 0;
+        assert_survives(is_stable, fuse % LEN, |a, b| {
+            calls += 1;
+            if calls > fuse { resume_unwind(Box::new(())) } else { a.cmp(&b) }
+        });
+    }
+}
+
+#[test]
+fn an_inconsistent_order() {
+    for is_stable in [false, true] {
+        for answer in [Ordering::Less, Ordering::Equal, Ordering::Greater] {
+            assert_survives(is_stable, 0, |_, _| answer);
+        }
+        for seed in 0..30 {
+            let rng = &mut patterns::rng(seed);
+            assert_survives(is_stable, 7 * seed as usize, |_, _| rng.random_range(0..3).cmp(&1));
+        }
+    }
+}
+
+#[test]
+fn after_a_panic_reads_refuse_until_it_is_cleared_and_the_elements_can_be_had() {
+    let input = patterns::random(20_000, 1);
+    for is_cleared in [false, true] {
+        let is_broken = Cell::new(false);
+        let mut v = LazyVec::from(input.clone());
+        v.sort_by(
+            ..,
+            |a, b| if is_broken.get() { resume_unwind(Box::new(7_u8)) } else { a.cmp(b) },
+        );
+        let median = *v.get(10_000).unwrap();
+        is_broken.set(true);
+        let mut first = || catch_unwind(AssertUnwindSafe(|| v.get(0).copied())).unwrap_err();
+        assert_eq!(first().downcast_ref(), Some(&7_u8));
+        assert!(first().downcast_ref::<String>().unwrap().contains("`QSort` (issued at"));
+        assert_eq!(v.get(10_000), Some(&median));
+        if is_cleared {
+            is_broken.set(false);
+            v.clear_failures();
+            v.sort(..);
+            assert_eq!(v.get(0), input.iter().min());
+        }
+        assert_eq!(sorted(v.into_vec()), sorted(input.clone()));
+    }
+}

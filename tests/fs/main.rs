@@ -1,0 +1,30 @@
+//! Lazy files.
+
+#[path = "../support/patterns.rs"]
+mod patterns;
+#[path = "../support/process.rs"]
+mod process;
+
+mod buffering;
+mod faults;
+#[cfg(unix)]
+mod model;
+#[cfg(feature = "check")]
+mod rules;
+mod spellings;
+
+use std::fs;
+
+use lazy_effects::fs::{LazyFs, Options};
+use tempfile::TempDir;
+
+fn open(options: Options) -> (TempDir, LazyFs) {
+    let dir = TempDir::new().unwrap();
+    let lazy = options.at(&dir).unwrap();
+    (dir, lazy)
+}
+
+/// What other programs see.
+fn on_disk(dir: &TempDir, name: &str) -> Option<String> {
+    fs::read_to_string(dir.path().join(name)).ok()
+}

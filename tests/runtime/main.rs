@@ -1,0 +1,23 @@
+//! The laws of the runtime. Each test says what ran, as well as the result.
+
+#[path = "../support/cells.rs"]
+mod cells;
+#[path = "../support/heap.rs"]
+mod heap;
+#[path = "../support/patterns.rs"]
+mod patterns;
+#[path = "../support/process.rs"]
+mod process;
+
+mod dead_work;
+mod failures;
+mod footprints;
+mod forcing;
+mod inspection;
+mod limits;
+mod merging;
+mod nesting;
+mod random_programs;
+mod scale;
+#[cfg(feature = "parallel")]
+mod threads;

@@ -1,0 +1,88 @@
+//! Law 10, and linear time. Anything quadratic here would take hours.
+
+use lazy_effects::{Footprint, Inspect, LazyRuntime, Mode};
+
+use crate::cells::Op::*;
+use crate::cells::*;
+use crate::heap;
+use crate::process::on_small_stack;
+
+const MILLION: usize = 1_000_000;
+/// Enough to tell linear from quadratic in an unoptimised build.
+const MANY: usize = 100_000;
+
+/// Submits `count` operations, reads the first `len` cells, and expects `ran` in all to have run.
+fn assert_forces(mode: Mode, len: usize, count: usize, op: fn(usize) -> Op, ran: usize) {
+    on_small_stack(move || {
+        let mut rt = LazyRuntime::with_mode(state(len + 1, None), mode);
+        submit_all(&mut rt, (0..count).map(op));
+        rt.state_for(&writes(len - 1..len)).unwrap();
+        assert_eq!((rt.stats().ran(), rt.pending()), (ran as u64, 0));
+    });
+}
+
+#[test]
+fn a_chain_a_million_deep() {
+    assert_forces(Mode::Lazy, MILLION + 1, MILLION, |at| Copy { from: at, to: at + 1 }, MILLION);
+}
+
+#[test]
+fn a_million_nested_splits() {
+    assert_forces(Mode::Lazy, MILLION, 1, |_| Sweep(0..MILLION), MILLION);
+    assert_forces(Mode::Strict, MANY, 1, |_| Sweep(0..MANY), MANY);
+}
+
+#[test]
+fn dropping_a_million_needs_no_stack() {
+    on_small_stack(|| {
+        let (mut rt, log) = runtime(1);
+        submit_all(&mut rt, (0..MILLION).map(|_| Mix(0, 1)));
+        drop(rt);
+        assert_eq!(log.take().len(), MILLION);
+    });
+}
+
+#[test]
+fn many_on_one_cell() {
+    assert_forces(Mode::Lazy, 1, MANY, |_| Mix(0, 1), MANY);
+    assert_forces(Mode::Lazy, 1, MANY, |_| Add(0, 1), MANY);
+    assert_forces(Mode::Coarse, 1, MANY, |_| Add(0, 1), MANY);
+    assert_forces(Mode::Lazy, 1, MANY, |at| if at % 2 == 0 { Set(0, 1) } else { Get(0) }, MANY);
+    assert_forces(Mode::Lazy, 1, MANY, |_| Script(Footprint::everything(), vec![]), MANY);
+}
+
+#[test]
+fn many_on_overlapping_ranges() {
+    assert_forces(Mode::Lazy, 9, MANY, |_| Sum(0..9), MANY);
+    assert_forces(Mode::Lazy, MANY, MANY, |at| Script(writes(at..MANY), vec![]), MANY);
+}
+
+#[test]
+fn many_wide_readers_among_many_narrow_writers() {
+    let op = |at| if at % 2 == 0 { Mix(at, 1) } else { Script(reads(0..MANY), vec![]) };
+    assert_forces(Mode::Lazy, MANY, MANY, op, MANY);
+}
+
+#[test]
+fn many_nested_siblings() {
+    let script = |_| Script(writes(0..1), vec![Act::Submit(Mix(0, 1)); MANY]);
+    assert_forces(Mode::Lazy, 1, 2, script, 2 * MANY + 2);
+}
+
+#[test]
+fn many_behind_a_failure() {
+    let mut rt = LazyRuntime::new(state(1, None));
+    submit_all(&mut rt, [Fail(0)].into_iter().chain((0..MANY).map(|_| Mix(0, 1))));
+    assert_eq!(rt.finish().unwrap_err().error().blocked(), MANY);
+}
+
+#[test]
+fn a_common_operation_allocates_nothing() {
+    let mut rt = LazyRuntime::new(state(100, None));
+    let mut round = || {
+        submit_all(&mut rt, (0..100).map(|at| Mix(at, 1)));
+        rt.run(Sum(0..100)).unwrap();
+    };
+    round();
+    assert_eq!(heap::usage(round).allocations, 0);
+}
