@@ -32,7 +32,7 @@ impl Board {
     }
 
     /// Times our side. Only `work` is timed: not `setup`, nor dropping what `work` returns.
-    pub fn race<'r, I, O>(
+    pub fn race<'r, I: 'r, O: 'r>(
         &'r mut self,
         name: &str,
         setup: impl FnMut() -> I + 'r,

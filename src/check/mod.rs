@@ -112,12 +112,18 @@ where
     /// # Errors
     ///
     /// The smallest disagreement found.
+    ///
+    /// # Panics
+    ///
+    /// If every operation fails under strict execution, so that nothing could be checked.
     pub fn run(&self) -> Result<(), Fault> {
         let seeds = (0..self.programs).map(|offset| self.first_seed.wrapping_add(offset));
+        let mut has_run_any = false;
         let failing = seeds.filter_map(|seed| {
             let program =
                 program::generate(&mut Dice::new(seed), self.max_operations, &self.subject.new_op);
             let program = self.subject.without_failures(program);
+            has_run_any |= program::operations(&program).next().is_some();
             self.subject
                 .disagreement(&program)
                 .map(|found| (seed, shrink::shrink(&self.subject, program, found)))
@@ -129,7 +135,13 @@ where
             Some((seed, (program, found))) => {
                 Err(Fault::new(seed, &program, found, blame::blame(&self.subject, &program)))
             }
-            None => Ok(()),
+            None => {
+                assert!(
+                    has_run_any,
+                    "nothing was checked: every operation failed when run strictly"
+                );
+                Ok(())
+            }
         }
     }
 

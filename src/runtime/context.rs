@@ -101,12 +101,9 @@ impl<Op: Eval> Context<'_, Op> {
     pub fn run(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
         let effect = op.effect();
         if !self.admits(&op, &effect) {
-            assert!(
-                cfg!(panic = "unwind"),
-                "nested `{}` is outside the footprint of `{}`",
-                op.name(),
-                self.name
-            );
+            if cfg!(panic = "abort") {
+                panic!("nested `{}` is outside the footprint of `{}`", op.name(), self.name);
+            }
             panic::resume_unwind(Box::new(Abandoned));
         }
         let mut whole = false;

@@ -1,5 +1,6 @@
 //! Finds the entries that conflict with a footprint.
 
+use std::cmp::Reverse;
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::Trace;
@@ -84,7 +85,7 @@ impl<T> Trace<T> {
         if let Break(Stop::Found(key)) = flow {
             return Some(key);
         }
-        found.sort_unstable_by(|a, b| b.0.cmp(&a.0));
+        found.sort_unstable_by_key(|&(age, _)| Reverse(age));
         found.dedup();
         None
     }

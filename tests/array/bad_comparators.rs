@@ -36,8 +36,13 @@ fn assert_survives(
         }
         cmp(a.0.0, b.0.0)
     };
-    if is_stable { lazy.sort_by(.., cmp) } else { lazy.sort_unstable_by(.., cmp) }
-    let _ = catch_unwind(AssertUnwindSafe(|| (lazy.get(first_read).is_some(), lazy.iter().count())));
+    if is_stable {
+        lazy.sort_by(.., cmp)
+    } else {
+        lazy.sort_unstable_by(.., cmp)
+    }
+    let _ =
+        catch_unwind(AssertUnwindSafe(|| (lazy.get(first_read).is_some(), lazy.iter().count())));
     lazy.discard();
     assert!(sorted(elements.iter().map(|element| element.0.0).collect()).into_iter().eq(0..LEN));
     assert!(elements.iter().all(|(original, count)| original.1 == *count));

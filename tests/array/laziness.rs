@@ -37,8 +37,10 @@ fn one_read_costs_little_more_than_one_pass() {
             cost(&input, is_stable, |v| assert_eq!(v.get(500_000), Some(&expected[500_000]))) < 1.8
         );
         assert!(
-            cost(&input, is_stable, |v| assert_eq!(v.iter().nth(250_000), Some(&expected[250_000])))
-                < 1.8
+            cost(&input, is_stable, |v| assert_eq!(
+                v.iter().nth(250_000),
+                Some(&expected[250_000])
+            )) < 1.8
         );
         assert!(
             cost(&input, is_stable, |v| assert_eq!(v.binary_search(&expected[77_777]), Ok(77_777)))

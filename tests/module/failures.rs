@@ -11,8 +11,9 @@ fn a_cycle_shows_its_path() {
     let p = &Program::new(Strategy::FullyLazy);
     let main = p.structure("Main", |s: &mut Builder<'_, [Field<()>; 3]>| {
         let this = s.this();
-        [("start", 1), ("a", 2), ("b", 1)]
-            .map(|(name, next)| s.field(name, move |p| Ok(*this.field(p, |main| main[next])?)))
+        [("start", 1), ("a", 2), ("b", 1)].map(|(name, next)| {
+            s.field(name, move |p| Ok(this.field(p, |main| main[next]).map(drop)?))
+        })
     });
     let error = main.unwrap().field(p, |main| main[0]).unwrap_err();
     assert_eq!(error.to_string(), "unsound initialization: Main.a -> Main.b -> Main.a");

@@ -42,8 +42,9 @@ fn a_reference_from_an_initializer_keeps_the_order_too() {
     let p = &Program::new(Strategy::ByFootprint);
     let main = p.structure("Main", |s: &mut Builder<'_, [Field<()>; 3]>| {
         let (this, log) = (s.this(), || Footprint::none().writes(LOG, ..));
-        let forward = s
-            .field_with("forward", Footprint::none(), move |p| Ok(*this.field(p, |main| main[2])?));
+        let forward = s.field_with("forward", Footprint::none(), move |p| {
+            Ok(this.field(p, |main| main[2]).map(drop)?)
+        });
         [
             forward,
             s.field_with("first", log(), saying("first")),

@@ -150,8 +150,11 @@ impl fmt::Display for Broken {
 
 impl std::error::Error for Broken {}
 
+/// An operation that ran, and the demand that it was told of.
+type Run = (Op, Option<Footprint>);
+
 #[derive(Clone, Debug, Default)]
-pub struct Log(Arc<Mutex<Vec<(Op, Option<Footprint>)>>>);
+pub struct Log(Arc<Mutex<Vec<Run>>>);
 
 impl Log {
     /// What has run since the last call.
@@ -159,7 +162,7 @@ impl Log {
         self.take_with_demands().into_iter().map(|(op, _)| op).collect()
     }
 
-    pub fn take_with_demands(&self) -> Vec<(Op, Option<Footprint>)> {
+    pub fn take_with_demands(&self) -> Vec<Run> {
         mem::take(&mut self.0.lock().unwrap())
     }
 }

@@ -17,9 +17,8 @@ impl Library<'_> {
     /// A variant that can never be made, and that uses the block's generics.
     fn phantom_variant(&self, annotation: &TokenStream) -> Option<TokenStream> {
         let lifetimes = self.generics.lifetimes().map(|parameter| &parameter.lifetime);
-        let types = self.generics.type_params().map(|parameter| &parameter.ident);
-        let marker =
-            quote!(::core::marker::PhantomData<fn() -> (#(&#lifetimes (),)* #(*const #types,)*)>);
+        let state = self.state;
+        let marker = quote!(::core::marker::PhantomData<fn() -> (#(&#lifetimes (),)* #state,)>);
         let variant =
             quote!(#[doc(hidden)] #annotation Unreachable(::core::convert::Infallible, #marker),);
         (!self.generics.params.is_empty()).then_some(variant)

@@ -48,6 +48,12 @@ impl<'a> Library<'a> {
             return Err(Error::new_spanned(path, message));
         }
         let state = &*block.self_ty;
+        if types::has_elided_lifetime(state) {
+            return Err(Error::new_spanned(
+                state,
+                "the wrapper needs this lifetime's name: write `impl<'a> Type<'a>`",
+            ));
+        }
         let options = Options::parse(options, state)?;
         let functions = block.items.iter().filter_map(|item| {
             if let ImplItem::Fn(function) = item { Some(function) } else { None }

@@ -116,8 +116,10 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 7] {
         Some(error) => {
             quote!(-> ::core::result::Result<#state, #krate::FinishError<#state, #error>> { self.0.finish() })
         }
-        None => library
-            .returning(&quote!(#state), &quote!(self.0.finish().map_err(#krate::Error::from))),
+        None => library.returning(
+            &quote!(#state),
+            &quote!(self.0.finish().map_err(::core::convert::From::from)),
+        ),
     };
     [
         (

@@ -106,7 +106,7 @@ fn resource_name(variant: &Variant, wanted: &Ident) -> TokenStream {
     let named = variant.rules.accesses.iter().filter_map(|Access { resource, .. }| {
         let Expr::Path(path) = resource else { return None };
         let name = path.path.segments.last()?.ident.to_string();
-        Some(quote!(if #wanted == #resource { ::core::option::Option::Some(::std::string::String::from(#name)) } else))
+        Some(quote!(if #wanted == #resource { ::core::option::Option::Some(::core::convert::From::from(#name)) } else))
     });
     let mut named: Vec<_> = named.collect();
     let mut seen = std::collections::HashSet::new();

@@ -1,0 +1,104 @@
+use std::fs::File;
+
+use lazy_effects::check::{Checker, Dice};
+use lazy_effects::{Inspect, Mode};
+use png::{BitDepth, ColorType};
+
+use crate::Session;
+use crate::colour::Table;
+use crate::photo::{CHROMA, HUE, LIGHTNESS, PhotoOp};
+use crate::picture::Picture;
+
+const HEIGHT: usize = 6;
+
+fn session() -> Session {
+    Session::new(Picture::generate(4, HEIGHT)).unwrap()
+}
+
+#[test]
+fn the_annotations_are_true() {
+    let (session, tables) = (session(), [Table::gamma(0.5), Table::turn(90.0)]);
+    let op = |dice: &mut Dice| {
+        let (plane, some_rows) = (dice.pick(&[LIGHTNESS, CHROMA, HUE]), dice.range(HEIGHT));
+        let rows = dice.pick(&[0..HEIGHT, some_rows]);
+        match dice.below(7) {
+            0 => PhotoOp::Separate { rows },
+            1 => PhotoOp::Combine { rows },
+            2 | 3 => PhotoOp::Adjust { plane, rows, table: dice.pick(&tables) },
+            4 => PhotoOp::Smooth { plane, rows },
+            5 => PhotoOp::Histogram { plane, rows },
+            _ => PhotoOp::Export { rows },
+        }
+    };
+    let checker =
+        || Checker::new(|| session.open(Mode::Strict).finish(), op, PartialEq::eq).programs(500);
+    checker().assert();
+    checker().in_parallel().assert();
+}
+
+#[test]
+fn a_histogram_of_lightness_runs_no_other_planes_filter() {
+    let (session, mut ran) = (session(), Vec::new());
+    let mut photo = session.open(Mode::Lazy);
+    photo.start_profile();
+    session.recipe.apply(&mut photo, 0..HEIGHT);
+    assert_eq!(photo.histogram(LIGHTNESS, 0..HEIGHT).iter().sum::<usize>(), 4 * HEIGHT);
+    ran.extend(photo.finish_profile().by_kind().iter().map(|row| (row.name, row.stats.ran())));
+    ran.sort_unstable();
+    assert_eq!(
+        ran,
+        [("Adjust", 1), ("Combine", 0), ("Histogram", 1), ("Separate", 1), ("Smooth", 0)]
+    );
+}
+
+#[test]
+fn a_crop_leaves_every_other_row_untouched() {
+    let session = session();
+    let [mut strict, mut lazy] = [Mode::Strict, Mode::Lazy].map(|mode| session.open(mode));
+    [&mut strict, &mut lazy].into_iter().for_each(|photo| session.recipe.apply(photo, 0..HEIGHT));
+    assert_eq!(lazy.export(2..3), strict.export(2..3));
+    assert_eq!(lazy.into_runtime().discard().histogram(LIGHTNESS, 3..HEIGHT)[0], 4 * (HEIGHT - 3));
+}
+
+#[test]
+fn converting_there_and_back_is_close_but_lossy() {
+    let (session, rows) = (session(), 0..HEIGHT);
+    let mut photo = session.open(Mode::Lazy);
+    photo.separate(rows.clone());
+    photo.combine(rows.clone());
+    let (before, after) = (session.picture.pixels.as_flattened(), photo.export(rows));
+    let worst = before.iter().zip(after.as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap();
+    assert!((1..128).contains(&worst), "{worst}");
+}
+
+#[test]
+fn grey_alpha_and_deep_pictures_load_and_save() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("picture.png");
+    for (colour, depth, bytes, pixel, alpha) in [
+        (ColorType::Grayscale, BitDepth::One, &[0x80][..], [0xFFFF; 3], None),
+        (ColorType::GrayscaleAlpha, BitDepth::Eight, &[1, 2], [0x0101; 3], Some(0x0202)),
+        (ColorType::Rgb, BitDepth::Eight, &[1, 2, 3], [0x0101, 0x0202, 0x0303], None),
+        (
+            ColorType::Rgba,
+            BitDepth::Sixteen,
+            &[1, 2, 3, 4, 5, 6, 7, 8],
+            [0x0102, 0x0304, 0x0506],
+            Some(0x0708),
+        ),
+    ] {
+        let mut encoder = png::Encoder::new(File::create(&path).unwrap(), 1, 1);
+        encoder.set_color(colour);
+        encoder.set_depth(depth);
+        encoder.write_header().unwrap().write_image_data(bytes).unwrap();
+        let picture = Picture::load(&path).unwrap();
+        assert_eq!(
+            (&picture.pixels[..], &picture.alpha),
+            (&[pixel][..], &alpha.map(|alpha| vec![alpha]))
+        );
+        picture.save(&path).unwrap();
+        assert_eq!(Picture::load(&path).unwrap(), picture);
+    }
+    std::fs::write(&path, "this is no image").unwrap();
+    assert!(Picture::load(&path).unwrap_err().to_string().contains("signature"));
+}

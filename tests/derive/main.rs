@@ -1,0 +1,6 @@
+//! The macros. Clippy's pedantic lints are on, to show that what they write is clean.
+#![warn(clippy::pedantic)]
+
+mod hygiene;
+mod reified;
+mod wrapper;
