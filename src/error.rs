@@ -120,7 +120,7 @@ impl<E: fmt::Display> fmt::Display for Failure<E> {
                 "{footprint}, but its nested `{nested}` {outside}: a nested operation must stay \
                  inside its parent's footprint"
             ),
-            Cause::Forbidden => write!(f, "was meant to stay lazy; it {footprint}"),
+            Cause::Forbidden => f.write_str("was meant to stay lazy"),
             Cause::UnknownHandle => {
                 f.write_str("is not in this runtime: it was discarded, or belongs to another")
             }

@@ -27,8 +27,7 @@ pub fn read(table: &Table) -> Result<Numbers> {
     let cells: Vec<_> = cells.filter(|(_, text)| !text.is_empty()).collect();
     ensure!(
         !cells.is_empty(),
-        "the column has no numbers: its {} cells are blank",
-        table.rows.len()
+        "the column has no numbers, in {} rows", table.rows.len()
     );
 
     // Each gives the numbers, or the first cell that is none.
@@ -58,7 +57,7 @@ pub fn read(table: &Table) -> Result<Numbers> {
             let (line, text) = &cells[a.max(b)];
             let text: String = text.chars().take(60).collect();
             bail!(
-                "line {line}: {text:?} is not a number like those above it: correct it, or leave the cell blank"
+                "line {line}: {text:?} is not a number, or is not written like the others: correct it, or leave the cell blank"
             );
         }
     };
