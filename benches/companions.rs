@@ -72,7 +72,8 @@ fn main() {
         );
 
     let numbers: Vec<u64> = (0..N).collect();
-    let (scramble, is_kept) = (|x: &u64| x.wrapping_mul(2_654_435_761) >> 7, |x: &u64| x.is_multiple_of(3));
+    let (scramble, is_kept) =
+        (|x: &u64| x.wrapping_mul(2_654_435_761) >> 7, |x: &u64| x.is_multiple_of(3));
     board
         .race(
             "map, filter and fold",

@@ -25,10 +25,7 @@ pub fn read(table: &Table) -> Result<Numbers> {
         .iter()
         .map(|row| (row.line, trim(row.cells.get(table.column).unwrap_or_default())));
     let cells: Vec<_> = cells.filter(|(_, text)| !text.is_empty()).collect();
-    ensure!(
-        !cells.is_empty(),
-        "the column has no numbers, in {} rows", table.rows.len()
-    );
+    ensure!(!cells.is_empty(), "the column has no numbers, in {} rows", table.rows.len());
 
     // Each gives the numbers, or the first cell that is none.
     let [by_point, by_comma] = [POINT, COMMA].map(|convention| {

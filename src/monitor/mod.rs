@@ -6,7 +6,7 @@ mod stats;
 use std::sync::{Arc, Weak};
 use std::time::Instant;
 
-pub(crate) use self::recorder::{Recorder, Span, Stopwatch, Tally};
+pub(crate) use self::recorder::{Recorder, Span, Tally};
 pub(crate) use self::stats::Event;
 pub use self::stats::Stats;
 use crate::error::Line;
@@ -33,17 +33,17 @@ impl Monitor {
     #[inline]
     pub(crate) fn note(&mut self, event: Event, name: impl Fn() -> &'static str, issued_at: Line) {
         self.stats.count(event);
-        if let Some(recorder) = &mut self.recorder {
-            recorder.count(event, name(), issued_at);
-        }
+        self.record(|recorder| recorder.count(event, name(), issued_at));
         #[cfg(feature = "tracing")]
         tracing::trace!(target: "lazy_effects", ?event, operation = name(), %issued_at);
     }
 
-    /// `None` unless a profile is being taken.
-    #[inline]
-    pub(crate) fn stopwatch(&self) -> Option<Stopwatch> {
-        self.recorder.as_ref().map(|recorder| recorder.start())
+    /// Does nothing unless a profile is being taken.
+    #[inline(always)]
+    pub(crate) fn record(&mut self, record: impl FnOnce(&mut Recorder)) {
+        if let Some(recorder) = &mut self.recorder {
+            record(recorder);
+        }
     }
 
     pub(crate) fn start_recording(&mut self) {

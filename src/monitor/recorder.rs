@@ -31,8 +31,8 @@ pub(crate) struct Span {
 }
 
 /// When something began, and how much had been evaluated by then.
-#[derive(Clone, Copy)]
-pub(crate) struct Stopwatch {
+#[derive(Clone, Copy, Debug)]
+struct Stopwatch {
     started: Instant,
     evaluated: Duration,
 }
@@ -45,6 +45,9 @@ pub(crate) struct Recorder {
     pub bookkeeping: Duration,
     /// Time that this thread spent in `eval`, or waiting for others to.
     evaluated: Duration,
+    /// One for the call being served, and one for each `eval` under way. They are kept here so that
+    /// a runtime that is not being profiled carries nothing from a start to its end.
+    watches: Vec<Stopwatch>,
     epoch: Instant,
     thread: usize,
 }
@@ -52,45 +55,61 @@ pub(crate) struct Recorder {
 impl Recorder {
     pub fn new(epoch: Instant, thread: usize) -> Self {
         let (bookkeeping, evaluated) = (Duration::ZERO, Duration::ZERO);
-        Self { tallies: HashMap::new(), spans: Vec::new(), bookkeeping, evaluated, epoch, thread }
+        Self {
+            tallies: HashMap::new(),
+            spans: Vec::new(),
+            bookkeeping,
+            evaluated,
+            watches: Vec::new(),
+            epoch,
+            thread,
+        }
     }
 
     #[cold]
     pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line) {
-        let tally = self.tallies.entry((name, issued_at)).or_default();
-        tally.stats.count(event);
-        tally.forced_at_once += u64::from(event == Event::ForcedAtOnce);
+        self.tallies.entry((name, issued_at)).or_default().stats.count(event);
+    }
+
+    /// For an operation that was forced before anything else was submitted.
+    #[cold]
+    pub fn count_forced_at_once(&mut self, name: &'static str, issued_at: Line) {
+        self.tallies.entry((name, issued_at)).or_default().forced_at_once += 1;
     }
 
     #[cold]
-    pub fn start(&self) -> Stopwatch {
-        Stopwatch { started: Instant::now(), evaluated: self.evaluated }
-    }
-
-    /// The time since `watch` began, in all and outside any `eval`.
-    fn read(&self, watch: Stopwatch) -> (Duration, Duration) {
-        let length = watch.started.elapsed();
-        (length, length.saturating_sub(self.evaluated.saturating_sub(watch.evaluated)))
+    pub fn begin_call(&mut self) {
+        // A panic leaves watches running.
+        self.watches.clear();
+        self.begin_eval();
     }
 
     #[cold]
-    pub fn end_call(&mut self, watch: Stopwatch) {
-        self.bookkeeping += self.read(watch).1;
+    pub fn begin_eval(&mut self) {
+        self.watches.push(Stopwatch { started: Instant::now(), evaluated: self.evaluated });
+    }
+
+    /// Stops the latest watch: when it started, and the time since, in all and outside any `eval`.
+    fn stop(&mut self) -> (Instant, Duration, Duration) {
+        let Stopwatch { started, evaluated } =
+            self.watches.pop().expect("each end has its beginning");
+        let length = started.elapsed();
+        (started, length, length.saturating_sub(self.evaluated.saturating_sub(evaluated)))
     }
 
     #[cold]
-    pub fn end_eval(
-        &mut self,
-        watch: Stopwatch,
-        name: &'static str,
-        issued_at: Line,
-        forced_at: Line,
-    ) {
-        let (length, own) = self.read(watch);
+    pub fn end_call(&mut self) {
+        let (.., own) = self.stop();
+        self.bookkeeping += own;
+    }
+
+    #[cold]
+    pub fn end_eval(&mut self, name: &'static str, issued_at: Line, forced_at: Line) {
+        let (started, length, own) = self.stop();
         self.evaluated += own;
         self.tallies.entry((name, issued_at)).or_default().time += own;
         if self.spans.len() < MAX_SPANS {
-            let start = watch.started - self.epoch;
+            let start = started - self.epoch;
             self.spans.push(Span {
                 name,
                 issued_at,

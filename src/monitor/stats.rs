@@ -56,7 +56,7 @@ impl Stats {
             Event::Submitted => &mut self.submitted,
             Event::Nested => &mut self.nested,
             Event::Immediate => &mut self.immediate,
-            Event::Forced | Event::ForcedAtOnce => &mut self.forced,
+            Event::Forced => &mut self.forced,
             Event::Evicted => &mut self.evicted,
             Event::Merged => &mut self.merged,
             Event::Dropped => &mut self.dropped,
@@ -109,8 +109,6 @@ pub(crate) enum Event {
     Nested,
     Immediate,
     Forced,
-    /// Forced before anything else was submitted.
-    ForcedAtOnce,
     Evicted,
     Merged,
     Dropped,

@@ -13,7 +13,7 @@ use super::mode::Rules;
 use super::scheduler::{Env, Scheduler};
 use crate::error::{Cause, Error, Failure, Line, panic_message};
 use crate::footprint::Footprint;
-use crate::monitor::Event;
+use crate::monitor::{Event, Recorder};
 use crate::reified::Reified;
 
 /// What an operation does when it finally runs. The crate's front page has an example.
@@ -261,15 +261,15 @@ impl<Op: Eval> Context<'_, Op> {
             operation = self.name, issued_at = %self.job.issued_at, forced_at = %self.env.forced_at
         )
         .entered();
-        let watch = self.env.monitor.stopwatch();
+        self.env.monitor.record(Recorder::begin_eval);
         let result = op.eval(self);
         // What it submitted before failing comes before the failure, and must not wait on it.
         if (self.job.whole || result.is_err()) && self.has_nested() {
             self.run_nested();
         }
-        if let (Some(watch), Some(recorder)) = (watch, &mut self.env.monitor.recorder) {
-            recorder.end_eval(watch, self.name, self.job.issued_at, self.env.forced_at);
-        }
+        self.env.monitor.record(|recorder| {
+            recorder.end_eval(self.name, self.job.issued_at, self.env.forced_at)
+        });
         result
     }
 

@@ -31,7 +31,7 @@ use self::scheduler::Env;
 pub(crate) use self::scheduler::Scheduler;
 use crate::error::{Cause, Error, Failure, FinishError};
 use crate::footprint::{Footprint, Resource};
-use crate::monitor::{Event, Monitor, Stats};
+use crate::monitor::{Event, Monitor, Recorder, Stats};
 use crate::trace::Key;
 
 /// Owns a state, delays the operations on it, and runs only those that a read depends on.
@@ -328,7 +328,7 @@ impl<Op: Eval> LazyRuntime<Op> {
         &mut self,
         work: impl FnOnce(&mut Scheduler<Op>, &mut Env<'_, Op>) -> Result<T, Error<Op::Error>>,
     ) -> Result<T, Error<Op::Error>> {
-        let watch = self.monitor.stopwatch();
+        self.monitor.record(Recorder::begin_call);
         let mut env = Env {
             state: self.state.as_mut().expect(HAS_STATE),
             guarded: self.monitor.is_guarded(),
@@ -342,9 +342,7 @@ impl<Op: Eval> LazyRuntime<Op> {
             let evicted = self.scheduler.evict(self.limits, &mut env);
             result = result.and_then(|value| evicted.map(|()| value));
         }
-        if let (Some(watch), Some(recorder)) = (watch, &mut self.monitor.recorder) {
-            recorder.end_call(watch);
-        }
+        self.monitor.record(Recorder::end_call);
         result
     }
 }

@@ -62,9 +62,7 @@ where
                 (job.run(op, &mut nested, &mut env), nested, monitor, started.elapsed())
             })
             .collect();
-        if let Some(recorder) = &mut env.monitor.recorder {
-            recorder.waited_for_workers(started.elapsed());
-        }
+        env.monitor.record(|recorder| recorder.waited_for_workers(started.elapsed()));
 
         let (count, mut total, mut oldest_panic) = (reports.len() as u64, Duration::ZERO, None);
         for (assignment, (outcome, nested, monitor, time)) in assignments.into_iter().zip(reports) {
