@@ -253,6 +253,19 @@ fn sizes(board: &mut Board) {
                 reading(v, |v| Sorted::sorted(v.iter().copied()).take(100).count())
             });
         board
+            .race(&format!("10^{exponent}: median"), fresh, |v| {
+                reading(lazy(v), |v| v.quantile(0.5).copied())
+            })
+            .against("select_nth_unstable", Target::None, fresh, |v| {
+                reading(v, |v| *v.select_nth_unstable(len / 2).1)
+            });
+        board.race(&format!("10^{exponent}: whole sort"), fresh, |v| lazy(v).into_vec()).against(
+            "sort_unstable",
+            Target::None,
+            fresh,
+            std_sorted,
+        );
+        board
             .race(&format!("10^{exponent}: all by iter"), fresh, |v| {
                 reading(lazy(v), |v| sum(v.iter()))
             })

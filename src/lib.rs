@@ -110,3 +110,18 @@ pub use crate::runtime::{Context, Delayed, Eval, Evict, LazyRuntime, Limits, Mod
 pub mod __private {
     pub use crate::later::later;
 }
+
+/// Compiles and runs the code in the README and the manual.
+#[cfg(all(doctest, feature = "derive", feature = "check", feature = "parallel"))]
+#[doc = include_str!("../README.md")]
+#[doc = include_str!("../docs/arrays.md")]
+#[doc = include_str!("../docs/files.md")]
+#[doc = include_str!("../docs/generators.md")]
+#[doc = include_str!("../docs/inspecting.md")]
+#[doc = include_str!("../docs/modules.md")]
+#[doc = include_str!("../docs/pretty.md")]
+#[doc = include_str!("../docs/promises.md")]
+#[doc = include_str!("../docs/runtime.md")]
+#[doc = include_str!("../docs/threads.md")]
+#[doc = include_str!("../docs/wrapping.md")]
+struct Manual;

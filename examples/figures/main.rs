@@ -1,6 +1,6 @@
 //! Repeats the experiments of *Lazier Imperative Programming*, draws them, and prints the figures.
 //!
-//! `figures [--quick] [FOLDER]` writes SVG files into FOLDER, or else `docs`. It takes about ten
+//! `figures [--quick] [FOLDER]` writes SVG files into FOLDER, or else `docs`. It takes about five
 //! minutes, most of them on ten million elements with no threshold.
 
 mod break_even;

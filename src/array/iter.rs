@@ -1,11 +1,13 @@
 //! Iterating while sorting.
 #![allow(unsafe_code)]
 
+use std::convert::Infallible;
 use std::iter::FusedIterator;
 use std::ops::Range;
 use std::{fmt, mem, ptr, slice};
 
 use super::lazy_slice::{LazySlice, Local};
+use crate::generator::{self, Producer};
 
 /// The iterator of [`LazySlice::iter`].
 #[must_use = "iterators are lazy and do nothing unless consumed"]
@@ -22,6 +24,11 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// `skip` or `nth` are not sorted.
     pub fn iter(&mut self) -> Iter<'_, 'a, T, Threads> {
         Iter { middle: 0..self.len(), array: self, front: [].iter(), back: [].iter() }
+    }
+
+    /// The elements as a [`Producer`], which sorts only as far as it is consumed.
+    pub fn producer(&mut self) -> impl Producer<Item = &T, Error = Infallible> {
+        generator::from_iter(self.iter())
     }
 }
 

@@ -12,6 +12,7 @@ use super::file::FileRef;
 use super::op::FsOp;
 use super::options::Options;
 use super::paths::Paths;
+use crate::generator::{self, Producer};
 use crate::inspect::{Explanation, Monitor};
 use crate::{Cause, Delayed, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 
@@ -111,9 +112,22 @@ impl LazyFs {
         Ok(self.runtime.force(read)?)
     }
 
-    /// Flushes a file and opens it, to be read piece by piece.
+    /// A file's bytes as a [`Producer`]. When that starts, it flushes this one file, and it reads
+    /// only as far as it is consumed.
+    pub fn producer(
+        &mut self,
+        path: impl AsRef<Path>,
+    ) -> impl Producer<Item = u8, Error = io::Error> {
+        generator::from_iter([path])
+            .fallible()
+            .try_map(|path| self.reader(path))
+            .flat_map(generator::bytes)
+    }
+
+    /// Flushes a file and opens it, to be read piece by piece. The reader sees later writes once
+    /// they are flushed.
     #[track_caller]
-    pub fn reader<P: AsRef<Path>>(&mut self, path: P) -> io::Result<impl Read + Send + use<'_, P>> {
+    pub fn reader(&mut self, path: impl AsRef<Path>) -> io::Result<Box<dyn Read + Send>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
         self.runtime.run(FsOp::flush(&file))?;
         let reader =

@@ -5,6 +5,8 @@
 //! would need a state machine. Its files are closed the moment that it is stopped. In exchange,
 //! two producers cannot advance side by side: there is no `zip`, and no way back to `Iterator`.
 //!
+//! Lazy arrays and lazy files each have a `producer` method, which forces only what is consumed.
+//!
 //! A *consumer* is any `FnMut(T) -> Flow<E>`. A [`Transducer`] is a consumer that yields in turn.
 //!
 //! ```
@@ -29,5 +31,5 @@ mod transducer;
 
 pub use self::flow::{Flow, Halt};
 pub use self::producer::Producer;
-pub use self::sources::{bytes, file, from_fn, from_iter, lazy_array, lazy_file, repeat_with};
+pub use self::sources::{bytes, file, from_fn, from_iter, repeat_with};
 pub use self::transducer::Transducer;

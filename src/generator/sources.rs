@@ -9,8 +9,6 @@ use std::path::Path;
 
 use super::flow::{Flow, Halt, ended};
 use super::producer::Producer;
-use crate::array::LazySlice;
-use crate::fs::LazyFs;
 
 /// A producer written as a procedure, which yields by calling its argument.
 ///
@@ -87,38 +85,14 @@ pub fn repeat_with<P: Producer>(
 
 /// The bytes of a reader, which is read a block at a time and dropped when the producer ends.
 pub fn bytes(reader: impl Read) -> impl Producer<Item = u8, Error = io::Error> {
-    opening(|| Ok(reader))
+    from_iter(BufReader::new(reader).bytes()).fallible().try_map(|byte| byte)
 }
 
 /// The bytes of a file, which is open only while the producer runs.
 pub fn file(path: impl AsRef<Path>) -> impl Producer<Item = u8, Error = io::Error> {
-    opening(move || {
-        let path = path.as_ref();
+    let open = |path: &Path| {
         File::open(path)
             .map_err(|error| io::Error::new(error.kind(), format!("cannot open {path:?}: {error}")))
-    })
-}
-
-/// The bytes of a lazy file. Its pending writes, and no other file's, are forced when the producer
-/// starts; it is then read only as far as it is consumed.
-pub fn lazy_file(
-    fs: &mut LazyFs,
-    path: impl AsRef<Path>,
-) -> impl Producer<Item = u8, Error = io::Error> {
-    opening(move || fs.reader(path))
-}
-
-/// The elements of a lazy array, which is sorted only as far as it is consumed.
-pub fn lazy_array<'s, T, Threads>(
-    array: &'s mut LazySlice<'_, T, Threads>,
-) -> impl Producer<Item = &'s T, Error = Infallible> {
-    from_iter(array)
-}
-
-fn opening<R: Read>(
-    open: impl FnOnce() -> io::Result<R>,
-) -> impl Producer<Item = u8, Error = io::Error> {
-    (from_iter([open]).fallible().try_map(|open| open())).flat_map(|reader| {
-        from_iter(BufReader::new(reader).bytes()).fallible().try_map(|byte| byte)
-    })
+    };
+    from_iter([path]).fallible().try_map(move |path| open(path.as_ref())).flat_map(bytes)
 }

@@ -32,8 +32,20 @@ pub struct LazyGuard {
 impl Monitor {
     #[inline]
     pub(crate) fn note(&mut self, event: Event, name: impl Fn() -> &'static str, issued_at: Line) {
+        self.note_run(event, name, issued_at, || false);
+    }
+
+    /// `is_at_once` says whether the operation was forced before anything else was submitted.
+    #[inline]
+    pub(crate) fn note_run(
+        &mut self,
+        event: Event,
+        name: impl Fn() -> &'static str,
+        issued_at: Line,
+        is_at_once: impl FnOnce() -> bool,
+    ) {
         self.stats.count(event);
-        self.record(|recorder| recorder.count(event, name(), issued_at));
+        self.record(|recorder| recorder.count(event, name(), issued_at, is_at_once()));
         #[cfg(feature = "tracing")]
         tracing::trace!(target: "lazy_effects", ?event, operation = name(), %issued_at);
     }

@@ -67,14 +67,10 @@ impl Recorder {
     }
 
     #[cold]
-    pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line) {
-        self.tallies.entry((name, issued_at)).or_default().stats.count(event);
-    }
-
-    /// For an operation that was forced before anything else was submitted.
-    #[cold]
-    pub fn count_forced_at_once(&mut self, name: &'static str, issued_at: Line) {
-        self.tallies.entry((name, issued_at)).or_default().forced_at_once += 1;
+    pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line, is_at_once: bool) {
+        let tally = self.tallies.entry((name, issued_at)).or_default();
+        tally.stats.count(event);
+        tally.forced_at_once += u64::from(is_at_once);
     }
 
     #[cold]

@@ -263,13 +263,12 @@ impl<Op: Eval> Context<'_, Op> {
         .entered();
         self.env.monitor.record(Recorder::begin_eval);
         let result = op.eval(self);
+        let (name, issued_at, forced_at) = (self.name, self.job.issued_at, self.env.forced_at);
+        self.env.monitor.record(move |recorder| recorder.end_eval(name, issued_at, forced_at));
         // What it submitted before failing comes before the failure, and must not wait on it.
         if (self.job.whole || result.is_err()) && self.has_nested() {
             self.run_nested();
         }
-        self.env.monitor.record(|recorder| {
-            recorder.end_eval(self.name, self.job.issued_at, self.env.forced_at)
-        });
         result
     }
 

@@ -65,12 +65,8 @@ impl<Op: Eval> Scheduler<Op> {
     #[inline(always)]
     pub(super) fn begin(&mut self, key: Key, env: &mut Env<'_, Op>) -> (Op, Line) {
         let (op, issued_at) = (self.take_op(key), self.trace[key].issued_at);
-        env.monitor.note(env.reason, || op.name(), issued_at);
-        env.monitor.record(|recorder| {
-            if env.reason == Event::Forced && self.latest == Some(key) {
-                recorder.count_forced_at_once(op.name(), issued_at);
-            }
-        });
+        let is_at_once = || env.reason == Event::Forced && self.latest == Some(key);
+        env.monitor.note_run(env.reason, || op.name(), issued_at, is_at_once);
         (op, issued_at)
     }
 

@@ -148,7 +148,7 @@ fn real_files_go_from_reader_to_writer() {
 fn a_lazy_array_is_sorted_only_as_far_as_it_is_consumed() {
     let mut v: LazyVec<u64> = (0..50_000).map(|i| i * 7919 % 50_000).collect();
     v.sort(..);
-    assert_eq!(generator::lazy_array(&mut v).map(|&n| n).take(3).collect(), Ok(vec![0, 1, 2]));
+    assert_eq!(v.producer().map(|&n| n).take(3).collect(), Ok(vec![0, 1, 2]));
     assert_eq!(v.explain_read(5000..).len(), 1);
 }
 
@@ -157,11 +157,8 @@ fn a_lazy_file_forces_only_itself_and_only_when_consumed() {
     let dir = tempfile::tempdir().unwrap();
     let mut fs = LazyFs::at(&dir).unwrap();
     ["a", "b"].into_iter().for_each(|name| fs.write(name, "one\ntwo\n").unwrap());
-    generator::lazy_file(&mut fs, "a").take(0).for_each(drop).unwrap();
+    fs.producer("a").take(0).for_each(drop).unwrap();
     assert_eq!(fs.stats().pending, 2);
-    assert_eq!(
-        generator::lazy_file(&mut fs, "a").chars().lines().find(|_| true).unwrap().unwrap(),
-        "one"
-    );
+    assert_eq!(fs.producer("a").chars().lines().find(|_| true).unwrap().unwrap(), "one");
     assert_eq!(fs.stats().pending, 1);
 }
