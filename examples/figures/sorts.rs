@@ -99,9 +99,8 @@ fn min_then_max(mode: Mode, can_merge: bool) -> impl Fn(Vec<i64>) {
         let second = if can_merge { first.clone() } else { Order::by(i64::cmp) };
         let mut rt = LazyRuntime::with_mode(Cells::new(ELEMENTS, input), mode);
         for (order, at) in [(first, 0), (second, len - 1)] {
-            let read = rt
-                .submit(ArrayOp::sort_unstable(0..len, order))
-                .and_then(|()| rt.run(ArrayOp::read(at)));
+            let read =
+                rt.submit(ArrayOp::sort(0..len, order)).and_then(|()| rt.run(ArrayOp::read(at)));
             black_box(read.expect("sorting cannot fail"));
         }
         rt.discard();

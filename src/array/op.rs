@@ -152,17 +152,23 @@ impl<T> Reified for ArrayOp<'_, T> {
         }
     }
 
-    /// Of two sorts in one order, one inside the other, the outer one does the work of both.
-    /// Sorts that merely overlap must both run.
+    /// Of two sorts in one order, one inside the other, the outer one does the work of both. So
+    /// does a later unstable sort in any order, since it promises nothing about ties. Sorts that
+    /// merely overlap must both run.
     fn merge(&mut self, newer: Self) -> Merge<Self> {
-        match (self.order(), newer.order()) {
-            (Some(a), Some(b)) if a.is_same_as(b) && contains(&self.range, &newer.range) => {}
-            (Some(a), Some(b)) if a.is_same_as(b) && contains(&newer.range, &self.range) => {
-                *self = newer
-            }
-            _ => return Merge::Separate(newer),
+        let Some((own, other)) = self.order().zip(newer.order()) else {
+            return Merge::Separate(newer);
+        };
+        let is_same_order = own.is_same_as(other);
+        let is_unstable = matches!(newer.action, Action::QSort(_, QSort { stable: false, .. }));
+        if is_same_order && contains(&self.range, &newer.range) {
+            Merge::Absorbed
+        } else if (is_same_order || is_unstable) && contains(&newer.range, &self.range) {
+            *self = newer;
+            Merge::Absorbed
+        } else {
+            Merge::Separate(newer)
         }
-        Merge::Absorbed
     }
 
     fn name(&self) -> &'static str {

@@ -45,7 +45,10 @@ impl Monitor {
         is_at_once: impl FnOnce() -> bool,
     ) {
         self.stats.count(event);
-        self.record(|recorder| recorder.count(event, name(), issued_at, is_at_once()));
+        if self.recorder.is_some() {
+            let (name, is_at_once) = (name(), is_at_once());
+            self.record_now(move |recorder| recorder.count(event, name, issued_at, is_at_once));
+        }
         #[cfg(feature = "tracing")]
         tracing::trace!(target: "lazy_effects", ?event, operation = name(), %issued_at);
     }
@@ -53,9 +56,16 @@ impl Monitor {
     /// Does nothing unless a profile is being taken.
     #[inline(always)]
     pub(crate) fn record(&mut self, record: impl FnOnce(&mut Recorder)) {
-        if let Some(recorder) = &mut self.recorder {
-            record(recorder);
+        if self.recorder.is_some() {
+            self.record_now(record);
         }
+    }
+
+    // Out of line, so that each check for a profile is one comparison and one jump.
+    #[cold]
+    #[inline(never)]
+    fn record_now(&mut self, record: impl FnOnce(&mut Recorder)) {
+        self.recorder.as_deref_mut().map(record);
     }
 
     pub(crate) fn start_recording(&mut self) {

@@ -66,21 +66,18 @@ impl Recorder {
         }
     }
 
-    #[cold]
     pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line, is_at_once: bool) {
         let tally = self.tallies.entry((name, issued_at)).or_default();
         tally.stats.count(event);
         tally.forced_at_once += u64::from(is_at_once);
     }
 
-    #[cold]
     pub fn begin_call(&mut self) {
         // A panic leaves watches running.
         self.watches.clear();
         self.begin_eval();
     }
 
-    #[cold]
     pub fn begin_eval(&mut self) {
         self.watches.push(Stopwatch { started: Instant::now(), evaluated: self.evaluated });
     }
@@ -93,13 +90,11 @@ impl Recorder {
         (started, length, length.saturating_sub(self.evaluated.saturating_sub(evaluated)))
     }
 
-    #[cold]
     pub fn end_call(&mut self) {
         let (.., own) = self.stop();
         self.bookkeeping += own;
     }
 
-    #[cold]
     pub fn end_eval(&mut self, name: &'static str, issued_at: Line, forced_at: Line) {
         let (started, length, own) = self.stop();
         self.evaluated += own;

@@ -161,6 +161,17 @@ fn an_outer_sort_absorbs_the_pending_ones_inside_it_but_not_an_overlapping_one()
 }
 
 #[test]
+fn an_unstable_sort_replaces_what_is_left_of_another_order() {
+    let (input, calls) = (patterns::random(50_000, 1), Cell::new(0));
+    let mut v = LazyVec::from(input.clone());
+    v.sort_by(.., counting(&calls));
+    v.get(20_000);
+    calls.set(0);
+    v.sort_unstable_by(.., |a, b| b.cmp(a));
+    assert_eq!((v.get(0), calls.get()), (input.iter().max(), 0));
+}
+
+#[test]
 fn one_read_after_many_writes_runs_one_write() {
     let mut v = LazyVec::from(vec![0; 50_000]);
     (0..50_000).for_each(|at| v.set(at, at));

@@ -145,6 +145,6 @@ fn errors_point_at_the_wrappers_caller() {
         (error.first().operation(), io::Error::from(error.clone()).kind()),
         ("Shrink", io::ErrorKind::UnexpectedEof)
     );
-    stack.runtime_mut().clear_failures();
+    stack.clear_failures();
     assert_eq!(stack.pop().unwrap(), 'a');
 }

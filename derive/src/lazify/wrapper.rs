@@ -107,9 +107,10 @@ fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     quote!(#(#docs)* #(#cfgs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
 }
 
-fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 7] {
+fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 9] {
     let (Options { visibility, krate, .. }, state, op) =
         (&library.options, library.state, library.op_type());
+    let error = library.error_type();
     let flush = library.returning(&quote!(()), &quote!(self.0.flush()));
     let force = library.returning(&quote!(LaterValue), &quote!(later.force(&mut self.0)));
     let finish = match &library.error {
@@ -151,6 +152,21 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 7] {
             },
         ),
         (
+            "discard",
+            quote! {
+                /// Returns the state without making the pending calls, which dropping the wrapper would.
+                #visibility fn discard(self) -> #state { self.0.discard() }
+            },
+        ),
+        (
+            "clear_failures",
+            quote! {
+                /// Forgets the failed calls and returns them. Until then, every call that depends on
+                /// one fails with that call's error.
+                #visibility fn clear_failures(&mut self) -> ::std::vec::Vec<#krate::Failure<#error>> { self.0.clear_failures() }
+            },
+        ),
+        (
             "force",
             quote! {
                 /// The result of a delayed call, as of that call's place in the program.
@@ -160,7 +176,7 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 7] {
         (
             "runtime_mut",
             quote! {
-                /// The runtime, for its limits, failures and threads.
+                /// The runtime, for its limits and threads.
                 #visibility fn runtime_mut(&mut self) -> &mut #krate::LazyRuntime<#op> { &mut self.0 }
             },
         ),

@@ -57,7 +57,7 @@ fn a_crop_leaves_every_other_row_untouched() {
     let [mut strict, mut lazy] = [Mode::Strict, Mode::Lazy].map(|mode| session.open(mode));
     [&mut strict, &mut lazy].into_iter().for_each(|photo| session.recipe.apply(photo, 0..HEIGHT));
     assert_eq!(lazy.export(2..3), strict.export(2..3));
-    assert_eq!(lazy.into_runtime().discard().histogram(LIGHTNESS, 3..HEIGHT)[0], 4 * (HEIGHT - 3));
+    assert_eq!(lazy.discard().histogram(LIGHTNESS, 3..HEIGHT)[0], 4 * (HEIGHT - 3));
 }
 
 #[test]

@@ -124,7 +124,7 @@ impl LazyStore {
             if !error.failures().iter().all(is_rejection) {
                 return Err(error);
             }
-            rejected.extend(self.runtime_mut().clear_failures());
+            rejected.extend(self.clear_failures());
         }
         Ok(rejected)
     }

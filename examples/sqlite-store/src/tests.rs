@@ -85,7 +85,7 @@ fn changes_outlast_a_locked_database() {
     witness.0.execute_batch("BEGIN EXCLUSIVE").unwrap();
     assert!(store.commit().unwrap_err().to_string().contains("locked"));
     witness.0.execute_batch("COMMIT").unwrap();
-    store.runtime_mut().clear_failures();
+    store.clear_failures();
     assert!(store.commit().unwrap().is_empty());
     assert_eq!(ids(&witness, Users), [1]);
 }
