@@ -260,9 +260,16 @@ impl Footprint {
         if self.everything {
             return Some(range).filter(|range| !range.is_empty());
         }
-        self.accesses
-            .iter()
-            .filter(|access| access.resource == resource)
+        self.span_of(range, |access| access.resource == resource)
+    }
+
+    /// The smallest part of `range` that holds what the chosen accesses touch there.
+    pub(crate) fn span_of(
+        &self,
+        range: Range<usize>,
+        chosen: impl Fn(&Access) -> bool,
+    ) -> Option<Range<usize>> {
+        (self.accesses.iter().filter(|access| chosen(access)))
             .map(|access| access.first.max(range.start)..access.range().end.min(range.end))
             .filter(|part| !part.is_empty())
             .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))

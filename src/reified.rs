@@ -95,12 +95,7 @@ pub fn split_range(
     effect: &Footprint,
     demand: &Footprint,
 ) -> Vec<Range<usize>> {
-    let wanted = (demand.accesses().iter())
-        .filter(|access| effect.conflicts_with_access(access))
-        .map(|access| access.range().start.max(range.start)..access.range().end.min(range.end))
-        .filter(|part| !part.is_empty())
-        .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end));
-    match wanted {
+    match demand.span_of(range.clone(), |access| effect.conflicts_with_access(access)) {
         Some(wanted) if wanted != range => {
             let parts = [range.start..wanted.start, wanted.clone(), wanted.end..range.end];
             parts.into_iter().filter(|part| !part.is_empty()).collect()

@@ -22,7 +22,8 @@ use crate::{Cause, Delayed, Failure, Footprint, Inspect, LazyRuntime, Limits, Re
 /// # Errors
 ///
 /// A path that cannot work, such as one in a missing folder, is refused at the call, as `std::fs`
-/// would. `Ok` from a write means that the bytes are kept, and `Err` that they were not taken.
+/// would. Other errors, such as a full disk or a lack of permission, come when the file is written.
+/// `Ok` from a write means that the bytes are kept, and `Err` that they were not taken.
 ///
 /// If kept bytes cannot be written, they stay. Each later call on that file tries them again and
 /// fails until they are written or [`discard`](Self::discard)ed; other files are not affected.
