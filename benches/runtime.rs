@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use lazy_effects::share::Cells;
 use lazy_effects::{Context, Eval, Footprint, Inspect, LazyRuntime, Mode, Reified, Resource};
+use rayon::prelude::*;
 
 use self::support::Board;
 use self::support::Target::{self, Speed, Time};
@@ -161,6 +162,16 @@ fn threads(board: &mut Board) {
             pending,
             |mut rt| (rt.flush(), rt),
         );
+        if micros == 100 {
+            // What this machine's cores allow.
+            let by_hand = |()| (0..count).into_par_iter().map(|_| spin(rounds)).max();
+            board.race("par_flush: the same", pending, |mut rt| (rt.par_flush(), rt)).against(
+                "rayon by hand",
+                Target::None,
+                || (),
+                by_hand,
+            );
+        }
     }
 }
 

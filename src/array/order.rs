@@ -56,7 +56,10 @@ impl<'a, T> Order<'a, T> {
     where
         T: Ord,
     {
-        let sorter = Arc::new(|v: &mut [T], request| perform_naturally(v, request, T::cmp));
+        // These compare with `<`, which compiles to tighter code than `cmp` does.
+        let sort = |v: &mut [T], stable| if stable { v.sort() } else { v.sort_unstable() };
+        let sorter =
+            Arc::new(move |v: &mut [T], request| perform_naturally(v, request, T::cmp, sort));
         Self { sorter, origin: Origin::Natural }
     }
 
@@ -66,7 +69,10 @@ impl<'a, T> Order<'a, T> {
     where
         T: Float,
     {
-        let sorter = Arc::new(|v: &mut [T], request| perform_naturally(v, request, T::total_order));
+        let sort = |v: &mut [T], _| v.sort_unstable_by(T::total_order);
+        let sorter = Arc::new(move |v: &mut [T], request| {
+            perform_naturally(v, request, T::total_order, sort)
+        });
         Self { sorter, origin: Origin::Natural }
     }
 
@@ -121,11 +127,12 @@ fn perform_naturally<T>(
     v: &mut [T],
     Request { step, stable, kernel }: Request,
     mut cmp: impl FnMut(&T, &T) -> Ordering,
+    sort_portably: impl FnOnce(&mut [T], bool),
 ) -> Range<usize> {
+    let stable = stable && !is_plain_number::<T>();
     match (Vectorized::<T>::new(kernel), step) {
-        (None, _) | (_, Step::Bubble) => {
-            return perform(v, step, stable && !is_plain_number::<T>(), &mut cmp);
-        }
+        (None, Step::Sort) => sort_portably(v, stable),
+        (None, _) | (_, Step::Bubble) => return perform(v, step, stable, &mut cmp),
         _ if sort_if_monotone(v, &mut cmp) => {}
         (Some(vectors), Step::Sort) => vectors.sort(v),
         (Some(vectors), Step::Cut(aim)) => {

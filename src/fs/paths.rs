@@ -23,8 +23,6 @@ pub(super) struct Paths {
     names: Names,
     /// Files that can be written, by the spelling that the program used.
     spellings: HashMap<Spelling, FileRef, foldhash::fast::RandomState>,
-    /// The spelling that was given last and its file, which saves hashing a repeated path.
-    latest: (Vec<u8>, Option<Resource>),
 }
 
 /// Most are held in the table itself, which saves a cache miss on each append among many files.
@@ -37,13 +35,7 @@ fn spelling(path: &Path) -> &[u8] {
 
 impl Paths {
     pub fn new(base: PathBuf, disk: Disk) -> Self {
-        Self {
-            base,
-            names: Names::new(disk.clone()),
-            disk,
-            spellings: HashMap::default(),
-            latest: (Vec::new(), None),
-        }
+        Self { base, names: Names::new(disk.clone()), disk, spellings: HashMap::default() }
     }
 
     /// Whether to start afresh, which needs an empty trace.
@@ -59,13 +51,8 @@ impl Paths {
 
     /// The resource of the file with this spelling, if it is remembered.
     #[inline]
-    pub fn recall(&mut self, path: &Path) -> Option<Resource> {
-        let (latest, resource) = &mut self.latest;
-        if resource.is_none() || latest != spelling(path) {
-            *resource = self.spellings.get(spelling(path)).map(FileRef::resource);
-            spelling(path).clone_into(latest);
-        }
-        *resource
+    pub fn recall(&self, path: &Path) -> Option<Resource> {
+        self.spellings.get(spelling(path)).map(FileRef::resource)
     }
 
     /// Finds or plans the file that writing to `path` means.
@@ -137,6 +124,6 @@ impl Paths {
     pub fn forget(&mut self, files: &[FileRef]) {
         files.iter().for_each(|file| self.names.forget(file));
         self.names.forget_spellings();
-        (self.spellings, self.latest) = Default::default();
+        self.spellings = HashMap::default();
     }
 }

@@ -10,24 +10,36 @@ use crate::footprint::Footprint;
 use crate::monitor::Event;
 use crate::trace::Key;
 
+/// The most operations that a parallel flush runs serially between looks at the clock. Dear
+/// operations that follow cheap ones go unnoticed for up to this many.
+pub(super) const STRETCH: usize = 256;
+
 impl<Op: Eval> Scheduler<Op> {
     /// Runs everything that does not depend on a failure.
     pub(super) fn flush(&mut self, env: &mut Env<'_, Op>) -> Result<(), Error<Op::Error>> {
         self.drop_all_dead(env.monitor);
-        if self.stuck.is_empty() && !self.contested && !env.guarded {
-            self.run_in_order(env);
-        }
+        self.run_in_order(env, &mut || true);
         while self.run_oldest(env)? {}
         self.due.clear();
         if self.stuck.is_empty() { Ok(()) } else { self.report() }
     }
 
-    /// Runs entries for as long as none fails. The oldest depends on nothing, so this needs no index.
-    fn run_in_order(&mut self, env: &mut Env<'_, Op>) {
+    /// Runs entries for as long as none fails and `go_on`, asked after each [`STRETCH`], holds.
+    /// The oldest depends on nothing, so this needs no index, but stopping early costs a new one.
+    /// It does nothing if any entry may be dead or stuck.
+    #[inline(never)]
+    pub(super) fn run_in_order(&mut self, env: &mut Env<'_, Op>, go_on: &mut dyn FnMut() -> bool) {
+        if !self.stuck.is_empty() || self.contested || env.guarded {
+            return;
+        }
         self.trace.suspend_index();
         let ending = panic::catch_unwind(AssertUnwindSafe(|| {
-            while let Some(key) = self.trace.after(None).filter(|_| self.failed == 0) {
+            for count in 1_usize.. {
+                let Some(key) = self.trace.after(None).filter(|_| self.failed == 0) else { break };
                 self.run_entry(key, None, false, env);
+                if count % STRETCH == 0 && !go_on() {
+                    break;
+                }
             }
         }));
         self.restore_index();

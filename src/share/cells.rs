@@ -11,6 +11,7 @@
 //! 4. A loan ends only when its own part is consumed.
 #![allow(unsafe_code)]
 
+use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -47,7 +48,10 @@ pub struct Cells<'a, T> {
     /// `len` for a whole with no loans, and otherwise 0: the common case takes one comparison.
     free_len: usize,
     role: Role<T>,
-    loans: Vec<Loan>,
+    /// In order of id.
+    loans: VecDeque<Loan>,
+    /// No loan reaches past this, so lending from left to right needs no search.
+    lent_below: usize,
     resource: Resource,
     cell_len: usize,
     elements: PhantomData<&'a mut [T]>,
@@ -79,7 +83,8 @@ impl<'a, T> Cells<'a, T> {
             len,
             free_len,
             role,
-            loans: Vec::new(),
+            loans: VecDeque::new(),
+            lent_below: 0,
             resource,
             cell_len: 1,
             elements: PhantomData,
@@ -262,7 +267,9 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         let lent = || self.loans.iter().flat_map(|loan| &loan.rights);
         !matches!(self.role, Role::Part(_))
             && !footprint.is_everything()
-            && self.rights(footprint).iter().all(|wanted| !lent().any(|right| clash(right, wanted)))
+            && self.rights(footprint).iter().all(|wanted| {
+                wanted.0.start >= self.lent_below || !lent().any(|right| clash(right, wanted))
+            })
     }
 
     fn lend(&mut self, footprint: &Footprint) -> Self {
@@ -271,17 +278,21 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         let loan =
             Loan { id: NEXT_LOAN.fetch_add(1, Ordering::Relaxed), rights: self.rights(footprint) };
         self.free_len = 0;
-        self.loans.push(loan.clone());
+        self.lent_below =
+            loan.rights.iter().map(|(range, _)| range.end).fold(self.lent_below, usize::max);
+        self.loans.push_back(loan.clone());
         Self::assemble(self.resource, self.start, self.len, Role::Part(Box::new(loan)))
             .with_cell_len(self.cell_len)
     }
 
     fn reclaim(&mut self, part: Self) {
         if let Role::Part(loan) = &part.role
-            && let Some(at) = self.loans.iter().position(|own| own.id == loan.id)
+            && let Ok(at) = self.loans.binary_search_by_key(&loan.id, |own| own.id)
         {
-            self.loans.swap_remove(at);
-            self.free_len = if self.loans.is_empty() { self.len } else { 0 };
+            self.loans.remove(at);
+            if self.loans.is_empty() {
+                (self.free_len, self.lent_below) = (self.len, 0);
+            }
         }
     }
 }

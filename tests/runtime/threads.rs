@@ -191,6 +191,26 @@ fn operations_under_the_threshold_stay_on_the_calling_thread() {
 }
 
 #[test]
+fn dear_operations_after_cheap_ones_still_reach_the_pool() {
+    let threads = Mutex::new(HashSet::<ThreadId>::new());
+    in_pool(2, || {
+        let mut rt = LazyRuntime::new(());
+        rt.set_parallel_threshold(Duration::from_micros(100));
+        for at in 0..2800 {
+            let threads = &threads;
+            let work = move |(): &mut ()| {
+                thread::sleep(Duration::from_micros(if at < 2000 { 0 } else { 300 }));
+                threads.lock().unwrap().insert(thread::current().id());
+            };
+            rt.submit(task(writes(at..at + 1), work)).unwrap();
+        }
+        rt.par_flush().unwrap();
+        assert_eq!(rt.stats().forced, 2800);
+    });
+    assert_eq!(threads.into_inner().unwrap().len(), 2);
+}
+
+#[test]
 fn operations_that_commute_on_the_same_cells_never_overlap() {
     in_pool(8, || {
         let mut rt = eager(Arc::new([AtomicUsize::new(0), AtomicUsize::new(0)]));

@@ -11,6 +11,7 @@ pub(super) use self::pace::Pace;
 use super::LazyRuntime;
 use super::context::Eval;
 use super::delayed::Delayed;
+use super::flush::STRETCH;
 use super::force::{Goal, Way};
 use super::scheduler::{Env, Scheduler};
 use crate::error::Error;
@@ -19,10 +20,7 @@ use crate::share::Share;
 
 /// After a search that finds no wave, serial work goes on for this many times as long, which
 /// bounds what searching can waste.
-const WORK_PER_SEARCH: u32 = 32;
-
-/// The longest serial stretch of a flush between looks at the clock.
-const MAX_STRIDE: usize = 1024;
+const WORK_PER_SEARCH: u32 = 64;
 
 /// # Threads
 ///
@@ -120,7 +118,7 @@ where
         if goal.is_none() {
             self.drop_all_dead(env.monitor);
         }
-        let (mut stride, mut owed) = (1, Duration::ZERO);
+        let (mut stride, mut owed, mut may_coast) = (1, Duration::ZERO, goal.is_none());
         loop {
             if owed.is_zero() && pace.is_promising(self.pending(), env.threads) {
                 let started = Instant::now();
@@ -140,6 +138,12 @@ where
                 };
             }
 
+            // Once only, since each time that it stops costs a new index.
+            if may_coast && stride == STRETCH && !pace.is_promising(self.pending(), env.threads) {
+                may_coast = false;
+                self.coast(pace, env);
+            }
+
             let (started, ran) = (Instant::now(), env.monitor.stats.ran());
             let finished = self.run_serially(goal, stride, env)?;
             let time = started.elapsed();
@@ -154,9 +158,19 @@ where
             stride = match goal {
                 _ if owed.is_zero() && pace.is_promising(self.pending(), env.threads) => 1,
                 Some(_) => stride.saturating_mul(2),
-                None => (stride * 2).min(MAX_STRIDE),
+                None => (stride * 2).min(STRETCH),
             };
         }
+    }
+
+    /// Flushes at the full serial speed for as long as operations stay cheap.
+    fn coast(&mut self, pace: &mut Pace, env: &mut Env<'_, Op>) {
+        let (mut started, threads) = (Instant::now(), env.threads);
+        self.run_in_order(env, &mut || {
+            let now = Instant::now();
+            pace.observe(STRETCH as u64, now - std::mem::replace(&mut started, now));
+            !pace.is_promising(usize::MAX, threads)
+        });
     }
 
     /// Runs up to `count` operations, and says whether that was all.

@@ -13,13 +13,9 @@ use crate::runtime::force::Goal;
 use crate::runtime::scheduler::Scheduler;
 use crate::trace::Key;
 
-/// How many entries are looked at for one wave. More would find independent work further off,
-/// and waste more when there is none.
+/// How many entries are looked at for one wave. More would find independent work further off
+/// and wake the pool less often, but waste more when there is none.
 const WINDOW: usize = 2048;
-
-/// The most operations in a wave, for each thread. Threads idle at the end of each wave for half
-/// an operation on average, while lending the state gets dearer with the wave's size.
-const WAVE_PER_THREAD: usize = 128;
 
 /// A wave with fewer operations than this for each thread is cut finer, to even out the load.
 const PARTS_PER_THREAD: usize = 4;
@@ -41,7 +37,7 @@ impl<Op: Eval> Scheduler<Op> {
         let mut seen: HashSet<Key> = HashSet::new();
         let (mut wave, mut found) = (Vec::new(), Vec::new());
         while let Some(Ready { key, demand }) = candidates.pop_front() {
-            if wave.len() >= WAVE_PER_THREAD * threads || seen.len() >= WINDOW {
+            if seen.len() >= WINDOW {
                 break;
             }
             if self.trace.get(key).is_none() || self.stuck.contains_key(&key) || !seen.insert(key) {

@@ -1,13 +1,12 @@
 //! Running one wave on the pool.
 //!
 //! Each operation gets a state of its own, lent from the real one, and the trace stays with the
-//! caller. So workers share nothing, there is no lock, and no rule of the user's is trusted for
+//! caller. So workers share only the queue of work, and no rule of the user's is trusted for
 //! memory safety.
 
 use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
-
-use rayon::prelude::*;
 
 use super::plan::Ready;
 use crate::error::Line;
@@ -45,8 +44,9 @@ where
         let (rules, monitor) = (self.rules, &*env.monitor);
         let Env { forced_at, reason, threads, .. } = *env;
         let started = Instant::now();
-        let reports: Vec<_> = (assignments.par_iter_mut().zip(ops).with_max_len(1))
-            .map(|(Assignment { effect, demand, issued_at, state, .. }, op)| {
+        let reports =
+            map_in_parallel(assignments.iter_mut().zip(ops), threads, |(assignment, op)| {
+                let Assignment { effect, demand, issued_at, state, .. } = assignment;
                 let mut monitor =
                     monitor.fork(rayon::current_thread_index().map_or(0, |index| index + 1));
                 let mut env = Env {
@@ -60,8 +60,7 @@ where
                 let job = Job { effect, demand: demand.as_ref(), issued_at, rules, whole: false };
                 let (started, mut nested) = (Instant::now(), Vec::new());
                 (job.run(op, &mut nested, &mut env), nested, monitor, started.elapsed())
-            })
-            .collect();
+            });
         env.monitor.record(|recorder| recorder.waited_for_workers(started.elapsed()));
 
         let (count, mut total, mut oldest_panic) = (reports.len() as u64, Duration::ZERO, None);
@@ -78,4 +77,25 @@ where
         }
         oldest_panic.map_or((count, total), |payload| panic::resume_unwind(payload))
     }
+}
+
+/// Like rayon's `par_iter().map()`, but the calling thread works too. If it slept, it would have
+/// to be woken after every wave, and the system tends to put the workers that it wakes on one core.
+fn map_in_parallel<T: Send, R: Send>(
+    items: impl ExactSizeIterator<Item = T> + Send,
+    threads: usize,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let mut results: Vec<Option<R>> = std::iter::repeat_with(|| None).take(items.len()).collect();
+    let helpers = threads.min(items.len()).saturating_sub(1);
+    let queue = Mutex::new(items.zip(&mut results));
+    // The lock is held only to take an item, never while working or calling rayon.
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    let drain = || std::iter::from_fn(next).for_each(|(item, result)| *result = Some(work(item)));
+    rayon::in_place_scope(|scope| {
+        (0..helpers).for_each(|_| scope.spawn(|_| drain()));
+        drain();
+    });
+    drop(queue);
+    results.into_iter().flatten().collect()
 }
