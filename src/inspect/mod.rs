@@ -84,7 +84,7 @@ pub trait Inspect {
         self.monitor().guard()
     }
 
-    /// Starts a new profile. It costs about 100 ns an operation, which is counted as bookkeeping.
+    /// Starts a new profile. Its own cost, well under 1 µs an operation, counts as bookkeeping.
     fn start_profile(&mut self) {
         self.monitor().start_recording();
     }

@@ -47,13 +47,13 @@ impl Recipe {
     }
 }
 
-struct Session {
+struct Editor {
     picture: Picture,
     converter: Arc<Converter>,
     recipe: Recipe,
 }
 
-impl Session {
+impl Editor {
     fn new(picture: Picture) -> Result<Self> {
         Ok(Self {
             converter: Arc::new(Converter::new(picture.icc.as_deref())?),
@@ -85,24 +85,24 @@ impl Session {
     }
 }
 
-fn run(session: Session, output: Option<&Path>) -> Result<()> {
-    let height = session.picture.height();
+fn run(editor: Editor, output: Option<&Path>) -> Result<()> {
+    let height = editor.picture.height();
     println!(
         "{} × {height} pixels, converted, filtered {} times and converted back",
-        session.picture.width,
-        session.recipe.0.len()
+        editor.picture.width,
+        editor.recipe.0.len()
     );
-    session.compare("A histogram of lightness", |photo| photo.histogram(LIGHTNESS, 0..height))?;
-    session.compare("A crop of a tenth of the rows", |photo| {
+    editor.compare("A histogram of lightness", |photo| photo.histogram(LIGHTNESS, 0..height))?;
+    editor.compare("A crop of a tenth of the rows", |photo| {
         photo.export(height / 2..height / 2 + height.div_ceil(10))
     })?;
-    let pixels = session.compare("The whole picture", |photo| photo.export(0..height))?;
-    session.compare("The whole picture, on all cores", |photo| {
+    let pixels = editor.compare("The whole picture", |photo| photo.export(0..height))?;
+    editor.compare("The whole picture, on all cores", |photo| {
         lazy_effects::Error::or_panic(photo.runtime_mut().par_flush());
         photo.export(0..height)
     })?;
     output.map_or(Ok(()), |path| {
-        Picture { pixels, ..session.picture }
+        Picture { pixels, ..editor.picture }
             .save(path)
             .with_context(|| format!("cannot write {path:?}"))
     })
@@ -110,11 +110,11 @@ fn run(session: Session, output: Option<&Path>) -> Result<()> {
 
 fn try_main() -> Result<()> {
     match &std::env::args_os().skip(1).map(PathBuf::from).collect::<Vec<_>>()[..] {
-        [] => run(Session::new(Picture::generate(800, 600))?, None),
+        [] => run(Editor::new(Picture::generate(800, 600))?, None),
         [input, output] => {
-            let session = Picture::load(input).and_then(Session::new);
+            let editor = Picture::load(input).and_then(Editor::new);
             run(
-                session.with_context(|| format!("cannot read {input:?} as a PNG image"))?,
+                editor.with_context(|| format!("cannot read {input:?} as a PNG image"))?,
                 Some(output),
             )
         }

@@ -4,20 +4,20 @@ use lazy_effects::check::{Checker, Dice};
 use lazy_effects::{Inspect, Mode};
 use png::{BitDepth, ColorType};
 
-use crate::Session;
+use crate::Editor;
 use crate::colour::Table;
 use crate::photo::{CHROMA, HUE, LIGHTNESS, PhotoOp};
 use crate::picture::Picture;
 
 const HEIGHT: usize = 6;
 
-fn session() -> Session {
-    Session::new(Picture::generate(4, HEIGHT)).unwrap()
+fn editor() -> Editor {
+    Editor::new(Picture::generate(4, HEIGHT)).unwrap()
 }
 
 #[test]
 fn the_annotations_are_true() {
-    let (session, tables) = (session(), [Table::gamma(0.5), Table::turn(90.0)]);
+    let (editor, tables) = (editor(), [Table::gamma(0.5), Table::turn(90.0)]);
     let op = |dice: &mut Dice| {
         let (plane, some_rows) = (dice.pick(&[LIGHTNESS, CHROMA, HUE]), dice.range(HEIGHT));
         let rows = dice.pick(&[0..HEIGHT, some_rows]);
@@ -31,17 +31,17 @@ fn the_annotations_are_true() {
         }
     };
     let checker =
-        || Checker::new(|| session.open(Mode::Strict).finish(), op, PartialEq::eq).programs(500);
+        || Checker::new(|| editor.open(Mode::Strict).finish(), op, PartialEq::eq).programs(500);
     checker().assert();
     checker().in_parallel().assert();
 }
 
 #[test]
 fn a_histogram_of_lightness_runs_no_other_planes_filter() {
-    let (session, mut ran) = (session(), Vec::new());
-    let mut photo = session.open(Mode::Lazy);
+    let (editor, mut ran) = (editor(), Vec::new());
+    let mut photo = editor.open(Mode::Lazy);
     photo.start_profile();
-    session.recipe.apply(&mut photo, 0..HEIGHT);
+    editor.recipe.apply(&mut photo, 0..HEIGHT);
     assert_eq!(photo.histogram(LIGHTNESS, 0..HEIGHT).iter().sum::<usize>(), 4 * HEIGHT);
     ran.extend(photo.finish_profile().by_kind().iter().map(|row| (row.name, row.stats.ran())));
     ran.sort_unstable();
@@ -53,20 +53,20 @@ fn a_histogram_of_lightness_runs_no_other_planes_filter() {
 
 #[test]
 fn a_crop_leaves_every_other_row_untouched() {
-    let session = session();
-    let [mut strict, mut lazy] = [Mode::Strict, Mode::Lazy].map(|mode| session.open(mode));
-    [&mut strict, &mut lazy].into_iter().for_each(|photo| session.recipe.apply(photo, 0..HEIGHT));
+    let editor = editor();
+    let [mut strict, mut lazy] = [Mode::Strict, Mode::Lazy].map(|mode| editor.open(mode));
+    [&mut strict, &mut lazy].into_iter().for_each(|photo| editor.recipe.apply(photo, 0..HEIGHT));
     assert_eq!(lazy.export(2..3), strict.export(2..3));
     assert_eq!(lazy.discard().histogram(LIGHTNESS, 3..HEIGHT)[0], 4 * (HEIGHT - 3));
 }
 
 #[test]
 fn converting_there_and_back_is_close_but_lossy() {
-    let (session, rows) = (session(), 0..HEIGHT);
-    let mut photo = session.open(Mode::Lazy);
+    let (editor, rows) = (editor(), 0..HEIGHT);
+    let mut photo = editor.open(Mode::Lazy);
     photo.separate(rows.clone());
     photo.combine(rows.clone());
-    let (before, after) = (session.picture.pixels.as_flattened(), photo.export(rows));
+    let (before, after) = (editor.picture.pixels.as_flattened(), photo.export(rows));
     let worst = before.iter().zip(after.as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap();
     assert!((1..128).contains(&worst), "{worst}");
 }
