@@ -2,16 +2,19 @@
 
 #[path = "../tests/support/patterns.rs"]
 mod patterns;
+#[path = "../examples/support/spin.rs"]
+mod spin;
 mod support;
 
 use std::convert::Infallible;
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use lazy_effects::share::Cells;
 use lazy_effects::{Context, Eval, Footprint, Inspect, LazyRuntime, Mode, Reified, Resource};
 use rayon::prelude::*;
 
+use self::spin::{calibrate, spin};
 use self::support::Board;
 use self::support::Target::{self, Speed, Time};
 
@@ -53,10 +56,6 @@ impl Eval for Mix {
 struct Spin {
     at: usize,
     rounds: u64,
-}
-
-fn spin(rounds: u64) -> u64 {
-    (0..rounds).fold(1, |x: u64, round| black_box(x.wrapping_mul(31) ^ round))
 }
 
 impl Reified for Spin {
@@ -139,10 +138,7 @@ fn overhead(board: &mut Board) {
 }
 
 fn threads(board: &mut Board) {
-    let started = Instant::now();
-    spin(10_000_000);
-    let rounds_for = |time: Duration, per: Duration| (1e7 * time.div_duration_f64(per)) as u64;
-    let per = started.elapsed();
+    let rounds_for = calibrate();
     for (name, count, cells, micros, target) in [
         ("independent 100 µs operations", 1000, 1000, 100, Speed(1.8)),
         ("independent 10 µs operations", 5000, 5000, 10, Target::None),
@@ -150,7 +146,7 @@ fn threads(board: &mut Board) {
         ("independent empty operations", 200_000, 200_000, 0, Time(1.1)),
         ("a chain of 10 µs operations", 5000, 1, 10, Time(1.1)),
     ] {
-        let rounds = rounds_for(Duration::from_micros(micros), per);
+        let rounds = rounds_for(Duration::from_micros(micros));
         let pending = || {
             let mut rt = LazyRuntime::new(Cells::new(CELLS, vec![0; cells]));
             (0..count).for_each(|at| rt.submit(Spin { at: at % cells, rounds }).unwrap());

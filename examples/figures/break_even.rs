@@ -2,12 +2,13 @@
 
 use std::convert::Infallible;
 use std::hint::black_box;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified, Resource};
 
 use crate::chart::Panel;
 use crate::lab::Lab;
+use crate::spin::{calibrate, spin};
 
 const CELLS: Resource = Resource::new(0);
 const OPERATIONS: usize = 1000;
@@ -16,10 +17,6 @@ const OPERATIONS: usize = 1000;
 struct Compute {
     at: usize,
     rounds: u64,
-}
-
-fn spin(rounds: u64) -> u64 {
-    (0..rounds).fold(1, |x: u64, round| black_box(x.wrapping_mul(31) ^ round))
 }
 
 impl Reified for Compute {
@@ -51,10 +48,7 @@ fn lazily(rounds: u64, percent: f64) {
 }
 
 pub fn by_share_and_cost(lab: &Lab) -> Vec<Panel> {
-    const SAMPLE: u64 = 50_000_000;
-    let started = Instant::now();
-    spin(SAMPLE);
-    let sample_time = started.elapsed();
+    let rounds_for = calibrate();
     let costs = [
         ("100 µs an operation", 100_000),
         ("10 µs", 10_000),
@@ -63,8 +57,7 @@ pub fn by_share_and_cost(lab: &Lab) -> Vec<Panel> {
         ("10 ns", 10),
     ];
     let series = costs.into_iter().flat_map(|(name, nanos)| {
-        let rounds = (SAMPLE as f64 * Duration::from_nanos(nanos).div_duration_f64(sample_time))
-            .ceil() as u64;
+        let rounds = rounds_for(Duration::from_nanos(nanos));
         let directly =
             |_| drop(black_box((0..OPERATIONS).map(|_| spin(rounds)).collect::<Vec<_>>()));
         let shares = [1.0, 3.0, 10.0, 30.0, 50.0, 70.0, 100.0];

@@ -10,6 +10,8 @@ mod lab;
 #[path = "../support/slow_disk.rs"]
 mod slow_disk;
 mod sorts;
+#[path = "../support/spin.rs"]
+mod spin;
 
 use std::path::PathBuf;
 

@@ -38,12 +38,13 @@ fn the_annotations_are_true() {
 
 #[test]
 fn a_histogram_of_lightness_runs_no_other_planes_filter() {
-    let (editor, mut ran) = (editor(), Vec::new());
+    let editor = editor();
     let mut photo = editor.open(Mode::Lazy);
     photo.start_profile();
     editor.recipe.apply(&mut photo, 0..HEIGHT);
     assert_eq!(photo.histogram(LIGHTNESS, 0..HEIGHT).iter().sum::<usize>(), 4 * HEIGHT);
-    ran.extend(photo.finish_profile().by_kind().iter().map(|row| (row.name, row.stats.ran())));
+    let rows = photo.finish_profile().by_kind();
+    let mut ran: Vec<_> = rows.iter().map(|row| (row.name, row.stats.ran())).collect();
     ran.sort_unstable();
     assert_eq!(
         ran,
