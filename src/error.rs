@@ -6,10 +6,8 @@ use std::panic::Location;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io, iter};
 
+use crate::calls::{Calls, Line};
 use crate::footprint::Footprint;
-
-/// A line of the user's program.
-pub(crate) type Line = &'static Location<'static>;
 
 /// Why an operation failed. `E` is the instruction set's [`Eval::Error`](crate::Eval::Error).
 #[derive(Debug)]
@@ -44,6 +42,8 @@ struct Record<E> {
     issued_at: Line,
     forced_at: Line,
     cause: Cause<E>,
+    merged: Calls,
+    dropped: Calls,
 }
 
 impl<E> Failure<E> {
@@ -54,13 +54,41 @@ impl<E> Failure<E> {
         forced_at: Line,
         cause: Cause<E>,
     ) -> Self {
-        let footprint = footprint.clone();
-        Self(Arc::new(Record { operation, footprint, issued_at, forced_at, cause }))
+        let (footprint, merged, dropped) = (footprint.clone(), Calls::default(), Calls::default());
+        Self(Arc::new(Record {
+            operation,
+            footprint,
+            issued_at,
+            forced_at,
+            cause,
+            merged,
+            dropped,
+        }))
+    }
+
+    /// Adds to the calls that are lost with it.
+    pub(crate) fn add_lost(&mut self, merged: &Calls, dropped: &Calls) {
+        let record = Arc::get_mut(&mut self.0).expect("a failure is complete before it is shared");
+        record.merged.add(merged);
+        record.dropped.add(dropped);
+    }
+
+    /// Takes out the error that `eval` returned, and keeps its text. `None` if there is no such
+    /// error, or the failure has been shared.
+    pub(crate) fn surrender(&mut self) -> Option<E>
+    where
+        E: fmt::Display,
+    {
+        let cause = &mut Arc::get_mut(&mut self.0)?.cause;
+        let Cause::Eval(error) = &*cause else { return None };
+        let text = Cause::Panic(format!("{error} (the error itself went to its parent)"));
+        if let Cause::Eval(error) = std::mem::replace(cause, text) { Some(error) } else { None }
     }
 
     /// The same failure with another type of error. `None` if it has been shared.
     pub(crate) fn map<F>(self, change: impl FnOnce(E) -> F) -> Option<Failure<F>> {
-        let Record { operation, footprint, issued_at, forced_at, cause } = Arc::into_inner(self.0)?;
+        let Record { operation, footprint, issued_at, forced_at, cause, merged, dropped } =
+            Arc::into_inner(self.0)?;
         let cause = match cause {
             Cause::Eval(error) => Cause::Eval(change(error)),
             Cause::Panic(message) => Cause::Panic(message),
@@ -68,7 +96,8 @@ impl<E> Failure<E> {
             Cause::Forbidden => Cause::Forbidden,
             Cause::UnknownHandle => Cause::UnknownHandle,
         };
-        Some(Failure::new(operation, &footprint, issued_at, forced_at, cause))
+        let record = Record { operation, footprint, issued_at, forced_at, cause, merged, dropped };
+        Some(Failure(Arc::new(record)))
     }
 
     /// The operation's [`name`](crate::Reified::name).
@@ -89,7 +118,7 @@ impl<E> Failure<E> {
         self.0.issued_at
     }
 
-    /// The line that made it run.
+    /// The line that made it run. If dropping the runtime did, the line that made the runtime.
     #[must_use]
     pub fn forced_at(&self) -> &'static Location<'static> {
         self.0.forced_at
@@ -99,6 +128,19 @@ impl<E> Failure<E> {
     #[must_use]
     pub fn cause(&self) -> &Cause<E> {
         &self.0.cause
+    }
+
+    /// The later calls that had been merged into the operation. Any of them may be the one at
+    /// fault, and any may not have taken effect.
+    #[must_use]
+    pub fn merged(&self) -> &Calls {
+        &self.0.merged
+    }
+
+    /// The earlier writes that never ran, because the operation was going to overwrite them.
+    #[must_use]
+    pub fn dropped(&self) -> &Calls {
+        &self.0.dropped
     }
 }
 
@@ -110,7 +152,8 @@ impl<E> Clone for Failure<E> {
 
 impl<E: fmt::Display> fmt::Display for Failure<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Record { operation, footprint, issued_at, forced_at, cause } = &*self.0;
+        let Record { operation, footprint, issued_at, forced_at, cause, merged, dropped } =
+            &*self.0;
         write!(f, "`{operation}` (issued at {issued_at}, forced at {forced_at}) ")?;
         match cause {
             Cause::Eval(error) => write!(f, "failed: {error}"),
@@ -124,7 +167,13 @@ impl<E: fmt::Display> fmt::Display for Failure<E> {
             Cause::UnknownHandle => {
                 f.write_str("is not in this runtime: it was discarded, or belongs to another")
             }
+        }?;
+        for (what, calls) in [("merged into it", merged), ("dropped in its favour", dropped)] {
+            if calls.count() > 0 {
+                write!(f, "; {what}: {calls}")?;
+            }
         }
+        Ok(())
     }
 }
 
@@ -152,12 +201,28 @@ struct Report<E> {
     /// Never empty.
     failures: Vec<Failure<E>>,
     blocked: usize,
+    held_up: Calls,
+    /// Whether an earlier call has returned these failures already.
+    is_repeat: bool,
 }
 
 impl<E> Error<E> {
-    /// `None` if there are no failures.
-    pub(crate) fn gather(failures: Vec<Failure<E>>, blocked: usize) -> Option<Self> {
-        (!failures.is_empty()).then(|| Self(Arc::new(Report { failures, blocked })))
+    pub(crate) fn new(failures: Vec<Failure<E>>) -> Self {
+        assert!(!failures.is_empty(), "an error has a failure");
+        Self(Arc::new(Report { failures, blocked: 0, held_up: Calls::default(), is_repeat: false }))
+    }
+
+    pub(crate) fn holding_up(self, blocked: usize, held_up: Calls) -> Self {
+        self.with(|report| (report.blocked, report.held_up) = (blocked, held_up))
+    }
+
+    pub(crate) fn repeated(self, is_repeat: bool) -> Self {
+        self.with(|report| report.is_repeat = is_repeat)
+    }
+
+    fn with(mut self, change: impl FnOnce(&mut Report<E>)) -> Self {
+        change(Arc::get_mut(&mut self.0).expect("an error is complete before it is shared"));
+        self
     }
 
     /// The oldest failure.
@@ -176,6 +241,13 @@ impl<E> Error<E> {
     #[must_use]
     pub fn blocked(&self) -> usize {
         self.0.blocked
+    }
+
+    /// The calls that those operations stand for: their own, and any that were merged into them
+    /// or dropped in their favour.
+    #[must_use]
+    pub fn held_up(&self) -> &Calls {
+        &self.0.held_up
     }
 }
 
@@ -199,7 +271,7 @@ impl Error<Infallible> {
 
 impl<E> From<Failure<E>> for Error<E> {
     fn from(failure: Failure<E>) -> Self {
-        Self(Arc::new(Report { failures: vec![failure], blocked: 0 }))
+        Self::new(vec![failure])
     }
 }
 
@@ -218,10 +290,15 @@ impl<E: fmt::Display> fmt::Display for Error<E> {
                 all.iter().try_for_each(|failure| write!(f, "\n  {failure}"))?;
             }
         }
+        let held_up = self.held_up();
         match self.blocked() {
+            0 if self.0.is_repeat => f.write_str(
+                "\nThis failure was reported before. It holds up whatever depends on it until \
+                 `clear_failures` is called",
+            ),
             0 => Ok(()),
-            1 => f.write_str("\n1 operation that depends on this has not run"),
-            count => write!(f, "\n{count} operations that depend on this have not run"),
+            1 => write!(f, "\n1 operation that depends on this has not run: {held_up}"),
+            count => write!(f, "\n{count} operations that depend on this have not run: {held_up}"),
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::fmt;
 
 use crate::error::Error;
-use crate::runtime::{Delayed, Eval, LazyRuntime};
+use crate::eval::Eval;
+use crate::runtime::{Delayed, LazyRuntime};
 
 /// The `T` that a wrapper's `#[reified(later)]` method will give. Hand it to the wrapper's `force`.
 #[must_use = "the result of a delayed call is had by forcing it"]

@@ -74,16 +74,20 @@
 //! | `check` | on | the `check` module |
 //! | `tracing` | off | a `tracing` span for each operation that runs, and an event for each that is submitted, merged or dropped |
 
+mod agenda;
 pub mod array;
+mod calls;
 #[cfg(feature = "check")]
 pub mod check;
 mod error;
+mod eval;
 mod footprint;
 pub mod fs;
 pub mod generator;
 pub mod inspect;
 #[cfg(feature = "derive")]
 mod later;
+mod mode;
 pub mod module;
 mod monitor;
 pub mod pretty;
@@ -96,13 +100,16 @@ mod trace;
 #[cfg(feature = "derive")]
 pub use lazy_effects_derive::{Reified, lazify};
 
+pub use crate::calls::Calls;
 pub use crate::error::{Cause, Error, Failure, FinishError};
+pub use crate::eval::{Context, Eval};
 pub use crate::footprint::{Access, AccessKind, Footprint, Resource};
 pub use crate::inspect::Inspect;
 #[cfg(feature = "derive")]
 pub use crate::later::Later;
+pub use crate::mode::Mode;
 pub use crate::reified::{Merge, Reified, split_range};
-pub use crate::runtime::{Context, Delayed, Eval, Evict, LazyRuntime, Limits, Mode};
+pub use crate::runtime::{Delayed, Evict, LazyRuntime, Limits};
 
 /// For generated code only. It may change in any release.
 #[cfg(feature = "derive")]

@@ -9,8 +9,9 @@ use super::dice::Dice;
 use super::fault::{Rule, Verdict};
 use super::program::{Call, operations};
 use super::subject::Subject;
+use crate::mode::Rules;
 use crate::reified::Merge;
-use crate::runtime::{Eval, Mode, Rules};
+use crate::{Eval, Mode};
 
 /// How many random partners each suspect is tried with, to tell which of two footprints is false.
 const PARTNERS: usize = 200;

@@ -49,7 +49,7 @@ use std::fmt::{self, Debug};
 pub use self::dice::Dice;
 pub use self::fault::{Fault, Rule};
 use self::subject::{Forcing, Subject};
-use crate::runtime::Eval;
+use crate::Eval;
 
 /// How many failing programs are shrunk, to report the smallest.
 const ATTEMPTS: usize = 8;

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use super::program::Call;
 use super::subject::Subject;
-use crate::runtime::Eval;
+use crate::Eval;
 
 /// The smallest variant of `program` that still disagrees, and how it does.
 pub(super) fn shrink<Op: Eval<Output: PartialEq + Debug> + Clone>(

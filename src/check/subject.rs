@@ -7,7 +7,8 @@ use std::panic::{self, AssertUnwindSafe};
 use super::dice::Dice;
 use super::program::Call;
 use crate::error::{Cause, Error, panic_message};
-use crate::runtime::{Delayed, Eval, LazyRuntime, Mode, Rules};
+use crate::mode::Rules;
+use crate::{Delayed, Eval, LazyRuntime, Mode};
 
 type Outcome<T, Op> = Result<T, Error<<Op as Eval>::Error>>;
 type Answer<Op> = Outcome<<Op as Eval>::Output, Op>;
@@ -74,8 +75,7 @@ pub(super) struct Crash {
 
 impl<Op: Eval<Output: PartialEq + Debug> + Clone> Subject<'_, Op> {
     pub fn execute(&self, program: &[Call<Op>], rules: Rules) -> Result<Observed<Op>, Crash> {
-        let mut runtime = LazyRuntime::new((self.new_state)());
-        runtime.scheduler.rules = rules;
+        let mut runtime = LazyRuntime::with_rules((self.new_state)(), Mode::Lazy, rules);
         let serial = Forcing::serial();
         let forcing = if rules.delay { &self.forcing } else { &serial };
         (forcing.set_up)(&mut runtime);

@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 use super::Inspect;
 use super::table::write_table;
 use super::text::abbreviate;
+use crate::mode::Mode;
 use crate::monitor::Stats;
-use crate::runtime::Mode;
 
 type AnyError = Box<dyn Error + Send + Sync>;
 

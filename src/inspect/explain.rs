@@ -4,9 +4,11 @@ use std::collections::HashMap;
 use std::panic::Location;
 
 use super::text::{abbreviate, printable};
-use crate::error::Line;
+use crate::calls::Line;
+use crate::error::Error;
+use crate::eval::{AgendaOf, Eval};
 use crate::footprint::{Access, Footprint};
-use crate::runtime::{Eval, Scheduler};
+use crate::runtime::blocks;
 use crate::trace::{Key, Trace};
 
 /// How many operations are described one by one. It must leave a bit of a `u64` for the read.
@@ -75,17 +77,17 @@ impl Explanation {
         &self.steps
     }
 
-    pub(super) fn of<Op: Eval>(scheduler: &Scheduler<Op>, read: Option<Read<'_, Op>>) -> Self {
+    pub(super) fn of<Op: Eval>(agenda: &AgendaOf<Op>, read: Option<Read<'_, Op>>) -> Self {
         let keys = match read {
-            Some(read) => needed_by(scheduler, read),
-            None => scheduler.trace.keys_back_from(None).collect(),
+            Some(read) => needed_by(agenda, read),
+            None => agenda.trace().keys_back_from(None).collect(),
         };
         let (listed, older) = keys.split_at(keys.len().min(MAX_STEPS));
-        let view = View { scheduler, keys: listed.iter().rev().copied().collect(), read };
+        let view = View { agenda, keys: listed.iter().rev().copied().collect(), read };
 
         let mut counts = HashMap::new();
         for &key in older {
-            *counts.entry((view.name(key), scheduler.trace[key].issued_at)).or_insert(0) += 1;
+            *counts.entry((view.name(key), agenda.trace()[key].issued_at)).or_insert(0) += 1;
         }
         let mut others: Vec<_> =
             counts.into_iter().map(|((name, line), count)| (name, line, count)).collect();
@@ -95,47 +97,47 @@ impl Explanation {
             Some(op) => format!("{} ({})", abbreviate(op), view.describe(footprint, |_| true)),
             None => format!("An access that {}", view.describe(footprint, |_| true)),
         });
-        Self { read, steps: view.steps(), others, pending: scheduler.pending() }
+        Self { read, steps: view.steps(), others, pending: agenda.pending() }
     }
 }
 
 /// The entries that `read` depends on, newest first.
-fn needed_by<Op: Eval>(scheduler: &Scheduler<Op>, (footprint, op): Read<'_, Op>) -> Vec<Key> {
+fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> Vec<Key> {
     // What is needed so far, indexed so that asking "does any of it wait for this?" is quick.
     let mut waiters = Trace::default();
-    waiters.insert(None, op, scheduler.rules.ordering(footprint));
+    waiters.insert(None, op, agenda.rules().ordering(footprint));
     let mut found = Vec::new();
     let is_needed = |&key: &Key| {
-        let filed = scheduler.trace.footprint(key);
+        let filed = agenda.trace().footprint(key);
         let waiter = waiters.older_conflicts(&filed, None, &mut found, |waiter| {
-            scheduler.blocks(key, waiters[waiter])
+            blocks(agenda, key, waiters[waiter])
         });
-        waiter.map(|_| waiters.insert(None, scheduler.trace[key].op.as_ref(), &filed)).is_some()
+        waiter.map(|_| waiters.insert(None, agenda.trace()[key].op(), &filed)).is_some()
     };
-    scheduler.trace.keys_back_from(None).filter(is_needed).collect()
+    agenda.trace().keys_back_from(None).filter(is_needed).collect()
 }
 
 /// The listed entries, oldest first, and the read after them.
 struct View<'a, Op: Eval> {
-    scheduler: &'a Scheduler<Op>,
+    agenda: &'a AgendaOf<Op>,
     keys: Vec<Key>,
     read: Option<Read<'a, Op>>,
 }
 
 impl<Op: Eval> View<'_, Op> {
     fn op(&self, key: Key) -> Option<&Op> {
-        self.scheduler.trace[key].op.as_ref()
+        self.agenda.trace()[key].op()
     }
 
     fn name(&self, key: Key) -> &'static str {
-        self.op(key).map_or_else(|| self.scheduler.stuck[&key].first().operation(), Op::name)
+        self.op(key).map_or_else(|| self.agenda.failures_of(key)[0].operation(), Op::name)
     }
 
     fn steps(&self) -> Vec<Step> {
-        let trace = &self.scheduler.trace;
+        let trace = self.agenda.trace();
         let entries = self.keys.iter().map(|&key| (trace.footprint(key), self.op(key)));
         let read =
-            self.read.map(|(footprint, op)| (self.scheduler.rules.ordering(footprint).clone(), op));
+            self.read.map(|(footprint, op)| (self.agenda.rules().ordering(footprint).clone(), op));
         let nodes: Vec<_> = entries.chain(read).collect();
 
         // Bit `j` of `reach[i]`: node `j` waits for node `i`, directly or not.
@@ -146,7 +148,7 @@ impl<Op: Eval> View<'_, Op> {
             for (later, (footprint, op)) in nodes.iter().enumerate().skip(at + 1) {
                 if reach[at] & (1 << later) == 0
                     && own.conflicts_with(footprint)
-                    && self.scheduler.blocks(key, *op)
+                    && blocks(self.agenda, key, *op)
                 {
                     reach[at] |= (1 << later) | reach[later];
                     let conflict =
@@ -154,9 +156,10 @@ impl<Op: Eval> View<'_, Op> {
                     waiters.push(((later < self.keys.len()).then_some(later), conflict));
                 }
             }
-            let description = self
-                .op(key)
-                .map_or_else(|| printable(&self.scheduler.stuck[&key].to_string()), abbreviate);
+            let description = self.op(key).map_or_else(
+                || printable(&Error::new(self.agenda.failures_of(key).to_vec()).to_string()),
+                abbreviate,
+            );
             let footprint = self.describe(own, |_| true);
             steps.push(Step {
                 name: self.name(key),

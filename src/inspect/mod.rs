@@ -28,9 +28,10 @@ mod timeline;
 pub use self::compare::{Compare, CompareError, Comparison, Timing};
 pub use self::explain::{Explanation, Step};
 pub use self::profile::{Advice, Profile, Row};
+use crate::eval::Eval;
 use crate::footprint::Footprint;
 pub use crate::monitor::{LazyGuard, Monitor, Stats};
-use crate::runtime::{Eval, LazyRuntime};
+use crate::runtime::LazyRuntime;
 
 /// Looks inside a [`LazyRuntime`], or anything built on one.
 ///
@@ -55,17 +56,17 @@ pub trait Inspect {
     ///
     /// An operation that is listed may still turn out to be dead, or run only in part.
     fn explain(&self, read: &Footprint) -> Explanation {
-        Explanation::of(&self.runtime().scheduler, Some((read, None)))
+        Explanation::of(&self.runtime().agenda, Some((read, None)))
     }
 
     /// The same for running `op`, which takes its `commute` into account.
     fn explain_op(&self, op: &Self::Op) -> Explanation {
-        Explanation::of(&self.runtime().scheduler, Some((&crate::Reified::effect(op), Some(op))))
+        Explanation::of(&self.runtime().agenda, Some((&crate::Reified::effect(op), Some(op))))
     }
 
     /// Everything that is pending, and what waits for what.
     fn pending_trace(&self) -> Explanation {
-        Explanation::of(&self.runtime().scheduler, None)
+        Explanation::of(&self.runtime().agenda, None)
     }
 
     /// Makes forcing an error for as long as the guard lives, so that a test can pin that
@@ -92,9 +93,7 @@ pub trait Inspect {
     /// Ends the profile and returns it. It is empty if none was started.
     fn finish_profile(&mut self) -> Profile {
         let recorder = self.monitor().recorder.take();
-        recorder
-            .map(|recorder| Profile::new(*recorder, &self.runtime().scheduler))
-            .unwrap_or_default()
+        recorder.map(|recorder| Profile::new(*recorder, &self.runtime().agenda)).unwrap_or_default()
     }
 }
 

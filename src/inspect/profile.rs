@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::table::write_table;
 use super::text::printable;
-use crate::error::Line;
+use crate::calls::Line;
+use crate::eval::{AgendaOf, Eval};
 use crate::monitor::{Recorder, Span, Stats, Tally};
-use crate::runtime::{Eval, Scheduler};
 
 /// What happened to each kind of operation from each line, between
 /// [`start_profile`](super::Inspect::start_profile) and
@@ -82,9 +82,9 @@ impl fmt::Display for Advice {
 }
 
 impl Profile {
-    pub(super) fn new<Op: Eval>(mut recorder: Recorder, scheduler: &Scheduler<Op>) -> Self {
-        for task in scheduler.trace.keys().map(|key| &scheduler.trace[key]) {
-            if let Some(op) = &task.op {
+    pub(super) fn new<Op: Eval>(mut recorder: Recorder, agenda: &AgendaOf<Op>) -> Self {
+        for task in agenda.trace().keys().map(|key| &agenda.trace()[key]) {
+            if let Some(op) = task.op() {
                 recorder.tallies.entry((op.name(), task.issued_at)).or_default().stats.pending += 1;
             }
         }

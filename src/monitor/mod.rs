@@ -3,13 +3,16 @@
 mod recorder;
 mod stats;
 
-use std::sync::{Arc, Weak};
+use std::any::Any;
+use std::panic::{self, AssertUnwindSafe};
+use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::Instant;
 
 pub(crate) use self::recorder::{Recorder, Span, Tally};
 pub(crate) use self::stats::Event;
 pub use self::stats::Stats;
-use crate::error::Line;
+use crate::calls::Line;
+use crate::trace::Key;
 
 /// A runtime's counters, guards and profiler.
 ///
@@ -20,6 +23,8 @@ pub struct Monitor {
     pub(crate) stats: Stats,
     pub(crate) recorder: Option<Box<Recorder>>,
     guards: Weak<()>,
+    // Never locked. A payload is not `Sync`, and a runtime is.
+    held_panic: Option<Box<Mutex<Payload>>>,
 }
 
 /// Forbids forcing for as long as it lives. See [`Inspect::stay_lazy`](crate::Inspect::stay_lazy).
@@ -29,28 +34,79 @@ pub struct LazyGuard {
     _alive: Arc<()>,
 }
 
+/// What a panic carries.
+pub(crate) type Payload = Box<dyn Any + Send>;
+
 impl Monitor {
-    #[inline]
+    #[inline(always)]
     pub(crate) fn note(&mut self, event: Event, name: impl Fn() -> &'static str, issued_at: Line) {
-        self.note_run(event, name, issued_at, || false);
+        self.note_entry(event, name, issued_at, None);
     }
 
-    /// `is_at_once` says whether the operation was forced before anything else was submitted.
-    #[inline]
-    pub(crate) fn note_run(
+    /// The same with the operation's entry, so that a profile can tell what was forced at once.
+    #[inline(always)]
+    pub(crate) fn note_entry(
         &mut self,
         event: Event,
         name: impl Fn() -> &'static str,
         issued_at: Line,
-        is_at_once: impl FnOnce() -> bool,
+        entry: Option<Key>,
     ) {
         self.stats.count(event);
         if self.recorder.is_some() {
-            let (name, is_at_once) = (name(), is_at_once());
-            self.record_now(move |recorder| recorder.count(event, name, issued_at, is_at_once));
+            self.record_event(event, &name, issued_at, entry);
         }
         #[cfg(feature = "tracing")]
-        tracing::trace!(target: "lazy_effects", ?event, operation = name(), %issued_at);
+        self.shield(
+            || tracing::trace!(target: "lazy_effects", ?event, operation = name(), %issued_at),
+        );
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn record_event(
+        &mut self,
+        event: Event,
+        name: impl Fn() -> &'static str,
+        issued_at: Line,
+        entry: Option<Key>,
+    ) {
+        if let Some(name) = self.shield(name) {
+            self.record(|recorder| recorder.count(event, name, issued_at, entry));
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn note_pending(&mut self, pending: usize) {
+        self.stats.peak = self.stats.peak.max(pending);
+    }
+
+    /// Runs code of the user's that the work in hand can do without, such as a subscriber. If it
+    /// panics, the panic is held until the call ends.
+    #[inline(always)]
+    pub(crate) fn shield<T>(&mut self, code: impl FnOnce() -> T) -> Option<T> {
+        panic::catch_unwind(AssertUnwindSafe(code)).map_err(|payload| self.hold(payload)).ok()
+    }
+
+    /// Drops a value of the user's, under the [`shield`](Self::shield).
+    #[inline(always)]
+    pub(crate) fn dispose<T>(&mut self, value: T) {
+        self.shield(|| drop(value));
+    }
+
+    /// Keeps the first panic of a call. The panic hook has seen the others.
+    #[cold]
+    pub(crate) fn hold(&mut self, payload: Payload) {
+        self.held_panic.get_or_insert_with(|| Box::new(Mutex::new(payload)));
+    }
+
+    #[inline(always)]
+    pub(crate) fn holds_panic(&self) -> bool {
+        self.held_panic.is_some()
+    }
+
+    pub(crate) fn take_panic(&mut self) -> Option<Payload> {
+        Some(self.held_panic.take()?.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// Does nothing unless a profile is being taken.
@@ -96,8 +152,11 @@ impl Monitor {
         Self { recorder, ..Self::default() }
     }
 
-    pub(crate) fn join(&mut self, worker: Self) {
+    pub(crate) fn join(&mut self, mut worker: Self) {
         self.stats.add(&worker.stats);
+        if let Some(payload) = worker.take_panic() {
+            self.hold(payload);
+        }
         if let (Some(own), Some(theirs)) = (&mut self.recorder, worker.recorder) {
             own.join(*theirs);
         }

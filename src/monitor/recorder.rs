@@ -4,7 +4,8 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use super::stats::{Event, Stats};
-use crate::error::Line;
+use crate::calls::Line;
+use crate::trace::Key;
 
 /// The timeline stops growing here, at 72 MB. The totals go on.
 pub(crate) const MAX_SPANS: usize = 1 << 20;
@@ -48,6 +49,8 @@ pub(crate) struct Recorder {
     /// One for the call being served, and one for each `eval` under way. They are kept here so that
     /// a runtime that is not being profiled carries nothing from a start to its end.
     watches: Vec<Stopwatch>,
+    /// The entry of the latest submission, if it got one.
+    latest: Option<Key>,
     epoch: Instant,
     thread: usize,
 }
@@ -61,12 +64,17 @@ impl Recorder {
             bookkeeping,
             evaluated,
             watches: Vec::new(),
+            latest: None,
             epoch,
             thread,
         }
     }
 
-    pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line, is_at_once: bool) {
+    pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line, entry: Option<Key>) {
+        if event == Event::Submitted {
+            self.latest = entry;
+        }
+        let is_at_once = event == Event::Forced && entry == self.latest;
         let tally = self.tallies.entry((name, issued_at)).or_default();
         tally.stats.count(event);
         tally.forced_at_once += u64::from(is_at_once);

@@ -1,73 +1,20 @@
-//! Evaluating one operation, and what it can do meanwhile.
+//! What an operation can do while it runs.
 //!
-//! Nested operations collect in a plain list and reach the trace only when `eval` returns, so an
-//! evaluation needs no access to the trace and can happen on any thread. An `eval` that wants
-//! some of them run sooner gets a scheduler of its own for them.
+//! Nested operations collect in a plain list. An `eval` that wants some of them run before it
+//! returns gets an agenda of its own for them.
 
-use std::any::Any;
 use std::fmt::{self, Debug};
 use std::panic::{self, AssertUnwindSafe};
 
-use super::force::{Goal, Way};
-use super::mode::Rules;
-use super::scheduler::{Env, Scheduler};
-use crate::error::{Cause, Error, Failure, Line, panic_message};
+use super::evaluate::{Abandoned, Wreck};
+use super::force::{Clearance, Goal};
+use super::scheduler::{Scheduler, Stop, describe};
+use crate::agenda::Described;
+use crate::error::{Cause, Failure, panic_message};
+use crate::eval::{Aside, Context, Eval, Job, Nest};
 use crate::footprint::Footprint;
-use crate::monitor::{Event, Recorder};
-use crate::reified::Reified;
-
-/// What an operation does when it finally runs. The crate's front page has an example.
-pub trait Eval: Reified + Debug {
-    /// What the operations act on.
-    type State;
-    /// What an operation returns.
-    type Output;
-    /// How an operation fails. Use [`Infallible`](std::convert::Infallible) if none can.
-    type Error: std::error::Error + 'static;
-
-    /// Does the work. Every older operation that this one depends on has run.
-    fn eval(self, cx: &mut Context<'_, Self>) -> Result<Self::Output, Self::Error>;
-}
-
-/// The circumstances in which an operation runs.
-#[derive(Clone, Copy)]
-pub(super) struct Job<'a> {
-    pub effect: &'a Footprint,
-    pub demand: Option<&'a Footprint>,
-    pub issued_at: Line,
-    pub rules: Rules,
-    /// Whether its nested operations must all run now. They must if it is overtaking an entry
-    /// that it commutes with, since its parts need not commute with that entry.
-    pub whole: bool,
-}
-
-/// What a failed evaluation leaves.
-pub(super) struct Wreck<Op: Eval> {
-    pub error: Error<Op::Error>,
-    pub panic: Option<Box<dyn Any + Send>>,
-    /// To run if the failure is cleared.
-    pub unfinished: Vec<Op>,
-}
-
-/// The part of a context that most evaluations never need.
-struct Extra<Op: Eval> {
-    /// The nested operations issued before the latest `state` or `run`.
-    earlier: Scheduler<Op>,
-    failures: Vec<Failure<Op::Error>>,
-    retries: Vec<Op>,
-}
-
-/// Unwinds an `eval` that asked for a result which cannot be given.
-struct Abandoned;
-
-/// An operation's view of the runtime while it runs.
-pub struct Context<'a, Op: Eval> {
-    env: Env<'a, Op>,
-    job: Job<'a>,
-    name: &'static str,
-    nested: &'a mut Vec<Op>,
-    extra: &'a mut Option<Box<Extra<Op>>>,
-}
+use crate::monitor::Event;
+use crate::trace::Key;
 
 impl<Op: Eval> Context<'_, Op> {
     /// The state, once the nested operations submitted so far have run.
@@ -75,10 +22,10 @@ impl<Op: Eval> Context<'_, Op> {
     /// If one of them fails, this operation counts as failed too, whatever it returns.
     #[inline]
     pub fn state(&mut self) -> &mut Op::State {
-        if self.has_nested() {
+        if !self.nest.is_empty() {
             self.run_nested();
         }
-        self.env.state
+        self.state
     }
 
     /// Issues a nested operation at this operation's place in the trace. It is delayed like any
@@ -88,49 +35,53 @@ impl<Op: Eval> Context<'_, Op> {
     /// fails with [`Cause::Escaped`].
     #[inline]
     pub fn submit(&mut self, op: Op) {
-        if self.admits(&op, &op.effect()) {
-            self.nested.push(op);
+        if let Some(nested) = self.admit(op) {
+            self.nest.ops.push(nested);
         }
     }
 
     /// Runs a nested operation now, after the nested operations that it depends on. Its error
     /// is this operation's to handle or pass on.
     ///
-    /// If it reaches outside this operation's footprint there is no result to give, so `eval` is
-    /// unwound and fails with [`Cause::Escaped`].
+    /// There is no result to give if it reaches outside this operation's footprint, if a nested
+    /// operation that it depends on has failed, or if one of its own fails. Then `eval` is
+    /// unwound, and this operation fails with that cause. Where panics abort, the failed
+    /// operation's error is returned in its stead, if there is one.
     pub fn run(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
-        let effect = op.effect();
-        if !self.admits(&op, &effect) {
-            if cfg!(panic = "abort") {
-                panic!("nested `{}` is outside the footprint of `{}`", op.name(), self.name);
-            }
-            panic::resume_unwind(Box::new(Abandoned));
+        let (effect, name, issued_at) = (op.effect(), op.name(), self.job.issued_at);
+        if !self.covers(&op, &effect) {
+            self.abandon();
         }
-        let mut whole = false;
-        if self.has_nested() {
-            let (earlier, env) = self.earlier();
-            whole = matches!(
-                earlier.prepare(&Goal { footprint: &effect, key: None, op: Some(&op) }, env),
-                Ok(Way::Excused)
-            );
-        }
-        let (name, job) = (op.name(), Job { effect: &effect, demand: None, whole, ..self.job });
-        self.env.monitor.note(Event::Immediate, || name, job.issued_at);
-        let mut extra = None;
-        let mut cx = Context {
-            env: self.env.unguarded(),
-            job,
-            name,
-            nested: self.nested,
-            extra: &mut extra,
+        let clearance = match self.nest.is_empty() {
+            true => Ok(Clearance::default()),
+            false => self.with_nested(|nested| nested.reach(&Goal::nested(&op, &effect))),
         };
-        let result = cx.evaluate(op);
-        if let Some(extra) = extra {
-            let (failures, retries) = extra.dissolve(self.nested);
-            self.extra().failures.extend(failures);
-            self.extra().retries.extend(retries.into_iter().filter(|_| result.is_err()));
-        }
-        result
+        let overtakes = match clearance {
+            Ok(clearance) => clearance.overtakes,
+            Err(Stop::Failed(failed)) => return Err(self.give_up(failed)),
+            Err(_) => unreachable!("only a failure stops a nested operation"),
+        };
+        self.monitor.note(Event::Nested, || name, issued_at);
+        self.monitor.note(Event::Immediate, || name, issued_at);
+        let job = Job { name, effect: &effect, demand: None, overtakes, ..*self.job };
+        let mut nest = Nest::default();
+        let outcome = job.evaluate(op, self.state, self.monitor, &mut nest);
+        self.nest.ops.append(&mut nest.ops);
+        outcome.map_err(|wreck| {
+            let Wreck { failures, error, panic, unfinished, mut retries } = *wreck;
+            self.aside().retries.append(&mut retries);
+            let failed = self.inherit(&job, failures, unfinished);
+            match (panic, error, failed) {
+                (Some(payload), error, _) => {
+                    let own = error.map(|error| job.failure(Cause::Eval(error)));
+                    self.aside().failures.extend(own);
+                    panic::resume_unwind(payload)
+                }
+                (None, Some(error), _) => error,
+                (None, None, Some(failed)) => self.give_up(failed),
+                (None, None, None) => self.abandon(),
+            }
+        })
     }
 
     /// Evaluates an operation of another instruction set in this one's stead, for a variant that
@@ -168,28 +119,31 @@ impl<Op: Eval> Context<'_, Op> {
         convert: impl Fn(Inner::Error) -> Op::Error,
     ) -> Result<Inner::Output, Op::Error> {
         self.state();
-        let Env { forced_at, reason, threads, .. } = self.env;
-        let env = Env {
-            state: state(self.env.state),
-            monitor: self.env.monitor,
-            forced_at,
-            reason,
-            guarded: false,
-            threads,
-        };
-        let (mut nested, mut extra) = (Vec::new(), None);
+        let (mut nest, job) = (Nest::default(), self.job);
         let mut cx =
-            Context { env, job: self.job, name: self.name, nested: &mut nested, extra: &mut extra };
+            Context { state: state(self.state), monitor: self.monitor, nest: &mut nest, job };
         let ending = panic::catch_unwind(AssertUnwindSafe(|| op.eval(&mut cx)));
-        if let Some(extra) = extra {
-            let (failures, retries) = extra.dissolve(&mut nested);
-            let failures = failures
-                .into_iter()
-                .map(|failure| failure.map(&convert).expect("only that context had it"));
-            self.extra().failures.extend(failures);
-            self.extra().retries.extend(retries.into_iter().map(&wrap));
+        let (failures, retries) = nest.dissolve();
+        let convert_failure =
+            |failure: Failure<_>| failure.map(&convert).expect("only that nest had it");
+        let mut failures: Vec<_> = failures.into_iter().map(convert_failure).collect();
+        let wrap = |inner: Described<Inner>| {
+            let op = wrap(inner.op);
+            let effect = op.effect();
+            describe(op, effect)
+        };
+        let mut unfinished = Vec::new();
+        let wrapped = panic::catch_unwind(AssertUnwindSafe(|| {
+            unfinished.extend(nest.ops.into_iter().map(wrap));
+            for retry in retries.into_iter().map(wrap) {
+                self.aside().retries.push(retry);
+            }
+        }));
+        if let Err(payload) = wrapped {
+            failures.push(job.failure(Cause::Panic(panic_message(&*payload))));
+            self.monitor.hold(payload);
         }
-        self.nested.extend(nested.into_iter().map(wrap));
+        self.inherit(&Job { overtakes: false, ..*job }, failures, unfinished);
         ending.unwrap_or_else(|payload| panic::resume_unwind(payload)).map_err(convert)
     }
 
@@ -198,8 +152,8 @@ impl<Op: Eval> Context<'_, Op> {
     ///
     /// It must stay inside this operation's footprint.
     pub fn retry_with(&mut self, op: Op) {
-        if self.admits(&op, &op.effect()) {
-            self.extra().retries.push(op);
+        if let Some(retry) = self.admit(op) {
+            self.aside().retries.push(retry);
         }
     }
 
@@ -216,150 +170,88 @@ impl<Op: Eval> Context<'_, Op> {
     #[inline]
     #[must_use]
     pub fn threads(&self) -> usize {
-        self.env.threads
+        self.job.call.threads
     }
 
     #[inline]
-    fn admits(&mut self, op: &Op, effect: &Footprint) -> bool {
-        let inside = self.job.effect.covers(effect);
-        if inside {
-            self.env.monitor.note(Event::Nested, || op.name(), self.job.issued_at);
-        } else {
-            self.fail(Cause::Escaped { nested: op.name(), footprint: effect.clone() });
+    fn admit(&mut self, op: Op) -> Option<Described<Op>> {
+        let effect = op.effect();
+        let nested = self.covers(&op, &effect).then(|| describe(op, effect))?;
+        self.monitor.note(Event::Nested, || nested.op.name(), self.job.issued_at);
+        Some(nested)
+    }
+
+    /// Whether a nested operation stays inside this one's footprint. If not, this one fails.
+    #[inline]
+    fn covers(&mut self, op: &Op, effect: &Footprint) -> bool {
+        let is_inside = self.job.effect.covers(effect);
+        if !is_inside {
+            let cause = Cause::Escaped { nested: op.name(), footprint: effect.clone() };
+            let failure = self.job.failure(cause);
+            self.aside().failures.push(failure);
         }
-        inside
+        is_inside
+    }
+
+    /// Takes on what an operation that ran inside this one has left. If that has failures, they
+    /// hold up later nested operations from the entry that this returns.
+    fn inherit(
+        &mut self,
+        job: &Job<'_>,
+        failures: Vec<Failure<Op::Error>>,
+        mut unfinished: Vec<Described<Op>>,
+    ) -> Option<Key> {
+        if failures.is_empty() {
+            self.nest.ops.append(&mut unfinished);
+            return None;
+        }
+        // Nothing is in the list: it went to the agenda before that operation ran.
+        let earlier = &mut self.aside().earlier;
+        let key = earlier.insert_taken(job.name, job.effect, job.issued_at);
+        earlier.fail(key, job.effect, job.overtakes, failures, unfinished);
+        Some(key)
+    }
+
+    /// Ends an `eval` that needs a result from behind the nested failure `failed`.
+    #[cold]
+    fn give_up(&mut self, failed: Key) -> Op::Error {
+        if cfg!(panic = "abort")
+            && let failures = self.aside().earlier.failures_of_mut(failed)
+            && let Some(error) = failures.iter_mut().find_map(Failure::surrender)
+        {
+            return error;
+        }
+        self.abandon()
     }
 
     #[cold]
-    fn fail(&mut self, cause: Cause<Op::Error>) {
-        let failure =
-            Failure::new(self.name, self.job.effect, self.job.issued_at, self.env.forced_at, cause);
-        self.extra().failures.push(failure);
+    fn abandon(&mut self) -> ! {
+        if cfg!(panic = "abort") {
+            panic!("`{}` cannot go on: {:?}", self.job.name, self.nest.dissolve().0);
+        }
+        panic::resume_unwind(Box::new(Abandoned))
     }
 
-    #[inline]
-    fn has_nested(&self) -> bool {
-        !self.nested.is_empty() || self.extra.is_some()
-    }
-
-    fn extra(&mut self) -> &mut Extra<Op> {
-        Extra::get_or_make(self.extra, self.job.rules)
+    fn aside(&mut self) -> &mut Aside<Op> {
+        Aside::get_or_make(&mut self.nest.aside, self.job)
     }
 
     #[cold]
     fn run_nested(&mut self) {
-        let (earlier, env) = self.earlier();
-        // Failures stay in that scheduler until `eval` returns.
-        let _ = earlier.flush(env);
+        // Failures stay in that agenda until `eval` returns.
+        let _ = self.with_nested(|nested| nested.flush());
     }
 
-    #[inline(always)]
-    fn evaluate(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
-        #[cfg(feature = "tracing")]
-        let _span = tracing::debug_span!(
-            target: "lazy_effects", "eval",
-            operation = self.name, issued_at = %self.job.issued_at, forced_at = %self.env.forced_at
-        )
-        .entered();
-        self.env.monitor.record(Recorder::begin_eval);
-        let result = op.eval(self);
-        let (name, issued_at, forced_at) = (self.name, self.job.issued_at, self.env.forced_at);
-        self.env.monitor.record(move |recorder| recorder.end_eval(name, issued_at, forced_at));
-        // What it submitted before failing comes before the failure, and must not wait on it.
-        if (self.job.whole || result.is_err()) && self.has_nested() {
-            self.run_nested();
-        }
-        result
-    }
-
-    #[cold]
-    fn wreck(&mut self, ending: std::thread::Result<Option<Op::Error>>) -> Option<Box<Wreck<Op>>> {
-        let mut panic = None;
-        match ending {
-            Ok(None) => {}
-            Ok(Some(error)) => self.fail(Cause::Eval(error)),
-            Err(payload) if payload.is::<Abandoned>() => {}
-            Err(payload) => {
-                self.fail(Cause::Panic(panic_message(&*payload)));
-                panic = Some(payload);
-            }
-        }
-        let (failures, retries) =
-            self.extra.take().map(|extra| extra.dissolve(self.nested)).unwrap_or_default();
-        let Some(error) = Error::gather(failures, 0) else {
-            for unused in retries {
-                self.env.monitor.note(Event::Discarded, || unused.name(), self.job.issued_at);
-            }
-            return None;
-        };
-        self.env.monitor.note(Event::Failed, || self.name, self.job.issued_at);
-        Some(Box::new(Wreck {
-            error,
-            panic,
-            unfinished: self.nested.drain(..).chain(retries).collect(),
-        }))
-    }
-}
-
-impl<'a, Op: Eval> Context<'a, Op> {
-    /// The scheduler of nested operations, with all of them in it.
-    fn earlier(&mut self) -> (&mut Scheduler<Op>, &mut Env<'a, Op>) {
-        let earlier = &mut Extra::get_or_make(self.extra, self.job.rules).earlier;
-        earlier.successors.clear();
-        earlier.adopt(None, self.nested.drain(..), self.job.issued_at, self.env.monitor);
-        (earlier, &mut self.env)
+    fn with_nested<T>(&mut self, work: impl FnOnce(&mut Scheduler<'_, Op>) -> T) -> T {
+        self.schedule(work).unwrap_or_else(|payload| panic::resume_unwind(payload))
     }
 }
 
 impl<Op: Eval> Debug for Context<'_, Op> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Context")
-            .field("operation", &self.name)
+            .field("operation", &self.job.name)
             .field("demand", &self.demand())
             .finish_non_exhaustive()
-    }
-}
-
-impl<Op: Eval> Extra<Op> {
-    fn get_or_make(slot: &mut Option<Box<Self>>, rules: Rules) -> &mut Self {
-        slot.get_or_insert_with(|| {
-            Box::new(Self {
-                earlier: Scheduler::new(rules),
-                failures: Vec::new(),
-                retries: Vec::new(),
-            })
-        })
-    }
-
-    /// Puts the operations that have not run at the front of `nested`, and returns the failures
-    /// and the retries.
-    fn dissolve(mut self: Box<Self>, nested: &mut Vec<Op>) -> (Vec<Failure<Op::Error>>, Vec<Op>) {
-        let mut failures = self.earlier.failures();
-        failures.append(&mut self.failures);
-        let keys: Vec<_> = self.earlier.trace.keys().collect();
-        nested.splice(..0, keys.into_iter().filter_map(|key| self.earlier.trace[key].op.take()));
-        (failures, self.retries)
-    }
-}
-
-impl Job<'_> {
-    /// Evaluates `op`. On success, `nested` holds the nested operations that have not run.
-    #[inline(always)]
-    pub fn run<Op: Eval>(
-        self,
-        op: Op,
-        nested: &mut Vec<Op>,
-        env: &mut Env<'_, Op>,
-    ) -> Result<Op::Output, Box<Wreck<Op>>> {
-        let mut extra = None;
-        let mut cx =
-            Context { env: env.unguarded(), job: self, name: op.name(), nested, extra: &mut extra };
-        let ending = match panic::catch_unwind(AssertUnwindSafe(|| cx.evaluate(op))) {
-            Ok(Ok(output)) if cx.extra.is_none() => return Ok(output),
-            Ok(Ok(output)) => return cx.wreck(Ok(None)).map_or(Ok(output), Err),
-            Ok(Err(error)) => Ok(Some(error)),
-            Err(payload) => Err(payload),
-        };
-        Err(cx.wreck(ending).expect("an evaluation that ends badly has a failure"))
     }
 }

@@ -1,27 +1,12 @@
 //! Handles to results that do not exist yet.
 
 use std::fmt;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::context::Eval;
-use crate::error::{Error, Line};
+use crate::agenda::Mailbox;
+use crate::calls::Line;
+use crate::error::Error;
+use crate::eval::Eval;
 use crate::trace::Key;
-
-pub(super) type Answer<Op> = Result<<Op as Eval>::Output, Error<<Op as Eval>::Error>>;
-
-/// Where a delayed operation leaves its result. The handle shares it with the trace, so the
-/// trace can tell when the handle is gone.
-pub(super) struct Mailbox<Op: Eval>(Mutex<Option<Answer<Op>>>);
-
-impl<Op: Eval> Mailbox<Op> {
-    pub fn new(answer: Option<Answer<Op>>) -> Arc<Self> {
-        Arc::new(Self(Mutex::new(answer)))
-    }
-
-    pub fn open(&self) -> MutexGuard<'_, Option<Answer<Op>>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-}
 
 /// The result of an operation given to [`delay`](crate::LazyRuntime::delay), as of that
 /// operation's place in the program. [`force`](crate::LazyRuntime::force) it to get it.
@@ -30,7 +15,7 @@ impl<Op: Eval> Mailbox<Op> {
 #[must_use = "use `submit` when the result is not wanted, so that the operation can merge"]
 pub struct Delayed<Op: Eval> {
     pub(super) key: Key,
-    pub(super) mailbox: Arc<Mailbox<Op>>,
+    pub(super) mailbox: Mailbox<Op::Output, Op::Error>,
     pub(super) name: &'static str,
     pub(super) issued_at: Line,
 }

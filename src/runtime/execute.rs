@@ -2,159 +2,163 @@
 
 use std::panic;
 
-use super::context::{Eval, Job, Wreck};
-use super::delayed::Answer;
-use super::force::{Goal, Way};
-use super::scheduler::{Env, Scheduler, Task};
-use crate::error::Line;
+use super::evaluate::{Outcome, Wreck};
+use super::force::Goal;
+use super::scheduler::{Scheduler, Stop, describe};
+use crate::agenda::{Described, Successors};
+use crate::calls::Line;
+use crate::eval::{Eval, Job};
 use crate::footprint::Footprint;
-use crate::monitor::{Event, Monitor};
+use crate::monitor::{Event, Payload};
 use crate::trace::Key;
 
-impl<Op: Eval> Scheduler<Op> {
-    /// Runs an operation that is not in the trace, after what it depends on. If that fails, the
+/// What concluding an entry leaves for the caller to attend to.
+#[derive(Default)]
+#[must_use]
+pub(super) struct Conclusion {
+    pub successors: Option<Successors>,
+    /// The operation's own panic. It is on record as a failure, and must still reach the user.
+    pub panic: Option<Payload>,
+}
+
+impl<Op: Eval> Scheduler<'_, Op> {
+    /// Runs an operation that has no entry, after what it depends on. If that fails, the
     /// operation is refused: it neither runs nor stays.
-    #[inline]
-    pub(super) fn run_now(&mut self, op: Op, env: &mut Env<'_, Op>) -> Answer<Op> {
-        let (effect, issued_at) = (op.effect(), env.forced_at);
-        let way = self.prepare(&Goal { footprint: &effect, key: None, op: Some(&op) }, env)?;
-        // A failure here is not this operation's. It stays in the trace for those it concerns.
-        let _ = self.run_due(env);
-        self.latest = None;
-        env.monitor.note(Event::Submitted, || op.name(), issued_at);
-        env.monitor.note(Event::Immediate, || op.name(), issued_at);
-        let job = Job {
-            effect: &effect,
-            demand: None,
-            issued_at,
-            rules: self.rules,
-            whole: way == Way::Excused,
-        };
-        let outcome = job.run(op, &mut self.nested, env);
-        self.successors.clear();
-        if !self.nested.is_empty() {
-            self.adopt_nested(None, issued_at, env.monitor);
+    #[inline(always)]
+    pub fn run_now(&mut self, op: Op) -> Result<Op::Output, Stop> {
+        let (effect, name, call) = (op.effect(), op.name(), self.call);
+        let clearance = self.reach(&Goal::operation(&op, &effect))?;
+        self.monitor.note(Event::Submitted, || name, call.line);
+        self.monitor.note(Event::Immediate, || name, call.line);
+        let (issued_at, overtakes) = (call.line, clearance.overtakes);
+        let job = Job { call: &call, name, effect: &effect, demand: None, issued_at, overtakes };
+        match job.evaluate(op, self.state, self.monitor, &mut self.scratch.nest) {
+            Ok(output) if self.scratch.nest.ops.is_empty() && clearance.doomed.is_empty() => {
+                Ok(output)
+            }
+            outcome => self.conclude_unlisted(&job, outcome, &clearance.doomed),
         }
-        let output = outcome.map_err(|wreck| {
-            let key = self.trace.insert(None, Task { op: None, issued_at }, &Footprint::none());
-            let error = wreck.error.clone();
-            self.record_wreck(key, &effect, *wreck, env.monitor);
-            self.acknowledge(key);
-            error
-        });
-        let due = self.run_due(env);
+    }
+
+    /// Gives an operation that has run an entry after all, so that it ends as any other does.
+    #[inline(never)]
+    fn conclude_unlisted(
+        &mut self,
+        job: &Job<'_>,
+        outcome: Outcome<Op>,
+        doomed: &[Key],
+    ) -> Result<Op::Output, Stop> {
+        let key = self.agenda.insert_taken(job.name, job.effect, job.issued_at);
+        for &dead in doomed {
+            let dead = self.agenda.remove_doomed(dead);
+            self.see_off(dead, Event::Dropped);
+        }
+        let (output, outcome) = match outcome {
+            Ok(output) => (Ok(output), Ok(None)),
+            Err(wreck) => (Err(Stop::OwnFailure(key)), Err(wreck)),
+        };
+        if let Some(payload) = self.conclude(key, job, outcome).panic {
+            panic::resume_unwind(payload);
+        }
+        let due = self.run_due();
         output.and_then(|output| due.map(|()| output))
     }
 
-    /// Runs an entry. With `whole`, its nested operations run too.
+    /// Runs an entry, and returns what it left in its place.
     #[inline(always)]
-    pub(super) fn run_entry(
+    pub fn run_entry(
         &mut self,
         key: Key,
+        effect: &Footprint,
         demand: Option<&Footprint>,
-        whole: bool,
-        env: &mut Env<'_, Op>,
-    ) {
-        let effect = self.effect_of(key);
-        let (op, issued_at) = self.begin(key, env);
-        let job = Job { effect: &effect, demand, issued_at, rules: self.rules, whole };
-        let outcome = job.run(op, &mut self.nested, env);
-        self.conclude(key, &effect, outcome, env.monitor);
+        overtakes: bool,
+    ) -> Option<Successors> {
+        let (name, call) = (self.agenda.op(key).name(), self.call);
+        let (op, issued_at) = self.begin(key, name);
+        let job = Job { call: &call, name, effect, demand, issued_at, overtakes };
+        let outcome = job.evaluate(op, self.state, self.monitor, &mut self.scratch.nest);
+        match self.conclude(key, &job, outcome.map(Some)) {
+            Conclusion { panic: Some(payload), .. } => panic::resume_unwind(payload),
+            Conclusion { successors, .. } => successors,
+        }
     }
 
     #[inline(always)]
-    pub(super) fn begin(&mut self, key: Key, env: &mut Env<'_, Op>) -> (Op, Line) {
-        let (op, issued_at) = (self.take_op(key), self.trace[key].issued_at);
-        let is_at_once = || env.reason == Event::Forced && self.latest == Some(key);
-        env.monitor.note_run(env.reason, || op.name(), issued_at, is_at_once);
+    pub fn begin(&mut self, key: Key, name: &'static str) -> (Op, Line) {
+        let (issued_at, op) = (self.agenda.trace()[key].issued_at, self.agenda.take(key, name));
+        self.monitor.note_entry(self.call.reason, || name, issued_at, Some(key));
         (op, issued_at)
     }
 
-    /// Replaces an entry that has run by its nested operations, or by its failure.
+    /// Replaces an entry that has run by the nested operations in the nest, or by its failure.
     #[inline(always)]
-    pub(super) fn conclude(
+    pub fn conclude(
         &mut self,
         key: Key,
-        effect: &Footprint,
-        outcome: Result<Op::Output, Box<Wreck<Op>>>,
-        monitor: &mut Monitor,
-    ) {
-        self.successors.clear();
-        match outcome {
-            Ok(output) => {
-                if let Some(mailbox) = self.mailboxes.get(key) {
-                    *mailbox.open() = Some(Ok(output));
-                }
-                let place = self.trace.after(Some(key));
-                let task = self.unlink(key);
-                if !self.nested.is_empty() {
-                    self.adopt_nested(place, task.issued_at, monitor);
-                }
+        job: &Job<'_>,
+        outcome: Result<Option<Op::Output>, Box<Wreck<Op>>>,
+    ) -> Conclusion {
+        let output = match outcome {
+            Ok(output) => output,
+            Err(wreck) => return self.record_wreck(key, job, *wreck),
+        };
+        let (departure, successors) = self.agenda.replace(key, &mut self.scratch.nest.ops);
+        match departure.mailbox {
+            Some(mailbox) => {
+                *mailbox.open() = output.map(Ok);
+                self.monitor.dispose(mailbox);
             }
-            Err(wreck) => self.record_wreck(key, effect, *wreck, monitor),
+            None => self.monitor.dispose(output),
         }
+        Conclusion { successors: successors.map(|nested| self.welcome(nested)), panic: None }
+    }
+
+    #[cold]
+    fn record_wreck(&mut self, key: Key, job: &Job<'_>, mut wreck: Wreck<Op>) -> Conclusion {
+        wreck.add_own_failure(job);
+        wreck.unfinished.append(&mut wreck.retries);
+        let successors =
+            self.agenda.fail(key, job.effect, job.overtakes, wreck.failures, wreck.unfinished);
+        self.monitor.note(Event::Failed, || job.name, job.issued_at);
+        self.monitor.note_pending(self.agenda.pending());
+        Conclusion { successors: Some(successors), panic: wreck.panic }
+    }
+
+    /// Adds nested operations as the newest entries.
+    pub fn adopt(&mut self, ops: &mut Vec<Described<Op>>, issued_at: Line) {
+        let older = self.agenda.trace().before(None);
+        self.agenda.adopt(None, ops, issued_at);
+        self.welcome(Successors { older, newer: None });
     }
 
     #[inline(never)]
-    fn adopt_nested(&mut self, place: Option<Key>, issued_at: Line, monitor: &mut Monitor) {
-        let mut nested = std::mem::take(&mut self.nested);
-        self.adopt(place, nested.drain(..), issued_at, monitor);
-        self.nested = nested;
-    }
-
-    /// Turns an entry into a failure, with its unfinished work behind it. Resumes its panic.
-    #[cold]
-    fn record_wreck(
-        &mut self,
-        key: Key,
-        effect: &Footprint,
-        wreck: Wreck<Op>,
-        monitor: &mut Monitor,
-    ) {
-        let due = self.due.len();
-        self.mark_failed(key, effect, wreck.error);
-        self.adopt(
-            self.trace.after(Some(key)),
-            wreck.unfinished.into_iter(),
-            self.trace[key].issued_at,
-            monitor,
-        );
-        // Even strict ones wait, or a retry that fails again would never end.
-        self.due.truncate(due);
-        self.successors.push(key);
-        if let Some(payload) = wreck.panic {
-            panic::resume_unwind(payload);
-        }
+    fn welcome(&mut self, successors: Successors) -> Successors {
+        self.monitor.note_pending(self.agenda.pending());
+        self.drop_dead_among(successors);
+        successors
     }
 
     /// Replaces an entry by its parts, if it has any for this demand.
     #[inline]
-    pub(super) fn split_entry(
-        &mut self,
-        key: Key,
-        demand: &Footprint,
-        monitor: &mut Monitor,
-    ) -> bool {
-        let may_split = self.rules.split;
-        let Some(op) = self.unclaimed(key).filter(|_| may_split) else {
-            return false;
+    pub fn split_entry(&mut self, key: Key, demand: &Footprint) -> Option<Successors> {
+        let parts = self.agenda.unclaimed(key).filter(|_| self.call.rules.split)?.split(demand);
+        if parts.len() < 2 { None } else { self.replace_by_parts(key, parts) }
+    }
+
+    fn replace_by_parts(&mut self, key: Key, parts: Vec<Op>) -> Option<Successors> {
+        let whole = self.agenda.op(key).effect();
+        let describe = |part: Op| {
+            // Parts that reach outside would break the order of entries; the whole is always right.
+            let effect = Some(part.effect()).filter(|effect| whole.covers(effect))?;
+            Some(describe(part, effect))
         };
-        let parts = op.split(demand);
-        if parts.len() < 2 {
-            return false;
-        }
-        // Parts that reach outside would break the order of the trace; the whole is always right.
-        let effect = op.effect();
-        if !parts.iter().all(|part| effect.covers(&part.effect())) {
-            return false;
-        }
-        let (place, issued_at) = (self.trace.after(Some(key)), self.trace[key].issued_at);
-        self.skip(key, Event::Split, monitor);
-        for part in &parts {
-            monitor.note(Event::Nested, || part.name(), issued_at);
-        }
-        self.successors.clear();
-        self.adopt(place, parts.into_iter(), issued_at, monitor);
-        true
+        let mut parts: Vec<_> = parts.into_iter().map(describe).collect::<Option<_>>()?;
+        let issued_at = self.agenda.trace()[key].issued_at;
+        parts
+            .iter()
+            .for_each(|part| self.monitor.note(Event::Nested, || part.op.name(), issued_at));
+        let (departure, successors) = self.agenda.replace(key, &mut parts);
+        self.see_off(departure, Event::Split);
+        successors.map(|parts| self.welcome(parts))
     }
 }

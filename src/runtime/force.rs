@@ -5,203 +5,198 @@
 //! turn. Whatever is pushed is older than all below it, so no entry is pushed twice and the work
 //! is linear in what runs.
 
-use std::collections::HashSet;
 use std::mem;
 
-use super::context::Eval;
-use super::scheduler::{Env, Scheduler};
-use crate::error::{Cause, Error, Failure};
+use super::scheduler::{Scheduler, Stop, blocks};
+use super::stacks::{Stacks, Waiter};
+use crate::agenda::Successors;
+use crate::eval::Eval;
 use crate::footprint::Footprint;
-use crate::monitor::{Event, Monitor};
-use crate::trace::{Age, Key};
+use crate::trace::Key;
 
 /// What is to be made runnable.
 pub(super) struct Goal<'a, Op> {
     pub footprint: &'a Footprint,
-    /// Its entry, if it is in the trace. Otherwise it is newer than all of them.
-    pub key: Option<Key>,
-    /// The operation, if it is one and is not in the trace.
-    pub op: Option<&'a Op>,
-}
-
-/// How far [`Scheduler::clear_the_way`] got.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Way {
-    Clear,
-    /// Clear, but only because `commute` excused an entry that is still pending.
-    Excused,
-    /// It ran as many operations as it was allowed.
-    Unfinished,
-}
-
-struct Waiter {
+    /// Its entry, if it has one. Otherwise it is newer than all of them.
     key: Option<Key>,
-    effect: Footprint,
-    /// Where its blockers begin on the stack.
-    base: usize,
-    /// If `commute` excused an entry: the scheduler's generation at the time.
-    excused_in: Option<u64>,
+    /// Its operation, if it is one and has no entry.
+    op: Option<&'a Op>,
+    /// Whether the writes that it would hide can be left out of what it depends on.
+    may_hide: bool,
 }
 
+impl<'a, Op> Goal<'a, Op> {
+    /// A direct use of the state.
+    pub fn access(footprint: &'a Footprint) -> Self {
+        Self { footprint, key: None, op: None, may_hide: false }
+    }
+
+    pub fn entry(key: Key, footprint: &'a Footprint) -> Self {
+        Self { key: Some(key), ..Self::access(footprint) }
+    }
+
+    pub fn operation(op: &'a Op, footprint: &'a Footprint) -> Self {
+        Self { footprint, key: None, op: Some(op), may_hide: footprint.has_overwrite() }
+    }
+
+    /// An operation whose parent may handle its error. No failure would then report the writes
+    /// that were dropped in its favour, so none is.
+    pub fn nested(op: &'a Op, footprint: &'a Footprint) -> Self {
+        Self { may_hide: false, ..Self::operation(op, footprint) }
+    }
+}
+
+/// Leave for a goal to run. It lasts only until the agenda next changes.
 #[derive(Default)]
-pub(super) struct Stacks {
-    waiters: Vec<Waiter>,
-    pub blockers: Vec<Key>,
-    found: Vec<(Age, Key)>,
-    /// Dead once the goal runs. They are kept until then, in case it cannot.
-    doomed: HashSet<Key>,
+#[must_use]
+pub(super) struct Clearance {
+    /// Whether a pending entry conflicts with the goal, and only `commute` excuses it.
+    pub overtakes: bool,
+    /// The entries that are dead once the goal has run, newest first. They are kept until then,
+    /// in case it does not.
+    pub doomed: Vec<Key>,
 }
 
-impl Stacks {
-    fn clear(&mut self) {
-        self.waiters.clear();
-        self.blockers.clear();
-        self.doomed.clear();
-    }
-}
-
-impl<Op: Eval> Scheduler<Op> {
-    /// Runs what `goal` depends on, but not the goal itself.
-    #[inline]
-    pub(super) fn prepare(
-        &mut self,
-        goal: &Goal<'_, Op>,
-        env: &mut Env<'_, Op>,
-    ) -> Result<Way, Error<Op::Error>> {
-        if self.trace.before(goal.key).is_none() {
-            return Ok(Way::Clear);
-        }
-        self.clear_the_way(goal, usize::MAX, env)
+impl<Op: Eval> Scheduler<'_, Op> {
+    /// Runs what a goal without an entry depends on, and the strict nested operations that this
+    /// leaves, but not the goal itself.
+    #[inline(always)]
+    pub fn reach(&mut self, goal: &Goal<'_, Op>) -> Result<Clearance, Stop> {
+        if self.agenda.trace().is_empty() { Ok(Clearance::default()) } else { self.search(goal) }
     }
 
-    /// Runs what an entry depends on, then the entry, then its strict nested operations.
-    pub(super) fn force_entry(
-        &mut self,
-        key: Key,
-        env: &mut Env<'_, Op>,
-    ) -> Result<(), Error<Op::Error>> {
-        self.force_alone(key, env)?;
-        self.run_due(env)
-    }
-
-    /// Runs the strict nested operations, and returns the first error among them.
-    #[inline]
-    pub(super) fn run_due(&mut self, env: &mut Env<'_, Op>) -> Result<(), Error<Op::Error>> {
-        let mut result = Ok(());
-        while let Some(key) = self.due.pop() {
-            if self.trace.get(key).is_some() {
-                result = result.and(self.force_alone(key, &mut env.unguarded()));
+    #[inline(never)]
+    fn search(&mut self, goal: &Goal<'_, Op>) -> Result<Clearance, Stop> {
+        loop {
+            let clearance = self.clear_the_way(goal);
+            if !self.agenda.has_due() || matches!(clearance, Err(Stop::Forbidden(_))) {
+                return clearance;
+            }
+            // A failure among these stays in the agenda, for those that it concerns.
+            let _ = self.run_due();
+            match clearance {
+                // They may have disturbed a conflicting entry, if one was left.
+                Ok(Clearance { overtakes, doomed }) if overtakes || !doomed.is_empty() => {}
+                final_word => return final_word,
             }
         }
+    }
+
+    /// Runs what an entry depends on, then the entry.
+    pub fn force(&mut self, key: Key) -> Result<(), Stop> {
+        self.permit(key)?;
+        let effect = self.agenda.op(key).effect();
+        let clearance = match self.agenda.trace().before(Some(key)) {
+            Some(_) => self.clear_the_way(&Goal::entry(key, &effect))?,
+            None => Clearance::default(),
+        };
+        self.run_entry(key, &effect, None, clearance.overtakes);
+        self.agenda.stuck_behind(key).map_or(Ok(()), |failed| Err(Stop::Failed(failed)))
+    }
+
+    /// The same, and then the strict nested operations.
+    pub fn force_with_due(&mut self, key: Key) -> Result<(), Stop> {
+        match self.force(key) {
+            forbidden @ Err(Stop::Forbidden(_)) => forbidden,
+            forced => forced.and(self.run_due()),
+        }
+    }
+
+    /// Runs the strict nested operations, and returns the first stop among them.
+    pub fn run_due(&mut self) -> Result<(), Stop> {
+        let (heeds_guards, mut result) = (mem::replace(&mut self.heeds_guards, false), Ok(()));
+        while let Some(key) = self.agenda.next_due() {
+            result = result.and(self.force(key));
+        }
+        self.heeds_guards = heeds_guards;
         result
     }
 
-    pub(super) fn force_alone(
-        &mut self,
-        key: Key,
-        env: &mut Env<'_, Op>,
-    ) -> Result<(), Error<Op::Error>> {
-        self.refuse_if_stuck(key)?;
-        self.refuse_if_guarded(key, env)?;
-        let effect = self.effect_of(key);
-        let way = self.prepare(&Goal { footprint: &effect, key: Some(key), op: None }, env)?;
-        self.run_entry(key, None, way == Way::Excused, env);
-        self.refuse_if_stuck(key)
+    fn clear_the_way(&mut self, goal: &Goal<'_, Op>) -> Result<Clearance, Stop> {
+        Ok(self.advance(goal, usize::MAX)?.expect("that allowance does not run out"))
     }
 
-    /// Like [`prepare`](Self::prepare), running at most `allowance` operations.
-    pub(super) fn clear_the_way(
+    /// Runs what `goal` depends on, unless that is more than `allowance` operations.
+    pub fn advance(
         &mut self,
         goal: &Goal<'_, Op>,
-        allowance: usize,
-        env: &mut Env<'_, Op>,
-    ) -> Result<Way, Error<Op::Error>> {
+        mut allowance: usize,
+    ) -> Result<Option<Clearance>, Stop> {
         self.with_stacks(|this, stacks| {
             loop {
-                let generation = this.generation;
-                this.open(goal, stacks, env.monitor)?;
-                let way = this.descend(goal, allowance, stacks, env)?;
-                if way == Way::Unfinished || stacks.doomed.is_empty() {
-                    return Ok(way);
+                let doomed = this.open(goal, stacks)?;
+                // What runs may need a doomed entry, so they are doomed afresh if anything does.
+                let is_final = doomed.is_empty() || stacks.blockers.is_empty();
+                match this.descend(goal, &mut allowance, stacks)? {
+                    Some(overtakes) if is_final => {
+                        return Ok(Some(Clearance { overtakes, doomed }));
+                    }
+                    Some(_) => {}
+                    None => return Ok(None),
                 }
-                if generation == this.generation {
-                    this.drop_doomed(stacks, env.monitor);
-                    return Ok(way);
-                }
-                // Another blocker may have needed a doomed entry, and left parts of it behind.
-                stacks.clear();
             }
         })
     }
 
-    pub(super) fn with_stacks<R>(&mut self, work: impl FnOnce(&mut Self, &mut Stacks) -> R) -> R {
-        let mut stacks = mem::take(&mut self.stacks);
+    pub fn with_stacks<R>(&mut self, work: impl FnOnce(&mut Self, &mut Stacks) -> R) -> R {
+        let mut stacks = mem::take(&mut self.scratch.stacks);
         let result = work(self, &mut stacks);
-        stacks.clear();
-        self.stacks = stacks;
+        self.scratch.stacks = stacks;
         result
     }
 
-    /// Makes the goal the first waiter.
-    pub(super) fn open(
-        &mut self,
-        goal: &Goal<'_, Op>,
-        stacks: &mut Stacks,
-        monitor: &mut Monitor,
-    ) -> Result<(), Error<Op::Error>> {
-        self.wait(goal.key, goal.footprint.clone(), goal, stacks, monitor)?;
-        if goal.op.is_some() && goal.footprint.has_overwrite() {
-            let Stacks { blockers, doomed, .. } = stacks;
-            blockers.retain(|&key| {
-                let dead = self.is_dead(key, goal.footprint, |other| doomed.contains(&other));
-                !(dead && doomed.insert(key))
-            });
+    /// Makes the goal the only waiter, and returns the entries that it dooms.
+    pub fn open(&mut self, goal: &Goal<'_, Op>, stacks: &mut Stacks) -> Result<Vec<Key>, Stop> {
+        stacks.waiters.clear();
+        stacks.blockers.clear();
+        self.wait(goal.key, goal.footprint.clone(), goal, stacks)?;
+        let mut doomed = Vec::new();
+        if goal.may_hide {
+            self.agenda.doom(&mut stacks.blockers, goal.footprint, &mut doomed);
         }
-        Ok(())
+        Ok(doomed)
     }
 
+    /// Works the stack off. Returns whether the goal overtakes an entry, or `None` if the
+    /// allowance runs out.
     fn descend(
         &mut self,
         goal: &Goal<'_, Op>,
-        mut allowance: usize,
+        allowance: &mut usize,
         stacks: &mut Stacks,
-        env: &mut Env<'_, Op>,
-    ) -> Result<Way, Error<Op::Error>> {
+    ) -> Result<Option<bool>, Stop> {
         loop {
             let waiter = stacks.waiters.last().expect("the goal stays until the end");
-            if stacks.blockers.len() > waiter.base {
+            let successors = if stacks.blockers.len() > waiter.base {
                 let key = stacks.blockers.pop().expect("the stack is above the base");
-                if self.trace.get(key).is_none() {
+                if self.agenda.trace().get(key).is_none() {
                     continue;
                 }
-                self.refuse_if_stuck(key).map_err(|error| self.strand(stacks, error))?;
-                self.refuse_if_guarded(key, env)?;
-                if self.split_entry(key, &waiter.effect, env.monitor) {
-                    self.push_successors(goal, stacks);
-                } else {
-                    self.wait(Some(key), self.effect_of(key), goal, stacks, env.monitor)?;
+                self.permit(key).inspect_err(|&stop| self.strand(stacks, stop))?;
+                let parts = self.split_entry(key, &waiter.effect);
+                if parts.is_none() {
+                    self.wait(Some(key), self.agenda.op(key).effect(), goal, stacks)?;
                 }
-            } else if waiter.excused_in.is_some_and(|generation| generation != self.generation) {
+                parts
+            } else if waiter.excused_in.is_some_and(|generation| generation != stacks.generation) {
                 // An excused entry may have half run since, and its remains may not commute.
                 let waiter = stacks.waiters.pop().expect("it was just looked at");
-                self.wait(waiter.key, waiter.effect, goal, stacks, env.monitor)?;
-            } else if let [.., below, Waiter { key: Some(key), excused_in, .. }] =
+                self.wait(waiter.key, waiter.effect, goal, stacks)?;
+                None
+            } else if let [.., below, Waiter { key: Some(key), effect, excused_in, .. }] =
                 &stacks.waiters[..]
             {
-                if allowance == 0 {
-                    return Ok(Way::Unfinished);
-                }
-                allowance -= 1;
-                self.run_entry(
-                    *key,
-                    Some(self.rules.ordering(&below.effect)),
-                    excused_in.is_some(),
-                    env,
-                );
+                let Some(left) = allowance.checked_sub(1) else { return Ok(None) };
+                *allowance = left;
+                let demand = self.call.rules.ordering(&below.effect);
+                let successors = self.run_entry(*key, effect, Some(demand), excused_in.is_some());
                 stacks.waiters.pop();
-                self.push_successors(goal, stacks);
+                successors
             } else {
-                return Ok(if waiter.excused_in.is_some() { Way::Excused } else { Way::Clear });
+                return Ok(Some(waiter.excused_in.is_some()));
+            };
+            if let Some(successors) = successors {
+                self.push_successors(successors, goal, stacks);
             }
         }
     }
@@ -213,27 +208,21 @@ impl<Op: Eval> Scheduler<Op> {
         effect: Footprint,
         goal: &Goal<'_, Op>,
         stacks: &mut Stacks,
-        monitor: &mut Monitor,
-    ) -> Result<(), Error<Op::Error>> {
-        let obstacle = self.trace.older_conflicts(
-            self.rules.ordering(&effect),
-            key,
-            &mut stacks.found,
-            |older| {
-                !self.stuck.is_empty()
-                    && self.stuck.contains_key(&older)
-                    && self.blocks(older, self.op_of(key, goal))
-            },
-        );
+    ) -> Result<(), Stop> {
+        let is_obstacle =
+            |older| self.agenda.stuck_behind(older).is_some() && self.is_blocker(older, key, goal);
+        let footprint = self.call.rules.ordering(&effect);
+        let obstacle =
+            self.agenda.trace().older_conflicts(footprint, key, &mut stacks.found, is_obstacle);
         let mut waiter = Waiter { key, effect, base: stacks.blockers.len(), excused_in: None };
         if let Some(obstacle) = obstacle {
             stacks.waiters.push(waiter);
-            return Err(self.strand(stacks, self.stuck[&obstacle].clone()));
+            return self.permit(obstacle).inspect_err(|&stop| self.strand(stacks, stop));
         }
         for &(_, older) in &stacks.found {
-            if !self.blocks(older, self.op_of(key, goal)) {
-                waiter.excused_in = Some(self.generation);
-            } else if !self.drop_if_dead(older, monitor) {
+            if !self.is_blocker(older, key, goal) {
+                waiter.excused_in = Some(stacks.generation);
+            } else if !self.drop_if_dead(older) {
                 stacks.blockers.push(older);
             }
         }
@@ -242,69 +231,32 @@ impl<Op: Eval> Scheduler<Op> {
     }
 
     /// Pushes those entries that a blocker left in its place which block its waiter too.
-    fn push_successors(&self, goal: &Goal<'_, Op>, stacks: &mut Stacks) {
-        let waiter = stacks.waiters.last().expect("the goal stays until the end");
-        let (footprint, op) = (self.rules.ordering(&waiter.effect), self.op_of(waiter.key, goal));
-        let conflicting =
-            self.successors.iter().filter(|&&key| self.trace.conflicts(key, footprint));
-        let mut excused = false;
-        stacks.blockers.extend(conflicting.filter(|&&key| {
-            let blocks = self.blocks(key, op);
-            excused |= !blocks;
-            blocks
-        }));
-        if excused && let Some(waiter) = stacks.waiters.last_mut() {
-            waiter.excused_in.get_or_insert(self.generation);
-        }
-    }
-
-    fn drop_doomed(&mut self, stacks: &mut Stacks, monitor: &mut Monitor) {
-        for key in stacks.doomed.drain() {
-            if self.trace.get(key).is_some_and(|task| task.op.is_some()) {
-                self.skip(key, Event::Dropped, monitor);
+    fn push_successors(&self, successors: Successors, goal: &Goal<'_, Op>, stacks: &mut Stacks) {
+        stacks.generation += 1;
+        let waiter = stacks.waiters.last_mut().expect("the goal stays until the end");
+        for key in self.agenda.successors(successors) {
+            if !self.agenda.trace().conflicts(key, self.call.rules.ordering(&waiter.effect)) {
+                continue;
+            }
+            if self.is_blocker(key, waiter.key, goal) {
+                stacks.blockers.push(key);
+            } else {
+                waiter.excused_in.get_or_insert(stacks.generation);
             }
         }
     }
 
-    /// Notes that every waiter depends on a failure, so that the next try need not search.
-    fn strand(&mut self, stacks: &Stacks, error: Error<Op::Error>) -> Error<Op::Error> {
-        let keys = stacks.waiters.iter().filter_map(|waiter| waiter.key);
-        self.stuck.extend(keys.map(|key| (key, error.clone())));
-        error
-    }
-
-    #[inline]
-    fn op_of<'a>(&'a self, key: Option<Key>, goal: &Goal<'a, Op>) -> Option<&'a Op> {
-        key.map_or(goal.op, |key| self.trace[key].op.as_ref())
-    }
-
-    #[inline]
-    pub(super) fn effect_of(&self, key: Key) -> Footprint {
-        self.trace[key].op.as_ref().expect("the entry is pending").effect()
-    }
-
-    #[inline]
-    pub(super) fn refuse_if_stuck(&self, key: Key) -> Result<(), Error<Op::Error>> {
-        self.stuck.get(&key).cloned().map_or(Ok(()), Err)
-    }
-
-    #[inline]
-    pub(super) fn refuse_if_guarded(
-        &self,
-        key: Key,
-        env: &Env<'_, Op>,
-    ) -> Result<(), Error<Op::Error>> {
-        let task = &self.trace[key];
-        match &task.op {
-            Some(op) if env.guarded => Err(Failure::new(
-                op.name(),
-                &op.effect(),
-                task.issued_at,
-                env.forced_at,
-                Cause::Forbidden,
-            )
-            .into()),
-            _ => Ok(()),
+    /// If the stop is a failure, notes that every waiter is held up by it.
+    fn strand(&mut self, stacks: &Stacks, stop: Stop) {
+        if let Stop::Failed(failed) = stop {
+            let keys = stacks.waiters.iter().filter_map(|waiter| waiter.key);
+            keys.for_each(|key| self.agenda.hold(key, failed));
         }
+    }
+
+    /// Whether `older`, whose footprint conflicts with the waiter's, must run first.
+    #[inline]
+    fn is_blocker(&self, older: Key, waiter: Option<Key>, goal: &Goal<'_, Op>) -> bool {
+        blocks(self.agenda, older, waiter.map_or(goal.op, |key| self.agenda.trace()[key].op()))
     }
 }

@@ -1,5 +1,7 @@
 //! The bounds on a trace's memory.
 
+use crate::agenda::Agenda;
+
 /// Which operation runs when the trace is full.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -46,6 +48,11 @@ impl Limits {
     /// What to run when either bound is passed.
     pub const fn evict(self, evict: Evict) -> Self {
         Self { evict, ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn are_exceeded_by<Op, T, E>(&self, agenda: &Agenda<Op, T, E>) -> bool {
+        agenda.trace().len() > self.entries || agenda.bytes() > self.bytes
     }
 }
 

@@ -1,197 +1,134 @@
-//! The pending operations of a runtime. Its sibling files each add one thing that is done to them.
+//! An agenda while a call is being served. Its sibling files each add one thing that it can do.
 
-use std::collections::HashMap;
-use std::sync::Arc;
-
-use slotmap::SecondaryMap;
-
-use super::context::Eval;
-use super::delayed::Mailbox;
-use super::force::Stacks;
-use super::mode::Rules;
-use crate::error::{Error, Line};
+use super::stacks::Stacks;
+use crate::agenda::{Departure, Described, Successors};
+use crate::error::{Cause, Error, Failure};
+use crate::eval::{AgendaOf, Call, Eval, Nest};
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Monitor};
-use crate::trace::{Key, Trace};
+use crate::reified::Reified;
+use crate::trace::Key;
 
-/// An entry of the trace.
-pub(crate) struct Task<Op: Eval> {
-    /// `None` once it has failed. The entry then stays, to stop what depends on it.
-    pub op: Option<Op>,
-    pub issued_at: Line,
-}
-
-/// What running an operation needs besides the trace.
-pub(super) struct Env<'a, Op: Eval> {
+pub(super) struct Scheduler<'a, Op: Eval> {
+    pub agenda: &'a mut AgendaOf<Op>,
     pub state: &'a mut Op::State,
     pub monitor: &'a mut Monitor,
-    /// The line of the call that is being served.
-    pub forced_at: Line,
-    /// How the operations that leave the trace are counted.
-    pub reason: Event,
-    /// Whether a `LazyGuard` forbids running them.
-    pub guarded: bool,
-    pub threads: usize,
+    pub scratch: &'a mut Scratch<Op>,
+    pub call: Call,
+    /// Whether a `LazyGuard` applies. It does not to what follows from an operation that was
+    /// allowed to run.
+    pub heeds_guards: bool,
 }
 
-impl<Op: Eval> Env<'_, Op> {
-    /// The same, for work that follows from an operation that was allowed to run.
-    #[inline]
-    pub fn unguarded(&mut self) -> Env<'_, Op> {
-        let Self { forced_at, reason, threads, .. } = *self;
-        Env { state: self.state, monitor: self.monitor, forced_at, reason, guarded: false, threads }
+/// Buffers that are kept between calls only for their capacity.
+pub(super) struct Scratch<Op: Eval> {
+    pub nest: Nest<Op>,
+    pub stacks: Stacks,
+}
+
+impl<Op: Eval> Default for Scratch<Op> {
+    fn default() -> Self {
+        Self { nest: Nest::default(), stacks: Stacks::default() }
     }
 }
 
-pub(crate) struct Scheduler<Op: Eval> {
-    pub trace: Trace<Task<Op>>,
-    pub rules: Rules,
-    /// Kept beside the trace, since most entries have no handle.
-    pub(super) mailboxes: SecondaryMap<Key, Arc<Mailbox<Op>>>,
-    /// The failed entries, and those found to depend on one, with the cause.
-    pub stuck: HashMap<Key, Error<Op::Error>>,
-    /// How many entries of the trace have failed.
-    pub(super) failed: usize,
-    /// This entry and all older ones are stuck.
-    pub(super) stuck_through: Option<Key>,
-    pub(super) bytes: usize,
-    /// Whether an overwrite may hide an older write. If not, nothing can be dead.
-    pub(super) contested: bool,
-    /// Steps saved up for deciding what is dead.
-    pub(super) credit: usize,
-    /// The latest submission, unless it merged.
-    pub(super) latest: Option<Key>,
-    /// Strict nested operations still to run, oldest last.
-    pub(super) due: Vec<Key>,
-    /// The entries that the latest operation left in its place, newest first.
-    pub(super) successors: Vec<Key>,
-    /// Counts the times that an operation left any.
-    pub(super) generation: u64,
-    // Kept only for their capacity.
-    pub(super) nested: Vec<Op>,
-    pub(super) stacks: Stacks,
+/// Why the scheduler could not do what was asked.
+#[derive(Clone, Copy)]
+pub(super) enum Stop {
+    /// This entry has failed. It is the one that was asked for, or holds it up.
+    Failed(Key),
+    /// The same, for an entry whose caller is waiting for the result.
+    OwnFailure(Key),
+    /// A flush has left failures.
+    Failures,
+    /// A guard forbids running this entry. Nothing may run after this, so that it stays pending.
+    Forbidden(Key),
 }
 
-impl<Op: Eval> Scheduler<Op> {
-    pub(super) fn new(rules: Rules) -> Self {
-        Self {
-            trace: Trace::default(),
-            rules,
-            mailboxes: SecondaryMap::new(),
-            stuck: HashMap::new(),
-            failed: 0,
-            stuck_through: None,
-            bytes: 0,
-            contested: false,
-            credit: 0,
-            latest: None,
-            due: Vec::new(),
-            successors: Vec::new(),
-            generation: 0,
-            nested: Vec::new(),
-            stacks: Stacks::default(),
-        }
+/// Whether the entry `older`, whose footprint conflicts with that of `newer`, must run first.
+#[inline]
+pub(crate) fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: Key, newer: Option<&Op>) -> bool {
+    match (agenda.trace()[older].op(), newer) {
+        (Some(older), Some(newer)) if agenda.rules().commute => !older.commute(newer),
+        _ => true,
     }
+}
 
-    #[inline]
-    pub fn pending(&self) -> usize {
-        self.trace.len() - self.failed
-    }
+#[inline(always)]
+pub(super) fn describe<Op: Reified>(op: Op, effect: Footprint) -> Described<Op> {
+    Described { bytes: op.heap_bytes(), is_strict: op.is_strict(), effect, op }
+}
 
-    /// Whether someone holds a handle to the entry's result.
-    #[inline]
-    pub(super) fn is_awaited(&self, key: Key) -> bool {
-        self.mailboxes.get(key).is_some_and(|mailbox| Arc::strong_count(mailbox) > 1)
-    }
-
-    /// The entry's operation, unless it has failed or must keep its identity for a handle's sake.
-    #[inline]
-    pub(super) fn unclaimed(&mut self, key: Key) -> Option<&mut Op> {
-        if self.is_awaited(key) { None } else { self.trace[key].op.as_mut() }
-    }
-
-    /// Whether the entry `older`, whose footprint conflicts with that of `newer`, must run first.
-    #[inline]
-    pub fn blocks(&self, older: Key, newer: Option<&Op>) -> bool {
-        match (&self.trace[older].op, newer) {
-            (Some(older), Some(newer)) if self.rules.commute => !older.commute(newer),
-            _ => true,
-        }
-    }
-
-    #[inline(always)]
-    pub(super) fn insert(
-        &mut self,
-        place: Option<Key>,
-        op: Op,
-        effect: &Footprint,
-        issued_at: Line,
-        monitor: &mut Monitor,
-    ) -> Key {
-        self.bytes = self.bytes.saturating_add(op.heap_bytes());
-        self.earn_credit();
-        let task = Task { op: Some(op), issued_at };
-        let key = self.trace.insert(place, task, self.rules.ordering(effect));
-        monitor.stats.peak = monitor.stats.peak.max(self.pending());
-        key
-    }
-
-    /// Takes a pending operation out of its entry, which the caller must then remove or refill.
-    #[inline(always)]
-    pub(super) fn take_op(&mut self, key: Key) -> Op {
-        let op = self.trace[key].op.take().expect("the entry is pending");
-        self.bytes = self.bytes.saturating_sub(op.heap_bytes());
-        op
-    }
-
-    /// Removes an entry whose operation has been taken.
-    #[inline(always)]
-    pub(super) fn unlink(&mut self, key: Key) -> Task<Op> {
-        if !self.stuck.is_empty()
-            && self.stuck.remove(&key).is_some()
-            && self.stuck_through == Some(key)
-        {
-            self.stuck_through = self.trace.before(Some(key));
-        }
-        if !self.mailboxes.is_empty() {
-            self.mailboxes.remove(key);
-        }
-        let task = self.trace.remove(key);
-        if self.trace.is_empty() {
-            (self.contested, self.bytes) = (false, 0);
-        }
-        task
-    }
-
-    /// Removes a pending operation without running it.
-    #[inline]
-    pub(super) fn skip(&mut self, key: Key, why: Event, monitor: &mut Monitor) {
-        let op = self.take_op(key);
-        monitor.note(why, || op.name(), self.unlink(key).issued_at);
-    }
-
-    /// Inserts nested operations before `place`, adds them to `successors`, and returns the
-    /// place before them.
-    pub(super) fn adopt(
-        &mut self,
-        mut place: Option<Key>,
-        ops: impl DoubleEndedIterator<Item = Op>,
-        issued_at: Line,
-        monitor: &mut Monitor,
-    ) -> Option<Key> {
-        self.generation += 1;
-        for op in ops.rev() {
-            let effect = op.effect();
-            let is_due = !self.rules.delay || op.is_strict();
-            let key = self.insert(place, op, &effect, issued_at, monitor);
-            if self.drop_if_dead(key, monitor) {
-                continue;
+impl<Op: Eval> Scheduler<'_, Op> {
+    /// What the caller is told of a stop.
+    #[cold]
+    pub fn error(&mut self, stop: Stop) -> Error<Op::Error> {
+        match stop {
+            Stop::Failed(key) | Stop::OwnFailure(key) => self.agenda.refusal(key),
+            Stop::Failures => self.agenda.report(),
+            Stop::Forbidden(key) => {
+                let (op, issued_at) = (self.agenda.op(key), self.agenda.trace()[key].issued_at);
+                Failure::new(op.name(), &op.effect(), issued_at, self.call.line, Cause::Forbidden)
+                    .into()
             }
-            self.contested |= self.rules.overwrites && effect.has_overwrite();
-            self.successors.push(key);
-            self.due.extend(is_due.then_some(key));
-            place = Some(key);
         }
-        place
+    }
+
+    #[inline]
+    pub fn is_guarded(&self) -> bool {
+        self.heeds_guards && self.monitor.is_guarded()
+    }
+
+    /// Stops at an entry that may not run: it is stuck, or a guard forbids it.
+    #[inline]
+    pub fn permit(&self, key: Key) -> Result<(), Stop> {
+        match self.agenda.stuck_behind(key) {
+            Some(failed) => Err(Stop::Failed(failed)),
+            None if self.is_guarded() => Err(Stop::Forbidden(key)),
+            None => Ok(()),
+        }
+    }
+
+    /// Counts and drops an operation that has left without running.
+    #[inline]
+    pub fn see_off(&mut self, departure: Departure<Op, Op::Output, Op::Error>, why: Event) {
+        if let Some(op) = &departure.op {
+            self.monitor.note(why, || op.name(), departure.issued_at);
+        }
+        self.monitor.dispose(departure);
+    }
+
+    /// Drops the entry if it is dead, and says whether it did.
+    #[inline]
+    pub fn drop_if_dead(&mut self, key: Key) -> bool {
+        if !self.agenda.may_have_dead_work() {
+            return false;
+        }
+        self.agenda.restore_index(Op::effect);
+        let dead = self.agenda.remove_if_dead(key, true);
+        dead.map(|dead| self.see_off(dead, Event::Dropped)).is_some()
+    }
+
+    /// Drops the dead ones among these entries.
+    pub fn drop_dead_among(&mut self, Successors { older, newer }: Successors) {
+        let mut next = self.agenda.trace().before(newer);
+        while let Some(key) = next.filter(|_| next != older && self.agenda.may_have_dead_work()) {
+            next = self.agenda.trace().before(next);
+            self.drop_if_dead(key);
+        }
+    }
+
+    /// Removes the entries, pending or failed, whose own footprints conflict with `footprint`.
+    pub fn discard_conflicting(&mut self, footprint: &Footprint) {
+        let (trace, mut found) = (self.agenda.trace(), Vec::new());
+        trace.older_conflicts(footprint, None, &mut found, |_| false);
+        // In coarse mode an entry is filed under more than its own.
+        let conflicts = |op: &Op| op.effect().conflicts_with(footprint);
+        let keys = found.iter().map(|&(_, key)| key);
+        let keys: Vec<Key> = keys.filter(|&key| trace[key].op().is_none_or(conflicts)).collect();
+        for (departure, failures) in self.agenda.discard(&keys) {
+            self.see_off(departure, Event::Discarded);
+            self.monitor.dispose(failures);
+        }
     }
 }

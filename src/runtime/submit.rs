@@ -1,12 +1,9 @@
-//! Adding an operation to the trace, or merging it into one that is there.
+//! Adding an operation to the agenda, or merging it into one that is there.
 
-use std::panic::{self, AssertUnwindSafe};
-
-use super::context::Eval;
-use super::scheduler::{Env, Scheduler};
-use crate::error::{Cause, Error, Failure, panic_message};
+use super::scheduler::{Scheduler, Stop, blocks};
+use crate::eval::Eval;
 use crate::footprint::Footprint;
-use crate::monitor::{Event, Monitor};
+use crate::monitor::Event;
 use crate::reified::Merge;
 use crate::trace::{Key, Nearest};
 
@@ -15,186 +12,153 @@ use crate::trace::{Key, Nearest};
 /// operations pays for this many calls.
 const MAX_EXCUSED: usize = 16;
 
-impl<Op: Eval> Scheduler<Op> {
+impl<Op: Eval> Scheduler<'_, Op> {
     /// Delays an operation that is not strict.
-    #[inline]
-    pub(super) fn enqueue(
-        &mut self,
-        mut op: Op,
-        env: &mut Env<'_, Op>,
-    ) -> Result<(), Error<Op::Error>> {
-        let (effect, issued_at) = (op.effect(), env.forced_at);
-        env.monitor.note(Event::Submitted, || op.name(), issued_at);
-        while self.rules.delay && self.rules.footprints {
-            let nearest = self.nearest_blocker(Some(&op), &effect, None);
-            if let Nearest::Entry(older) = nearest {
-                let name = op.name();
-                match self.offer(older, op) {
-                    Merge::Separate(declined) => op = declined,
-                    Merge::Absorbed => {
-                        env.monitor.note(Event::Merged, || name, issued_at);
-                        return self.after_merge(older, env);
-                    }
-                }
+    #[inline(always)]
+    pub fn enqueue(&mut self, mut op: Op) -> Result<(), Stop> {
+        let effect = op.effect();
+        let nearest = self.nearest_blocker(&op, &effect, None);
+        if let Some(older) = self.merge_partner(nearest) {
+            let name = op.name();
+            match self.agenda.open(older).merge(op) {
+                Merge::Separate(declined) => op = declined,
+                Merge::Absorbed => return self.after_merging_call(older, name),
             }
-            if !self.drop_hidden(nearest, &effect, env.monitor) {
-                break;
-            }
+            self.agenda.close();
         }
-        self.latest = Some(self.insert(None, op, &effect, issued_at, env.monitor));
-        Ok(())
+        let key = self.append(op, &effect);
+        if nearest == Nearest::Nothing || !effect.has_overwrite() {
+            return Ok(());
+        }
+        self.hide_older(key, &effect, nearest, true).map_or(Ok(()), |older| self.after_merge(older))
     }
 
     /// Delays an operation whose result is wanted, which therefore cannot merge.
-    pub(super) fn enqueue_apart(&mut self, op: Op, env: &mut Env<'_, Op>) -> Key {
+    pub fn enqueue_apart(&mut self, op: Op) -> Key {
         let effect = op.effect();
-        env.monitor.note(Event::Submitted, || op.name(), env.forced_at);
-        while effect.has_overwrite()
-            && self.drop_hidden(
-                self.nearest_blocker(Some(&op), &effect, None),
-                &effect,
-                env.monitor,
-            )
-        {}
-        let key = self.insert(None, op, &effect, env.forced_at, env.monitor);
-        self.latest = Some(key);
+        let nearest = effect.has_overwrite().then(|| self.nearest_blocker(&op, &effect, None));
+        let key = self.append(op, &effect);
+        nearest.map(|nearest| self.hide_older(key, &effect, nearest, false));
         key
     }
 
     /// Lets `amend` do to the nearest conflicting entry what a merge would.
-    #[inline]
-    pub(super) fn amend(
+    #[inline(always)]
+    pub fn amend(
         &mut self,
         effect: &Footprint,
         amend: impl FnOnce(&mut Op) -> bool,
-        env: &mut Env<'_, Op>,
-    ) -> Result<bool, Error<Op::Error>> {
-        let Nearest::Entry(older) = self.trace.nearest_conflict(effect, None) else {
-            return Ok(false);
-        };
-        let mut name = "";
-        let amended = self.edit(older, (), |op, ()| {
-            name = op.name();
-            if amend(op) { Merge::Absorbed } else { Merge::Separate(()) }
-        });
-        if amended != Merge::Absorbed {
-            return Ok(false);
+    ) -> Result<bool, Stop> {
+        let nearest = self.agenda.trace().nearest_conflict(effect, None);
+        let Some(older) = self.merge_partner(nearest) else { return Ok(false) };
+        let name = self.agenda.op(older).name();
+        if amend(self.agenda.open(older)) {
+            return self.after_merging_call(older, name).map(|()| true);
         }
-        env.monitor.note(Event::Submitted, || name, env.forced_at);
-        env.monitor.note(Event::Merged, || name, env.forced_at);
-        self.after_merge(older, env).map(|()| true)
+        self.agenda.close();
+        Ok(false)
+    }
+
+    #[inline(always)]
+    fn append(&mut self, op: Op, effect: &Footprint) -> Key {
+        let (bytes, line) = (op.heap_bytes(), self.call.line);
+        let key = self.agenda.insert(None, op, effect, bytes, line);
+        self.monitor.note_pending(self.agenda.pending());
+        self.monitor.note_entry(Event::Submitted, || self.agenda.op(key).name(), line, Some(key));
+        key
     }
 
     /// The nearest entry before `place` that `op` does not commute with.
     #[inline(always)]
-    fn nearest_blocker(
-        &self,
-        op: Option<&Op>,
-        effect: &Footprint,
-        mut place: Option<Key>,
-    ) -> Nearest {
+    fn nearest_blocker(&self, op: &Op, effect: &Footprint, mut place: Option<Key>) -> Nearest {
+        if !self.call.rules.footprints {
+            return Nearest::Nothing;
+        }
         for _ in 0..=MAX_EXCUSED {
-            match self.trace.nearest_conflict(effect, place) {
-                Nearest::Entry(key) if !self.blocks(key, op) => place = Some(key),
+            match self.agenda.trace().nearest_conflict(effect, place) {
+                Nearest::Entry(key) if !blocks(self.agenda, key, Some(op)) => place = Some(key),
                 nearest => return nearest,
             }
         }
         Nearest::Unknown
     }
 
-    /// Drops `nearest` if an incoming operation makes it dead, and says whether it did.
+    /// That entry, if it may take a merge.
     #[inline(always)]
-    fn drop_hidden(
-        &mut self,
-        nearest: Nearest,
-        incoming: &Footprint,
-        monitor: &mut Monitor,
-    ) -> bool {
-        if nearest == Nearest::Nothing || !incoming.has_overwrite() {
-            return false;
-        }
-        match nearest {
-            Nearest::Entry(key) if self.is_hidden_by(key, incoming) => {
-                self.skip(key, Event::Dropped, monitor);
-                true
-            }
-            _ => {
-                self.contested = true;
-                false
-            }
-        }
+    fn merge_partner(&self, nearest: Nearest) -> Option<Key> {
+        let Nearest::Entry(key) = nearest else { return None };
+        self.agenda.unclaimed(key).filter(|_| self.call.rules.merge).map(|_| key)
     }
 
-    #[inline(always)]
-    fn offer(&mut self, older: Key, newer: Op) -> Merge<Op> {
-        self.edit(older, newer, Op::merge)
-    }
-
-    /// Applies a merge to an entry, if it may take one.
-    #[inline(always)]
-    fn edit<T>(
+    /// Drops the blockers that a new entry hides, starting with `nearest`. If that uncovers one
+    /// that absorbs it, this returns that one, still open.
+    fn hide_older(
         &mut self,
         key: Key,
-        newer: T,
-        merge: impl FnOnce(&mut Op, T) -> Merge<T>,
-    ) -> Merge<T> {
-        let may_merge = self.rules.merge;
-        let Some(older) = self.unclaimed(key).filter(|_| may_merge) else {
-            return Merge::Separate(newer);
-        };
-        let before = older.heap_bytes();
-        let merged = merge(older, newer);
-        let after = older.heap_bytes();
-        self.bytes = self.bytes.saturating_sub(before).saturating_add(after);
-        merged
+        effect: &Footprint,
+        mut nearest: Nearest,
+        may_merge: bool,
+    ) -> Option<Key> {
+        while let Nearest::Entry(older) = nearest
+            && let Some(dead) = self.agenda.remove_if_dead(older, false)
+        {
+            self.see_off(dead, Event::Dropped);
+            nearest = self.nearest_blocker(self.agenda.op(key), effect, Some(key));
+            if may_merge && let Some(older) = self.merge_back(key, nearest) {
+                return Some(older);
+            }
+        }
+        if nearest != Nearest::Nothing {
+            self.agenda.expect_dead_work();
+        }
+        None
     }
 
-    /// Refiles an entry that has absorbed another, merges it further back, and runs it if it
+    #[inline(always)]
+    fn after_merging_call(&mut self, key: Key, name: &'static str) -> Result<(), Stop> {
+        self.agenda.merge_call(key, self.call.line);
+        self.monitor.note(Event::Submitted, || name, self.call.line);
+        self.monitor.note(Event::Merged, || name, self.call.line);
+        self.after_merge(key)
+    }
+
+    /// Refiles an open entry that has absorbed another, merges it further back, and runs it if it
     /// has turned strict.
     #[inline]
-    fn after_merge(&mut self, mut key: Key, env: &mut Env<'_, Op>) -> Result<(), Error<Op::Error>> {
-        self.latest = None;
+    fn after_merge(&mut self, mut key: Key) -> Result<(), Stop> {
         loop {
-            let op = self.trace[key].op.as_ref().expect("the entry has just merged");
-            let (effect, is_strict) = (op.effect(), op.is_strict());
-            let nearest = self.nearest_blocker(Some(op), &effect, Some(key));
-            self.trace.refile(key, &effect);
-            self.contested |= nearest != Nearest::Nothing && effect.has_overwrite();
-            match nearest {
-                Nearest::Entry(older) if self.merge_entries(older, key, env) => key = older,
-                _ if is_strict => return self.force_entry(key, env),
-                _ => return Ok(()),
+            let op = self.agenda.op(key);
+            let (effect, is_strict, bytes) = (op.effect(), op.is_strict(), op.heap_bytes());
+            self.agenda.refile(&effect, bytes);
+            let nearest = self.nearest_blocker(self.agenda.op(key), &effect, Some(key));
+            if nearest != Nearest::Nothing && effect.has_overwrite() {
+                self.agenda.expect_dead_work();
+            }
+            match self.merge_back(key, nearest) {
+                Some(older) => key = older,
+                None if is_strict => return self.force_with_due(key),
+                None => return Ok(()),
             }
         }
     }
 
-    fn merge_entries(&mut self, older: Key, newer: Key, env: &mut Env<'_, Op>) -> bool {
-        let op = self.take_op(newer);
-        let (name, issued_at) = (op.name(), self.trace[newer].issued_at);
-        match panic::catch_unwind(AssertUnwindSafe(|| self.offer(older, op))) {
-            Ok(Merge::Separate(op)) => {
-                self.bytes = self.bytes.saturating_add(op.heap_bytes());
-                self.trace[newer].op = Some(op);
-                false
-            }
-            Ok(Merge::Absorbed) => {
-                self.unlink(newer);
-                env.monitor.note(Event::Merged, || name, issued_at);
-                true
-            }
-            // An operation that was already accepted is gone, so it counts as failed.
-            Err(payload) => {
-                let cause = Cause::Panic(panic_message(&*payload));
-                let failure = Failure::new(
-                    name,
-                    &self.trace.footprint(newer),
-                    issued_at,
-                    env.forced_at,
-                    cause,
-                );
-                self.mark_failed(newer, failure.footprint(), failure.clone().into());
-                panic::resume_unwind(payload)
-            }
+    /// Offers an entry to its nearest blocker. If that absorbs it, this returns that one, open.
+    #[inline(always)]
+    fn merge_back(&mut self, key: Key, nearest: Nearest) -> Option<Key> {
+        self.merge_partner(nearest).filter(|&older| self.merge_entries(older, key))
+    }
+
+    fn merge_entries(&mut self, older: Key, newer: Key) -> bool {
+        let name = self.agenda.op(newer).name();
+        let op = self.agenda.take(newer, name);
+        if let Merge::Separate(declined) = self.agenda.open(older).merge(op) {
+            self.agenda.close();
+            self.agenda.put_back(newer, declined);
+            return false;
         }
+        let departure = self.agenda.merge_entry(older, newer);
+        self.monitor.note(Event::Merged, || name, departure.issued_at);
+        self.monitor.dispose(departure);
+        true
     }
 }

@@ -3,14 +3,14 @@
 
 use std::ops::{Index, IndexMut};
 
-pub(super) type Id = u32;
+pub(crate) type Id = u32;
 
-pub(super) const NIL: Id = Id::MAX;
+pub(crate) const NIL: Id = Id::MAX;
 
 /// Ids stay below this, which leaves their top bit free to serve as a tag.
 pub(super) const ID_LIMIT: Id = 1 << 31;
 
-pub(super) struct Arena<T> {
+pub(crate) struct Arena<T> {
     nodes: Vec<T>,
     free: Vec<Id>,
 }
@@ -32,6 +32,11 @@ impl<T> Arena<T> {
         assert!(id < ID_LIMIT as usize - 1, "a trace holds fewer than 2^31 accesses");
         self.nodes.push(node);
         id as Id
+    }
+
+    #[cfg(test)]
+    pub fn len(&self) -> usize {
+        self.nodes.len() - self.free.len()
     }
 
     pub fn clear(&mut self) {

@@ -56,8 +56,11 @@ impl<T> Trace<T> {
         found.clear();
         self.before(place)?;
         let keep = |found: &mut Vec<_>, age, key| {
+            if stop_at(key) {
+                return Break(Stop::Found(key));
+            }
             found.push((age, key));
-            if stop_at(key) { Break(Stop::Found(key)) } else { GO_ON }
+            GO_ON
         };
         // The index is slow where many *newer* entries conflict, and the list where many older
         // ones do not. They take turns, with growing patience, so the better one sets the cost.
@@ -88,6 +91,12 @@ impl<T> Trace<T> {
         found.sort_unstable_by_key(|&(age, _)| Reverse(age));
         found.dedup();
         None
+    }
+
+    /// Some conflicting entry that is older than `place`.
+    #[cfg(feature = "parallel")]
+    pub fn any_older_conflict(&self, footprint: &Footprint, place: Key) -> Option<Key> {
+        self.older_conflicts(footprint, Some(place), &mut Vec::new(), |_| true)
     }
 
     /// The newest conflicting entry older than `place`, by a bounded search.

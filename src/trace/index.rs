@@ -78,6 +78,11 @@ impl Default for Index {
 }
 
 impl Index {
+    #[cfg(test)]
+    pub fn len(&self) -> usize {
+        self.queues.nodes.len() + self.intervals.nodes.len()
+    }
+
     pub fn clear(&mut self) {
         (self.resources, self.everything) = (Map::EMPTY, NIL);
         self.shelves.clear();

@@ -9,17 +9,25 @@ use super::arena::NIL;
 use super::search::{Age, GO_ON, Key, Search};
 use crate::footprint::{Access, AccessKind, Footprint};
 
+/// The entries whose overwrites hide another. One may be there more than once.
+pub(crate) type Hiders = SmallVec<[Key; 2]>;
+
+/// A later access, with its age and its entry if it has one.
+type Later = (Age, Access, Option<Key>);
+
 impl<T> Trace<T> {
     /// Whether the entry writes, and newer entries overwrite all that it writes before reading
     /// any of it. `incoming` counts as the newest entry, and those that are `gone` do not count.
     ///
-    /// Each access looked at uses up one of `steps`. When they run out, the answer is no.
+    /// Each access looked at uses up one of `steps`. When they run out, the answer is no. If it is
+    /// yes, the entries that hide it have been added to `hiders`.
     pub fn is_overwritten(
         &self,
         key: Key,
         incoming: &Footprint,
         gone: impl Fn(Key) -> bool,
         steps: &mut usize,
+        hiders: &mut Hiders,
     ) -> bool {
         let entry = &self.entries[key];
         if self.index.is_everything(entry.filed) || incoming.is_everything() {
@@ -29,7 +37,7 @@ impl<T> Trace<T> {
             self.index.accesses(entry.filed).filter(|access| access.kind.is_write()).peekable();
         writes.peek().is_some()
             && writes.all(|write| {
-                let mut later = SmallVec::<[(Age, Access); 4]>::new();
+                let mut later = SmallVec::<[Later; 4]>::new();
                 let mut search = Search {
                     newer_than: entry.age,
                     older_than: Age::MAX,
@@ -40,36 +48,40 @@ impl<T> Trace<T> {
                 let flow = self.index.search(&write, &mut search, &mut |search, hit| {
                     search.miss()?;
                     if !gone(hit.entry) {
-                        later.push((hit.age, hit.access));
+                        later.push((hit.age, hit.access, Some(hit.entry)));
                     }
                     GO_ON
                 });
                 *steps = search.patience;
                 let arriving = incoming.accesses().iter().filter(|access| access.overlaps(&write));
-                later.extend(arriving.map(|&access| (Age::MAX, access)));
-                flow.is_continue() && is_hidden(&write, &mut later)
+                later.extend(arriving.map(|&access| (Age::MAX, access, None)));
+                flow.is_continue() && is_hidden(&write, &mut later, hiders)
             })
     }
 }
 
 /// Whether the first of `later` to touch each cell of `write` is an overwrite.
-fn is_hidden(write: &Access, later: &mut [(Age, Access)]) -> bool {
+fn is_hidden(write: &Access, later: &mut [Later], hiders: &mut Hiders) -> bool {
     // An entry that both reads and overwrites a cell reads it first.
-    later.sort_unstable_by_key(|(age, access)| (*age, access.kind == AccessKind::Overwrite));
+    later.sort_unstable_by_key(|(age, access, _)| (*age, access.kind == AccessKind::Overwrite));
     match later.first() {
-        Some((_, next)) if next.kind != AccessKind::Overwrite => return false,
-        Some((_, next)) if next.first <= write.first && write.last <= next.last => return true,
+        Some((_, next, _)) if next.kind != AccessKind::Overwrite => return false,
+        Some((_, next, entry)) if next.first <= write.first && write.last <= next.last => {
+            hiders.extend(*entry);
+            return true;
+        }
         Some(_) => {}
         None => return false,
     }
     let mut visible = BTreeMap::from([(write.first, write.last)]);
-    for (_, access) in later {
+    for (_, access, entry) in later {
         while let Some((&first, &last)) = visible.range(..=access.last).next_back()
             && last >= access.first
         {
             if access.kind != AccessKind::Overwrite {
                 return false;
             }
+            hiders.extend(*entry);
             visible.remove(&first);
             if first < access.first {
                 visible.insert(first, access.first - 1);

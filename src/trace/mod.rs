@@ -18,8 +18,10 @@ use std::ops::{Index as At, IndexMut as AtMut, Range};
 
 use slotmap::{Key as _, SlotMap};
 
+pub(crate) use self::arena::{Arena, Id, NIL};
 pub(crate) use self::conflicts::Nearest;
 use self::index::{Filed, Index};
+pub(crate) use self::liveness::Hiders;
 pub(crate) use self::search::{Age, Key};
 use crate::footprint::{Footprint, Resource};
 
@@ -127,6 +129,20 @@ impl<T> Trace<T> {
         entry.item
     }
 
+    /// Moves an entry to just before an older one.
+    pub fn move_before(&mut self, key: Key, place: Key) {
+        let footprint = self.footprint(key);
+        let Entry { older, newer, .. } = self.entries[key];
+        self.refile(key, &Footprint::none());
+        self.link(older, newer, newer, older);
+        let older = self.before(Some(place));
+        let age = self.age_between(older, Some(place));
+        let (older, entry) = (older.unwrap_or_default(), &mut self.entries[key]);
+        (entry.age, entry.older, entry.newer) = (age, older, place);
+        self.link(older, key, place, key);
+        self.refile(key, &footprint);
+    }
+
     /// Empties the index in constant time, which is cheaper than removing entries from it one by
     /// one. Until it is restored, nothing may be asked about footprints.
     pub fn suspend_index(&mut self) {
@@ -134,13 +150,22 @@ impl<T> Trace<T> {
         self.is_suspended = true;
     }
 
-    /// Files every entry again, if the index is suspended.
     #[inline]
-    pub fn restore_index(&mut self, footprint: impl Fn(&T) -> Footprint) {
-        let mut next = if self.is_suspended { self.after(None) } else { None };
+    pub fn is_suspended(&self) -> bool {
+        self.is_suspended
+    }
+
+    /// Files every entry again, if the index is suspended. If `footprint` panics, it stays so.
+    #[inline]
+    pub fn restore_index(&mut self, footprint: impl Fn(Key, &T) -> Footprint) {
+        if !self.is_suspended {
+            return;
+        }
+        self.index.clear();
+        let mut next = self.after(None);
         while let Some(key) = next {
             let entry = &mut self.entries[key];
-            entry.filed = self.index.insert(key, entry.age, &footprint(&entry.item));
+            entry.filed = self.index.insert(key, entry.age, &footprint(key, &entry.item));
             next = present(entry.newer);
         }
         self.is_suspended = false;
@@ -156,6 +181,9 @@ impl<T> Trace<T> {
     /// Files an entry under another footprint, keeping its place.
     #[inline]
     pub fn refile(&mut self, key: Key, footprint: &Footprint) {
+        if self.is_suspended {
+            return;
+        }
         let entry = &mut self.entries[key];
         let unchanged = match self.index.is_everything(entry.filed) {
             true => footprint.is_everything(),
@@ -176,6 +204,31 @@ impl<T> Trace<T> {
         } else {
             Footprint::from_accesses(self.index.accesses(filed))
         }
+    }
+
+    /// Panics unless the list, the ages and the index agree.
+    #[cfg(test)]
+    pub fn assert_invariants(&self) {
+        let mut newest_first: Vec<Key> = self.keys().collect();
+        newest_first.reverse();
+        assert_eq!(newest_first.len(), self.len(), "every entry is in the list");
+        assert!(self.keys_back_from(None).eq(newest_first.iter().copied()), "links go both ways");
+        assert!(newest_first.is_sorted_by(|&a, &b| self.age(a) > self.age(b)), "ages are in order");
+
+        let (mut nodes, mut touched, mut found) = (0, Footprint::none(), Vec::new());
+        for footprint in newest_first.iter().map(|&key| self.footprint(key)) {
+            nodes += footprint.accesses().len() + usize::from(footprint.is_everything());
+            for resource in footprint.accesses().iter().map(|access| access.resource()) {
+                if touched.accesses().iter().all(|known| known.resource() != resource) {
+                    touched = touched.writes(resource, ..);
+                }
+            }
+        }
+        assert_eq!(self.index.len(), nodes, "the index has each access, and no other");
+        self.older_conflicts(&touched, None, &mut found, |_| false);
+        newest_first.retain(|&key| self.conflicts(key, &touched));
+        let aged = newest_first.iter().map(|&key| (self.age(key), key));
+        assert!(found.into_iter().eq(aged), "the index finds what the list has");
     }
 
     /// The widest range around `cell` that no entry writes; empty if one writes `cell`.

@@ -3,7 +3,7 @@
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
-use super::{Key, Nearest, Trace};
+use super::{Hiders, Key, Nearest, Trace};
 use crate::footprint::{AccessKind, Footprint, Resource};
 
 const CELLS: usize = 12;
@@ -69,6 +69,11 @@ fn every_query_agrees_with_a_scan() {
                     trace.refile(key, &new);
                     model[at].1 = new;
                 }
+                (4, Some(key)) if at > 0 => {
+                    let to = rng.random_range(0..at);
+                    trace.move_before(key, model[to].0);
+                    model[to..=at].rotate_right(1);
+                }
                 (4..7, place) => model.insert(at, (trace.insert(place, (), &new), new)),
                 _ => model.push((trace.insert(None, (), &new), new)),
             }
@@ -89,8 +94,13 @@ fn every_query_agrees_with_a_scan() {
             }
 
             if let (Some(key), 1) = (place, scale) {
-                let dead =
-                    trace.is_overwritten(key, &Footprint::none(), |_| false, &mut { usize::MAX });
+                let dead = trace.is_overwritten(
+                    key,
+                    &Footprint::none(),
+                    |_| false,
+                    &mut { usize::MAX },
+                    &mut Hiders::new(),
+                );
                 assert_eq!(dead, is_overwritten(&model, at));
             }
 

@@ -1,20 +1,22 @@
 //! Forcing on several threads: waves of independent operations where they pay, and stretches of
 //! ordinary serial work where they do not.
 
-mod pace;
+mod crew;
 mod plan;
 mod wave;
 
+use std::panic::Location;
 use std::time::{Duration, Instant};
 
-pub(super) use self::pace::Pace;
-use super::LazyRuntime;
-use super::context::Eval;
+use self::crew::Crew;
 use super::delayed::Delayed;
 use super::flush::STRETCH;
-use super::force::{Goal, Way};
-use super::scheduler::{Env, Scheduler};
+use super::force::Goal;
+use super::lazy_runtime::LazyRuntime;
+use super::pace::Pace;
+use super::scheduler::{Scheduler, Stop};
 use crate::error::Error;
+use crate::eval::Eval;
 use crate::footprint::Footprint;
 use crate::share::Share;
 
@@ -26,7 +28,8 @@ const WORK_PER_SEARCH: u32 = 64;
 ///
 /// These calls do what their serial namesakes do, running operations whose footprints do not
 /// conflict at the same time, on the current rayon pool. They time operations as they go and keep
-/// cheap ones on the calling thread.
+/// cheap ones on the calling thread. That thread never waits for a busy pool and never runs the
+/// pool's other jobs, so it may hold a lock.
 ///
 /// Results and failures are those of serial execution. If operations panic, the oldest one's
 /// payload reaches the caller, and each counts as a failure. See [`share`](crate::share) for an
@@ -53,7 +56,7 @@ where
     /// As for `run`.
     #[track_caller]
     pub fn par_run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
-        self.par_prepare(Some(&Goal { footprint: &op.effect(), key: None, op: Some(&op) }))?;
+        self.par_prepare(Some(&Goal::operation(&op, &op.effect())))?;
         self.run(op)
     }
 
@@ -64,9 +67,9 @@ where
     /// As for `force`.
     #[track_caller]
     pub fn par_force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
-        if self.holds(&handle) && !handle.is_ready() {
-            let footprint = &self.scheduler.effect_of(handle.key);
-            self.par_prepare(Some(&Goal { footprint, key: Some(handle.key), op: None }))?;
+        if self.holds(&handle) && self.agenda.is_pending(handle.key) {
+            let footprint = &self.agenda.op(handle.key).effect();
+            self.par_prepare(Some(&Goal::entry(handle.key, footprint)))?;
         }
         self.force(handle)
     }
@@ -81,7 +84,7 @@ where
         &mut self,
         footprint: &Footprint,
     ) -> Result<&mut Op::State, Error<Op::Error>> {
-        self.par_prepare(Some(&Goal { footprint, key: None, op: None }))?;
+        self.par_prepare(Some(&Goal::access(footprint)))?;
         self.state_for(footprint)
     }
 
@@ -98,65 +101,65 @@ where
             return Ok(());
         }
         let mut pace = self.pace;
-        let result = self.serve(|scheduler, env| scheduler.par_prepare(goal, &mut pace, env));
+        let result = self.serve(Location::caller(), |scheduler| {
+            scheduler.call.threads = rayon::current_num_threads();
+            let result = scheduler.par_prepare(goal, &mut pace);
+            // Failures that the goal does not depend on stay in the agenda.
+            let _ = scheduler.run_due();
+            result
+        });
         self.pace = pace;
         result
     }
 }
 
-impl<Op> Scheduler<Op>
+impl<Op> Scheduler<'_, Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
 {
-    fn par_prepare(
-        &mut self,
-        goal: Option<&Goal<'_, Op>>,
-        pace: &mut Pace,
-        env: &mut Env<'_, Op>,
-    ) -> Result<(), Error<Op::Error>> {
-        env.threads = rayon::current_num_threads();
+    /// Runs what `goal` depends on, or everything. The serial call that follows finds the way
+    /// clear, and does not rely on that.
+    fn par_prepare(&mut self, goal: Option<&Goal<'_, Op>>, pace: &mut Pace) -> Result<(), Stop> {
+        let (threads, mut crew) = (self.call.threads, Crew::default());
         if goal.is_none() {
-            self.drop_all_dead(env.monitor);
+            self.drop_all_dead();
         }
         let (mut stride, mut owed, mut may_coast) = (1, Duration::ZERO, goal.is_none());
         loop {
-            if owed.is_zero() && pace.is_promising(self.pending(), env.threads) {
+            if owed.is_zero() && pace.is_promising(self.agenda.pending(), threads) {
                 let started = Instant::now();
-                let wave = self.plan_wave(goal, env.threads, env.monitor);
+                let wave = self.plan_wave(goal);
                 if wave.len() > 1 && pace.pays_for(wave.len()) {
-                    let (operations, time) = self.run_wave(wave, env);
+                    let (operations, time) = self.run_wave(wave, &mut crew);
                     pace.observe(operations, time);
                     if operations > 0 {
                         stride = 1;
                         continue;
                     }
                 }
-                owed = if pace.threshold.is_zero() {
-                    owed
-                } else {
-                    started.elapsed() * WORK_PER_SEARCH
-                };
+                if !pace.threshold.is_zero() {
+                    owed = started.elapsed() * WORK_PER_SEARCH;
+                }
             }
 
             // Once only, since each time that it stops costs a new index.
-            if may_coast && stride == STRETCH && !pace.is_promising(self.pending(), env.threads) {
+            if may_coast && stride == STRETCH && !pace.is_promising(self.agenda.pending(), threads)
+            {
                 may_coast = false;
-                self.coast(pace, env);
+                self.coast(pace);
             }
 
-            let (started, ran) = (Instant::now(), env.monitor.stats.ran());
-            let finished = self.run_serially(goal, stride, env)?;
+            let (started, ran) = (Instant::now(), self.monitor.stats.ran());
+            let finished = self.run_serially(goal, stride)?;
             let time = started.elapsed();
-            pace.observe(env.monitor.stats.ran() - ran, time);
+            pace.observe(self.monitor.stats.ran() - ran, time);
             if finished {
-                // Failures that the goal does not depend on stay in the trace.
-                let _ = self.run_due(env);
                 return Ok(());
             }
             owed = owed.saturating_sub(time);
             // The way to a goal is searched anew for each stretch, so those must keep growing.
             stride = match goal {
-                _ if owed.is_zero() && pace.is_promising(self.pending(), env.threads) => 1,
+                _ if owed.is_zero() && pace.is_promising(self.agenda.pending(), threads) => 1,
                 Some(_) => stride.saturating_mul(2),
                 None => (stride * 2).min(STRETCH),
             };
@@ -164,9 +167,9 @@ where
     }
 
     /// Flushes at the full serial speed for as long as operations stay cheap.
-    fn coast(&mut self, pace: &mut Pace, env: &mut Env<'_, Op>) {
-        let (mut started, threads) = (Instant::now(), env.threads);
-        self.run_in_order(env, &mut || {
+    fn coast(&mut self, pace: &mut Pace) {
+        let (mut started, threads) = (Instant::now(), self.call.threads);
+        self.run_in_order(&mut || {
             let now = Instant::now();
             pace.observe(STRETCH as u64, now - std::mem::replace(&mut started, now));
             !pace.is_promising(usize::MAX, threads)
@@ -174,17 +177,12 @@ where
     }
 
     /// Runs up to `count` operations, and says whether that was all.
-    fn run_serially(
-        &mut self,
-        goal: Option<&Goal<'_, Op>>,
-        count: usize,
-        env: &mut Env<'_, Op>,
-    ) -> Result<bool, Error<Op::Error>> {
+    fn run_serially(&mut self, goal: Option<&Goal<'_, Op>>, count: usize) -> Result<bool, Stop> {
         if let Some(goal) = goal {
-            return Ok(self.clear_the_way(goal, count, env)? != Way::Unfinished);
+            return Ok(self.advance(goal, count)?.is_some());
         }
         for _ in 0..count {
-            if !self.run_oldest(env)? {
+            if !self.run_oldest()? {
                 return Ok(true);
             }
         }

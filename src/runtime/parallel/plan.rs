@@ -6,11 +6,10 @@
 use std::collections::{HashSet, VecDeque};
 use std::iter;
 
+use crate::eval::Eval;
 use crate::footprint::{Access, Footprint};
-use crate::monitor::Monitor;
-use crate::runtime::context::Eval;
 use crate::runtime::force::Goal;
-use crate::runtime::scheduler::Scheduler;
+use crate::runtime::scheduler::{Scheduler, blocks};
 use crate::trace::Key;
 
 /// How many entries are looked at for one wave. More would find independent work further off
@@ -25,99 +24,81 @@ pub(super) struct Ready {
     pub demand: Option<Footprint>,
 }
 
-impl<Op: Eval> Scheduler<Op> {
-    /// The next wave on the way to `goal`, or to an empty trace, oldest first.
-    pub(super) fn plan_wave(
-        &mut self,
-        goal: Option<&Goal<'_, Op>>,
-        threads: usize,
-        monitor: &mut Monitor,
-    ) -> Vec<Ready> {
-        let mut candidates = self.first_candidates(goal, monitor);
-        let mut seen: HashSet<Key> = HashSet::new();
-        let (mut wave, mut found) = (Vec::new(), Vec::new());
+impl<Op: Eval> Scheduler<'_, Op> {
+    /// The next wave on the way to `goal`, or to an empty agenda, oldest first.
+    pub(super) fn plan_wave(&mut self, goal: Option<&Goal<'_, Op>>) -> Vec<Ready> {
+        let mut candidates = self.first_candidates(goal);
+        let (mut wave, mut seen) = (Vec::new(), HashSet::new());
         while let Some(Ready { key, demand }) = candidates.pop_front() {
             if seen.len() >= WINDOW {
                 break;
             }
-            if self.trace.get(key).is_none() || self.stuck.contains_key(&key) || !seen.insert(key) {
+            if !self.agenda.is_pending(key) || self.permit(key).is_err() || !seen.insert(key) {
                 continue;
             }
             if let Some(demand) = &demand
-                && self.split_entry(key, demand, monitor)
+                && let Some(parts) = self.split_entry(key, demand)
             {
-                for &key in self.successors.iter().filter(|&&key| self.trace.conflicts(key, demand))
-                {
+                let parts = self.agenda.successors(parts);
+                for key in parts.filter(|&key| self.agenda.trace().conflicts(key, demand)) {
                     candidates.push_front(Ready { key, demand: Some(demand.clone()) });
                 }
                 continue;
             }
-            let effect = self.trace.footprint(key);
-            match self.trace.older_conflicts(&effect, Some(key), &mut found, |_| true) {
-                None => wave.push(Ready { key, demand }),
-                Some(older)
-                    if goal.is_some() && self.blocks(older, self.trace[key].op.as_ref()) =>
-                {
-                    if !seen.contains(&older) && !self.drop_if_dead(older, monitor) {
-                        candidates.push_back(Ready { key: older, demand: Some(effect) });
-                    }
-                }
-                Some(_) => {}
+            let Some(older) = self.older_conflict(key) else {
+                wave.push(Ready { key, demand });
+                continue;
+            };
+            let is_needed = goal.is_some() && blocks(self.agenda, older, Some(self.agenda.op(key)));
+            if is_needed && !seen.contains(&older) && !self.drop_if_dead(older) {
+                let demand = Some(self.agenda.trace().footprint(key));
+                candidates.push_back(Ready { key: older, demand });
             }
         }
-        self.cut_finer(&mut wave, PARTS_PER_THREAD * threads, monitor);
-        wave.sort_by_key(|ready| self.trace.age(ready.key));
+        self.cut_finer(&mut wave, PARTS_PER_THREAD * self.call.threads);
+        wave.sort_by_key(|ready| self.agenda.trace().age(ready.key));
         wave
     }
 
-    fn first_candidates(
-        &mut self,
-        goal: Option<&Goal<'_, Op>>,
-        monitor: &mut Monitor,
-    ) -> VecDeque<Ready> {
+    fn older_conflict(&self, key: Key) -> Option<Key> {
+        let trace = self.agenda.trace();
+        trace.any_older_conflict(&trace.footprint(key), key)
+    }
+
+    fn first_candidates(&mut self, goal: Option<&Goal<'_, Op>>) -> VecDeque<Ready> {
         let Some(goal) = goal else {
-            let keys = iter::successors(self.oldest_runnable(), |&key| self.trace.after(Some(key)));
+            let oldest = self.agenda.oldest_runnable();
+            let keys = iter::successors(oldest, |&key| self.agenda.trace().after(Some(key)));
             return keys.take(WINDOW).map(|key| Ready { key, demand: None }).collect();
         };
         self.with_stacks(|this, stacks| {
             // If the goal depends on a failure, the serial path will say so.
-            let _ = this.open(goal, stacks, monitor);
-            let demand = this.rules.ordering(goal.footprint);
-            stacks
-                .blockers
-                .iter()
-                .rev()
-                .take(WINDOW)
-                .map(|&key| Ready { key, demand: Some(demand.clone()) })
-                .collect()
+            let _ = this.open(goal, stacks);
+            let demand = this.call.rules.ordering(goal.footprint);
+            let keys = stacks.blockers.iter().rev().take(WINDOW);
+            keys.map(|&key| Ready { key, demand: Some(demand.clone()) }).collect()
         })
     }
 
     /// Asks operations to split in half until the wave has `wanted` of them.
-    fn cut_finer(&mut self, wave: &mut Vec<Ready>, wanted: usize, monitor: &mut Monitor) {
+    fn cut_finer(&mut self, wave: &mut Vec<Ready>, wanted: usize) {
         let mut queue = VecDeque::from(std::mem::take(wave));
-        let mut found = Vec::new();
         for _ in 0..2 * wanted {
             let Some(ready) =
                 (wave.len() + queue.len() < wanted).then(|| queue.pop_front()).flatten()
             else {
                 break;
             };
-            if !self.split_entry(ready.key, &first_half(&self.trace.footprint(ready.key)), monitor)
-            {
+            let half = first_half(&self.agenda.trace().footprint(ready.key));
+            let Some(parts) = self.split_entry(ready.key, &half) else {
                 wave.push(ready);
                 continue;
-            }
-            for &key in self.successors.iter().rev() {
-                let needed =
-                    ready.demand.as_ref().is_none_or(|demand| self.trace.conflicts(key, demand));
-                let older = self.trace.older_conflicts(
-                    &self.trace.footprint(key),
-                    Some(key),
-                    &mut found,
-                    |_| true,
-                );
-                if needed && older.is_none() {
+            };
+            let parts: Vec<Key> = self.agenda.successors(parts).collect();
+            for key in parts.into_iter().rev() {
+                let conflicts = |demand| self.agenda.trace().conflicts(key, demand);
+                if ready.demand.as_ref().is_none_or(conflicts) && self.older_conflict(key).is_none()
+                {
                     queue.push_back(Ready { key, demand: ready.demand.clone() });
                 }
             }

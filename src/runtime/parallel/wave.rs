@@ -1,101 +1,88 @@
-//! Running one wave on the pool.
+//! Running one wave.
 //!
-//! Each operation gets a state of its own, lent from the real one, and the trace stays with the
-//! caller. So workers share only the queue of work, and no rule of the user's is trusted for
+//! Each operation gets a state of its own, lent from the real one, and the agenda stays with the
+//! caller. So threads share only the queue of work, and no rule of the user's is trusted for
 //! memory safety.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use super::crew::Crew;
 use super::plan::Ready;
-use crate::error::Line;
+use crate::calls::Line;
+use crate::eval::{Call, Eval, Job, Nest};
 use crate::footprint::Footprint;
-use crate::runtime::context::{Eval, Job};
-use crate::runtime::scheduler::{Env, Scheduler};
+use crate::runtime::scheduler::Scheduler;
 use crate::share::Share;
 use crate::trace::Key;
 
-struct Assignment<Op: Eval> {
+struct Assignment {
     key: Key,
+    name: &'static str,
     effect: Footprint,
     demand: Option<Footprint>,
     issued_at: Line,
-    state: Op::State,
 }
 
-impl<Op> Scheduler<Op>
+impl Assignment {
+    fn job<'a>(&'a self, call: &'a Call) -> Job<'a> {
+        let Self { name, ref effect, issued_at, .. } = *self;
+        Job { call, name, effect, demand: self.demand.as_ref(), issued_at, overtakes: false }
+    }
+}
+
+impl<Op> Scheduler<'_, Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
 {
     /// Runs those of `wave` that the state can be lent to. Returns how many, and their total time.
-    pub(super) fn run_wave(&mut self, wave: Vec<Ready>, env: &mut Env<'_, Op>) -> (u64, Duration) {
-        let mut assignments = Vec::with_capacity(wave.len());
-        for Ready { key, demand } in wave {
-            let effect = self.effect_of(key);
-            if env.state.can_lend(&effect) {
-                let (state, issued_at) = (env.state.lend(&effect), self.trace[key].issued_at);
-                assignments.push(Assignment::<Op> { key, effect, demand, issued_at, state });
+    ///
+    /// From the first loan until the last is back, no panic may unwind through here.
+    pub(super) fn run_wave(&mut self, wave: Vec<Ready>, crew: &mut Crew) -> (u64, Duration) {
+        let assign = |Ready { key, demand }| {
+            let (op, issued_at) = (self.agenda.op(key), self.agenda.trace()[key].issued_at);
+            Assignment { key, name: op.name(), effect: op.effect(), demand, issued_at }
+        };
+        let assignments: Vec<_> = wave.into_iter().map(assign).collect();
+        let mut loans = Vec::with_capacity(assignments.len());
+        for assignment in &assignments {
+            let (state, effect) = (&mut *self.state, &assignment.effect);
+            match self.monitor.shield(|| state.can_lend(effect).then(|| state.lend(effect))) {
+                Some(Some(part)) => {
+                    loans.push((assignment, self.begin(assignment.key, assignment.name).0, part));
+                }
+                Some(None) => {}
+                None => break,
             }
         }
-        let ops: Vec<Op> =
-            assignments.iter().map(|assignment| self.begin(assignment.key, env).0).collect();
 
-        let (rules, monitor) = (self.rules, &*env.monitor);
-        let Env { forced_at, reason, threads, .. } = *env;
-        let started = Instant::now();
-        let reports =
-            map_in_parallel(assignments.iter_mut().zip(ops), threads, |(assignment, op)| {
-                let Assignment { effect, demand, issued_at, state, .. } = assignment;
-                let mut monitor =
-                    monitor.fork(rayon::current_thread_index().map_or(0, |index| index + 1));
-                let mut env = Env {
-                    state,
-                    monitor: &mut monitor,
-                    forced_at,
-                    reason,
-                    guarded: false,
-                    threads,
-                };
-                let job = Job { effect, demand: demand.as_ref(), issued_at, rules, whole: false };
-                let (started, mut nested) = (Instant::now(), Vec::new());
-                (job.run(op, &mut nested, &mut env), nested, monitor, started.elapsed())
-            });
-        env.monitor.record(|recorder| recorder.waited_for_workers(started.elapsed()));
+        let (call, monitor, started) = (self.call, &*self.monitor, Instant::now());
+        let reports = crew.map(loans.into_iter(), call.threads, |(assignment, op, mut part)| {
+            let mut monitor = monitor.fork(rayon::current_thread_index().map_or(0, |at| at + 1));
+            let (started, mut nest) = (Instant::now(), Nest::default());
+            let outcome = assignment.job(&call).evaluate(op, &mut part, &mut monitor, &mut nest);
+            (assignment, part, outcome, nest.ops, monitor, started.elapsed())
+        });
+        self.monitor.record(|recorder| recorder.waited_for_workers(started.elapsed()));
 
         let (count, mut total, mut oldest_panic) = (reports.len() as u64, Duration::ZERO, None);
-        for (assignment, (outcome, nested, monitor, time)) in assignments.into_iter().zip(reports) {
+        for (assignment, part, mut outcome, mut nested, monitor, time) in reports {
             total += time;
-            env.monitor.join(monitor);
-            self.nested = nested;
-            // Every part of the state must be back before a panic goes on.
-            let concluded = panic::catch_unwind(AssertUnwindSafe(|| {
-                env.state.reclaim(assignment.state);
-                self.conclude(assignment.key, &assignment.effect, outcome, env.monitor);
-            }));
-            oldest_panic = oldest_panic.or(concluded.err());
+            self.monitor.join(monitor);
+            // What the operation did may be lost with its part.
+            if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| self.state.reclaim(part)))
+            {
+                let wreck = outcome.map(|output| self.monitor.dispose(output)).err();
+                let mut wreck = wreck.unwrap_or_default();
+                wreck.unfinished.append(&mut nested);
+                wreck.panic.get_or_insert(payload);
+                outcome = Err(wreck);
+            }
+            self.scratch.nest.ops.append(&mut nested);
+            let conclusion =
+                self.conclude(assignment.key, &assignment.job(&call), outcome.map(Some));
+            oldest_panic = oldest_panic.or(conclusion.panic);
         }
         oldest_panic.map_or((count, total), |payload| panic::resume_unwind(payload))
     }
-}
-
-/// Like rayon's `par_iter().map()`, but the calling thread works too. If it slept, it would have
-/// to be woken after every wave, and the system tends to put the workers that it wakes on one core.
-fn map_in_parallel<T: Send, R: Send>(
-    items: impl ExactSizeIterator<Item = T> + Send,
-    threads: usize,
-    work: impl Fn(T) -> R + Sync,
-) -> Vec<R> {
-    let mut results: Vec<Option<R>> = std::iter::repeat_with(|| None).take(items.len()).collect();
-    let helpers = threads.min(items.len()).saturating_sub(1);
-    let queue = Mutex::new(items.zip(&mut results));
-    // The lock is held only to take an item, never while working or calling rayon.
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    let drain = || std::iter::from_fn(next).for_each(|(item, result)| *result = Some(work(item)));
-    rayon::in_place_scope(|scope| {
-        (0..helpers).for_each(|_| scope.spawn(|_| drain()));
-        drain();
-    });
-    drop(queue);
-    results.into_iter().flatten().collect()
 }

@@ -14,7 +14,7 @@ const MIN_WAVE_WORK: u32 = 20;
 const BLIND_ENTRIES_PER_THREAD: usize = 8;
 
 #[derive(Clone, Copy, Debug)]
-pub(in crate::runtime) struct Pace {
+pub(super) struct Pace {
     pub threshold: Duration,
     /// The mean time of the operations that ran last.
     cost: Option<Duration>,
@@ -27,14 +27,14 @@ impl Default for Pace {
 }
 
 impl Pace {
-    pub(super) fn observe(&mut self, operations: u64, time: Duration) {
+    pub fn observe(&mut self, operations: u64, time: Duration) {
         if operations > 0 {
             self.cost = Some(time.div_f64(operations as f64));
         }
     }
 
     /// Whether to look for a wave among this many pending operations.
-    pub(super) fn is_promising(&self, pending: usize, threads: usize) -> bool {
+    pub fn is_promising(&self, pending: usize, threads: usize) -> bool {
         match self.cost {
             Some(cost) => cost >= self.threshold,
             None => self.threshold.is_zero() || pending <= BLIND_ENTRIES_PER_THREAD * threads,
@@ -42,7 +42,7 @@ impl Pace {
     }
 
     /// Whether a wave of this many operations is worth handing over.
-    pub(super) fn pays_for(&self, operations: usize) -> bool {
+    pub fn pays_for(&self, operations: usize) -> bool {
         let enough = self.threshold.saturating_mul(MIN_WAVE_WORK);
         self.cost.is_none_or(|cost| cost.saturating_mul(operations as u32) >= enough)
     }

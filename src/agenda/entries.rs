@@ -1,0 +1,323 @@
+//! Entries that come, change and go.
+
+use std::mem;
+
+use super::dead::DeadWork;
+use super::failures::Failures;
+use super::mailbox::Mailbox;
+use super::riders::{Fate, Riders};
+use super::task::{Annexes, Described, Slot, Task};
+use crate::calls::Line;
+use crate::footprint::Footprint;
+use crate::mode::Rules;
+use crate::trace::{Key, Trace};
+
+/// Operations `Op`, which give a `T` or fail with an `E`.
+pub(crate) struct Agenda<Op, T, E> {
+    pub(super) trace: Trace<Task<Op>>,
+    pub(super) annexes: Annexes<T, E>,
+    pub(super) failures: Failures<E>,
+    pub(super) dead_work: DeadWork,
+    pub(super) rules: Rules,
+    /// How many entries are pending, and their bytes. No sum of `usize`s overflows this.
+    pub(super) pending: usize,
+    pub(super) bytes: u128,
+    /// Strict nested operations still to run, oldest last. Some may have left since.
+    pub(super) due: Vec<Key>,
+    /// An entry that may have changed since it was filed.
+    pub(super) open: Option<Key>,
+}
+
+/// The parts of a former entry that belong to the user, and so are the caller's to drop.
+#[must_use]
+pub(crate) struct Departure<Op, T, E> {
+    /// `None` if it had been taken out.
+    pub op: Option<Op>,
+    pub mailbox: Option<Mailbox<T, E>>,
+    pub issued_at: Line,
+}
+
+/// The entries that took the place of another: all those between these two.
+#[derive(Clone, Copy)]
+pub(crate) struct Successors {
+    pub older: Option<Key>,
+    pub newer: Option<Key>,
+}
+
+impl<Op, T, E> Agenda<Op, T, E> {
+    pub fn new(rules: Rules) -> Self {
+        Self {
+            trace: Trace::default(),
+            annexes: Annexes::new(),
+            failures: Failures::new(),
+            dead_work: DeadWork::default(),
+            rules,
+            pending: 0,
+            bytes: 0,
+            due: Vec::new(),
+            open: None,
+        }
+    }
+
+    #[inline(always)]
+    pub fn trace(&self) -> &Trace<Task<Op>> {
+        &self.trace
+    }
+
+    #[inline(always)]
+    pub fn rules(&self) -> Rules {
+        self.rules
+    }
+
+    #[inline(always)]
+    pub fn pending(&self) -> usize {
+        self.pending
+    }
+
+    #[inline(always)]
+    pub fn bytes(&self) -> usize {
+        usize::try_from(self.bytes).unwrap_or(usize::MAX)
+    }
+
+    /// The operation of an entry that is known to be pending.
+    #[inline(always)]
+    pub fn op(&self, key: Key) -> &Op {
+        self.trace[key].op().expect("the entry is pending")
+    }
+
+    /// Whether the entry is still there, and pending.
+    #[inline]
+    pub fn is_pending(&self, key: Key) -> bool {
+        self.trace.get(key).is_some_and(|task| task.op().is_some())
+    }
+
+    /// The entry's operation, unless it has failed or must keep its identity for a handle's sake.
+    #[inline(always)]
+    pub fn unclaimed(&self, key: Key) -> Option<&Op> {
+        let task = &self.trace[key];
+        let mailbox = self.annexes.get(task).and_then(|annex| annex.mailbox.as_ref());
+        task.op().filter(|_| !mailbox.is_some_and(Mailbox::is_awaited))
+    }
+
+    /// Whether the entry is the one that answers to this mailbox.
+    pub fn answers_to(&self, key: Key, mailbox: &Mailbox<T, E>) -> bool {
+        let own = self.trace.get(key).and_then(|task| self.annexes.get(task)?.mailbox.as_ref());
+        own.is_some_and(|own| own.is_other_end_of(mailbox))
+    }
+
+    pub fn successors(&self, Successors { older, newer }: Successors) -> impl Iterator<Item = Key> {
+        self.trace.keys_back_from(newer).take_while(move |&key| Some(key) != older)
+    }
+
+    /// Adds an operation just before `place`; with `None`, as the newest.
+    #[inline(always)]
+    pub fn insert(
+        &mut self,
+        place: Option<Key>,
+        op: Op,
+        effect: &Footprint,
+        bytes: usize,
+        issued_at: Line,
+    ) -> Key {
+        let mut task = Task::new(Slot::Pending(op), issued_at);
+        self.annexes.set_bytes(&mut task, bytes);
+        (self.pending, self.bytes) = (self.pending + 1, self.bytes + bytes as u128);
+        self.dead_work.earn_credit();
+        self.trace.insert(place, task, self.rules.ordering(effect))
+    }
+
+    /// Adds the newest entry, for an operation that ran without one. It is as if just taken out.
+    pub fn insert_taken(&mut self, name: &'static str, effect: &Footprint, issued_at: Line) -> Key {
+        self.trace.insert(None, Task::new(Slot::Out(name), issued_at), self.rules.ordering(effect))
+    }
+
+    /// Gives an entry a mailbox, and returns the other end.
+    pub fn open_mailbox(&mut self, key: Key) -> Mailbox<T, E> {
+        let annex = self.annexes.get_or_make(&mut self.trace[key]);
+        annex.mailbox.insert(Mailbox::new(None)).other_end()
+    }
+
+    /// Takes an operation out of its entry. Until it is put back, or the entry is replaced, merged
+    /// or failed, the agenda is not [whole](Self::is_whole).
+    #[inline(always)]
+    pub fn take(&mut self, key: Key, name: &'static str) -> Op {
+        let task = &mut self.trace[key];
+        let Slot::Pending(op) = mem::replace(&mut task.slot, Slot::Out(name)) else {
+            unreachable!("only a pending operation is taken");
+        };
+        self.pending -= 1;
+        self.bytes -= self.annexes.bytes(task) as u128;
+        op
+    }
+
+    pub fn put_back(&mut self, key: Key, op: Op) {
+        let task = &mut self.trace[key];
+        task.slot = Slot::Pending(op);
+        self.pending += 1;
+        self.bytes += self.annexes.bytes(task) as u128;
+    }
+
+    /// Lends a pending operation to be changed. Until [`close`](Self::close) or
+    /// [`refile`](Self::refile), the agenda is not [whole](Self::is_whole).
+    #[inline(always)]
+    pub fn open(&mut self, key: Key) -> &mut Op {
+        self.open = Some(key);
+        let Slot::Pending(op) = &mut self.trace[key].slot else {
+            unreachable!("only a pending operation is changed");
+        };
+        op
+    }
+
+    /// The open entry has not changed after all.
+    #[inline(always)]
+    pub fn close(&mut self) {
+        self.open = None;
+    }
+
+    /// The open entry has changed, and this describes it now.
+    #[inline]
+    pub fn refile(&mut self, effect: &Footprint, bytes: usize) {
+        let key = self.open.take().expect("an entry is open");
+        let task = &mut self.trace[key];
+        self.bytes = self.bytes - self.annexes.bytes(task) as u128 + bytes as u128;
+        self.annexes.set_bytes(task, bytes);
+        self.trace.refile(key, self.rules.ordering(effect));
+    }
+
+    /// Notes that the call on `line` was merged into the entry.
+    #[inline]
+    pub fn merge_call(&mut self, key: Key, line: Line) {
+        let annex = self.annexes.get_or_make(&mut self.trace[key]);
+        annex.riders.get_or_insert_default().push(Fate::Merged, line);
+    }
+
+    /// Removes the entry `newer`, whose operation was taken out and absorbed by `older`.
+    pub fn merge_entry(&mut self, older: Key, newer: Key) -> Departure<Op, T, E> {
+        let (departure, riders) = self.unlink(newer);
+        self.merge_call(older, departure.issued_at);
+        self.bequeath(riders, &[older]);
+        departure
+    }
+
+    /// Removes an entry, and puts these in its place: what it left when it ran, or its parts.
+    #[inline(always)]
+    pub fn replace(
+        &mut self,
+        key: Key,
+        ops: &mut Vec<Described<Op>>,
+    ) -> (Departure<Op, T, E>, Option<Successors>) {
+        if ops.is_empty() {
+            return (self.unlink(key).0, None);
+        }
+        let (older, newer) = (self.trace.before(Some(key)), self.trace.after(Some(key)));
+        let (departure, riders) = self.unlink(key);
+        self.adopt(newer, ops, departure.issued_at);
+        let successors = Successors { older, newer };
+        if riders.is_some() {
+            self.bequeath(riders, &self.successors(successors).collect::<Vec<_>>());
+        }
+        (departure, Some(successors))
+    }
+
+    /// Inserts nested operations just before `place`. The strict ones become due.
+    #[inline(never)]
+    pub fn adopt(&mut self, mut place: Option<Key>, ops: &mut Vec<Described<Op>>, issued_at: Line) {
+        // A flush runs these without popping them.
+        while self.due.last().is_some_and(|&key| !self.is_pending(key)) {
+            self.due.pop();
+        }
+        // Newest first, so that each joins its queues in the index at the front.
+        for Described { op, effect, bytes, is_strict } in ops.drain(..).rev() {
+            let key = self.insert(place, op, &effect, bytes, issued_at);
+            self.dead_work.is_possible |= self.rules.overwrites && effect.has_overwrite();
+            self.due.extend((is_strict || !self.rules.delay).then_some(key));
+            place = Some(key);
+        }
+    }
+
+    #[inline(always)]
+    pub fn has_due(&self) -> bool {
+        !self.due.is_empty()
+    }
+
+    pub fn next_due(&mut self) -> Option<Key> {
+        std::iter::from_fn(|| self.due.pop())
+            .find(|&key| self.trace.get(key).is_some_and(|task| task.op().is_some()))
+    }
+
+    pub fn forget_due(&mut self) {
+        self.due.clear();
+    }
+
+    /// Removes an entry that has not failed, and returns its riders with it.
+    #[inline(always)]
+    pub(super) fn unlink(&mut self, key: Key) -> (Departure<Op, T, E>, Option<Box<Riders>>) {
+        if self.has_failures() {
+            self.failures.remove(key, self.trace.before(Some(key)));
+        }
+        let mut task = self.trace.remove(key);
+        if task.op().is_some() {
+            self.pending -= 1;
+            self.bytes -= self.annexes.bytes(&task) as u128;
+        }
+        self.dead_work.is_possible &= !self.trace.is_empty();
+        let annex = self.annexes.take(&mut task);
+        let op = if let Slot::Pending(op) = task.slot { Some(op) } else { None };
+        (Departure { op, mailbox: annex.mailbox, issued_at: task.issued_at }, annex.riders)
+    }
+
+    /// Makes each of `heirs` stand for `riders`.
+    pub(super) fn bequeath(&mut self, riders: Option<Box<Riders>>, heirs: &[Key]) {
+        let (Some(mut riders), Some((&last, others))) = (riders, heirs.split_last()) else {
+            return;
+        };
+        for &heir in others {
+            self.inherit(heir, Box::new(riders.share()));
+        }
+        self.inherit(last, riders);
+    }
+
+    fn inherit(&mut self, heir: Key, riders: Box<Riders>) {
+        let own = &mut self.annexes.get_or_make(&mut self.trace[heir]).riders;
+        match own {
+            Some(own) => own.absorb(*riders),
+            None => *own = Some(riders),
+        }
+        own.as_deref_mut().map(Riders::tidy);
+    }
+
+    /// Stops keeping the index, for as long as entries run in order and nothing is searched for.
+    pub fn suspend_index(&mut self) {
+        self.trace.suspend_index();
+    }
+
+    /// Files every entry again, if the index is suspended. If `effect` panics, it stays so.
+    #[inline]
+    pub fn restore_index(&mut self, effect: impl Fn(&Op) -> Footprint) {
+        let Self { trace, failures, rules, .. } = self;
+        trace.restore_index(|key, task| match (task.op(), failures.get(key)) {
+            (Some(op), _) => rules.ordering(&effect(op)).clone(),
+            (None, Some(failed)) => failed.damage.clone(),
+            (None, None) => Footprint::everything(),
+        });
+    }
+
+    /// Whether no change is half made: no operation is out or open, and the index is there.
+    pub fn is_whole(&self) -> bool {
+        self.pending + self.failures.len() == self.trace.len()
+            && self.open.is_none()
+            && !self.trace.is_suspended()
+    }
+
+    pub fn open_entry(&self) -> Option<Key> {
+        self.open
+    }
+
+    /// The entries whose operations are out, each with its name.
+    pub fn taken_entries(&self) -> Vec<(Key, &'static str)> {
+        let name = |key| if let Slot::Out(name) = self.trace[key].slot { Some(name) } else { None };
+        let count = self.trace.len() - self.pending - self.failures.len();
+        let taken = self.trace.keys_back_from(None).filter_map(|key| Some((key, name(key)?)));
+        taken.take(count).collect()
+    }
+}

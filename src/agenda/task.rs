@@ -1,0 +1,106 @@
+//! What an entry holds.
+
+use std::mem;
+
+use super::mailbox::Mailbox;
+use super::riders::Riders;
+use crate::calls::Line;
+use crate::footprint::Footprint;
+use crate::trace::{Arena, Id, NIL};
+
+/// An operation, with the answers to all that the agenda needs to know about it.
+pub(crate) struct Described<Op> {
+    pub op: Op,
+    pub effect: Footprint,
+    pub bytes: usize,
+    pub is_strict: bool,
+}
+
+pub(super) enum Slot<Op> {
+    Pending(Op),
+    /// The operation of this name is being evaluated, or offered to a merge.
+    Out(&'static str),
+    /// The entry stays, to hold up what depends on it.
+    Failed,
+}
+
+pub(crate) struct Task<Op> {
+    pub(super) slot: Slot<Op>,
+    pub issued_at: Line,
+    /// Its `heap_bytes`, up to 4 GiB.
+    bytes: u32,
+    annex: Id,
+}
+
+impl<Op> Task<Op> {
+    #[inline(always)]
+    pub(super) fn new(slot: Slot<Op>, issued_at: Line) -> Self {
+        Self { slot, issued_at, bytes: 0, annex: NIL }
+    }
+
+    /// The operation, if it is pending.
+    #[inline(always)]
+    pub fn op(&self) -> Option<&Op> {
+        if let Slot::Pending(op) = &self.slot { Some(op) } else { None }
+    }
+}
+
+/// What few entries have. It is kept apart so that the others stay small.
+pub(super) struct Annex<T, E> {
+    pub mailbox: Option<Mailbox<T, E>>,
+    pub riders: Option<Box<Riders>>,
+    more_bytes: usize,
+}
+
+impl<T, E> Annex<T, E> {
+    const EMPTY: Self = Self { mailbox: None, riders: None, more_bytes: 0 };
+}
+
+pub(super) struct Annexes<T, E>(Arena<Annex<T, E>>);
+
+impl<T, E> Annexes<T, E> {
+    pub fn new() -> Self {
+        Self(Arena::default())
+    }
+
+    #[cfg(test)]
+    pub fn len(&self) -> usize {
+        self.0.len()
+    }
+
+    #[inline(always)]
+    pub fn get<Op>(&self, task: &Task<Op>) -> Option<&Annex<T, E>> {
+        (task.annex != NIL).then(|| &self.0[task.annex])
+    }
+
+    #[inline]
+    pub fn get_or_make<Op>(&mut self, task: &mut Task<Op>) -> &mut Annex<T, E> {
+        if task.annex == NIL {
+            task.annex = self.0.insert(Annex::EMPTY);
+        }
+        &mut self.0[task.annex]
+    }
+
+    #[inline(always)]
+    pub fn take<Op>(&mut self, task: &mut Task<Op>) -> Annex<T, E> {
+        if task.annex == NIL {
+            return Annex::EMPTY;
+        }
+        self.0.release(task.annex);
+        mem::replace(&mut self.0[mem::replace(&mut task.annex, NIL)], Annex::EMPTY)
+    }
+
+    #[inline(always)]
+    pub fn bytes<Op>(&self, task: &Task<Op>) -> usize {
+        let more = self.get(task).filter(|_| task.bytes == u32::MAX);
+        task.bytes as usize + more.map_or(0, |annex| annex.more_bytes)
+    }
+
+    #[inline(always)]
+    pub fn set_bytes<Op>(&mut self, task: &mut Task<Op>, bytes: usize) {
+        task.bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
+        if task.bytes == u32::MAX {
+            self.get_or_make(task).more_bytes = bytes - u32::MAX as usize;
+        }
+    }
+}

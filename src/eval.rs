@@ -1,0 +1,89 @@
+//! The work of an instruction set.
+//!
+//! [`Eval`] and [`Context`] each name the other, so they share a file. What a context can do is
+//! in `runtime/context.rs`.
+
+use std::fmt::Debug;
+
+use crate::agenda::{Agenda, Described};
+use crate::calls::Line;
+use crate::error::Failure;
+use crate::footprint::Footprint;
+use crate::mode::Rules;
+use crate::monitor::{Event, Monitor};
+use crate::reified::Reified;
+
+/// What an operation does when it finally runs. The crate's front page has an example.
+pub trait Eval: Reified + Debug {
+    /// What the operations act on.
+    type State;
+    /// What an operation returns.
+    type Output;
+    /// How an operation fails. Use [`Infallible`](std::convert::Infallible) if none can.
+    type Error: std::error::Error + 'static;
+
+    /// Does the work. Every older operation that this one depends on has run.
+    fn eval(self, cx: &mut Context<'_, Self>) -> Result<Self::Output, Self::Error>;
+}
+
+/// An operation's view of the runtime while it runs.
+pub struct Context<'a, Op: Eval> {
+    pub(crate) state: &'a mut Op::State,
+    pub(crate) monitor: &'a mut Monitor,
+    pub(crate) nest: &'a mut Nest<Op>,
+    pub(crate) job: &'a Job<'a>,
+}
+
+pub(crate) type AgendaOf<Op> = Agenda<Op, <Op as Eval>::Output, <Op as Eval>::Error>;
+
+/// The public call that is being served.
+#[derive(Clone, Copy)]
+pub(crate) struct Call {
+    pub line: Line,
+    pub rules: Rules,
+    /// How the operations that leave the agenda to run are counted.
+    pub reason: Event,
+    pub threads: usize,
+}
+
+/// The circumstances in which an operation runs.
+#[derive(Clone, Copy)]
+pub(crate) struct Job<'a> {
+    pub call: &'a Call,
+    pub name: &'static str,
+    pub effect: &'a Footprint,
+    pub demand: Option<&'a Footprint>,
+    pub issued_at: Line,
+    /// Whether it runs ahead of an entry that only `commute` excuses. All its nested operations
+    /// must then run too, since they need not commute with that entry.
+    pub overtakes: bool,
+}
+
+/// The nested operations of one evaluation. They reach the runtime's agenda only when `eval` has
+/// returned, so an evaluation can happen on any thread.
+pub(crate) struct Nest<Op: Eval> {
+    pub ops: Vec<Described<Op>>,
+    pub aside: Option<Box<Aside<Op>>>,
+}
+
+/// The part of a nest that most evaluations never need.
+pub(crate) struct Aside<Op: Eval> {
+    /// The nested operations issued before the latest `state` or `run`.
+    pub earlier: AgendaOf<Op>,
+    /// Failures that have no entry, such as that of a nested operation that was refused.
+    pub failures: Vec<Failure<Op::Error>>,
+    pub retries: Vec<Described<Op>>,
+}
+
+impl<Op: Eval> Default for Nest<Op> {
+    fn default() -> Self {
+        Self { ops: Vec::new(), aside: None }
+    }
+}
+
+impl<Op: Eval> Nest<Op> {
+    #[inline(always)]
+    pub fn is_empty(&self) -> bool {
+        self.ops.is_empty() && self.aside.is_none()
+    }
+}

@@ -1,0 +1,386 @@
+//! The runtime's public calls.
+
+use std::fmt;
+use std::ops::Range;
+use std::panic::{self, Location};
+
+use super::delayed::Delayed;
+use super::force::Goal;
+use super::limits::Limits;
+#[cfg(feature = "parallel")]
+use super::pace::Pace;
+use super::scheduler::{Scheduler, Scratch, Stop};
+use crate::agenda::{Agenda, Mailbox};
+use crate::calls::Line;
+use crate::error::{Cause, Error, Failure, FinishError};
+use crate::eval::{AgendaOf, Call, Eval};
+use crate::footprint::{Footprint, Resource};
+use crate::mode::{Mode, Rules};
+use crate::monitor::{Event, Monitor, Recorder, Stats};
+use crate::trace::Key;
+
+/// Owns a state, delays the operations on it, and runs only those that a read depends on.
+///
+/// The crate's front page has an example. [`Inspect`](crate::Inspect) adds statistics,
+/// explanations and profiles.
+///
+/// # Failures
+///
+/// An operation that fails stays in the trace, and whatever depends on the cells it writes fails
+/// with the same cause until [`clear_failures`](Self::clear_failures). Unrelated work goes on.
+/// A panic in `eval` reaches the caller, and counts as a failure afterwards. A panic in any other
+/// code of yours reaches the caller too, and leaves the runtime fit for use.
+///
+/// # Dropping
+///
+/// Dropping a runtime runs what is pending and prints any failures to standard error. Use
+/// [`finish`](Self::finish) to get them as a value, or [`discard`](Self::discard) to run nothing.
+pub struct LazyRuntime<Op: Eval> {
+    /// `None` only once `finish` or `discard` has taken it.
+    pub(super) state: Option<Op::State>,
+    pub(crate) agenda: AgendaOf<Op>,
+    pub(crate) monitor: Monitor,
+    scratch: Scratch<Op>,
+    mode: Mode,
+    limits: Limits,
+    pub(super) made_at: Line,
+    #[cfg(feature = "parallel")]
+    pub(super) pace: Pace,
+}
+
+const HAS_STATE: &str = "the state stays until the runtime is consumed";
+
+impl<Op: Eval> LazyRuntime<Op> {
+    /// A runtime in [`Mode::Lazy`] with the default [`Limits`].
+    #[track_caller]
+    pub fn new(state: Op::State) -> Self {
+        Self::with_mode(state, Mode::Lazy)
+    }
+
+    /// A runtime in the given mode.
+    #[track_caller]
+    pub fn with_mode(state: Op::State, mode: Mode) -> Self {
+        Self::with_rules(state, mode, Rules::of(mode))
+    }
+
+    #[track_caller]
+    pub(crate) fn with_rules(state: Op::State, mode: Mode, rules: Rules) -> Self {
+        Self {
+            state: Some(state),
+            agenda: Agenda::new(rules),
+            monitor: Monitor::default(),
+            scratch: Scratch::default(),
+            mode,
+            limits: Limits::new(),
+            made_at: Location::caller(),
+            #[cfg(feature = "parallel")]
+            pace: Pace::default(),
+        }
+    }
+
+    /// The mode that it was made with.
+    #[inline]
+    pub fn mode(&self) -> Mode {
+        self.mode
+    }
+
+    /// Bounds the trace, from the next call on.
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.limits = limits;
+    }
+
+    /// How many operations are waiting to run.
+    #[inline]
+    pub fn pending(&self) -> usize {
+        self.agenda.pending()
+    }
+
+    /// Delays an operation, or runs it if it is strict. Its result is not kept, so it may merge
+    /// with an older one. Costs O(log n) in a trace of n.
+    ///
+    /// # Errors
+    ///
+    /// Only when it has to run now: it is strict, it merged into one that is, or the trace is
+    /// full of work that a failure holds up. Then as for [`run`](Self::run).
+    #[inline]
+    #[track_caller]
+    pub fn submit(&mut self, op: Op) -> Result<(), Error<Op::Error>> {
+        if self.must_run_now(&op) {
+            return self.run(op).map(drop);
+        }
+        self.serve(Location::caller(), |scheduler| scheduler.enqueue(op))
+    }
+
+    /// Delays an operation and returns a handle to its result.
+    ///
+    /// # Errors
+    ///
+    /// As for [`submit`](Self::submit).
+    #[track_caller]
+    pub fn delay(&mut self, op: Op) -> Result<Delayed<Op>, Error<Op::Error>> {
+        let (name, issued_at) = (op.name(), Location::caller());
+        if self.must_run_now(&op) {
+            let mailbox = Mailbox::new(Some(Ok(self.run(op)?)));
+            return Ok(Delayed { key: Key::default(), mailbox, name, issued_at });
+        }
+        self.serve(issued_at, |scheduler| {
+            let key = scheduler.enqueue_apart(op);
+            Ok(Delayed { key, mailbox: scheduler.agenda.open_mailbox(key), name, issued_at })
+        })
+    }
+
+    /// The result of a delayed operation, which runs now if it has not yet.
+    ///
+    /// # Errors
+    ///
+    /// If it fails, depends on a failure, or is not in this runtime. To keep the handle for
+    /// another try, call [`resolve`](Self::resolve) first.
+    #[track_caller]
+    pub fn force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
+        let resolved = self.resolve(&handle);
+        if self.holds(&handle) {
+            drop(self.agenda.acknowledge(handle.key));
+        }
+        resolved?;
+        handle.try_take().expect("a resolved operation has left its result")
+    }
+
+    /// Runs a delayed operation if it has not run, and leaves its result in the handle.
+    ///
+    /// # Errors
+    ///
+    /// As for [`force`](Self::force).
+    #[track_caller]
+    pub fn resolve(&mut self, handle: &Delayed<Op>) -> Result<(), Error<Op::Error>> {
+        if let Some(answer) = &*handle.mailbox.open() {
+            return answer.as_ref().map(drop).map_err(Error::clone);
+        }
+        if !self.holds(handle) {
+            let (nothing, here) = (Footprint::none(), Location::caller());
+            return Err(Failure::new(
+                handle.name,
+                &nothing,
+                handle.issued_at,
+                here,
+                Cause::UnknownHandle,
+            )
+            .into());
+        }
+        self.serve(Location::caller(), |scheduler| scheduler.force_with_due(handle.key))
+    }
+
+    /// Runs what an operation depends on, then the operation, and returns its result.
+    ///
+    /// # Errors
+    ///
+    /// If it fails, or depends on a failure. In the second case it is refused: it has not run
+    /// and is not kept.
+    #[track_caller]
+    pub fn run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
+        let mut stopped = None;
+        let result = self.serve(Location::caller(), |scheduler| {
+            scheduler.run_now(op).inspect_err(|&stop| stopped = Some(stop))
+        });
+        // Not before now, since a panic could have taken the error's place.
+        if let Some(Stop::OwnFailure(key)) = stopped {
+            drop(self.agenda.acknowledge(key));
+        }
+        result
+    }
+
+    /// Merges without first building the newer operation, which saves a copy when that would
+    /// only be taken apart again.
+    ///
+    /// `effect` is the footprint that the newer operation would have. `merge` is given the
+    /// newest operation that conflicts with it, if there is one that may merge, and returns
+    /// whether it now does the work of both. On `Ok(false)`, [`submit`](Self::submit) as usual.
+    ///
+    /// # Errors
+    ///
+    /// If the merged operation is strict and cannot run.
+    #[inline]
+    #[track_caller]
+    pub fn amend(
+        &mut self,
+        effect: &Footprint,
+        merge: impl FnOnce(&mut Op) -> bool,
+    ) -> Result<bool, Error<Op::Error>> {
+        if self.is_jammed() {
+            return Ok(false);
+        }
+        self.serve(Location::caller(), |scheduler| scheduler.amend(effect, merge))
+    }
+
+    /// Runs what conflicts with `footprint`, then lends the state. This is a strict operation
+    /// whose result can borrow. Keep to the footprint: other cells may be out of date.
+    ///
+    /// # Errors
+    ///
+    /// If the footprint depends on a failure.
+    #[inline]
+    #[track_caller]
+    pub fn state_for(&mut self, footprint: &Footprint) -> Result<&mut Op::State, Error<Op::Error>> {
+        if !self.agenda.trace().is_empty() && !footprint.is_none() {
+            let goal = Goal::access(footprint);
+            self.serve(Location::caller(), |scheduler| scheduler.reach(&goal).map(drop))?;
+        }
+        Ok(self.state.as_mut().expect(HAS_STATE))
+    }
+
+    /// The state as it is now, without the pending operations.
+    #[inline]
+    pub fn state_unforced(&self) -> &Op::State {
+        self.state.as_ref().expect(HAS_STATE)
+    }
+
+    /// The widest range of cells around `cell` that are up to date in
+    /// [`state_unforced`](Self::state_unforced); empty if `cell` is not. It stays so until the
+    /// next submission, so a run of reads needs only one check.
+    #[inline]
+    pub fn settled_around(&self, resource: Resource, cell: usize) -> Range<usize> {
+        self.agenda.trace().unwritten_around(resource, cell)
+    }
+
+    /// Runs everything that does not depend on a failure.
+    ///
+    /// # Errors
+    ///
+    /// Every failure that has not been cleared, old or new.
+    #[track_caller]
+    pub fn flush(&mut self) -> Result<(), Error<Op::Error>> {
+        self.serve(Location::caller(), |scheduler| scheduler.flush())
+    }
+
+    /// Runs everything and returns the state.
+    ///
+    /// # Errors
+    ///
+    /// As for [`flush`](Self::flush). The error holds the state.
+    #[track_caller]
+    pub fn finish(mut self) -> Result<Op::State, FinishError<Op::State, Op::Error>> {
+        self.monitor.lift_guards();
+        match self.flush() {
+            Ok(()) => Ok(self.discard()),
+            Err(error) => Err(FinishError::new(error, self.discard())),
+        }
+    }
+
+    /// Gives up what is pending and what has failed, and returns the state as it is.
+    pub fn discard(mut self) -> Op::State {
+        self.state.take().expect(HAS_STATE)
+    }
+
+    /// Gives up the pending operations and the failures that conflict with `footprint`. Work
+    /// that they had already made dead does not come back.
+    #[track_caller]
+    pub fn discard_conflicting(&mut self, footprint: &Footprint) {
+        self.enter(Location::caller(), |scheduler| scheduler.discard_conflicting(footprint));
+    }
+
+    /// Whether there is a failure that has not been cleared.
+    #[inline]
+    pub fn has_failures(&self) -> bool {
+        self.agenda.has_failures()
+    }
+
+    /// The failures that have not been cleared, oldest first.
+    pub fn failures(&self) -> Vec<Failure<Op::Error>> {
+        self.agenda.failures()
+    }
+
+    /// Forgets every failure and returns them, oldest first. What they held up may run again,
+    /// on the state as they left it.
+    pub fn clear_failures(&mut self) -> Vec<Failure<Op::Error>> {
+        self.clear_failures_if(|_| true)
+    }
+
+    /// Like [`clear_failures`](Self::clear_failures), for the chosen ones.
+    pub fn clear_failures_if(
+        &mut self,
+        mut chosen: impl FnMut(&Failure<Op::Error>) -> bool,
+    ) -> Vec<Failure<Op::Error>> {
+        let mut keys = self.agenda.failed_keys();
+        keys.retain(|&key| self.agenda.failures_of(key).iter().any(&mut chosen));
+        self.agenda.discard(&keys).into_iter().flat_map(|(_, failures)| failures).collect()
+    }
+
+    pub(crate) fn current_stats(&self) -> Stats {
+        Stats { pending: self.pending(), pending_bytes: self.agenda.bytes(), ..self.monitor.stats }
+    }
+
+    /// Whether eviction has failed to make room.
+    #[inline]
+    fn is_jammed(&self) -> bool {
+        self.has_failures() && self.limits.are_exceeded_by(&self.agenda)
+    }
+
+    #[inline]
+    fn must_run_now(&self, op: &Op) -> bool {
+        !self.agenda.rules().delay || op.is_strict() || self.is_jammed()
+    }
+
+    pub(super) fn holds(&self, handle: &Delayed<Op>) -> bool {
+        self.agenda.answers_to(handle.key, &handle.mailbox)
+    }
+
+    /// Does the work of one public call, then restores the limits.
+    #[inline(always)]
+    pub(super) fn serve<T>(
+        &mut self,
+        line: Line,
+        work: impl FnOnce(&mut Scheduler<'_, Op>) -> Result<T, Stop>,
+    ) -> Result<T, Error<Op::Error>> {
+        let limits = self.limits;
+        self.enter(line, |scheduler| {
+            let result = work(scheduler).map_err(|stop| scheduler.error(stop));
+            if !limits.are_exceeded_by(scheduler.agenda) {
+                return result;
+            }
+            let evicted = scheduler.evict(limits);
+            result.and_then(|value| evicted.map(|()| value).map_err(|stop| scheduler.error(stop)))
+        })
+    }
+
+    /// The only way to a scheduler. A panic comes out of here once the agenda is whole again.
+    #[inline(always)]
+    fn enter<T>(&mut self, line: Line, work: impl FnOnce(&mut Scheduler<'_, Op>) -> T) -> T {
+        self.monitor.record(Recorder::begin_call);
+        let call = Call { line, rules: self.agenda.rules(), reason: Event::Forced, threads: 1 };
+        let mut scheduler = Scheduler {
+            agenda: &mut self.agenda,
+            state: self.state.as_mut().expect(HAS_STATE),
+            monitor: &mut self.monitor,
+            scratch: &mut self.scratch,
+            call,
+            heeds_guards: true,
+        };
+        match scheduler.repairing(work) {
+            Ok(value) if !self.monitor.holds_panic() => {
+                self.monitor.record(Recorder::end_call);
+                value
+            }
+            ending => {
+                let payload = ending.map(|value| self.monitor.dispose(value)).err();
+                let payload = payload.or(self.monitor.take_panic());
+                panic::resume_unwind(payload.expect("there is a panic, unwinding or held"))
+            }
+        }
+    }
+}
+
+impl<Op: Eval<State: Default>> Default for LazyRuntime<Op> {
+    #[track_caller]
+    fn default() -> Self {
+        Self::new(Op::State::default())
+    }
+}
+
+impl<Op: Eval> fmt::Debug for LazyRuntime<Op> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LazyRuntime")
+            .field("mode", &self.mode)
+            .field("pending", &self.pending())
+            .field("failed", &self.agenda.failed_keys().len())
+            .finish_non_exhaustive()
+    }
+}
