@@ -9,6 +9,8 @@ mod entries;
 mod failing;
 mod failures;
 mod hiding;
+#[cfg(test)]
+mod invariants;
 mod mailbox;
 mod riders;
 mod task;

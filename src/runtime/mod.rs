@@ -2,6 +2,8 @@
 
 mod context;
 mod delayed;
+#[cfg(test)]
+mod differential;
 mod dropping;
 mod evaluate;
 mod execute;

@@ -1,0 +1,378 @@
+//! Runs a program on the runtime, checks what must hold after each call, and notes what it saw.
+
+use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe, Location};
+
+use super::instructions::{Broken, Op, Output, State, bytes, footprint, touching};
+use super::model::{LEN, Shape, first_row};
+use super::program::{Ending, How, MAX_OPERATIONS, Program, Step};
+use super::world::{CallSet, Diary, Hook, Injected, World};
+use crate::inspect::LazyGuard;
+use crate::{
+    AccessKind, Calls, Cause, Delayed, Error, Failure, Footprint, Inspect, LazyRuntime, Limits,
+    Mode, Resource,
+};
+
+/// Something that a program saw.
+pub struct Answer {
+    pub question: Question,
+    pub value: i64,
+    /// Whether the program had gone on past a failure or a discard by then.
+    pub may_be_tainted: bool,
+}
+
+pub enum Question {
+    Result {
+        call: usize,
+    },
+    /// A cell, after so many of the calls that have an operation.
+    Cell {
+        at: usize,
+        calls: usize,
+    },
+}
+
+#[derive(Default)]
+pub struct Transcript {
+    pub answers: Vec<Answer>,
+    pub accepted: CallSet,
+    /// Accepted by a merge that then panicked, so that the runtime could not know.
+    pub smuggled: CallSet,
+    /// What failures named as issuing them or merged into them, and as dropped in their favour.
+    pub named: CallSet,
+    pub named_as_dropped: CallSet,
+    /// What was reported as not having taken effect, or was discarded.
+    pub lost: CallSet,
+    pub has_discarded: bool,
+    pub diary: Diary,
+}
+
+struct Driver {
+    rt: LazyRuntime<Op>,
+    world: &'static World,
+    transcript: Transcript,
+    /// The line of each call that has an operation.
+    lines: Vec<&'static Location<'static>>,
+    handles: Vec<(usize, Delayed<Op>)>,
+    guard: Option<LazyGuard>,
+    entries: usize,
+    is_profiling: bool,
+    is_parallel: bool,
+    has_gone_on: bool,
+}
+
+type Outcome<T> = Result<T, Error<Broken>>;
+
+type Caller = fn(&mut Driver, How, Op) -> Outcome<Option<i64>>;
+
+/// A line for each call, so that reports can be traced back.
+const LINES: [Caller; MAX_OPERATIONS] = [
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+    |driver, how, op| driver.call(how, op),
+];
+
+/// Calls the method, or its `par_` form.
+macro_rules! either {
+    ($driver:ident, $serial:ident or $parallel:ident($($argument:expr),*)) => {
+        match $driver.is_parallel {
+            #[cfg(feature = "parallel")]
+            true => $driver.rt.$parallel($($argument),*),
+            _ => $driver.rt.$serial($($argument),*),
+        }
+    };
+}
+
+pub fn run(program: &Program, world: &'static World) -> Transcript {
+    world.reset(&program.fuses);
+    let mut driver = Driver {
+        rt: LazyRuntime::with_mode(State::new(first_row()), program.mode),
+        world,
+        transcript: Transcript::default(),
+        lines: Vec::new(),
+        handles: Vec::new(),
+        guard: None,
+        entries: usize::MAX,
+        is_profiling: false,
+        is_parallel: false,
+        has_gone_on: false,
+    };
+    #[cfg(feature = "parallel")]
+    driver.rt.set_parallel_threshold(std::time::Duration::ZERO);
+    for (step, is_parallel) in &program.steps {
+        driver.is_parallel = *is_parallel;
+        driver.take(step);
+    }
+    let mut transcript = driver.end(program.ending);
+    transcript.diary = world.diary().clone();
+    transcript
+}
+
+impl Driver {
+    fn take(&mut self, step: &Step) {
+        let reading =
+            |range: &Range<usize>| touching(Footprint::none(), AccessKind::Read, range.clone());
+        match *step {
+            Step::Issue { how, ref shape, is_strict } => self.issue(how, shape, is_strict),
+            Step::Force(_) | Step::Resolve(_) | Step::Release(_) if self.handles.is_empty() => {}
+            Step::Force(at) => {
+                let (call, handle) = self.handles.swap_remove(at % self.handles.len());
+                let value = self
+                    .attempt(|this| either!(this, force or par_force(handle)).map(Output::value));
+                self.answer(Question::Result { call }, value);
+            }
+            Step::Resolve(at) => {
+                let at = at % self.handles.len();
+                self.attempt(|this| this.rt.resolve(&this.handles[at].1));
+            }
+            Step::Release(at) => drop(self.handles.swap_remove(at % self.handles.len())),
+            Step::Look(ref range) => {
+                let footprint = reading(range);
+                if self
+                    .attempt(|this| either!(this, state_for or par_state_for(&footprint)).map(drop))
+                    .is_some()
+                {
+                    self.read(range.clone());
+                }
+            }
+            Step::Peek(at) => {
+                let (half, start) = (LEN / 2, at - at % (LEN / 2));
+                let settled = self.rt.settled_around(Resource::new((at / half) as u32), at % half);
+                self.read(start + settled.start..start + settled.end.min(half));
+            }
+            Step::Flush => {
+                if self.attempt(|this| either!(this, flush or par_flush())).is_some() {
+                    assert_eq!(self.rt.pending(), 0);
+                }
+            }
+            Step::Clear => self.clear(|| true),
+            Step::ClearEveryOther => {
+                let mut is_chosen = false;
+                self.clear(|| {
+                    is_chosen = !is_chosen;
+                    is_chosen
+                });
+            }
+            Step::Discard(ref range) => self.discard(&reading(range)),
+            Step::Limit { entries, bytes, evict } => {
+                self.entries = entries;
+                self.rt.set_limits(Limits::new().entries(entries).bytes(bytes).evict(evict));
+            }
+            Step::ToggleGuard => self.guard = self.guard.is_none().then(|| self.rt.stay_lazy()),
+            Step::ToggleProfile => {
+                self.is_profiling = !self.is_profiling;
+                if self.is_profiling {
+                    self.rt.start_profile();
+                } else {
+                    self.attempt(|this| Ok(this.rt.finish_profile()));
+                }
+            }
+            Step::Explain(ref range) => {
+                drop(self.attempt(|this| Ok(this.rt.explain(&reading(range)))))
+            }
+        }
+    }
+
+    fn issue(&mut self, how: How, shape: &Shape, is_strict: bool) {
+        let (call, before) = (self.lines.len(), self.rt.stats().submitted);
+        let op = Op::new(shape.clone(), is_strict, 1 << call);
+        let value = self.attempt(|this| LINES[call](this, how, op));
+        if self.rt.stats().submitted > before {
+            self.transcript.accepted |= 1 << call;
+        } else if self.world.diary().absorbed & 1 << call != 0 {
+            self.transcript.accepted |= 1 << call;
+            self.transcript.smuggled |= 1 << call;
+        } else {
+            assert!(value.is_none(), "a call that returns `Ok` is accepted");
+        }
+        if value.is_some() && !self.rt.has_failures() {
+            assert!(self.rt.pending() <= self.entries, "the limits hold when a call returns");
+        }
+        self.answer(Question::Result { call }, value.flatten());
+    }
+
+    /// Makes the call, from the caller's line.
+    #[track_caller]
+    fn call(&mut self, how: How, op: Op) -> Outcome<Option<i64>> {
+        self.lines.push(Location::caller());
+        match how {
+            How::Run => return Ok(Some(either!(self, run or par_run(op))?.value())),
+            How::Delay => self.handles.push((self.lines.len() - 1, self.rt.delay(op)?)),
+            How::Submit => self.rt.submit(op)?,
+            How::Amend => {
+                let hooks = [Hook::BeforeAmend, Hook::AfterAmend];
+                let amend = |older: &mut Op| older.absorb(&op.shape, op.tag.0, hooks);
+                if !self.rt.amend(&footprint(&op.shape), amend)? {
+                    self.rt.submit(op)?;
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn clear(&mut self, mut chosen: impl FnMut() -> bool) {
+        let world = self.world;
+        let choose = |_: &Failure<Broken>| {
+            world.pass(Hook::ChooseFailure);
+            chosen()
+        };
+        if self
+            .attempt(|this| Ok(this.rt.clear_failures_if(choose)))
+            .is_some_and(|all| !all.is_empty())
+        {
+            self.go_on();
+        }
+    }
+
+    fn discard(&mut self, footprint: &Footprint) {
+        self.world.diary().dropped = 0;
+        self.attempt(|this| {
+            this.rt.discard_conflicting(footprint);
+            Ok(())
+        });
+        self.transcript.lost |= self.world.diary().dropped;
+        self.transcript.has_discarded = true;
+        self.go_on();
+    }
+
+    fn go_on(&mut self) {
+        self.has_gone_on = true;
+        self.world.diary().spoilt = 0;
+    }
+
+    fn answer(&mut self, question: Question, value: Option<i64>) {
+        let may_be_tainted = self.has_gone_on;
+        self.transcript.answers.extend(value.map(|value| Answer {
+            question,
+            value,
+            may_be_tainted,
+        }));
+    }
+
+    fn read(&mut self, cells: Range<usize>) {
+        for at in cells {
+            let value = self.rt.state_unforced().get(at);
+            self.answer(Question::Cell { at, calls: self.lines.len() }, Some(value));
+        }
+    }
+
+    /// Makes a call with the faults armed. `None` if it fails or panics.
+    fn attempt<T>(&mut self, call: impl FnOnce(&mut Self) -> Outcome<T>) -> Option<T> {
+        let panics = self.world.diary().panics;
+        self.world.arm(true);
+        let ending = panic::catch_unwind(AssertUnwindSafe(|| call(self)));
+        self.world.arm(false);
+        assert!(
+            ending.as_ref().err().is_none_or(|payload| payload.is::<Injected>()),
+            "the runtime panicked"
+        );
+        assert_eq!(
+            ending.is_err(),
+            self.world.diary().panics > panics,
+            "a panic reaches the caller"
+        );
+
+        let outcome = ending.ok();
+        if let Some(Err(error)) = &outcome {
+            error.failures().iter().for_each(|failure| self.note(failure));
+        }
+        self.rt.failures().iter().for_each(|failure| self.note(failure));
+        self.check();
+        outcome?.ok()
+    }
+
+    fn check(&self) {
+        let (faults, panics) = {
+            let diary = self.world.diary();
+            (diary.faults, diary.panics)
+        };
+        self.rt.agenda.assert_invariants(|op| (footprint(&op.shape), bytes(&op.shape)), panics > 0);
+        let stats = self.rt.stats();
+        let (came, went) =
+            (stats.submitted + stats.nested, stats.ran() + stats.avoided() + stats.split);
+        // A panic while `delegate` wraps nested operations takes the rest with the failed parent.
+        assert!(came == went || panics > 0 && came > went, "every operation is counted once");
+        assert!(faults > 0 || self.rt.mode() != Mode::Strict || stats.pending == 0);
+    }
+
+    fn calls_on(&self, lines: &[&Location<'_>]) -> CallSet {
+        let call = |line: &&Location<'_>| {
+            self.lines.iter().position(|own| own == line).expect("a call's line")
+        };
+        lines.iter().fold(0, |calls, line| calls | 1 << call(line))
+    }
+
+    fn calls_in(&self, calls: &Calls) -> CallSet {
+        assert!(calls.count() >= calls.lines().len() as u64);
+        self.calls_on(calls.lines())
+    }
+
+    fn note(&mut self, failure: &Failure<Broken>) {
+        match failure.cause() {
+            Cause::Forbidden => return assert!(self.guard.is_some()),
+            Cause::UnknownHandle => return assert!(self.transcript.has_discarded),
+            _ => assert!(self.world.diary().faults > 0, "nothing fails unless it is made to"),
+        }
+        let named = self.calls_on(&[failure.issued_at()]) | self.calls_in(failure.merged());
+        self.transcript.named |= named;
+        self.transcript.named_as_dropped |= self.calls_in(failure.dropped());
+        if !matches!(failure.cause(), Cause::Eval(Broken { loses_nothing: true })) {
+            self.transcript.lost |= named;
+        }
+    }
+
+    fn end(mut self, ending: Ending) -> Transcript {
+        self.guard = None;
+        if ending == Ending::Persevere {
+            // Each round uses up a fault or a failure.
+            let is_done = (0..200).any(|_| {
+                self.clear(|| true);
+                self.attempt(|this| either!(this, flush or par_flush())).is_some()
+            });
+            assert!(is_done, "clearing every failure lets a flush end");
+        }
+        let rt = std::mem::replace(&mut self.rt, LazyRuntime::new(State::new(first_row())));
+        if ending == Ending::Drop {
+            drop(rt);
+        } else {
+            let state = rt.finish().unwrap_or_else(|unfinished| {
+                unfinished.error().failures().iter().for_each(|failure| self.note(failure));
+                self.transcript.lost |= self.calls_in(unfinished.error().held_up());
+                self.has_gone_on = true;
+                unfinished.into_state()
+            });
+            self.rt = LazyRuntime::new(state);
+            self.read(0..LEN);
+        }
+        for (call, handle) in std::mem::take(&mut self.handles) {
+            let result = handle.try_take().ok();
+            assert!(
+                result.is_some() || self.transcript.lost & 1 << call != 0,
+                "a handle is answered"
+            );
+            self.answer(Question::Result { call }, result.and_then(Result::ok).map(Output::value));
+        }
+        self.transcript
+    }
+}

@@ -1,0 +1,54 @@
+//! The one test in which every feature of the runtime can meet every other.
+//!
+//! A seed gives a program, a mode, limits and a few faults: a failure or a panic at some call into
+//! user code. `driver` runs the program and checks the invariants after each call. `judge` then
+//! compares what it saw with `model`, which shares no code with the runtime.
+//!
+//! `LAZY_EFFECTS_PROGRAMS` sets the number of programs, and `LAZY_EFFECTS_SEED` the first seed:
+//!
+//! ```sh
+//! LAZY_EFFECTS_PROGRAMS=10000000 cargo test --release --all-features --lib differential
+//! ```
+
+mod driver;
+mod instructions;
+mod judge;
+mod model;
+mod program;
+mod world;
+
+use std::env;
+use std::panic::{self, AssertUnwindSafe};
+
+use self::program::Program;
+use self::world::{Hook, World};
+
+fn setting(name: &str, default: u64) -> u64 {
+    env::var(name).map_or(default, |text| text.parse().expect("a setting is a number"))
+}
+
+fn run_programs() {
+    let (first, count) =
+        (setting("LAZY_EFFECTS_SEED", 0), setting("LAZY_EFFECTS_PROGRAMS", 10_000));
+    let world = World::get();
+    #[cfg(feature = "tracing")]
+    let _subscription = tracing::subscriber::set_default(world::Subscriber(world));
+    for seed in first..first + count {
+        let program = Program::from_seed(seed);
+        let check = || judge::judge(&program, &driver::run(&program, world));
+        if panic::catch_unwind(AssertUnwindSafe(check)).is_err() {
+            panic!("LAZY_EFFECTS_SEED={seed} fails:\n{program}");
+        }
+    }
+    for hook in Hook::ALL.into_iter().filter(|hook| hook.is_built() && count >= 10_000) {
+        assert!(world.has_ever_fired(hook), "no fault was ever injected into {hook:?}");
+    }
+}
+
+#[test]
+fn every_program_agrees_with_the_model() {
+    #[cfg(feature = "parallel")]
+    rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap().install(run_programs);
+    #[cfg(not(feature = "parallel"))]
+    run_programs();
+}
