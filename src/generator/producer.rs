@@ -5,7 +5,7 @@ use std::io::{self, Write};
 
 use super::flow::{Flow, Halt, ended};
 use super::text::{Lines, Utf8};
-use super::transducer::{Each, FlatMap, Take, Through, Transducer};
+use super::transducer::{Each, Take, Transducer};
 
 /// A procedure that hands items to a consumer. See the [module's page](super) for an example.
 ///
@@ -165,6 +165,37 @@ pub trait Producer: Sized {
         Self::Error: From<io::Error>,
     {
         self.try_map(|item| Ok(writer.write_all(item.as_ref())?)).for_each(|()| ())
+    }
+}
+
+struct Through<P, T>(P, T);
+
+impl<P: Producer, T: Transducer<P::Item, P::Error>> Producer for Through<P, T> {
+    type Item = T::Out;
+    type Error = P::Error;
+
+    #[inline]
+    fn produce(self, consumer: &mut impl FnMut(T::Out) -> Flow<P::Error>) -> Flow<P::Error> {
+        let Self(source, mut transducer) = self;
+        let mut consumer_halted = false;
+        let mut emit = |item| consumer(item).inspect_err(|_| consumer_halted = true);
+        ended(source.produce(&mut |item| transducer.step(item, &mut emit))).map_err(Halt::Fail)?;
+        if consumer_halted { Err(Halt::Stop) } else { transducer.finish(consumer) }
+    }
+}
+
+struct FlatMap<F>(F);
+
+impl<In, P: Producer, F: FnMut(In) -> P> Transducer<In, P::Error> for FlatMap<F> {
+    type Out = P::Item;
+
+    #[inline]
+    fn step(
+        &mut self,
+        item: In,
+        emit: &mut impl FnMut(P::Item) -> Flow<P::Error>,
+    ) -> Flow<P::Error> {
+        (self.0)(item).produce(emit)
     }
 }
 

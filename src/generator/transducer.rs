@@ -1,7 +1,6 @@
 //! Stages between a producer and a consumer.
 
-use super::flow::{Flow, Halt, ended};
-use super::producer::Producer;
+use super::flow::{Flow, Halt};
 
 /// A consumer of `In` that yields in turn, in a pipeline whose errors are `E`.
 ///
@@ -37,22 +36,6 @@ pub trait Transducer<In, E> {
     }
 }
 
-pub(super) struct Through<P, T>(pub P, pub T);
-
-impl<P: Producer, T: Transducer<P::Item, P::Error>> Producer for Through<P, T> {
-    type Item = T::Out;
-    type Error = P::Error;
-
-    #[inline]
-    fn produce(self, consumer: &mut impl FnMut(T::Out) -> Flow<P::Error>) -> Flow<P::Error> {
-        let Self(source, mut transducer) = self;
-        let mut consumer_halted = false;
-        let mut emit = |item| consumer(item).inspect_err(|_| consumer_halted = true);
-        ended(source.produce(&mut |item| transducer.step(item, &mut emit))).map_err(Halt::Fail)?;
-        if consumer_halted { Err(Halt::Stop) } else { transducer.finish(consumer) }
-    }
-}
-
 /// Yields at most one item for each that it takes.
 pub(super) struct Each<F>(pub F);
 
@@ -62,21 +45,6 @@ impl<In, Out, E, F: FnMut(In) -> Result<Option<Out>, E>> Transducer<In, E> for E
     #[inline]
     fn step(&mut self, item: In, emit: &mut impl FnMut(Out) -> Flow<E>) -> Flow<E> {
         (self.0)(item).map_err(Halt::Fail)?.map_or(Ok(()), emit)
-    }
-}
-
-pub(super) struct FlatMap<F>(pub F);
-
-impl<In, P: Producer, F: FnMut(In) -> P> Transducer<In, P::Error> for FlatMap<F> {
-    type Out = P::Item;
-
-    #[inline]
-    fn step(
-        &mut self,
-        item: In,
-        emit: &mut impl FnMut(P::Item) -> Flow<P::Error>,
-    ) -> Flow<P::Error> {
-        (self.0)(item).produce(emit)
     }
 }
 
