@@ -2,36 +2,36 @@
 
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
-use std::rc::Rc;
 
 use super::error::InitError;
-use super::program::{Member, MemberId, Program, Progress};
 use crate::{Cause, Context, Eval, Footprint, LazyRuntime, Reified};
 
-struct Initialize<'p> {
-    program: &'p Program,
-    field: Rc<Member>,
+/// The work of initializing one field.
+pub(super) struct Initialize<'f, F> {
+    pub name: &'f str,
+    pub footprint: Footprint,
+    pub run: F,
 }
 
-impl Reified for Initialize<'_> {
+impl<F> Reified for Initialize<'_, F> {
     fn effect(&self) -> Footprint {
-        self.field.field.as_ref().map_or_else(Footprint::none, |(_, footprint)| footprint.clone())
+        self.footprint.clone()
     }
 }
 
-impl Eval for Initialize<'_> {
+impl<F: FnOnce() -> Result<(), InitError>> Eval for Initialize<'_, F> {
     type State = ();
     type Output = ();
     type Error = InitError;
 
     fn eval(self, _: &mut Context<'_, Self>) -> Result<(), InitError> {
-        self.program.initialize(&self.field).map(drop)
+        (self.run)()
     }
 }
 
-impl fmt::Debug for Initialize<'_> {
+impl<F> fmt::Debug for Initialize<'_, F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.field.name)
+        f.write_str(self.name)
     }
 }
 
@@ -39,20 +39,14 @@ impl fmt::Debug for Initialize<'_> {
 ///
 /// Initializers access other fields while they run, and a runtime cannot be entered twice. So
 /// each access has one of its own, over the fields that are not done yet.
-pub(super) fn run_conflicting(
-    program: &Program,
-    earlier: impl Iterator<Item = MemberId>,
+pub(super) fn run_conflicting<'f, F: FnOnce() -> Result<(), InitError>>(
+    earlier: impl Iterator<Item = Initialize<'f, F>>,
     wanted: &Footprint,
 ) -> Result<(), InitError> {
-    let mut fields = earlier.map(|id| program.member(id)).collect::<Result<Vec<_>, _>>()?;
-    fields.retain(|field| !matches!(*field.progress.borrow(), Progress::Ended(Ok(_))));
     let mut runtime = LazyRuntime::new(());
     let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
         // Holding the handles keeps a field from being dropped as dead work: its value is wanted.
-        let _handles = fields
-            .into_iter()
-            .map(|field| runtime.delay(Initialize { program, field }))
-            .collect::<Result<Vec<_>, _>>()?;
+        let _handles = earlier.map(|field| runtime.delay(field)).collect::<Result<Vec<_>, _>>()?;
         runtime.state_for(wanted).map(drop)
     }));
     // Dropping it would run the other fields.

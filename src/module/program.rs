@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, mem};
 
-use super::by_footprint;
+use super::by_footprint::{Initialize, run_conflicting};
 use super::error::{InitError, InitResult, MAX_DEPTH};
 use super::strategy::Strategy;
 use crate::Footprint;
@@ -121,17 +121,32 @@ impl Program {
             && structure.strategy == Strategy::ByFootprint
             && matches!(*member.progress.borrow(), Progress::Unstarted(_))
         {
-            let fields = structure.fields.borrow().clone();
-            by_footprint::run_conflicting(
-                self,
-                fields.into_iter().take_while(|&field| field != id),
-                footprint,
-            )?;
+            self.initialize_conflicting(structure, id, footprint)?;
         }
         self.initialize(&member)
     }
 
-    pub(super) fn initialize(&self, member: &Rc<Member>) -> Result<Value, InitError> {
+    /// Initializes the fields declared before `field` that its footprint depends on.
+    fn initialize_conflicting(
+        &self,
+        structure: &Structure,
+        field: MemberId,
+        footprint: &Footprint,
+    ) -> Result<(), InitError> {
+        let mut earlier = (structure.fields.borrow().iter())
+            .take_while(|&&id| id != field)
+            .map(|&id| self.member(id))
+            .collect::<Result<Vec<_>, _>>()?;
+        earlier.retain(|member| !matches!(*member.progress.borrow(), Progress::Ended(Ok(_))));
+        let work = earlier.iter().map(|member| Initialize {
+            name: &member.name,
+            footprint: member.field.as_ref().map_or_else(Footprint::none, |(_, own)| own.clone()),
+            run: || self.initialize(member).map(drop),
+        });
+        run_conflicting(work, footprint)
+    }
+
+    fn initialize(&self, member: &Rc<Member>) -> Result<Value, InitError> {
         match &*member.progress.borrow() {
             Progress::Ended(result) => return result.clone(),
             Progress::Running => return Err(self.cycle_through(&member.name)),
