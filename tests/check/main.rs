@@ -1,0 +1,3 @@
+//! The checker of an instruction set's rules.
+
+mod reports;
