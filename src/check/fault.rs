@@ -24,16 +24,28 @@ pub enum Rule {
 
 pub(super) struct Verdict {
     pub rule: Rule,
-    pub operation: &'static str,
+    /// The names of the operations whose rule it may be, likeliest first. There is at least one.
+    pub suspects: Vec<&'static str>,
     /// What was claimed, and why that is false.
     pub claim: String,
+}
+
+impl Verdict {
+    /// What is named when the fault lies with no operation.
+    pub const STARTING_STATE: &str = "new_state";
+
+    pub fn escape(operation: &'static str) -> Self {
+        let claim =
+            format!("the footprint of `{operation}` leaves out part of a nested operation's");
+        Self { rule: Rule::Footprint, suspects: vec![operation], claim }
+    }
 }
 
 /// A smallest program on which lazy and strict execution disagree. `Display` tells the whole story.
 #[derive(Clone)]
 pub struct Fault {
     rule: Rule,
-    operation: &'static str,
+    suspects: Vec<&'static str>,
     seed: u64,
     operations: usize,
     report: String,
@@ -46,7 +58,7 @@ impl Fault {
         found: String,
         verdict: Verdict,
     ) -> Self {
-        let Verdict { rule, operation, claim } = verdict;
+        let Verdict { rule, suspects, claim } = verdict;
         let heading = match rule {
             Rule::Footprint => "a footprint is false",
             Rule::Overwrite => "an overwrite is false",
@@ -60,19 +72,27 @@ impl Fault {
         let lines = lines.join("\n");
         let report =
             format!("{heading}: {claim}.\n{lines}\nHere {found}. Replay it with `.seed({seed})`.");
-        Self { rule, operation, seed, operations: operations(program).count(), report }
+        Self { rule, suspects, seed, operations: operations(program).count(), report }
     }
 
-    /// The kind of rule at fault.
+    /// The kind of rule at fault, which is a rule of [`operation`](Self::operation).
     #[must_use]
     pub fn rule(&self) -> Rule {
         self.rule
     }
 
-    /// The [`name`](crate::Reified::name) of the operation whose rule it most likely is.
+    /// The [`name`](crate::Reified::name) of the operation whose rule it most likely is, or
+    /// `new_state` if the starting state is not repeatable.
     #[must_use]
     pub fn operation(&self) -> &'static str {
-        self.operation
+        self.suspects[0]
+    }
+
+    /// The names of all the operations whose rule it may be, starting with
+    /// [`operation`](Self::operation). There is more than one when no test could tell them apart.
+    #[must_use]
+    pub fn suspects(&self) -> &[&'static str] {
+        &self.suspects
     }
 
     /// The seed that replays it, given to [`Checker::seed`](super::Checker::seed).

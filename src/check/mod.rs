@@ -40,9 +40,14 @@
 mod blame;
 mod dice;
 mod fault;
+mod piece;
+mod probe;
 mod program;
+mod rewrite;
 mod shrink;
 mod subject;
+mod suspect;
+mod trial;
 
 use std::fmt::{self, Debug};
 

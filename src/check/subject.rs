@@ -6,9 +6,9 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::dice::Dice;
 use super::program::Call;
-use crate::error::{Cause, Error, panic_message};
+use crate::error::panic_message;
 use crate::mode::Rules;
-use crate::{Delayed, Eval, LazyRuntime, Mode};
+use crate::{Cause, Delayed, Error, Eval, LazyRuntime, Mode};
 
 type Outcome<T, Op> = Result<T, Error<<Op as Eval>::Error>>;
 type Answer<Op> = Outcome<<Op as Eval>::Output, Op>;

@@ -1,0 +1,226 @@
+//! What each rule lets the runtime do to a sequence of operations.
+//!
+//! Lazy execution is strict execution of a rewritten program. Each rewrite rests on one claim, so
+//! running a sequence strictly before and after it tests that claim and no other.
+
+use std::fmt::Debug;
+use std::ops::Range;
+use std::panic::{self, AssertUnwindSafe};
+
+use super::fault::Rule;
+use super::piece::Piece;
+use super::suspect::{Suspect, distinct, fingerprint};
+use crate::{Access, AccessKind, Merge, Reified};
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Claim {
+    /// An operation that declares no write changes nothing.
+    ReadOnly,
+    /// Neighbours whose footprints do not conflict can swap.
+    Independent,
+    /// Neighbours that `commute` excuses can swap.
+    Commute,
+    /// Neighbours can be replaced by their merge.
+    Merge,
+    /// An operation can be replaced by its parts.
+    Split,
+    /// An operation whose writes are overwritten unread can be left out.
+    Overwrite,
+}
+
+pub(super) struct Rewrite<Op> {
+    pub claim: Claim,
+    pub replaced: Range<usize>,
+    pub with: Vec<Piece<Op>>,
+    /// If it changes anything then one of these is false, whatever else is.
+    pub suspects: Vec<Suspect>,
+}
+
+impl Claim {
+    pub const ALL: [Self; 6] = [
+        Self::ReadOnly,
+        Self::Independent,
+        Self::Commute,
+        Self::Merge,
+        Self::Split,
+        Self::Overwrite,
+    ];
+
+    /// The ways in which this claim applies to `pieces[at]` and what follows it.
+    ///
+    /// A rule is asked only what the runtime could ask it, and may assume as much. One that
+    /// panics allows nothing here; the random programs report it.
+    pub fn rewrites<Op: Reified + Clone>(
+        self,
+        pieces: &[Piece<Op>],
+        at: usize,
+    ) -> Vec<Rewrite<Op>> {
+        let (older, later) = (&pieces[at], &pieces[at + 1..]);
+        let ask = || match (self, later.first()) {
+            (Self::ReadOnly, _) => Vec::from_iter(skip(older)),
+            _ if older.op.is_strict() => Vec::new(),
+            (_, None) => Vec::new(),
+            (Self::Independent, Some(newer)) => Vec::from_iter(swap(older, newer)),
+            (Self::Commute, Some(newer)) => Vec::from_iter(commute(older, newer)),
+            (Self::Merge, Some(newer)) => Vec::from_iter(merge(older, newer)),
+            (Self::Split, _) => later.iter().filter_map(|newer| split(older, newer)).collect(),
+            (Self::Overwrite, _) => Vec::from_iter(drop_dead(older, later)),
+        };
+        let edits = panic::catch_unwind(AssertUnwindSafe(ask)).unwrap_or_default();
+        let placed = edits.into_iter().map(|Edit { count, with, suspects }| Rewrite {
+            claim: self,
+            replaced: at..at + count,
+            with,
+            suspects: distinct(suspects),
+        });
+        placed.collect()
+    }
+}
+
+impl<Op: Clone + Debug> Rewrite<Op> {
+    pub fn apply(&self, pieces: &[Piece<Op>]) -> Vec<Piece<Op>> {
+        [&pieces[..self.replaced.start], &self.with, &pieces[self.replaced.end..]].concat()
+    }
+
+    /// What was claimed about `pieces`, given that it proved false.
+    pub fn denial(&self, pieces: &[Piece<Op>]) -> String {
+        let (old, new) = (&pieces[self.replaced.clone()], &self.with);
+        let says = |piece: &Piece<Op>| {
+            let origin = match piece.makers.last() {
+                Some(Suspect { rule: Rule::Merge, .. }) => "the merged ",
+                Some(_) => "the part ",
+                None => "",
+            };
+            format!("{origin}{piece:?} says that it {}", piece.effect)
+        };
+        let all_say = || old.iter().map(says).collect::<Vec<_>>().join(", and ");
+        let first = &old[0];
+        match self.claim {
+            Claim::ReadOnly => format!("{}, but it changes the state", says(first)),
+            Claim::Independent => {
+                format!("{}. These do not conflict, yet their order matters", all_say())
+            }
+            Claim::Commute => {
+                format!("`commute` lets {:?} run before {first:?}, but their order matters", old[1])
+            }
+            Claim::Merge => format!(
+                "{first:?} then {:?} merges into {:?}, which does something else",
+                old[1], new[0]
+            ),
+            Claim::Split => format!("{first:?} splits into {new:?}, which do something else"),
+            Claim::Overwrite => {
+                format!("{}. That makes {first:?} dead work, yet leaving it out shows", all_say())
+            }
+        }
+    }
+}
+
+/// Replaces `count` pieces, starting from the older one.
+struct Edit<Op> {
+    count: usize,
+    with: Vec<Piece<Op>>,
+    suspects: Vec<Suspect>,
+}
+
+fn conflict<Op>(older: &Piece<Op>, newer: &Piece<Op>) -> bool {
+    older.effect.conflicts_with(&newer.effect)
+}
+
+fn skip<Op: Reified>(piece: &Piece<Op>) -> Option<Edit<Op>> {
+    piece.effect.damage().is_none().then(|| Edit {
+        count: 1,
+        with: Vec::new(),
+        suspects: piece.guarantors(Rule::Footprint).collect(),
+    })
+}
+
+fn swap<Op: Reified + Clone>(older: &Piece<Op>, newer: &Piece<Op>) -> Option<Edit<Op>> {
+    (!conflict(older, newer)).then(|| Edit {
+        count: 2,
+        with: vec![newer.clone(), older.clone()],
+        suspects: older
+            .guarantors(Rule::Footprint)
+            .chain(newer.guarantors(Rule::Footprint))
+            .collect(),
+    })
+}
+
+fn commute<Op: Reified + Clone>(older: &Piece<Op>, newer: &Piece<Op>) -> Option<Edit<Op>> {
+    (conflict(older, newer) && older.op.commute(&newer.op)).then(|| Edit {
+        count: 2,
+        with: vec![newer.clone(), older.clone()],
+        suspects: vec![older.suspect(Rule::Commute), newer.suspect(Rule::Commute)],
+    })
+}
+
+fn merge<Op: Reified + Clone>(older: &Piece<Op>, newer: &Piece<Op>) -> Option<Edit<Op>> {
+    if !conflict(older, newer) || older.op.commute(&newer.op) || newer.op.is_strict() {
+        return None;
+    }
+    let mut merged = Op::clone(&older.op);
+    let Merge::Absorbed = merged.merge(Op::clone(&newer.op)) else { return None };
+    let suspects = vec![older.suspect(Rule::Merge), newer.suspect(Rule::Merge)];
+    let makers = distinct([&older.makers[..], &newer.makers, &suspects].concat());
+    // A sum, so that a search meets one piece however a run of merges was bracketed.
+    let id = older.id.wrapping_add(newer.id);
+    Some(Edit { count: 2, with: vec![Piece::new(merged, id, makers)], suspects })
+}
+
+fn split<Op: Reified>(whole: &Piece<Op>, demand: &Piece<Op>) -> Option<Edit<Op>> {
+    if !conflict(whole, demand) {
+        return None;
+    }
+    let suspects = vec![whole.suspect(Rule::Split)];
+    let parts = whole.op.split(&demand.effect).into_iter().enumerate().map(|(index, part)| {
+        let id = fingerprint((whole.id, index, part.effect()));
+        Piece::new(part, id, distinct([&whole.makers[..], &suspects].concat()))
+    });
+    let with: Vec<_> = parts.collect();
+    // The runtime leaves it whole otherwise.
+    let is_used = with.len() > 1 && with.iter().all(|part| whole.effect.covers(&part.effect));
+    is_used.then_some(Edit { count: 1, with, suspects })
+}
+
+fn drop_dead<Op: Reified + Clone>(dead: &Piece<Op>, later: &[Piece<Op>]) -> Option<Edit<Op>> {
+    let through = &later[..=last_overwriter(dead, later)?];
+    let overwriters = through.iter().filter(|piece| conflict(dead, piece));
+    let suspects = (overwriters.flat_map(|piece| piece.guarantors(Rule::Overwrite)))
+        // The dead one may write more than it says, and any other may read more.
+        .chain(through.iter().chain([dead]).flat_map(|piece| piece.guarantors(Rule::Footprint)))
+        .collect();
+    Some(Edit { count: 1 + through.len(), with: through.to_vec(), suspects })
+}
+
+/// Which of `later` replaces the last cell that `writer` writes, if none of them is read first.
+fn last_overwriter<Op>(writer: &Piece<Op>, later: &[Piece<Op>]) -> Option<usize> {
+    let mut live = writer.effect.accesses().to_vec();
+    live.retain(|access| access.kind().is_write());
+    if live.is_empty() {
+        return None;
+    }
+    for (index, piece) in later.iter().enumerate() {
+        let accesses = piece.effect.accesses().iter();
+        let mut reads = accesses.clone().filter(|access| access.kind() != AccessKind::Overwrite);
+        if piece.effect.is_everything() || reads.any(|read| live.iter().any(|l| l.overlaps(read))) {
+            return None;
+        }
+        for cut in accesses.filter(|access| access.kind() == AccessKind::Overwrite) {
+            live = live.into_iter().flat_map(|access| without(access, cut)).flatten().collect();
+        }
+        if live.is_empty() {
+            return Some(index);
+        }
+    }
+    None
+}
+
+/// What is left of `access` on either side of `cut`.
+fn without(access: Access, cut: &Access) -> [Option<Access>; 2] {
+    if !access.overlaps(cut) {
+        return [Some(access), None];
+    }
+    [
+        (access.first < cut.first).then(|| Access { last: cut.first - 1, ..access }),
+        (cut.last < access.last).then(|| Access { first: cut.last + 1, ..access }),
+    ]
+}
