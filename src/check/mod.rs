@@ -1,8 +1,9 @@
 //! Tests that an instruction set's rules are true.
 //!
-//! A false footprint, `commute`, `merge` or `split` silently changes answers. A [`Checker`] runs
-//! seeded random programs strictly and lazily, forcing in random orders. It shrinks any
-//! disagreement to a smallest program and names the rule at fault.
+//! A false footprint, `commute`, `merge` or `split` silently changes answers. For each seed, a
+//! [`Checker`] tests the rules of one operation, each alone. Then it runs a random program strictly
+//! and lazily, forcing in a random order. It shrinks any disagreement to a smallest program and
+//! names the rule at fault, or the [suspects](Fault::suspects) if no test can tell them apart.
 //!
 //! ```
 //! use std::convert::Infallible;
@@ -44,6 +45,7 @@ mod piece;
 mod probe;
 mod program;
 mod rewrite;
+mod screen;
 mod shrink;
 mod subject;
 mod suspect;
@@ -97,7 +99,8 @@ where
         Self { programs: programs.max(1), ..self }
     }
 
-    /// Makes programs of up to this many operations, and at least two. The default is 16.
+    /// Makes random programs of up to this many operations, and at least two. The default is 16.
+    /// The test of a single rule takes the few that it needs, whatever this is.
     pub fn max_operations(self, max_operations: usize) -> Self {
         Self { max_operations: max_operations.max(2), ..self }
     }
@@ -125,13 +128,17 @@ where
         let seeds = (0..self.programs).map(|offset| self.first_seed.wrapping_add(offset));
         let mut has_run_any = false;
         let failing = seeds.filter_map(|seed| {
-            let program =
-                program::generate(&mut Dice::new(seed), self.max_operations, &self.subject.new_op);
-            let program = self.subject.without_failures(program);
-            has_run_any |= program::operations(&program).next().is_some();
-            self.subject
-                .disagreement(&program)
-                .map(|found| (seed, shrink::shrink(&self.subject, program, found)))
+            // The two have dice of their own, so that they meet different operations.
+            let (program, found) =
+                screen::screen(&self.subject, &mut Dice::new(!seed)).or_else(|| {
+                    let dice = &mut Dice::new(seed);
+                    let program =
+                        program::generate(dice, self.max_operations, &self.subject.new_op);
+                    let program = self.subject.without_failures(program);
+                    has_run_any |= program::operations(&program).next().is_some();
+                    self.subject.disagreement(&program).map(|found| (program, found))
+                })?;
+            Some((seed, shrink::shrink(&self.subject, program, found)))
         });
         match failing
             .take(ATTEMPTS)
