@@ -1,3 +1,5 @@
 //! The checker of an instruction set's rules.
 
+mod blame;
+mod instructions;
 mod reports;
