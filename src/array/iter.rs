@@ -1,29 +1,43 @@
 //! Iterating while sorting.
+//!
+//! The elements that have been yielded are frozen, so a sort that came to move one would panic.
 #![allow(unsafe_code)]
 
 use std::convert::Infallible;
 use std::iter::FusedIterator;
+use std::marker::PhantomData;
 use std::ops::Range;
-use std::{fmt, mem, ptr, slice};
+use std::{fmt, mem, slice};
 
-use super::lazy_slice::{LazySlice, Local};
+use super::lazy_slice::{Core, LazySlice, Local};
 use crate::generator::{self, Producer};
 
 /// The iterator of [`LazySlice::iter`].
 #[must_use = "iterators are lazy and do nothing unless consumed"]
 pub struct Iter<'s, 'a, T, Threads = Local> {
-    array: &'s mut LazySlice<'a, T, Threads>,
+    core: &'s mut Core<'a, T>,
     front: slice::Iter<'s, T>,
     /// Between `front` and `back`, and perhaps not up to date.
     middle: Range<usize>,
     back: slice::Iter<'s, T>,
+    threads: PhantomData<&'s mut Threads>,
 }
 
 impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// The elements from either end, sorting as far as it goes. Elements that are skipped with
     /// `skip` or `nth` are not sorted.
     pub fn iter(&mut self) -> Iter<'_, 'a, T, Threads> {
-        Iter { middle: 0..self.len(), array: self, front: [].iter(), back: [].iter() }
+        let (middle, front, back) = (0..self.len(), [].iter(), [].iter());
+        Iter { core: &mut self.core, front, middle, back, threads: PhantomData }
+    }
+
+    /// Lets the elements that iterators have yielded change again.
+    #[inline]
+    pub(super) fn thaw(&mut self) {
+        // SAFETY: only `take_settled` freezes elements, and it lends them for no longer than its
+        // iterator borrows this array. That borrow is over, since this is `&mut self`. An iterator
+        // cannot be the caller: it has only the core.
+        unsafe { self.core.cells_mut().thaw() }
     }
 
     /// The elements as a [`Producer`], which sorts only as far as it is consumed.
@@ -50,14 +64,10 @@ impl<'s, T, Threads> Iter<'s, '_, T, Threads> {
         if start == end {
             return None;
         }
-        let settled = self.array.core.settle(if from_back { end - 1 } else { start });
+        let settled = self.core.settle(if from_back { end - 1 } else { start });
         let taken = settled.start.max(start)..settled.end.min(end);
         self.middle = if from_back { start..taken.start } else { taken.end..end };
-        // SAFETY: this extends the borrow to `'s`, for all of which the array is borrowed by the
-        // iterator, so nothing is submitted, pushed or freed. No pending operation writes these
-        // elements, nor can any that it splits into. An `ArrayOp` takes only its own range from
-        // the `Cells`, whatever its comparator does, and `Cells` borrows no more than is taken.
-        Some(unsafe { &*ptr::from_ref(self.array.core.cells().range(taken)) }.iter())
+        Some(self.core.cells_mut().freeze(taken).iter())
     }
 }
 

@@ -57,6 +57,7 @@ pub(super) struct Core<'a, T> {
 }
 
 impl<'a, T> Core<'a, T> {
+    #[track_caller]
     pub fn new(cells: Cells<'a, T>, mode: Mode) -> Self {
         Self {
             runtime: LazyRuntime::with_mode(cells, mode),
@@ -73,10 +74,10 @@ impl<'a, T> Core<'a, T> {
         self.runtime.state_unforced()
     }
 
-    #[track_caller]
-    pub fn submit(&mut self, op: ArrayOp<'a, T>) {
-        self.settled = 0..0;
-        Error::or_panic(self.runtime.submit(op));
+    /// The elements as they are now. This forces nothing.
+    #[inline]
+    pub fn cells_mut(&mut self) -> &mut Cells<'a, T> {
+        Error::or_panic(self.runtime.state_for(&Footprint::none()))
     }
 
     /// Brings element `at` up to date, and returns a range around it that is.
@@ -111,12 +112,14 @@ impl<'a, T> Core<'a, T> {
 impl<'a, T> LazySlice<'a, T> {
     /// Makes `slice` lazy.
     #[must_use]
+    #[track_caller]
     pub fn new(slice: &'a mut [T]) -> Self {
         Self::with_mode(slice, Mode::Lazy)
     }
 
     /// The same, in the given mode.
     #[must_use]
+    #[track_caller]
     pub fn with_mode(slice: &'a mut [T], mode: Mode) -> Self {
         Self::from_core(Core::new(Cells::borrowed(ELEMENTS, slice), mode))
     }
@@ -133,6 +136,13 @@ impl<'a, T> LazySlice<'a, T> {
 impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     pub(super) fn from_core(core: Core<'a, T>) -> Self {
         Self { core, threads: PhantomData }
+    }
+
+    #[track_caller]
+    pub(super) fn submit(&mut self, op: ArrayOp<'a, T>) {
+        self.thaw();
+        self.core.settled = 0..0;
+        Error::or_panic(self.core.runtime.submit(op));
     }
 
     /// The number of elements.
@@ -182,7 +192,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
             self.len()
         );
         self.core.sorted.disturb(&(at..at + 1));
-        self.core.submit(ArrayOp::write(at, value));
+        self.submit(ArrayOp::write(at, value));
     }
 
     /// Replaces every element in `range`.
@@ -193,7 +203,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     {
         let range = self.core.cells().bounds(range);
         self.core.sorted.disturb(&range);
-        self.core.submit(ArrayOp::fill(range, value));
+        self.submit(ArrayOp::fill(range, value));
     }
 
     /// What reading `range` would force, and why.

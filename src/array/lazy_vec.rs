@@ -9,7 +9,7 @@ use super::lazy_slice::{Core, LazySlice, Local, Sendable};
 use super::op::{ArrayOp, ELEMENTS};
 use crate::inspect::Monitor;
 use crate::share::Cells;
-use crate::{Error, Footprint, Inspect, LazyRuntime, Mode};
+use crate::{Inspect, LazyRuntime, Mode};
 
 /// A `Vec` whose sorts and writes happen only as far as reads need them.
 ///
@@ -52,7 +52,8 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
     /// Adds an element at the end, which forces nothing.
     #[track_caller]
     pub fn push(&mut self, element: T) {
-        Error::or_panic(self.core.runtime.state_for(&Footprint::none())).push(element);
+        self.thaw();
+        self.core.cells_mut().push(element);
     }
 
     /// Does all pending work and returns the elements.
@@ -72,6 +73,7 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
     }
 
     fn take(&mut self) -> Core<'a, T> {
+        self.thaw();
         mem::replace(&mut self.core, Core::new(Cells::new(ELEMENTS, Vec::new()), Mode::Lazy))
     }
 }

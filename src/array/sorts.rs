@@ -103,12 +103,9 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         if !is_sorted {
             core.sorted.disturb(&range);
         }
-        core.submit(
-            make(range.clone(), order.clone())
-                .with_threshold(core.threshold)
-                .with_kernel(core.kernel),
-        );
-        core.sorted.insert(range, order);
+        let sort = make(range.clone(), order.clone());
+        self.submit(sort.with_threshold(self.core.threshold).with_kernel(self.core.kernel));
+        self.core.sorted.insert(range, order);
     }
 }
 

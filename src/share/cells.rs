@@ -1,7 +1,7 @@
 //! Ranges of one slice, lent to several threads at once.
 //!
 //! A *whole* `Cells` owns or borrows the elements and records each loan. A *part* holds a pointer
-//! to the same elements and a copy of its loan. Soundness rests on four facts, all kept in this
+//! to the same elements and a copy of its loan. Soundness rests on five facts, all kept in this
 //! file:
 //!
 //! 1. No two outstanding loans share an element that either may write.
@@ -9,9 +9,11 @@
 //! 3. While any loan is outstanding, the whole gives out no reference and neither moves nor frees
 //!    the elements. If it is dropped meanwhile, it leaks them.
 //! 4. A loan ends only when its own part is consumed.
+//! 5. Frozen elements are neither given out for writing nor lent for it. While there are any, the
+//!    whole neither moves nor frees the elements.
 #![allow(unsafe_code)]
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::marker::PhantomData;
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -52,6 +54,8 @@ pub struct Cells<'a, T> {
     loans: VecDeque<Loan>,
     /// No loan reaches past this, so lending from left to right needs no search.
     lent_below: usize,
+    /// Disjoint ranges, each as its start and its end.
+    frozen: BTreeMap<usize, usize>,
     resource: Resource,
     cell_len: usize,
     elements: PhantomData<&'a mut [T]>,
@@ -85,6 +89,7 @@ impl<'a, T> Cells<'a, T> {
             role,
             loans: VecDeque::new(),
             lent_below: 0,
+            frozen: BTreeMap::new(),
             resource,
             cell_len: 1,
             elements: PhantomData,
@@ -150,15 +155,72 @@ impl<'a, T> Cells<'a, T> {
     ///
     /// # Panics
     ///
-    /// If the range is out of bounds, or is not this operation's to write.
+    /// If the range is out of bounds, is not this operation's to write, or has a frozen element.
     #[inline]
     #[track_caller]
     #[must_use]
     pub fn range_mut(&mut self, range: impl RangeBounds<usize>) -> &mut [T] {
         let range = self.permit(range, true);
-        // SAFETY: the range is in bounds, by facts 1 to 3 no other `Cells` may touch it, and
-        // this one is borrowed for as long as the slice lives.
+        assert!(!self.has_frozen(&range), "elements {range:?} cannot change: some are frozen");
+        // SAFETY: the range is in bounds, by facts 1 to 3 no other `Cells` may touch it, none of
+        // it is frozen, and this one is borrowed for as long as the slice lives.
         unsafe { slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }
+    }
+
+    /// The elements in `range`, which from now on refuse to change. So they can be kept while
+    /// operations go on writing the others. Until it is [thawed](Self::thaw), this cannot grow or
+    /// give up its elements, and it leaks them if it is dropped.
+    ///
+    /// # Panics
+    ///
+    /// If the range is out of bounds, or the elements are shared among threads.
+    #[track_caller]
+    #[must_use]
+    pub fn freeze(&mut self, range: impl RangeBounds<usize>) -> &'a [T] {
+        let range = self.bounds(range);
+        assert!(
+            self.free_len == self.len,
+            "elements that are shared among threads cannot be frozen"
+        );
+        if range.is_empty() {
+            return &[];
+        }
+        let mut joined = range.clone();
+        while let Some((&start, end)) = self.frozen.range_mut(..=joined.end).next_back()
+            && *end >= joined.start
+        {
+            joined.end = joined.end.max(*end);
+            if start <= joined.start {
+                joined.start = start;
+                break;
+            }
+            self.frozen.remove(&start);
+        }
+        self.frozen.insert(joined.start, joined.end);
+        // SAFETY: the range is in bounds and nothing is lent. By fact 5 these elements stay as they
+        // are, where they are, until `thaw`, whose caller answers for this slice. Borrowed elements
+        // last for `'a`, and owned ones for ever.
+        unsafe { slice::from_raw_parts(self.start.add(range.start), range.len()) }
+    }
+
+    /// Lets every frozen element change again.
+    ///
+    /// # Safety
+    ///
+    /// Nothing that [`freeze`](Self::freeze) has returned may be used afterwards.
+    #[inline]
+    pub unsafe fn thaw(&mut self) {
+        if !self.frozen.is_empty() {
+            self.frozen.clear();
+        }
+    }
+
+    #[inline]
+    fn has_frozen(&self, range: &Range<usize>) -> bool {
+        let last_before_end = || self.frozen.range(..range.end).next_back();
+        !self.frozen.is_empty()
+            && !range.is_empty()
+            && last_before_end().is_some_and(|(_, &end)| end > range.start)
     }
 
     /// `range` with both ends filled in.
@@ -185,7 +247,7 @@ impl<'a, T> Cells<'a, T> {
     ///
     /// # Panics
     ///
-    /// If the elements are borrowed, or are shared among threads.
+    /// If the elements are borrowed, shared among threads, or frozen.
     #[track_caller]
     pub fn push(&mut self, element: T) {
         let elements = self.owned().expect("only a `Cells` that owns all its elements can grow");
@@ -198,7 +260,7 @@ impl<'a, T> Cells<'a, T> {
     ///
     /// # Panics
     ///
-    /// If they are borrowed, or are shared among threads.
+    /// If they are borrowed, shared among threads, or frozen.
     #[track_caller]
     #[must_use]
     pub fn into_vec(mut self) -> Vec<T> {
@@ -207,7 +269,9 @@ impl<'a, T> Cells<'a, T> {
 
     fn owned(&mut self) -> Option<&mut Vec<T>> {
         match &mut self.role {
-            Role::Owner(elements) if self.loans.is_empty() => Some(elements),
+            Role::Owner(elements) if self.loans.is_empty() && self.frozen.is_empty() => {
+                Some(elements)
+            }
             _ => None,
         }
     }
@@ -268,7 +332,9 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         !matches!(self.role, Role::Part(_))
             && !footprint.is_everything()
             && self.rights(footprint).iter().all(|wanted| {
-                wanted.0.start >= self.lent_below || !lent().any(|right| clash(right, wanted))
+                !(wanted.1 && self.has_frozen(&wanted.0))
+                    && (wanted.0.start >= self.lent_below
+                        || !lent().any(|right| clash(right, wanted)))
             })
     }
 
@@ -299,7 +365,7 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
 
 impl<T> Drop for Cells<'_, T> {
     fn drop(&mut self) {
-        if !self.loans.is_empty() {
+        if !self.loans.is_empty() || !self.frozen.is_empty() {
             mem::forget(mem::replace(&mut self.role, Role::Borrower));
         }
     }

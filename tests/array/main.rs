@@ -10,6 +10,7 @@ mod process;
 mod bad_comparators;
 mod edges;
 mod laziness;
+mod lending;
 mod model;
 mod ranks;
 #[cfg(feature = "parallel")]
