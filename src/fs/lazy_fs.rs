@@ -40,6 +40,7 @@ impl Options {
     /// # Errors
     ///
     /// If `dir` is not a folder.
+    #[track_caller]
     pub fn at(self, dir: impl AsRef<Path>) -> io::Result<LazyFs> {
         let dir = dir.as_ref();
         let base = std::path::absolute(dir)
@@ -72,6 +73,7 @@ impl LazyFs {
     /// # Errors
     ///
     /// If `dir` is not a folder.
+    #[track_caller]
     pub fn at(dir: impl AsRef<Path>) -> io::Result<Self> {
         Options::new().at(dir)
     }

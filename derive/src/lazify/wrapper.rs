@@ -127,14 +127,14 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 9] {
             "new",
             quote! {
                 /// Makes `state` lazy.
-                #visibility fn new(state: #state) -> Self { Self(#krate::LazyRuntime::new(state)) }
+                #[track_caller] #visibility fn new(state: #state) -> Self { Self(#krate::LazyRuntime::new(state)) }
             },
         ),
         (
             "with_mode",
             quote! {
                 /// Wraps `state` in the given mode.
-                #visibility fn with_mode(state: #state, mode: #krate::Mode) -> Self { Self(#krate::LazyRuntime::with_mode(state, mode)) }
+                #[track_caller] #visibility fn with_mode(state: #state, mode: #krate::Mode) -> Self { Self(#krate::LazyRuntime::with_mode(state, mode)) }
             },
         ),
         (
