@@ -162,3 +162,13 @@ fn a_panic_while_dropping_reaches_the_caller_after_the_other_work() {
     let payload = catch_unwind(AssertUnwindSafe(|| drop(rt))).unwrap_err();
     assert_eq!((payload.downcast_ref(), log.take().len()), (Some(&Broken(0)), 3));
 }
+
+#[test]
+fn a_retry_that_only_reads_waits_for_clearing_too() {
+    let (mut rt, log) = runtime(1);
+    rt.submit(Script(reads(0..1), vec![Act::RetryWith(Get(0)), Act::Fail])).unwrap();
+    assert_eq!((rt.flush().unwrap_err().blocked(), log.take().len()), (1, 1));
+    rt.clear_failures();
+    rt.flush().unwrap();
+    assert_eq!(log.take(), [Get(0)]);
+}

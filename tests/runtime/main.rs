@@ -18,6 +18,8 @@ mod limits;
 mod merging;
 mod nesting;
 mod random_programs;
+mod reports;
 mod scale;
 #[cfg(feature = "parallel")]
 mod threads;
+mod unwinding;

@@ -1,6 +1,6 @@
 //! Law 4: nested operations take their parent's place.
 
-use lazy_effects::{Cause, Mode};
+use lazy_effects::{Cause, Context, Eval, LazyRuntime, Mode, Reified};
 
 use crate::cells::Act::{Look, Run, Submit};
 use crate::cells::Op::*;
@@ -80,4 +80,70 @@ fn a_split_keeps_a_narrow_read_narrow_down_a_pipeline() {
     submit_all(&mut rt, [Negate(0..100), Negate(0..90), Negate(0..80)]);
     assert_eq!(rt.run(Sum(10..12)).unwrap(), -23);
     assert_eq!(log.take(), [Negate(10..12), Negate(10..12), Negate(10..12), Sum(10..12)]);
+}
+
+#[test]
+fn a_read_waits_for_what_a_strict_nested_operation_leaves() {
+    #[derive(Debug)]
+    enum Sign {
+        Outer,
+        /// Strict, and commutes with a read although its parts do not.
+        NegateTwice,
+        Negate,
+        Read,
+    }
+
+    impl Reified for Sign {
+        fn is_strict(&self) -> bool {
+            matches!(self, Self::NegateTwice)
+        }
+
+        fn commute(&self, newer: &Self) -> bool {
+            matches!((self, newer), (Self::NegateTwice, Self::Read))
+        }
+    }
+
+    impl Eval for Sign {
+        type State = i64;
+        type Output = i64;
+        type Error = Broken;
+
+        fn eval(self, cx: &mut Context<'_, Self>) -> Result<i64, Broken> {
+            let value = *cx.state();
+            *cx.state() = if matches!(self, Self::Outer | Self::Read) { value } else { -value };
+            match self {
+                Self::Outer => cx.submit(Self::NegateTwice),
+                Self::NegateTwice => cx.submit(Self::Negate),
+                Self::Negate | Self::Read => {}
+            }
+            Ok(value)
+        }
+    }
+
+    let mut rt = LazyRuntime::new(1);
+    rt.submit(Sign::Outer).unwrap();
+    assert_eq!(rt.run(Sign::Read).unwrap(), 1);
+}
+
+#[test]
+fn a_nested_run_does_not_read_past_a_failure() {
+    let failing = || Submit(Fail(0));
+    let inner = || Run(Script(writes(0..1), vec![failing(), Look(0)]));
+    for mode in [Mode::Strict, Mode::Coarse, Mode::Lazy] {
+        for first in [failing(), inner()] {
+            let (mut rt, log) = runtime_in(mode, 2);
+            let script = Script(writes(0..2), vec![first, Run(Get(0)), Submit(Set(1, 0))]);
+            let error = rt.run(script).unwrap_err();
+            assert_eq!((error.failures().len(), error.first().operation()), (1, "Fail"));
+            assert_eq!(log.take().last(), Some(&Fail(0)));
+            rt.discard();
+        }
+    }
+}
+
+#[test]
+fn a_nested_run_goes_on_beside_a_failure_that_it_does_not_depend_on() {
+    let (mut rt, _) = runtime(2);
+    assert_eq!(rt.run(Script(writes(0..2), vec![Submit(Fail(0)), Run(Get(1))])).unwrap(), 2);
+    assert_eq!(rt.finish().unwrap_err().error().first().operation(), "Fail");
 }

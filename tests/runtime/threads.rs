@@ -276,3 +276,58 @@ fn values_per_resource_are_written_alone_and_read_together() {
         assert!(rt.finish().unwrap().into_iter().eq([(a, 21), (b, 12), (source, 10)]));
     });
 }
+
+/// Runs each parallel call on four independent operations.
+fn make_each_call() {
+    for call in 0..4 {
+        let mut rt = eager(state(4, None));
+        submit_all(&mut rt, (0..4).map(|at| Mix(at, 1)));
+        match call {
+            0 => rt.par_flush(),
+            1 => rt.par_state_for(&reads(0..4)).map(drop),
+            2 => rt.par_run(Sum(0..4)).map(drop),
+            _ => rt.delay(Sum(0..4)).and_then(|handle| rt.par_force(handle)).map(drop),
+        }
+        .unwrap();
+        assert_eq!(rt.pending(), 0);
+    }
+}
+
+#[test]
+fn the_caller_neither_waits_for_a_busy_pool_nor_runs_its_other_jobs() {
+    in_pool(2, || {
+        let (busy, has_run) = (Arc::new(Barrier::new(2)), Arc::new(AtomicUsize::new(0)));
+        let other_thread = Arc::clone(&busy);
+        rayon::spawn(move || _ = [other_thread.wait(), other_thread.wait()]);
+        busy.wait();
+        let counter = Arc::clone(&has_run);
+        rayon::spawn(move || _ = counter.fetch_add(1, SeqCst));
+        make_each_call();
+        let stolen = has_run.load(SeqCst);
+        busy.wait();
+        assert_eq!(stolen, 0);
+    });
+}
+
+#[test]
+fn a_caller_that_waits_for_a_helper_runs_no_other_job_meanwhile() {
+    in_pool(2, || {
+        let (caller, both) = (thread::current().id(), Barrier::new(2));
+        let runner = Arc::new(Mutex::new(None));
+        let mut rt = eager(());
+        for at in 0..2 {
+            let work = |(): &mut ()| {
+                both.wait();
+                if thread::current().id() == caller {
+                    let runner = Arc::clone(&runner);
+                    rayon::spawn(move || *runner.lock().unwrap() = Some(thread::current().id()));
+                } else {
+                    thread::sleep(Duration::from_millis(50));
+                }
+            };
+            rt.submit(task(writes(at..at + 1), work)).unwrap();
+        }
+        rt.par_flush().unwrap();
+        assert_ne!(*runner.lock().unwrap(), Some(caller));
+    });
+}
