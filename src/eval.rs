@@ -10,8 +10,9 @@ use crate::calls::Line;
 use crate::error::Failure;
 use crate::footprint::Footprint;
 use crate::mode::Rules;
-use crate::monitor::{Event, Monitor};
+use crate::monitor::Monitor;
 use crate::reified::Reified;
+use crate::trace::Key;
 
 /// What an operation does when it finally runs. The crate's front page has an example.
 pub trait Eval: Reified + Debug {
@@ -41,8 +42,8 @@ pub(crate) type AgendaOf<Op> = Agenda<Op, <Op as Eval>::Output, <Op as Eval>::Er
 pub(crate) struct Call {
     pub line: Line,
     pub rules: Rules,
-    /// How the operations that leave the agenda to run are counted.
-    pub reason: Event,
+    /// Whether entries are being run to get back within the limits.
+    pub is_evicting: bool,
     pub threads: usize,
 }
 
@@ -54,6 +55,8 @@ pub(crate) struct Job<'a> {
     pub effect: &'a Footprint,
     pub demand: Option<&'a Footprint>,
     pub issued_at: Line,
+    /// `None` if it runs at once, without one.
+    pub entry: Option<Key>,
     /// Whether it runs ahead of an entry that only `commute` excuses. All its nested operations
     /// must then run too, since they need not commute with that entry.
     pub overtakes: bool,

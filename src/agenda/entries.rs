@@ -123,7 +123,16 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.annexes.set_bytes(&mut task, bytes);
         (self.pending, self.bytes) = (self.pending + 1, self.bytes + bytes as u128);
         self.dead_work.earn_credit();
-        self.trace.insert(place, task, self.rules.ordering(effect))
+        // A branch, and not a choice of footprints, lets the compiler see the shape of `effect`.
+        match self.rules.footprints {
+            true => self.trace.insert(place, task, effect),
+            false => self.insert_coarsely(place, task),
+        }
+    }
+
+    #[inline(never)]
+    fn insert_coarsely(&mut self, place: Option<Key>, task: Task<Op>) -> Key {
+        self.trace.insert(place, task, &Footprint::everything())
     }
 
     /// Adds the newest entry, for an operation that ran without one. It is as if just taken out.
@@ -131,10 +140,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.trace.insert(None, Task::new(Slot::Out(name), issued_at), self.rules.ordering(effect))
     }
 
-    /// Gives an entry a mailbox, and returns the other end.
-    pub fn open_mailbox(&mut self, key: Key) -> Mailbox<T, E> {
-        let annex = self.annexes.get_or_make(&mut self.trace[key]);
-        annex.mailbox.insert(Mailbox::new(None)).other_end()
+    #[inline]
+    pub fn attach_mailbox(&mut self, key: Key, mailbox: Mailbox<T, E>) {
+        self.annexes.get_or_make(&mut self.trace[key]).mailbox = Some(mailbox);
     }
 
     /// Takes an operation out of its entry. Until it is put back, or the entry is replaced, merged
@@ -175,17 +183,20 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// The open entry has changed, and this describes it now.
-    #[inline]
+    #[inline(always)]
     pub fn refile(&mut self, effect: &Footprint, bytes: usize) {
         let key = self.open.take().expect("an entry is open");
         let task = &mut self.trace[key];
-        self.bytes = self.bytes - self.annexes.bytes(task) as u128 + bytes as u128;
-        self.annexes.set_bytes(task, bytes);
+        let before = self.annexes.bytes(task);
+        if bytes != before {
+            self.bytes = self.bytes - before as u128 + bytes as u128;
+            self.annexes.set_bytes(task, bytes);
+        }
         self.trace.refile(key, self.rules.ordering(effect));
     }
 
     /// Notes that the call on `line` was merged into the entry.
-    #[inline]
+    #[inline(always)]
     pub fn merge_call(&mut self, key: Key, line: Line) {
         let annex = self.annexes.get_or_make(&mut self.trace[key]);
         annex.riders.get_or_insert_default().push(Fate::Merged, line);
@@ -199,8 +210,19 @@ impl<Op, T, E> Agenda<Op, T, E> {
         departure
     }
 
-    /// Removes an entry, and puts these in its place: what it left when it ran, or its parts.
+    /// Removes an entry that is out, if that is all there is to do: it has no handle or riders.
     #[inline(always)]
+    pub fn retire(&mut self, key: Key) -> bool {
+        let is_plain = self.annexes.get(&self.trace[key]).is_none();
+        if is_plain {
+            // An entry that is out is not stuck, and has nothing to drop.
+            mem::forget(self.trace.remove(key));
+            self.dead_work.is_possible &= !self.trace.is_empty();
+        }
+        is_plain
+    }
+
+    /// Removes an entry, and puts these in its place: what it left when it ran, or its parts.
     pub fn replace(
         &mut self,
         key: Key,

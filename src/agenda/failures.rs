@@ -1,6 +1,8 @@
 //! Which entries have failed, and which are known to be held up by them.
 
-use foldhash::HashMap;
+use std::collections::HashMap;
+
+use foldhash::fast::FixedState;
 
 use crate::error::Failure;
 use crate::footprint::Footprint;
@@ -19,9 +21,9 @@ pub(super) struct Failed<E> {
 
 /// An entry is *stuck* if it has failed or is held up by one that has.
 pub(super) struct Failures<E> {
-    failed: HashMap<Key, Failed<E>>,
+    failed: HashMap<Key, Failed<E>, FixedState>,
     /// Each stuck entry, with the failed one that is the cause.
-    stuck: HashMap<Key, Key>,
+    stuck: HashMap<Key, Key, FixedState>,
     /// This entry and all older ones are stuck.
     pub stuck_through: Option<Key>,
 }

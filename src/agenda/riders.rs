@@ -32,9 +32,12 @@ impl Riders {
     }
 
     /// The same calls, once the entry that stood for them has itself been dropped.
+    #[inline]
     pub fn demote(&mut self) {
-        let merged = mem::take(&mut self.own[Fate::Merged as usize]);
-        self.own[Fate::Dropped as usize].add(&merged);
+        let [merged, dropped] = &mut self.own;
+        if merged.count() > 0 {
+            dropped.add(&mem::take(merged));
+        }
         self.shared.iter_mut().for_each(|(fate, _)| *fate = Fate::Dropped);
     }
 
@@ -59,6 +62,7 @@ impl Riders {
     }
 
     /// Takes over the groups that no other entry has any more, and keeps the rest in bounds.
+    #[inline]
     pub fn tidy(&mut self) {
         let Self { own, shared } = self;
         let mut excess = shared.len().saturating_sub(MAX_SHARED);

@@ -73,12 +73,17 @@ impl<T, E> Annexes<T, E> {
         (task.annex != NIL).then(|| &self.0[task.annex])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn get_or_make<Op>(&mut self, task: &mut Task<Op>) -> &mut Annex<T, E> {
         if task.annex == NIL {
-            task.annex = self.0.insert(Annex::EMPTY);
+            task.annex = self.make();
         }
         &mut self.0[task.annex]
+    }
+
+    #[inline(never)]
+    fn make(&mut self) -> Id {
+        self.0.insert(Annex::EMPTY)
     }
 
     #[inline(always)]
@@ -92,8 +97,8 @@ impl<T, E> Annexes<T, E> {
 
     #[inline(always)]
     pub fn bytes<Op>(&self, task: &Task<Op>) -> usize {
-        let more = self.get(task).filter(|_| task.bytes == u32::MAX);
-        task.bytes as usize + more.map_or(0, |annex| annex.more_bytes)
+        let more = if task.bytes == u32::MAX { self.0[task.annex].more_bytes } else { 0 };
+        task.bytes as usize + more
     }
 
     #[inline(always)]

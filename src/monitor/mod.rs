@@ -52,10 +52,27 @@ impl Monitor {
         issued_at: Line,
         entry: Option<Key>,
     ) {
-        self.stats.count(event);
-        if self.recorder.is_some() {
-            self.record_event(event, &name, issued_at, entry);
+        self.note_unrecorded(event, &name, issued_at);
+        if self.is_recording() {
+            self.record_event(event, name, issued_at, entry);
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_recording(&self) -> bool {
+        self.recorder.is_some()
+    }
+
+    /// The part of a note that is not for the profile.
+    #[inline(always)]
+    #[cfg_attr(not(feature = "tracing"), expect(unused_variables))]
+    pub(crate) fn note_unrecorded(
+        &mut self,
+        event: Event,
+        name: impl Fn() -> &'static str,
+        issued_at: Line,
+    ) {
+        self.stats.count(event);
         #[cfg(feature = "tracing")]
         self.shield(
             || tracing::trace!(target: "lazy_effects", ?event, operation = name(), %issued_at),
@@ -100,12 +117,30 @@ impl Monitor {
         self.held_panic.get_or_insert_with(|| Box::new(Mutex::new(payload)));
     }
 
+    /// Whether a call can end without [`end_call`](Self::end_call).
     #[inline(always)]
-    pub(crate) fn holds_panic(&self) -> bool {
-        self.held_panic.is_some()
+    pub(crate) fn is_idle(&self) -> bool {
+        self.held_panic.is_none() & self.recorder.is_none()
     }
 
-    pub(crate) fn take_panic(&mut self) -> Option<Payload> {
+    /// Gives what a call returned, unless it panicked or a panic was held.
+    #[cold]
+    #[inline(never)]
+    pub(crate) fn end_call<T>(&mut self, ending: Result<T, Payload>) -> T {
+        match (ending, self.take_panic()) {
+            (Ok(value), None) => {
+                self.record(Recorder::end_call);
+                value
+            }
+            (Ok(value), Some(payload)) => {
+                drop(panic::catch_unwind(AssertUnwindSafe(|| drop(value))));
+                panic::resume_unwind(payload)
+            }
+            (Err(payload), _) => panic::resume_unwind(payload),
+        }
+    }
+
+    fn take_panic(&mut self) -> Option<Payload> {
         Some(self.held_panic.take()?.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 

@@ -62,8 +62,7 @@ impl<Op: Eval> Context<'_, Op> {
             Err(_) => unreachable!("only a failure stops a nested operation"),
         };
         self.monitor.note(Event::Nested, || name, issued_at);
-        self.monitor.note(Event::Immediate, || name, issued_at);
-        let job = Job { name, effect: &effect, demand: None, overtakes, ..*self.job };
+        let job = Job { name, effect: &effect, demand: None, entry: None, overtakes, ..*self.job };
         let mut nest = Nest::default();
         let outcome = job.evaluate(op, self.state, self.monitor, &mut nest);
         self.nest.ops.append(&mut nest.ops);

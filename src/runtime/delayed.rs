@@ -14,7 +14,8 @@ use crate::trace::Key;
 /// Dropping the handle does not cancel the operation. It lets it be merged or dropped as dead.
 #[must_use = "use `submit` when the result is not wanted, so that the operation can merge"]
 pub struct Delayed<Op: Eval> {
-    pub(super) key: Key,
+    /// `None` if it ran at once.
+    pub(super) key: Option<Key>,
     pub(super) mailbox: Mailbox<Op::Output, Op::Error>,
     pub(super) name: &'static str,
     pub(super) issued_at: Line,

@@ -6,9 +6,11 @@ use super::scheduler::{Scheduler, Scratch};
 use crate::agenda::{Agenda, Described};
 use crate::error::{Cause, Failure, panic_message};
 use crate::eval::{Aside, Context, Eval, Job, Nest};
-use crate::monitor::{Event, Monitor, Payload, Recorder};
+use crate::monitor::{Event, Monitor, Payload};
 
 pub(super) type Outcome<Op> = Result<<Op as Eval>::Output, Box<Wreck<Op>>>;
+
+type Ending<Op> = Result<Result<<Op as Eval>::Output, <Op as Eval>::Error>, Payload>;
 
 /// What an evaluation leaves when it does not succeed.
 pub(super) struct Wreck<Op: Eval> {
@@ -36,6 +38,10 @@ impl Job<'_> {
         monitor: &mut Monitor,
         nest: &mut Nest<Op>,
     ) -> Outcome<Op> {
+        match self.event() {
+            Event::Forced => monitor.note_unrecorded(Event::Forced, || self.name, self.issued_at),
+            event => monitor.note_unrecorded(event, || self.name, self.issued_at),
+        }
         #[cfg(feature = "tracing")]
         let span = monitor.shield(|| {
             tracing::debug_span!(
@@ -44,10 +50,8 @@ impl Job<'_> {
             )
             .entered()
         });
-        monitor.record(Recorder::begin_eval);
         let mut cx = Context { state, monitor, nest, job: self };
-        let ending = panic::catch_unwind(AssertUnwindSafe(|| op.eval(&mut cx)));
-        monitor.record(|recorder| recorder.end_eval(self.name, self.issued_at, self.call.line));
+        let ending = if cx.monitor.is_recording() { cx.eval_recorded(op) } else { cx.eval(op) };
         let outcome = match ending {
             Ok(Ok(output)) if nest.aside.is_none() && !self.overtakes => Ok(output),
             ending => Context { state, monitor, nest, job: self }.wind_up(ending),
@@ -57,14 +61,42 @@ impl Job<'_> {
         outcome
     }
 
+    #[inline(always)]
+    fn event(&self) -> Event {
+        match self.entry {
+            None => Event::Immediate,
+            Some(_) if self.call.is_evicting => Event::Evicted,
+            Some(_) => Event::Forced,
+        }
+    }
+
     pub(super) fn failure<E>(&self, cause: Cause<E>) -> Failure<E> {
         Failure::new(self.name, self.effect, self.issued_at, self.call.line, cause)
     }
 }
 
 impl<Op: Eval> Context<'_, Op> {
+    #[inline(always)]
+    fn eval(&mut self, op: Op) -> Ending<Op> {
+        panic::catch_unwind(AssertUnwindSafe(|| op.eval(self)))
+    }
+
+    /// Apart, so that a profiler that is off costs an evaluation one comparison.
+    #[cold]
     #[inline(never)]
-    fn wind_up(&mut self, ending: Result<Result<Op::Output, Op::Error>, Payload>) -> Outcome<Op> {
+    fn eval_recorded(&mut self, op: Op) -> Ending<Op> {
+        let Job { name, issued_at, entry, call, .. } = *self.job;
+        self.monitor.record(|recorder| {
+            recorder.count(self.job.event(), name, issued_at, entry);
+            recorder.begin_eval();
+        });
+        let ending = self.eval(op);
+        self.monitor.record(|recorder| recorder.end_eval(name, issued_at, call.line));
+        ending
+    }
+
+    #[inline(never)]
+    fn wind_up(&mut self, ending: Ending<Op>) -> Outcome<Op> {
         let (output, error, mut panic) = match ending {
             Ok(Ok(output)) => (Some(output), None, None),
             Ok(Err(error)) => (None, Some(error), None),

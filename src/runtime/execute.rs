@@ -29,9 +29,16 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let (effect, name, call) = (op.effect(), op.name(), self.call);
         let clearance = self.reach(&Goal::operation(&op, &effect))?;
         self.monitor.note(Event::Submitted, || name, call.line);
-        self.monitor.note(Event::Immediate, || name, call.line);
         let (issued_at, overtakes) = (call.line, clearance.overtakes);
-        let job = Job { call: &call, name, effect: &effect, demand: None, issued_at, overtakes };
+        let job = Job {
+            call: &call,
+            name,
+            effect: &effect,
+            demand: None,
+            issued_at,
+            entry: None,
+            overtakes,
+        };
         match job.evaluate(op, self.state, self.monitor, &mut self.scratch.nest) {
             Ok(output) if self.scratch.nest.ops.is_empty() && clearance.doomed.is_empty() => {
                 Ok(output)
@@ -74,20 +81,13 @@ impl<Op: Eval> Scheduler<'_, Op> {
         overtakes: bool,
     ) -> Option<Successors> {
         let (name, call) = (self.agenda.op(key).name(), self.call);
-        let (op, issued_at) = self.begin(key, name);
-        let job = Job { call: &call, name, effect, demand, issued_at, overtakes };
+        let (issued_at, op) = (self.agenda.trace()[key].issued_at, self.agenda.take(key, name));
+        let job = Job { call: &call, name, effect, demand, issued_at, entry: Some(key), overtakes };
         let outcome = job.evaluate(op, self.state, self.monitor, &mut self.scratch.nest);
         match self.conclude(key, &job, outcome.map(Some)) {
             Conclusion { panic: Some(payload), .. } => panic::resume_unwind(payload),
             Conclusion { successors, .. } => successors,
         }
-    }
-
-    #[inline(always)]
-    pub fn begin(&mut self, key: Key, name: &'static str) -> (Op, Line) {
-        let (issued_at, op) = (self.agenda.trace()[key].issued_at, self.agenda.take(key, name));
-        self.monitor.note_entry(self.call.reason, || name, issued_at, Some(key));
-        (op, issued_at)
     }
 
     /// Replaces an entry that has run by the nested operations in the nest, or by its failure.
@@ -98,10 +98,19 @@ impl<Op: Eval> Scheduler<'_, Op> {
         job: &Job<'_>,
         outcome: Result<Option<Op::Output>, Box<Wreck<Op>>>,
     ) -> Conclusion {
-        let output = match outcome {
-            Ok(output) => output,
-            Err(wreck) => return self.record_wreck(key, job, *wreck),
-        };
+        match outcome {
+            Ok(output) if self.scratch.nest.ops.is_empty() && self.agenda.retire(key) => {
+                self.monitor.dispose(output);
+                Conclusion::default()
+            }
+            Ok(output) => Conclusion { successors: self.hand_over(key, output), panic: None },
+            Err(wreck) => self.record_wreck(key, job, *wreck),
+        }
+    }
+
+    /// Gives an entry's place to its nested operations, and its result to its handle.
+    #[inline(never)]
+    fn hand_over(&mut self, key: Key, output: Option<Op::Output>) -> Option<Successors> {
         let (departure, successors) = self.agenda.replace(key, &mut self.scratch.nest.ops);
         match departure.mailbox {
             Some(mailbox) => {
@@ -110,7 +119,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             }
             None => self.monitor.dispose(output),
         }
-        Conclusion { successors: successors.map(|nested| self.welcome(nested)), panic: None }
+        successors.map(|nested| self.welcome(nested))
     }
 
     #[cold]

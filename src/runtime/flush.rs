@@ -4,7 +4,6 @@ use super::limits::{Evict, Limits};
 use super::scheduler::{Scheduler, Stop};
 use crate::agenda::Successors;
 use crate::eval::Eval;
-use crate::monitor::Event;
 
 /// The most operations that a parallel flush runs serially between looks at the clock. Dear
 /// operations that follow cheap ones go unnoticed for up to this many.
@@ -57,7 +56,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Runs entries until the agenda is within `limits`, or all that are left are stuck. A failure
     /// has nothing to do with the call that filled the agenda, so it waits to be reported.
     pub fn evict(&mut self, limits: Limits) -> Result<(), Stop> {
-        self.call.reason = Event::Evicted;
+        self.call.is_evicting = true;
         while limits.are_exceeded_by(self.agenda) {
             let newest = self.agenda.trace().before(None).filter(|&key| {
                 limits.evict == Evict::Newest && self.agenda.stuck_behind(key).is_none()

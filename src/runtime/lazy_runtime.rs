@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
-use std::panic::{self, Location};
+use std::panic::Location;
 
 use super::delayed::Delayed;
 use super::force::Goal;
@@ -16,7 +16,7 @@ use crate::error::{Cause, Error, Failure, FinishError};
 use crate::eval::{AgendaOf, Call, Eval};
 use crate::footprint::{Footprint, Resource};
 use crate::mode::{Mode, Rules};
-use crate::monitor::{Event, Monitor, Recorder, Stats};
+use crate::monitor::{Monitor, Recorder, Stats};
 use crate::trace::Key;
 
 /// Owns a state, delays the operations on it, and runs only those that a read depends on.
@@ -121,12 +121,15 @@ impl<Op: Eval> LazyRuntime<Op> {
         let (name, issued_at) = (op.name(), Location::caller());
         if self.must_run_now(&op) {
             let mailbox = Mailbox::new(Some(Ok(self.run(op)?)));
-            return Ok(Delayed { key: Key::default(), mailbox, name, issued_at });
+            return Ok(Delayed { key: None, mailbox, name, issued_at });
         }
+        let (mailbox, mut key) = (Mailbox::new(None), None);
         self.serve(issued_at, |scheduler| {
-            let key = scheduler.enqueue_apart(op);
-            Ok(Delayed { key, mailbox: scheduler.agenda.open_mailbox(key), name, issued_at })
-        })
+            let key = *key.insert(scheduler.enqueue_apart(op));
+            scheduler.agenda.attach_mailbox(key, mailbox.other_end());
+            Ok(())
+        })?;
+        Ok(Delayed { key, mailbox, name, issued_at })
     }
 
     /// The result of a delayed operation, which runs now if it has not yet.
@@ -138,8 +141,8 @@ impl<Op: Eval> LazyRuntime<Op> {
     #[track_caller]
     pub fn force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
         let resolved = self.resolve(&handle);
-        if self.holds(&handle) {
-            drop(self.agenda.acknowledge(handle.key));
+        if let Some(key) = self.entry_of(&handle) {
+            drop(self.agenda.acknowledge(key));
         }
         resolved?;
         handle.try_take().expect("a resolved operation has left its result")
@@ -155,7 +158,7 @@ impl<Op: Eval> LazyRuntime<Op> {
         if let Some(answer) = &*handle.mailbox.open() {
             return answer.as_ref().map(drop).map_err(Error::clone);
         }
-        if !self.holds(handle) {
+        let Some(key) = self.entry_of(handle) else {
             let (nothing, here) = (Footprint::none(), Location::caller());
             return Err(Failure::new(
                 handle.name,
@@ -165,8 +168,8 @@ impl<Op: Eval> LazyRuntime<Op> {
                 Cause::UnknownHandle,
             )
             .into());
-        }
-        self.serve(Location::caller(), |scheduler| scheduler.force_with_due(handle.key))
+        };
+        self.serve(Location::caller(), |scheduler| scheduler.force_with_due(key))
     }
 
     /// Runs what an operation depends on, then the operation, and returns its result.
@@ -208,7 +211,14 @@ impl<Op: Eval> LazyRuntime<Op> {
         if self.is_jammed() {
             return Ok(false);
         }
-        self.serve(Location::caller(), |scheduler| scheduler.amend(effect, merge))
+        // A `bool` inside the `Result` would be copied through memory, and stall the processor.
+        let mut is_merged = false;
+        let merge = |older: &mut Op| {
+            is_merged = merge(older);
+            is_merged
+        };
+        self.serve(Location::caller(), |scheduler| scheduler.amend(effect, merge))?;
+        Ok(is_merged)
     }
 
     /// Runs what conflicts with `footprint`, then lends the state. This is a strict operation
@@ -274,7 +284,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// that they had already made dead does not come back.
     #[track_caller]
     pub fn discard_conflicting(&mut self, footprint: &Footprint) {
-        self.enter(Location::caller(), |scheduler| scheduler.discard_conflicting(footprint));
+        self.enter(Location::caller(), |scheduler, _| scheduler.discard_conflicting(footprint));
     }
 
     /// Whether there is a failure that has not been cleared.
@@ -319,8 +329,8 @@ impl<Op: Eval> LazyRuntime<Op> {
         !self.agenda.rules().delay || op.is_strict() || self.is_jammed()
     }
 
-    pub(super) fn holds(&self, handle: &Delayed<Op>) -> bool {
-        self.agenda.answers_to(handle.key, &handle.mailbox)
+    pub(super) fn entry_of(&self, handle: &Delayed<Op>) -> Option<Key> {
+        handle.key.filter(|&key| self.agenda.answers_to(key, &handle.mailbox))
     }
 
     /// Does the work of one public call, then restores the limits.
@@ -330,22 +340,25 @@ impl<Op: Eval> LazyRuntime<Op> {
         line: Line,
         work: impl FnOnce(&mut Scheduler<'_, Op>) -> Result<T, Stop>,
     ) -> Result<T, Error<Op::Error>> {
-        let limits = self.limits;
-        self.enter(line, |scheduler| {
+        self.enter(line, |scheduler, limits| {
             let result = work(scheduler).map_err(|stop| scheduler.error(stop));
             if !limits.are_exceeded_by(scheduler.agenda) {
                 return result;
             }
-            let evicted = scheduler.evict(limits);
+            let evicted = scheduler.evict(*limits);
             result.and_then(|value| evicted.map(|()| value).map_err(|stop| scheduler.error(stop)))
         })
     }
 
     /// The only way to a scheduler. A panic comes out of here once the agenda is whole again.
     #[inline(always)]
-    fn enter<T>(&mut self, line: Line, work: impl FnOnce(&mut Scheduler<'_, Op>) -> T) -> T {
+    fn enter<T>(
+        &mut self,
+        line: Line,
+        work: impl FnOnce(&mut Scheduler<'_, Op>, &Limits) -> T,
+    ) -> T {
         self.monitor.record(Recorder::begin_call);
-        let call = Call { line, rules: self.agenda.rules(), reason: Event::Forced, threads: 1 };
+        let call = Call { line, rules: self.agenda.rules(), is_evicting: false, threads: 1 };
         let mut scheduler = Scheduler {
             agenda: &mut self.agenda,
             state: self.state.as_mut().expect(HAS_STATE),
@@ -354,16 +367,9 @@ impl<Op: Eval> LazyRuntime<Op> {
             call,
             heeds_guards: true,
         };
-        match scheduler.repairing(work) {
-            Ok(value) if !self.monitor.holds_panic() => {
-                self.monitor.record(Recorder::end_call);
-                value
-            }
-            ending => {
-                let payload = ending.map(|value| self.monitor.dispose(value)).err();
-                let payload = payload.or(self.monitor.take_panic());
-                panic::resume_unwind(payload.expect("there is a panic, unwinding or held"))
-            }
+        match scheduler.repairing(|scheduler| work(scheduler, &self.limits)) {
+            Ok(value) if self.monitor.is_idle() => value,
+            ending => self.monitor.end_call(ending),
         }
     }
 }

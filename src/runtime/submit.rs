@@ -48,35 +48,46 @@ impl<Op: Eval> Scheduler<'_, Op> {
         &mut self,
         effect: &Footprint,
         amend: impl FnOnce(&mut Op) -> bool,
-    ) -> Result<bool, Stop> {
+    ) -> Result<(), Stop> {
         let nearest = self.agenda.trace().nearest_conflict(effect, None);
-        let Some(older) = self.merge_partner(nearest) else { return Ok(false) };
+        let Some(older) = self.merge_partner(nearest) else { return Ok(()) };
         let name = self.agenda.op(older).name();
         if amend(self.agenda.open(older)) {
-            return self.after_merging_call(older, name).map(|()| true);
+            return self.after_merging_call(older, name);
         }
         self.agenda.close();
-        Ok(false)
+        Ok(())
     }
 
     #[inline(always)]
     fn append(&mut self, op: Op, effect: &Footprint) -> Key {
         let (bytes, line) = (op.heap_bytes(), self.call.line);
         let key = self.agenda.insert(None, op, effect, bytes, line);
-        self.monitor.note_pending(self.agenda.pending());
-        self.monitor.note_entry(Event::Submitted, || self.agenda.op(key).name(), line, Some(key));
+        let agenda = &*self.agenda;
+        self.monitor.note_pending(agenda.pending());
+        self.monitor.note_entry(Event::Submitted, move || agenda.op(key).name(), line, Some(key));
         key
     }
 
     /// The nearest entry before `place` that `op` does not commute with.
     #[inline(always)]
-    fn nearest_blocker(&self, op: &Op, effect: &Footprint, mut place: Option<Key>) -> Nearest {
+    fn nearest_blocker(&self, op: &Op, effect: &Footprint, place: Option<Key>) -> Nearest {
         if !self.call.rules.footprints {
             return Nearest::Nothing;
         }
-        for _ in 0..=MAX_EXCUSED {
-            match self.agenda.trace().nearest_conflict(effect, place) {
-                Nearest::Entry(key) if !blocks(self.agenda, key, Some(op)) => place = Some(key),
+        match self.agenda.trace().nearest_conflict(effect, place) {
+            Nearest::Entry(key) if !blocks(self.agenda, key, Some(op)) => {
+                self.look_past(op, effect, key)
+            }
+            nearest => nearest,
+        }
+    }
+
+    #[inline(never)]
+    fn look_past(&self, op: &Op, effect: &Footprint, mut excused: Key) -> Nearest {
+        for _ in 0..MAX_EXCUSED {
+            match self.agenda.trace().nearest_conflict(effect, Some(excused)) {
+                Nearest::Entry(key) if !blocks(self.agenda, key, Some(op)) => excused = key,
                 nearest => return nearest,
             }
         }
@@ -124,7 +135,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Refiles an open entry that has absorbed another, merges it further back, and runs it if it
     /// has turned strict.
-    #[inline]
+    #[inline(always)]
     fn after_merge(&mut self, mut key: Key) -> Result<(), Stop> {
         loop {
             let op = self.agenda.op(key);

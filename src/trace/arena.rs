@@ -1,5 +1,5 @@
-//! Storage for the index's nodes. They are linked by 32-bit ids, half the size of slotmap keys,
-//! because the index never holds a stale one.
+//! Storage for the index's nodes. They are linked by bare 32-bit ids, because the index never
+//! holds a stale one.
 
 use std::ops::{Index, IndexMut};
 

@@ -3,9 +3,9 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::Trace;
 use super::index::Filed;
-use super::search::{Age, Flow, GO_ON, Hit, Key, Search, Stop};
+use super::list::{Key, Trace};
+use super::search::{Age, Flow, GO_ON, Hit, Search, Stop};
 use crate::footprint::Footprint;
 
 /// The fruitless steps that a search for a merge partner may take. More would find partners
@@ -15,7 +15,7 @@ const MERGE_PATIENCE: usize = 128;
 impl<T> Trace<T> {
     #[inline]
     pub fn conflicts(&self, key: Key, footprint: &Footprint) -> bool {
-        let filed = self.entries[key].filed;
+        let filed = self.entry(key).filed;
         if self.index.is_everything(filed) {
             return !footprint.is_none();
         }
@@ -27,7 +27,7 @@ impl<T> Trace<T> {
     fn search_before(&self, place: Option<Key>, newest_first: bool, patience: usize) -> Search {
         let older_than = place.map_or(Age::MAX, |key| self.age(key));
         let from =
-            place.filter(|_| newest_first).map_or(Filed::NOTHING, |key| self.entries[key].filed);
+            place.filter(|_| newest_first).map_or(Filed::NOTHING, |key| self.entry(key).filed);
         Search { newer_than: 0, older_than, newest_first, patience, resume_at: from.queue_node() }
     }
 
@@ -55,9 +55,9 @@ impl<T> Trace<T> {
     ) -> Option<Key> {
         found.clear();
         self.before(place)?;
-        let keep = |found: &mut Vec<_>, age, key| {
+        let keep = |found: &mut Vec<_>, age, key: Key| {
             if stop_at(key) {
-                return Break(Stop::Found(key));
+                return Break(Stop::Found(key.id));
             }
             found.push((age, key));
             GO_ON
@@ -68,8 +68,9 @@ impl<T> Trace<T> {
         let flow = loop {
             if !footprint.is_everything() {
                 let search = self.search_before(place, false, patience);
-                match self.search_index(footprint, search, |_, hit| keep(found, hit.age, hit.entry))
-                {
+                match self.search_index(footprint, search, |_, hit| {
+                    keep(found, hit.age, self.key(hit.entry))
+                }) {
                     Break(Stop::GaveUp) => found.clear(),
                     flow => break flow,
                 }
@@ -85,8 +86,8 @@ impl<T> Trace<T> {
             }
             patience = patience.saturating_mul(4);
         };
-        if let Break(Stop::Found(key)) = flow {
-            return Some(key);
+        if let Break(Stop::Found(id)) = flow {
+            return Some(self.key(id));
         }
         found.sort_unstable_by_key(|&(age, _)| Reverse(age));
         found.dedup();
@@ -102,19 +103,11 @@ impl<T> Trace<T> {
     /// The newest conflicting entry older than `place`, by a bounded search.
     #[inline(always)]
     pub fn nearest_conflict(&self, footprint: &Footprint, place: Option<Key>) -> Nearest {
-        match (footprint.accesses(), place) {
-            ([access], None) => {
-                if let Some(newest) = self.index.newest_in_queue(access) {
-                    return newest.map_or(Nearest::Nothing, Nearest::Entry);
-                }
-            }
-            // A buffer that has just taken a merge.
-            ([access], Some(key))
-                if self.index.has_resource_to_itself(self.entries[key].filed, access.resource) =>
-            {
-                return Nearest::Nothing;
-            }
-            _ => {}
+        if let [access] = footprint.accesses()
+            && let own = place.map(|key| self.entry(key).filed)
+            && let Some(newest) = self.index.newest_in_queue(access, own)
+        {
+            return newest.map_or(Nearest::Nothing, |id| Nearest::Entry(self.key(id)));
         }
         self.search_for_nearest(footprint, place)
     }
@@ -134,7 +127,7 @@ impl<T> Trace<T> {
         let mut nearest = Nearest::Nothing;
         let search = self.search_before(place, true, MERGE_PATIENCE);
         match self.search_index(footprint, search, |search, hit| {
-            (nearest, search.newer_than) = (Nearest::Entry(hit.entry), hit.age);
+            (nearest, search.newer_than) = (Nearest::Entry(self.key(hit.entry)), hit.age);
             search.miss()
         }) {
             Continue(()) => nearest,

@@ -9,9 +9,9 @@ use std::ops::{ControlFlow, Range};
 
 use super::arena::{Arena, ID_LIMIT, Id, NIL};
 use super::intervals::Intervals;
-use super::queue::{self, EVERYTHING, Queues, WHOLE};
+use super::queue::{EVERYTHING, Node, Queues, WHOLE};
 use super::radix::{Forest, Map};
-use super::search::{Age, Flow, GO_ON, Hit, Key, Search};
+use super::search::{Age, Flow, GO_ON, Hit, Search};
 use crate::footprint::{Access, AccessKind, Footprint, Resource};
 
 /// Cells from here on get no queue. Such numbers tend to be hashes, and a radix tree would
@@ -46,9 +46,21 @@ struct Shelf {
 impl Shelf {
     const EMPTY: Self = Self { cells: Map::EMPTY, whole: NIL, tree: NIL };
 
-    #[inline]
+    #[inline(always)]
     fn is_empty(&self) -> bool {
-        self.cells.is_empty() && self.whole == NIL && self.tree == NIL
+        self.cells.root() & self.whole & self.tree == NIL
+    }
+
+    /// The one queue that has all that overlaps `access`, if there is such a queue. There is when
+    /// every access to the resource has the same shape, as is usual.
+    #[inline(always)]
+    fn only_queue(&self, access: &Access, forest: &Forest) -> Option<Id> {
+        if self.cells.root() & self.tree == NIL {
+            return Some(self.whole);
+        }
+        let is_queued = access.first == access.last && access.first < QUEUED_CELLS;
+        (self.whole & self.tree == NIL && is_queued)
+            .then(|| forest.get(self.cells, access.first as u32))
     }
 }
 
@@ -58,6 +70,8 @@ const WRITERS: usize = 1;
 pub(super) struct Index {
     resources: Map,
     shelves: Arena<[Shelf; 2]>,
+    /// The resource that was last filed under, which is usually the next one wanted.
+    recent: (Resource, Id),
     everything: Id,
     forest: Forest,
     queues: Queues,
@@ -69,6 +83,7 @@ impl Default for Index {
         Self {
             resources: Map::EMPTY,
             shelves: Arena::default(),
+            recent: (Resource::new(0), NIL),
             everything: NIL,
             forest: Forest::default(),
             queues: Queues::default(),
@@ -84,15 +99,32 @@ impl Index {
     }
 
     pub fn clear(&mut self) {
-        (self.resources, self.everything) = (Map::EMPTY, NIL);
+        (self.resources, self.everything, self.recent.1) = (Map::EMPTY, NIL, NIL);
         self.shelves.clear();
         self.forest.nodes.clear();
         self.queues.nodes.clear();
         self.intervals.nodes.clear();
     }
 
+    /// `NIL` if nothing touches the resource.
     #[inline(always)]
-    pub fn insert(&mut self, entry: Key, age: Age, footprint: &Footprint) -> Filed {
+    fn shelves_of(&self, resource: Resource) -> Id {
+        match self.recent {
+            (recent, shelves) if recent == resource => shelves,
+            _ => self.forest.get(self.resources, resource.id()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn insert(&mut self, entry: Id, age: Age, footprint: &Footprint) -> Filed {
+        match *footprint.accesses() {
+            [access] => Filed(self.insert_access(Hit { entry, age, access }, NIL)),
+            _ => self.insert_chain(entry, age, footprint),
+        }
+    }
+
+    #[inline(never)]
+    fn insert_chain(&mut self, entry: Id, age: Age, footprint: &Footprint) -> Filed {
         if footprint.is_everything() {
             return Filed(self.insert_everything(entry, age));
         }
@@ -105,14 +137,14 @@ impl Index {
 
     /// Such an entry that is not at either end joins its neighbours by a walk from the oldest.
     /// Only a nested operation can be, and only entries that its parent was excused from are older.
-    fn insert_everything(&mut self, entry: Key, age: Age) -> Id {
+    fn insert_everything(&mut self, entry: Id, age: Age) -> Id {
         let access = Access {
             first: 0,
             last: usize::MAX,
             resource: Resource::new(0),
             kind: AccessKind::Write,
         };
-        let node = || queue_node(Hit { entry, age, access }, EVERYTHING, NIL);
+        let node = || Node::new(Hit { entry, age, access }, EVERYTHING, NIL);
         if let Some(id) = self.queues.insert(&mut self.everything, node()) {
             return id;
         }
@@ -127,18 +159,19 @@ impl Index {
     #[inline(always)]
     fn insert_access(&mut self, hit: Hit, sibling: Id) -> Id {
         let access = hit.access;
-        let mut shelves = self.forest.get(self.resources, access.resource.id());
+        let mut shelves = self.shelves_of(access.resource);
         if shelves == NIL {
             shelves = self.shelves.insert([Shelf::EMPTY; 2]);
             *self.forest.entry(&mut self.resources, access.resource.id()) = shelves;
         }
+        self.recent = (access.resource, shelves);
         let shelf = &mut self.shelves[shelves][usize::from(access.kind.is_write())];
         let queued = if access.first == access.last && access.first < QUEUED_CELLS {
             let cell = access.first as u32;
             let queue = self.forest.entry(&mut shelf.cells, cell);
-            self.queues.insert(queue, queue_node(hit, cell, sibling))
+            self.queues.insert(queue, Node::new(hit, cell, sibling))
         } else if access.is_whole() {
-            self.queues.insert(&mut shelf.whole, queue_node(hit, WHOLE, sibling))
+            self.queues.insert(&mut shelf.whole, Node::new(hit, WHOLE, sibling))
         } else {
             None
         };
@@ -153,7 +186,7 @@ impl Index {
         let mut id = filed.0;
         while id != NIL {
             let (access, sibling) = self.node(id);
-            let shelves = self.forest.get(self.resources, access.resource.id());
+            let shelves = self.shelves_of(access.resource);
             let shelf = &mut self.shelves[shelves][usize::from(access.kind.is_write())];
             if id & IN_TREE != 0 {
                 self.intervals.remove(&mut shelf.tree, id & !IN_TREE);
@@ -167,6 +200,7 @@ impl Index {
             }
             if self.shelves[shelves].iter().all(Shelf::is_empty) {
                 self.shelves.release(shelves);
+                self.recent = (access.resource, NIL);
                 self.forest.remove(&mut self.resources, access.resource.id());
             }
             id = sibling;
@@ -201,7 +235,19 @@ impl Index {
     pub fn is_everything(&self, filed: Filed) -> bool {
         self.everything != NIL
             && filed.0 & IN_TREE == 0
-            && self.queues.nodes[filed.0].place == EVERYTHING
+            && self.queues.nodes[filed.0].place() == EVERYTHING
+    }
+
+    #[inline(always)]
+    pub fn is_filed_as(&self, filed: Filed, footprint: &Footprint) -> bool {
+        match footprint.accesses() {
+            _ if self.is_everything(filed) => footprint.is_everything(),
+            [only] if filed.queue_node() != NIL => {
+                let node = &self.queues.nodes[filed.0];
+                node.sibling == NIL && node.access() == *only
+            }
+            all => !footprint.is_everything() && self.accesses(filed).eq(all.iter().copied()),
+        }
     }
 
     /// Meaningless for an entry that touches everything.
@@ -225,7 +271,7 @@ impl Index {
         visit: &mut impl FnMut(&mut Search, Hit) -> Flow,
     ) -> Flow {
         self.queues.search(self.everything, search, visit)?;
-        let shelves = self.forest.get(self.resources, access.resource.id());
+        let shelves = self.shelves_of(access.resource);
         if shelves == NIL {
             return GO_ON;
         }
@@ -250,53 +296,52 @@ impl Index {
         GO_ON
     }
 
-    /// The newest entry that conflicts with `access`, if that takes only a look at the end of its
-    /// own queues. It does when every access to the resource has the same shape, as is usual.
+    /// The newest entry that conflicts with `access`, if that takes only a look at the ends of its
+    /// own queues. With `own`, the newest before that entry.
     #[inline(always)]
-    pub fn newest_in_queue(&self, access: &Access) -> Option<Option<Key>> {
-        let shelves = self.forest.get(self.resources, access.resource.id());
+    pub fn newest_in_queue(&self, access: &Access, own: Option<Filed>) -> Option<Option<Id>> {
+        let (shelves, nodes) = (self.shelves_of(access.resource), &self.queues.nodes);
         if self.everything != NIL || shelves == NIL {
             return (self.everything == NIL).then_some(None);
         }
-        let newest_on = |shelf: &Shelf| {
-            let queue = if shelf.tree != NIL {
-                return None;
-            } else if shelf.cells.is_empty() {
-                shelf.whole
-            } else if shelf.whole == NIL
-                && access.first == access.last
-                && access.first < QUEUED_CELLS
-            {
-                self.forest.get(shelf.cells, access.first as u32)
-            } else {
-                return None;
-            };
-            Some(self.queues.newest(queue))
-        };
         let [readers, writers] = &self.shelves[shelves];
-        let mut newest = newest_on(writers)?;
-        if access.kind.is_write() && !readers.is_empty() {
-            newest = newest.into_iter().chain(newest_on(readers)?).max_by_key(|node| node.age);
+        let queue = writers.only_queue(access, &self.forest)?;
+        let mut newest = self.queues.newest(queue);
+        if let Some(Filed(own)) = own {
+            if own != newest || own == NIL || nodes[own].sibling != NIL || !readers.is_empty() {
+                return None;
+            }
+            newest = if own == queue { NIL } else { nodes[own].older };
+        } else if access.kind.is_write() && !readers.is_empty() {
+            let reader = self.queues.newest(readers.only_queue(access, &self.forest)?);
+            if newest == NIL || (reader != NIL && nodes[reader].age > nodes[newest].age) {
+                newest = reader;
+            }
         }
-        Some(newest.map(|node| node.entry))
+        Some((newest != NIL).then(|| nodes[newest].entry))
     }
 
-    /// Whether an entry begins by writing all of `resource`, and nothing else touches it.
-    #[inline(always)]
-    pub fn has_resource_to_itself(&self, filed: Filed, resource: Resource) -> bool {
-        let shelves = self.forest.get(self.resources, resource.id());
-        if self.everything != NIL || shelves == NIL {
-            return false;
+    /// The next entry to touch what this one writes, if that takes only a look along its queue,
+    /// and shows that the next one does nothing to it but overwrite it.
+    #[inline]
+    pub fn next_overwrite(&self, filed: Filed) -> Option<Id> {
+        if self.everything != NIL || filed.queue_node() == NIL {
+            return None;
         }
-        let [readers, writers] = &self.shelves[shelves];
-        readers.is_empty()
-            && (writers.cells.is_empty() && writers.tree == NIL)
-            && (writers.whole == filed.0 && self.queues.is_alone(filed.0))
+        let own = &self.queues.nodes[filed.0];
+        let ([readers, writers], next) =
+            (&self.shelves[self.shelves_of(own.resource)], &self.queues.nodes[own.newer]);
+        let is_uniform = writers.tree == NIL && (writers.whole == NIL || writers.cells.is_empty());
+        // Two accesses of one entry to one place are neighbours in the queue.
+        let is_only_use = next.age > own.age && self.queues.nodes[next.newer].age != next.age;
+        (own.sibling == NIL && readers.is_empty() && is_uniform && is_only_use)
+            .then_some(next.entry)
+            .filter(|_| next.kind() == AccessKind::Overwrite)
     }
 
     /// The widest range around `cell` that nothing writes; empty if `cell` itself is written.
     pub fn unwritten_around(&self, resource: Resource, cell: usize) -> Range<usize> {
-        let shelves = self.forest.get(self.resources, resource.id());
+        let shelves = self.shelves_of(resource);
         let writers = if shelves == NIL { Shelf::EMPTY } else { self.shelves[shelves][WRITERS] };
         let nearest = |keys, descending| {
             let first = &mut |cell: u32, _| ControlFlow::Break(cell as usize);
@@ -311,10 +356,4 @@ impl Index {
         let after = after.into_iter().chain(nearest((key, u32::MAX), false)).min();
         before.map_or(0, |last| last + 1)..after.unwrap_or(usize::MAX)
     }
-}
-
-#[inline]
-fn queue_node(Hit { entry, age, access }: Hit, place: u32, sibling: Id) -> queue::Node {
-    let Access { resource, kind, .. } = access;
-    queue::Node { age, entry, place, resource, kind, sibling, older: NIL, newer: NIL }
 }

@@ -4,13 +4,13 @@
 //! Recursion here is as deep as a treap: logarithmic, whatever the order of insertion.
 
 use super::arena::{Arena, Id, NIL};
-use super::search::{Age, Flow, GO_ON, Hit, Key, Search};
+use super::search::{Age, Flow, GO_ON, Hit, Search};
 use crate::footprint::Access;
 
 pub(super) struct Node {
     pub access: Access,
     pub age: Age,
-    pub entry: Key,
+    pub entry: Id,
     /// The entry's next access.
     pub sibling: Id,
     priority: u32,

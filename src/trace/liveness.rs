@@ -4,9 +4,9 @@ use std::collections::BTreeMap;
 
 use smallvec::SmallVec;
 
-use super::Trace;
 use super::arena::NIL;
-use super::search::{Age, GO_ON, Key, Search};
+use super::list::{Key, Trace};
+use super::search::{Age, GO_ON, Search};
 use crate::footprint::{Access, AccessKind, Footprint};
 
 /// The entries whose overwrites hide another. One may be there more than once.
@@ -29,7 +29,13 @@ impl<T> Trace<T> {
         steps: &mut usize,
         hiders: &mut Hiders,
     ) -> bool {
-        let entry = &self.entries[key];
+        let entry = self.entry(key);
+        if let Some(next) = self.index.next_overwrite(entry.filed).map(|id| self.key(id))
+            && !gone(next)
+        {
+            hiders.push(next);
+            return true;
+        }
         if self.index.is_everything(entry.filed) || incoming.is_everything() {
             return false;
         }
@@ -47,8 +53,9 @@ impl<T> Trace<T> {
                 };
                 let flow = self.index.search(&write, &mut search, &mut |search, hit| {
                     search.miss()?;
-                    if !gone(hit.entry) {
-                        later.push((hit.age, hit.access, Some(hit.entry)));
+                    let hider = self.key(hit.entry);
+                    if !gone(hider) {
+                        later.push((hit.age, hit.access, Some(hider)));
                     }
                     GO_ON
                 });

@@ -2,21 +2,20 @@
 //! either end in constant time.
 
 use super::arena::{Arena, Id, NIL};
-use super::search::{Age, Flow, GO_ON, Hit, Key, Search};
+use super::search::{Age, Flow, GO_ON, Hit, Search};
 use crate::footprint::{Access, AccessKind, Resource};
 
-/// The `place` of an access to a whole resource.
-pub(super) const WHOLE: u32 = u32::MAX;
-/// The `place` of an operation that touches everything.
-pub(super) const EVERYTHING: u32 = u32::MAX - 1;
+/// The place of an access to a whole resource.
+pub(super) const WHOLE: u32 = (1 << 30) - 1;
+/// The place of an operation that touches everything.
+pub(super) const EVERYTHING: u32 = WHOLE - 1;
 
 pub(super) struct Node {
     pub age: Age,
-    pub entry: Key,
-    /// A cell, `WHOLE` or `EVERYTHING`.
-    pub place: u32,
+    pub entry: Id,
+    /// The place, which is a cell, `WHOLE` or `EVERYTHING`, above two bits for the kind of access.
+    place_and_kind: u32,
     pub resource: Resource,
-    pub kind: AccessKind,
     /// The entry's next access.
     pub sibling: Id,
     pub older: Id,
@@ -24,17 +23,37 @@ pub(super) struct Node {
 }
 
 impl Node {
-    #[inline]
-    fn queues_with(&self, other: &Self) -> bool {
-        (self.place, self.resource, self.kind.is_write())
-            == (other.place, other.resource, other.kind.is_write())
+    #[inline(always)]
+    pub fn new(Hit { entry, age, access }: Hit, place: u32, sibling: Id) -> Self {
+        let (place_and_kind, resource) = (place << 2 | access.kind as u32, access.resource);
+        Self { age, entry, place_and_kind, resource, sibling, older: NIL, newer: NIL }
+    }
+
+    #[inline(always)]
+    pub fn place(&self) -> u32 {
+        self.place_and_kind >> 2
+    }
+
+    #[inline(always)]
+    pub fn kind(&self) -> AccessKind {
+        match self.place_and_kind & 3 {
+            kind if kind == AccessKind::Read as u32 => AccessKind::Read,
+            kind if kind == AccessKind::Write as u32 => AccessKind::Write,
+            _ => AccessKind::Overwrite,
+        }
     }
 
     #[inline]
+    fn queues_with(&self, other: &Self) -> bool {
+        (self.place(), self.resource, self.kind().is_write())
+            == (other.place(), other.resource, other.kind().is_write())
+    }
+
+    #[inline(always)]
     pub fn access(&self) -> Access {
-        let cell = self.place as usize;
-        let (first, last) = if self.place >= EVERYTHING { (0, usize::MAX) } else { (cell, cell) };
-        Access { first, last, resource: self.resource, kind: self.kind }
+        let cell = self.place() as usize;
+        let (first, last) = if self.place() >= EVERYTHING { (0, usize::MAX) } else { (cell, cell) };
+        Access { first, last, resource: self.resource, kind: self.kind() }
     }
 }
 
@@ -68,9 +87,10 @@ impl Queues {
         Some(id)
     }
 
+    /// `NIL` if the queue is empty.
     #[inline(always)]
-    pub fn newest(&self, oldest: Id) -> Option<&Node> {
-        (oldest != NIL).then(|| &self.nodes[self.nodes[oldest].older])
+    pub fn newest(&self, oldest: Id) -> Id {
+        if oldest == NIL { NIL } else { self.nodes[oldest].older }
     }
 
     #[inline]

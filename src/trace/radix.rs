@@ -32,6 +32,12 @@ impl Map {
         self.root == NIL
     }
 
+    /// `NIL` if it is empty.
+    #[inline(always)]
+    pub fn root(self) -> Id {
+        self.root
+    }
+
     #[inline]
     fn reaches(self, key: u32) -> bool {
         key >> self.shift < FANOUT as u32

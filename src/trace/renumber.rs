@@ -4,8 +4,8 @@
 //! neighbours is spread out: the shortest whose spacing would exceed its length. That costs
 //! O(log n) an insertion, amortised (the order-maintenance scheme of Dietz and Sleator).
 
-use super::Trace;
-use super::search::{Age, Key};
+use super::list::{Key, Trace};
+use super::search::Age;
 
 /// The gap left after the newest entry. It allows 24 levels of nesting before any renumbering,
 /// and 2^40 submissions before the ages run out and the whole trace is renumbered.
@@ -15,6 +15,13 @@ impl<T> Trace<T> {
     /// An unused age between two neighbours.
     #[inline(always)]
     pub(super) fn age_between(&mut self, older: Option<Key>, newer: Option<Key>) -> Age {
+        match self.ages_of(older, newer) {
+            (low, high) if high - low >= 2 * SPACING => low + SPACING,
+            _ => self.squeeze_between(older, newer),
+        }
+    }
+
+    fn squeeze_between(&mut self, older: Option<Key>, newer: Option<Key>) -> Age {
         loop {
             let (low, high) = self.ages_of(older, newer);
             if high - low >= 2 {
@@ -24,7 +31,7 @@ impl<T> Trace<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn ages_of(&self, older: Option<Key>, newer: Option<Key>) -> (Age, Age) {
         (older.map_or(0, |key| self.age(key)), newer.map_or(Age::MAX, |key| self.age(key)))
     }
@@ -54,10 +61,12 @@ impl<T> Trace<T> {
         let mut key = older;
         for position in 1..=count {
             key = self.after(key);
-            let entry = &mut self.entries[key.expect("the stretch was just counted")];
-            entry.age = low + position * step;
-            if !self.is_suspended {
-                self.index.renumber(entry.filed, entry.age);
+            let (age, entry) =
+                (low + position * step, self.entry_mut(key.expect("it was counted")));
+            entry.age = age;
+            let filed = entry.filed;
+            if !self.is_suspended() {
+                self.index.renumber(filed, age);
             }
         }
     }

@@ -5,18 +5,13 @@ use std::ops::ControlFlow;
 use super::arena::Id;
 use crate::footprint::Access;
 
-slotmap::new_key_type! {
-    /// Names an entry of a trace.
-    pub(crate) struct Key;
-}
-
 /// An entry's position as a number: smaller is older. Never `0` or `Age::MAX`.
 pub(crate) type Age = u64;
 
 /// An access that conflicts with the one searched for.
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
-    pub entry: Key,
+    pub entry: Id,
     pub age: Age,
     pub access: Access,
 }
@@ -36,7 +31,7 @@ pub(super) struct Search {
 /// Why a search ended early.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stop {
-    Found(Key),
+    Found(Id),
     GaveUp,
 }
 

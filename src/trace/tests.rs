@@ -142,7 +142,7 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
 fn ages_are_reused_when_they_run_out() {
     let mut trace = Trace::default();
     let first = trace.insert(None, (), &Footprint::none());
-    trace.entries[first].age = u64::MAX - 10;
+    trace.entry_mut(first).age = u64::MAX - 10;
     for _ in 0..1000 {
         trace.insert(None, (), &Footprint::everything());
     }

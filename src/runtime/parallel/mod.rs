@@ -67,9 +67,9 @@ where
     /// As for `force`.
     #[track_caller]
     pub fn par_force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
-        if self.holds(&handle) && self.agenda.is_pending(handle.key) {
-            let footprint = &self.agenda.op(handle.key).effect();
-            self.par_prepare(Some(&Goal::entry(handle.key, footprint)))?;
+        if let Some(key) = self.entry_of(&handle).filter(|&key| self.agenda.is_pending(key)) {
+            let footprint = &self.agenda.op(key).effect();
+            self.par_prepare(Some(&Goal::entry(key, footprint)))?;
         }
         self.force(handle)
     }

@@ -26,8 +26,16 @@ struct Assignment {
 
 impl Assignment {
     fn job<'a>(&'a self, call: &'a Call) -> Job<'a> {
-        let Self { name, ref effect, issued_at, .. } = *self;
-        Job { call, name, effect, demand: self.demand.as_ref(), issued_at, overtakes: false }
+        let Self { key, name, ref effect, issued_at, .. } = *self;
+        Job {
+            call,
+            name,
+            effect,
+            demand: self.demand.as_ref(),
+            issued_at,
+            entry: Some(key),
+            overtakes: false,
+        }
     }
 }
 
@@ -49,7 +57,11 @@ where
             let (state, effect) = (&mut *self.state, &assignment.effect);
             match self.monitor.shield(|| state.can_lend(effect).then(|| state.lend(effect))) {
                 Some(Some(part)) => {
-                    loans.push((assignment, self.begin(assignment.key, assignment.name).0, part));
+                    loans.push((
+                        assignment,
+                        self.agenda.take(assignment.key, assignment.name),
+                        part,
+                    ));
                 }
                 Some(None) => {}
                 None => break,
