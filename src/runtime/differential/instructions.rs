@@ -342,7 +342,7 @@ impl Op {
             return Ok(());
         }
         // Half of these leave their nested operations to the runtime.
-        if self.tag.0.trailing_zeros() % 2 == 0 {
+        if self.tag.0.trailing_zeros().is_multiple_of(2) {
             cx.state().update((0..LEN).filter(|at| written & 1 << at != 0), |_| RUBBLE);
             world.diary().spoilt |= if self.is_called { 0 } else { written };
         }

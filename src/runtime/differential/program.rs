@@ -76,6 +76,7 @@ struct Generator {
     rng: SmallRng,
     shapes: Vec<u32>,
     strict_tenths: u32,
+    latest: Option<Shape>,
 }
 
 const SHAPES: u32 = 17;
@@ -86,7 +87,7 @@ impl Program {
         let mut rng = SmallRng::seed_from_u64(seed);
         let shapes = (0..rng.random_range(2..12)).map(|_| rng.random_range(0..SHAPES)).collect();
         let strict_tenths = *[0, 1, 4].choose(&mut rng).unwrap();
-        let mut generator = Generator { rng, shapes, strict_tenths };
+        let mut generator = Generator { rng, shapes, strict_tenths, latest: None };
         let rng = &mut generator.rng;
 
         let mode =
@@ -128,7 +129,10 @@ impl Program {
 fn fuse(rng: &mut SmallRng) -> Fuse {
     let evals = &Hook::ALL[Hook::EvalPanics as usize..];
     let hook = *if rng.random_ratio(1, 3) { evals } else { &Hook::ALL }.choose(rng).unwrap();
-    let scale = 1 << rng.random_range(0..7);
+    use Hook::*;
+    let is_rare =
+        matches!(hook, AfterMerge | BeforeAmend | AfterAmend | Debug | Clone | ChooseFailure);
+    let scale = 1 << rng.random_range(0..if is_rare { 2 } else { 7 });
     Fuse { hook, passes: rng.random_range(0..scale), shots: *[1, 1, 2, 5].choose(rng).unwrap() }
 }
 
@@ -167,7 +171,11 @@ impl Generator {
             _ => return Step::Explain(range),
         };
         let is_strict = how != How::Amend && self.rng.random_ratio(self.strict_tenths, 40);
-        Step::Issue { how, shape: self.shape(cells, 2, true), is_strict }
+        // A repeated shape is the likeliest to merge, or to hide the one before.
+        let repeated = self.latest.take().filter(|_| self.rng.random_ratio(1, 5));
+        let shape = repeated.unwrap_or_else(|| self.shape(cells, 2, true));
+        self.latest = Some(shape.clone());
+        Step::Issue { how, shape, is_strict }
     }
 
     /// A shape within `cells`, with scripts nested up to `depth`.
