@@ -42,7 +42,8 @@ pub trait Reified: Sized {
 
     /// Makes `self` do its own work and then that of `newer`, or hands `newer` back.
     ///
-    /// `self` is the nearest older operation that `newer` does not commute with.
+    /// `self` is the nearest older operation that `newer` does not commute with. If this
+    /// panics, `self` stays pending as it was left.
     fn merge(&mut self, newer: Self) -> Merge<Self> {
         Merge::Separate(newer)
     }
