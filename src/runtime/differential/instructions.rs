@@ -212,6 +212,10 @@ impl Reified for Op {
         let (Negate(range) | Fill(range, _) | Twice(range)) = &self.shape else {
             return Vec::new();
         };
+        // One that stays whole leaves a nested operation that can half run.
+        if matches!(self.shape, Twice(_)) && range.start % 2 == 0 {
+            return Vec::new();
+        }
         let is_wanted = |&at: &usize| footprint(&Negate(at..at + 1)).conflicts_with(demand);
         let (Some(first), Some(last)) =
             (range.clone().find(is_wanted), range.clone().rfind(is_wanted))
