@@ -189,13 +189,15 @@ impl Reified for Op {
 
     fn commute(&self, newer: &Self) -> bool {
         World::get().pass(Hook::Commute);
-        matches!(
-            (&self.shape, &newer.shape),
-            (Add(..) | Subtract(..), Subtract(..))
-                | (Subtract(..), Add(..))
-                | (Twice(_), _)
-                | (_, Twice(_))
-        ) || matches!((&self.shape, &newer.shape), (Add(_, a), Add(_, b)) if (a + b) % 2 == 0)
+        match (&self.shape, &newer.shape) {
+            // These two would be true as well. Some pairs must merge, and some force a `Twice`.
+            (Add(_, a), Add(_, b)) => (a + b) % 2 == 0,
+            (Twice(_), Mix(..) | Set(..) | Scale(..)) => false,
+            (Add(..) | Subtract(..), Add(..) | Subtract(..)) | (Twice(_), _) | (_, Twice(_)) => {
+                true
+            }
+            _ => false,
+        }
     }
 
     fn merge(&mut self, newer: Self) -> Merge<Self> {
