@@ -20,10 +20,11 @@ pub struct Calls {
 }
 
 impl Calls {
-    /// How many calls there were. One that had been divided counts once for each part.
+    /// How many calls there were. One that had been divided counts once for each part. Where
+    /// dozens of overwrites overlap in part, some calls may go uncounted, though not unnamed.
     #[must_use]
     pub fn count(&self) -> u64 {
-        self.count
+        self.count.max(self.lines.len() as u64)
     }
 
     /// The distinct lines that made them, up to 64.
@@ -41,7 +42,11 @@ impl Calls {
     }
 
     pub(crate) fn add(&mut self, other: &Self) {
-        self.count = self.count.saturating_add(other.count);
+        self.count += other.count;
+        self.add_lines(other);
+    }
+
+    pub(crate) fn add_lines(&mut self, other: &Self) {
         other.lines.iter().for_each(|line| self.name(line));
     }
 
@@ -58,7 +63,7 @@ impl Calls {
 
 impl fmt::Display for Calls {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} call{}", self.count, if self.count == 1 { "" } else { "s" })?;
+        write!(f, "{} call{}", self.count(), if self.count() == 1 { "" } else { "s" })?;
         for (at, line) in self.lines().iter().enumerate() {
             write!(f, "{} {line}", if at == 0 { " from" } else { "," })?;
         }

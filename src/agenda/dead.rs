@@ -11,6 +11,8 @@ const CREDIT_PER_ENTRY: usize = 8;
 pub(super) struct DeadWork {
     /// Whether an overwrite may hide an older write. If not, nothing can be dead.
     pub is_possible: bool,
+    /// Whether every entry has been looked at since the latest such overwrite came.
+    pub is_swept: bool,
     credit: usize,
 }
 

@@ -251,7 +251,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
         // Newest first, so that each joins its queues in the index at the front.
         for Described { op, effect, bytes, is_strict } in ops.drain(..).rev() {
             let key = self.insert(place, op, &effect, bytes, issued_at);
-            self.dead_work.is_possible |= self.rules.overwrites && effect.has_overwrite();
+            if effect.has_overwrite() {
+                self.expect_dead_work();
+            }
             self.due.extend((is_strict || !self.rules.delay).then_some(key));
             place = Some(key);
         }

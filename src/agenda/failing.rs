@@ -2,7 +2,7 @@
 
 use super::entries::{Agenda, Departure, Successors};
 use super::failures::Failed;
-use super::riders::{Fate, Riders};
+use super::riders::{Fate, Tally};
 use super::task::{Described, Slot};
 use crate::calls::Calls;
 use crate::error::{Error, Failure};
@@ -66,9 +66,13 @@ impl<Op, T, E> Agenda<Op, T, E> {
         }
         task.slot = Slot::Failed;
         self.trace.refile(key, &damage);
-        let unfinished: Vec<Key> = (unfinished.into_iter())
-            .map(|rest| self.insert(newer, rest.op, &rest.effect, rest.bytes, issued_at))
-            .collect();
+        // Newest first, as in `adopt`.
+        let mut place = newer;
+        let insert = |Described { op, effect, bytes, .. }| {
+            let key = self.insert(place, op, &effect, bytes, issued_at);
+            *place.insert(key)
+        };
+        let unfinished: Vec<Key> = unfinished.into_iter().rev().map(insert).collect();
         self.bequeath(riders, &unfinished);
         self.failures.insert(key, Failed { failures, damage, unfinished, is_reported: false });
         Successors { older, newer }
@@ -122,18 +126,15 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// The calls that the pending entries stand for.
     pub fn pending_calls(&self) -> Calls {
-        let (mut calls, mut riders) = (Calls::default(), Riders::default());
+        let mut tally = Tally::default();
         for task in self.trace.keys().map(|key| &self.trace[key]).filter(|task| task.op().is_some())
         {
-            calls.push(task.issued_at);
+            tally.calls.push(task.issued_at);
             if let Some(own) = self.annexes.get(task).and_then(|annex| annex.riders.as_deref()) {
-                riders.absorb(own.clone());
-                riders.tidy();
+                tally.add(own);
             }
         }
-        riders.demote();
-        calls.add(&riders.total(Fate::Dropped));
-        calls
+        tally.calls
     }
 
     /// Forgets a failure that has reached its own caller, if it damaged nothing.
@@ -150,9 +151,14 @@ impl<Op, T, E> Agenda<Op, T, E> {
     pub fn discard(&mut self, keys: &[Key]) -> Vec<Remains<Op, T, E>> {
         let remains: Vec<_> = keys.iter().map(|&key| self.remove(key)).collect();
         if !remains.is_empty() {
-            self.failures.release_all(|key| self.trace.get(key).is_some());
+            self.release_all();
         }
         remains
+    }
+
+    fn release_all(&mut self) {
+        self.failures.release_all(|key| self.trace.get(key).is_some());
+        self.dead_work.is_swept = false;
     }
 
     fn remove(&mut self, key: Key) -> Remains<Op, T, E> {

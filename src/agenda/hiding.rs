@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 
 use super::dead::FREE_STEPS;
-use super::entries::{Agenda, Departure};
+use super::entries::{Agenda, Departure, Successors};
 use super::riders::Fate;
 use crate::footprint::Footprint;
 use crate::trace::{Hiders, Key};
@@ -21,6 +21,14 @@ impl<Op, T, E> Agenda<Op, T, E> {
     #[inline]
     pub fn expect_dead_work(&mut self) {
         self.dead_work.is_possible |= self.rules.overwrites;
+        self.dead_work.is_swept = false;
+    }
+
+    /// The entries that a flush should look through for dead ones. Flushes that failures or panics
+    /// cut short would otherwise each look through them all again.
+    pub fn begin_sweep(&mut self) -> Option<Successors> {
+        let is_due = !std::mem::replace(&mut self.dead_work.is_swept, true);
+        is_due.then_some(Successors { older: self.failures.stuck_through, newer: None })
     }
 
     /// Removes the entry if it is dead. With `is_thorough`, the search may spend what has been

@@ -1,12 +1,14 @@
 //! The calls that an entry stands for besides its own. If it fails, they are lost with it.
 
+use std::collections::HashSet;
 use std::mem;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::calls::{Calls, Line};
 
-/// Past this many shared groups, an entry counts the oldest as its own. That bounds its size, at
-/// the price of counting the group twice if it later meets another heir.
+/// Past this many shared groups, an entry takes the oldest over. That bounds its size, at the
+/// price that the group's other heirs keep its lines but no longer count it.
 const MAX_SHARED: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -16,13 +18,25 @@ pub(super) enum Fate {
     Dropped,
 }
 
+struct Group {
+    calls: Calls,
+    is_taken_over: AtomicBool,
+}
+
+impl Group {
+    /// Adds its lines, and its count unless another heir has that.
+    fn add_to(&self, calls: &mut Calls, is_counted_elsewhere: bool) {
+        if is_counted_elsewhere { calls.add_lines(&self.calls) } else { calls.add(&self.calls) }
+    }
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Riders {
     /// By fate.
     own: [Calls; 2],
     /// Groups that other entries stand for too, as each part of a split does. They keep their
     /// identity so that they count once when those entries come together again.
-    shared: Vec<(Fate, Arc<Calls>)>,
+    shared: Vec<(Fate, Arc<Group>)>,
 }
 
 impl Riders {
@@ -44,8 +58,10 @@ impl Riders {
     /// A copy for one of several heirs.
     pub fn share(&mut self) -> Self {
         for fate in [Fate::Merged, Fate::Dropped] {
-            let own = mem::take(&mut self.own[fate as usize]);
-            self.shared.extend((own.count() > 0).then(|| (fate, Arc::new(own))));
+            let calls = mem::take(&mut self.own[fate as usize]);
+            if calls.count() > 0 {
+                self.shared.push((fate, Arc::new(Group { calls, is_taken_over: false.into() })));
+            }
         }
         self.clone()
     }
@@ -69,7 +85,7 @@ impl Riders {
         shared.retain(|(fate, group)| {
             let is_taken_over = excess > 0 || Arc::strong_count(group) == 1;
             if is_taken_over {
-                own[*fate as usize].add(group);
+                group.add_to(&mut own[*fate as usize], group.is_taken_over.swap(true, Relaxed));
                 excess = excess.saturating_sub(1);
             }
             !is_taken_over
@@ -78,10 +94,27 @@ impl Riders {
 
     pub fn total(&self, fate: Fate) -> Calls {
         let mut total = self.own[fate as usize].clone();
-        self.shared
-            .iter()
-            .filter(|shared| shared.0 == fate)
-            .for_each(|shared| total.add(&shared.1));
+        for (_, group) in self.shared.iter().filter(|shared| shared.0 == fate) {
+            group.add_to(&mut total, group.is_taken_over.load(Relaxed));
+        }
         total
+    }
+}
+
+/// The riders of several entries together.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub calls: Calls,
+    seen: HashSet<*const Group>,
+}
+
+impl Tally {
+    pub fn add(&mut self, riders: &Riders) {
+        riders.own.iter().for_each(|own| self.calls.add(own));
+        for (_, group) in &riders.shared {
+            if self.seen.insert(Arc::as_ptr(group)) {
+                group.add_to(&mut self.calls, group.is_taken_over.load(Relaxed));
+            }
+        }
     }
 }

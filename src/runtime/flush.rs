@@ -2,7 +2,6 @@
 
 use super::limits::{Evict, Limits};
 use super::scheduler::{Scheduler, Stop};
-use crate::agenda::Successors;
 use crate::eval::Eval;
 
 /// The most operations that a parallel flush runs serially between looks at the clock. Dear
@@ -20,7 +19,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     pub fn drop_all_dead(&mut self) {
-        self.drop_dead_among(Successors { older: None, newer: None });
+        if let Some(unswept) = self.agenda.begin_sweep() {
+            self.drop_dead_among(unswept);
+        }
     }
 
     /// Runs entries for as long as none fails and `go_on`, asked after each [`STRETCH`], holds.

@@ -6,6 +6,8 @@ use lazy_effects::{
     Calls, Context, Eval, Footprint, LazyRuntime, Merge, Mode, Reified, split_range,
 };
 
+use rand::RngExt;
+
 use crate::cells::{Broken, CELLS, reads, writes};
 use crate::process::in_own_process;
 
@@ -47,7 +49,7 @@ impl Reified for Op {
 }
 
 impl Eval for Op {
-    type State = [i64; 4];
+    type State = [i64; 16];
     type Output = i64;
     type Error = Broken;
 
@@ -80,7 +82,7 @@ fn summary(calls: &Calls) -> (u64, Vec<u32>) {
 
 #[test]
 fn a_failure_counts_the_calls_merged_into_it_and_names_their_lines() {
-    let mut rt = LazyRuntime::new([0; 4]);
+    let mut rt = LazyRuntime::new([0; 16]);
     let first = submit(&mut rt, Add(0, vec![5]));
     let culprit = submit(&mut rt, Add(0, vec![-1]));
     let many = (0..10_000).map(|_| submit(&mut rt, Add(0, vec![7]))).last().unwrap();
@@ -95,7 +97,7 @@ fn a_failure_counts_the_calls_merged_into_it_and_names_their_lines() {
 #[test]
 fn a_failed_overwrite_names_the_writes_that_it_hid_and_those_that_they_stood_for() {
     for is_run_at_once in [false, true] {
-        let mut rt = LazyRuntime::new([0; 4]);
+        let mut rt = LazyRuntime::new([0; 16]);
         let lines = vec![
             submit(&mut rt, Fill(0..1, 1)),
             submit(&mut rt, Fill(0..1, 2)),
@@ -107,14 +109,14 @@ fn a_failed_overwrite_names_the_writes_that_it_hid_and_those_that_they_stood_for
             false => rt.submit(Fill(0..2, -1)).and_then(|()| rt.flush()).unwrap_err(),
         };
         assert_eq!(summary(error.first().dropped()), (4, lines));
-        assert_eq!(rt.discard(), [0; 4]);
+        assert_eq!(rt.discard(), [0; 16]);
     }
 }
 
 #[test]
 fn a_hidden_write_is_named_by_a_nested_operation_or_a_part_that_fails() {
     for overwrite in [Order(0, -1), Fill(0..4, -1)] {
-        let mut rt = LazyRuntime::new([0; 4]);
+        let mut rt = LazyRuntime::new([0; 16]);
         let hidden = submit(&mut rt, Add(0, vec![1]));
         rt.submit(overwrite).unwrap();
         assert_eq!(summary(rt.run(Get(0)).unwrap_err().first().dropped()), (1, vec![hidden]));
@@ -124,7 +126,7 @@ fn a_hidden_write_is_named_by_a_nested_operation_or_a_part_that_fails() {
 
 #[test]
 fn a_write_that_two_overwrites_hid_together_counts_once() {
-    let mut rt = LazyRuntime::new([0; 4]);
+    let mut rt = LazyRuntime::new([0; 16]);
     let wide = submit(&mut rt, Fill(0..2, 1));
     let narrow = (0..2).map(|at| submit(&mut rt, Fill(at..at + 1, 2))).last().unwrap();
     rt.submit(Fill(0..2, -1)).unwrap();
@@ -134,7 +136,7 @@ fn a_write_that_two_overwrites_hid_together_counts_once() {
 
 #[test]
 fn a_flush_names_the_calls_that_are_held_up() {
-    let mut rt = LazyRuntime::new([0; 4]);
+    let mut rt = LazyRuntime::new([0; 16]);
     rt.submit(Fill(0..1, -1)).unwrap();
     let held = (0..3).map(|_| submit(&mut rt, Add(0, vec![1]))).last().unwrap();
     let error = rt.finish().unwrap_err();
@@ -144,7 +146,7 @@ fn a_flush_names_the_calls_that_are_held_up() {
 #[test]
 fn a_second_read_behind_a_failure_says_how_to_go_on() {
     for mode in [Mode::Strict, Mode::Coarse, Mode::Lazy] {
-        let mut rt = LazyRuntime::with_mode([0; 4], mode);
+        let mut rt = LazyRuntime::with_mode([0; 16], mode);
         let first = rt.submit(Fill(0..1, -1)).and_then(|()| rt.run(Get(0))).unwrap_err();
         let second = rt.run(Get(0)).unwrap_err();
         let has_hint = [first, second].map(|error| error.to_string().contains("`clear_failures`"));
@@ -157,9 +159,21 @@ fn a_second_read_behind_a_failure_says_how_to_go_on() {
 fn a_failure_met_while_dropping_gives_only_lines_of_the_user() {
     let made_at = line!() + 2;
     let stderr = in_own_process("", || {
-        let mut rt = LazyRuntime::new([0; 4]);
+        let mut rt = LazyRuntime::new([0; 16]);
         rt.submit(Fill(0..1, -1)).unwrap();
     });
     let forced_at = format!("forced at {}:{made_at}:", file!());
     assert!(stderr.is_none_or(|text| text.contains(&forced_at) && !text.contains("src/")));
+}
+
+#[test]
+fn overwrites_that_overlap_in_part_never_count_a_call_twice() {
+    let (mut rt, rng) = (LazyRuntime::new([0; 16]), &mut crate::patterns::rng(1));
+    for _ in 0..5000 {
+        let first = rng.random_range(0..14);
+        rt.submit(Fill(first..first + 3, 1)).unwrap();
+    }
+    rt.submit(Fill(0..16, -1)).unwrap();
+    let count = rt.finish().unwrap_err().error().first().dropped().count();
+    assert!((2500..=5000).contains(&count), "{count}");
 }

@@ -86,3 +86,22 @@ fn a_common_operation_allocates_nothing() {
     round();
     assert_eq!(heap::usage(round).allocations, 0);
 }
+
+#[test]
+fn many_retries() {
+    let (mut rt, everything) = (LazyRuntime::new(state(1, None)), Footprint::everything);
+    let mut acts = vec![Act::RetryWith(Script(everything(), vec![])); MANY];
+    acts.push(Act::Fail);
+    submit_all(&mut rt, [Script(everything(), acts), Script(everything(), vec![])]);
+    assert_eq!(rt.finish().unwrap_err().error().blocked(), MANY + 1);
+}
+
+#[test]
+fn many_looks_at_the_state_behind_a_nested_failure() {
+    let step = [Act::Submit(Set(0, 1)), Act::Submit(Get(0)), Act::Look(0)];
+    let acts = [Act::Submit(Fail(0)), Act::Look(0)].into_iter().chain(step.into_iter().cycle());
+    let mut rt = LazyRuntime::new(state(1, None));
+    rt.run(Script(writes(0..1), acts.take(MANY).collect())).unwrap_err();
+    assert!(rt.pending() > MANY / 2);
+    rt.discard();
+}
