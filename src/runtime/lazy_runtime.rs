@@ -100,8 +100,9 @@ impl<Op: Eval> LazyRuntime<Op> {
     ///
     /// # Errors
     ///
-    /// Only when it has to run now: it is strict, it merged into one that is, or the trace is
-    /// full of work that a failure holds up. Then as for [`run`](Self::run).
+    /// Only when it has to run now: it is strict, or the trace is full of work that a failure
+    /// holds up. Then as for [`run`](Self::run). Also if it merges into an operation that then
+    /// turns strict, runs and fails.
     #[inline]
     #[track_caller]
     pub fn submit(&mut self, op: Op) -> Result<(), Error<Op::Error>> {
@@ -200,7 +201,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     ///
     /// # Errors
     ///
-    /// If the merged operation is strict and cannot run.
+    /// If the merged operation turns strict, runs and fails.
     #[inline]
     #[track_caller]
     pub fn amend(

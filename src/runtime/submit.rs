@@ -147,9 +147,18 @@ impl<Op: Eval> Scheduler<'_, Op> {
             }
             match self.merge_back(key, nearest) {
                 Some(older) => key = older,
-                None if is_strict => return self.force_with_due(key),
+                None if is_strict => return self.force_merged(key),
                 None => return Ok(()),
             }
+        }
+    }
+
+    #[inline(never)]
+    fn force_merged(&mut self, key: Key) -> Result<(), Stop> {
+        match self.force_with_due(key) {
+            // The call is kept with it, and an error would say that it had been refused.
+            Err(Stop::Failed(_)) if self.agenda.is_pending(key) => Ok(()),
+            result => result,
         }
     }
 

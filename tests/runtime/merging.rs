@@ -68,3 +68,11 @@ fn amending_is_a_merge_without_the_newer_operation() {
     assert!(rt.amend(&writes(0..2), triple).unwrap());
     assert_eq!(log.take(), [Scale(0..2, 1800)]);
 }
+
+#[test]
+fn a_call_that_merges_into_held_up_work_is_kept_and_says_so() {
+    let (mut rt, _) = runtime(1);
+    submit_all(&mut rt, [Fail(0), Scale(0..1, 40), Scale(0..1, 40)]);
+    assert_eq!(rt.clear_failures().len(), 1);
+    assert_eq!(finished(rt), [1600]);
+}
