@@ -2,7 +2,7 @@
 
 use lazy_effects::array::LazyVec;
 use lazy_effects::fs::LazyFs;
-use lazy_effects::{lazify, Inspect, Resource};
+use lazy_effects::{lazify, Context, Eval, Inspect, LazyRuntime, Reified, Resource};
 
 const COUNTS: Resource = Resource::new(0);
 
@@ -21,11 +21,40 @@ impl Tally {
     }
 }
 
+#[derive(Debug, Reified)]
+enum Step {
+    Parent,
+    Fail,
+    Count,
+}
+
+impl Eval for Step {
+    type State = u32;
+    type Output = ();
+    type Error = std::fmt::Error;
+
+    fn eval(self, cx: &mut Context<'_, Self>) -> std::fmt::Result {
+        match self {
+            Step::Parent => {
+                cx.submit(Step::Fail);
+                cx.run(Step::Count)
+            }
+            Step::Fail => Err(std::fmt::Error),
+            Step::Count => Ok(*cx.state() += 1),
+        }
+    }
+}
+
 fn main() -> std::io::Result<()> {
     let mut tally = LazyTally::new(Tally([0; 2]));
     tally.add(0);
     tally.add(1);
     assert_eq!((tally.get(0), tally.stats().pending), (1, 1));
+
+    // A nested run stops at a failure, even where it cannot unwind.
+    let mut steps = LazyRuntime::new(0);
+    assert_eq!(steps.run(Step::Parent).unwrap_err().first().operation(), "Fail");
+    assert_eq!(steps.discard(), 0);
 
     let mut v: LazyVec<u32> = (0..5000).map(|i| i * 7919 % 5000).collect();
     v.sort(..);

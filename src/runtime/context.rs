@@ -7,7 +7,7 @@ use std::fmt::{self, Debug};
 use std::panic::{self, AssertUnwindSafe};
 
 use super::evaluate::{Abandoned, Wreck};
-use super::force::{Clearance, Goal};
+use super::force::Goal;
 use super::scheduler::{Scheduler, Stop, describe};
 use crate::agenda::Described;
 use crate::error::{Cause, Failure, panic_message};
@@ -45,42 +45,58 @@ impl<Op: Eval> Context<'_, Op> {
     ///
     /// There is no result to give if it reaches outside this operation's footprint, if a nested
     /// operation that it depends on has failed, or if one of its own fails. Then `eval` is
-    /// unwound, and this operation fails with that cause. Where panics abort, the failed
-    /// operation's error is returned in its stead, if there is one.
+    /// unwound, and this operation fails with that cause.
+    ///
+    /// Where panics abort, nothing can be unwound. The first call that meets a failure then returns
+    /// that failure's error. Later ones run, and this operation still counts as failed.
     pub fn run(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
         let (effect, name, issued_at) = (op.effect(), op.name(), self.job.issued_at);
         if !self.covers(&op, &effect) {
-            self.abandon();
+            if cfg!(panic = "abort") {
+                panic!("nested `{name}` is outside the footprint of `{}`", self.job.name);
+            }
+            abandon();
         }
-        let clearance = match self.nest.is_empty() {
-            true => Ok(Clearance::default()),
-            false => self.with_nested(|nested| nested.reach(&Goal::nested(&op, &effect))),
-        };
-        let overtakes = match clearance {
-            Ok(clearance) => clearance.overtakes,
-            Err(Stop::Failed(failed)) => return Err(self.give_up(failed)),
-            Err(_) => unreachable!("only a failure stops a nested operation"),
-        };
+        let overtakes = !self.nest.is_empty() && self.clear_the_way(&Goal::nested(&op, &effect))?;
         self.monitor.note(Event::Nested, || name, issued_at);
         let job = Job { name, effect: &effect, demand: None, entry: None, overtakes, ..*self.job };
-        let mut nest = Nest::default();
-        let outcome = job.evaluate(op, self.state, self.monitor, &mut nest);
-        self.nest.ops.append(&mut nest.ops);
-        outcome.map_err(|wreck| {
-            let Wreck { failures, error, panic, unfinished, mut retries } = *wreck;
-            self.aside().retries.append(&mut retries);
-            let failed = self.inherit(&job, failures, unfinished);
-            match (panic, error, failed) {
-                (Some(payload), error, _) => {
-                    let own = error.map(|error| job.failure(Cause::Eval(error)));
-                    self.aside().failures.extend(own);
-                    panic::resume_unwind(payload)
-                }
-                (None, Some(error), _) => error,
-                (None, None, Some(failed)) => self.give_up(failed),
-                (None, None, None) => self.abandon(),
+        let (mut nest, mut output) = (Nest::default(), None);
+        let work = |cx: &mut Context<'_, Op>| op.eval(cx).map(|own| output = Some(own));
+        match job.evaluate(work, self.state, self.monitor, &mut nest) {
+            Ok(()) => self.nest.ops.append(&mut nest.ops),
+            Err(wreck) => self.salvage(&job, wreck)?,
+        }
+        Ok(output.unwrap_or_else(|| abandon()))
+    }
+
+    /// Runs the nested operations that `goal` depends on, and says whether it overtakes any.
+    #[inline(never)]
+    fn clear_the_way(&mut self, goal: &Goal<'_, Op>) -> Result<bool, Op::Error> {
+        match self.with_nested(|nested| nested.reach(goal)) {
+            Ok(clearance) => Ok(clearance.overtakes),
+            Err(Stop::Failed(failed)) => self.give_up(failed).map(|()| false),
+            Err(_) => unreachable!("only a failure stops a nested operation"),
+        }
+    }
+
+    /// Takes on what is left of a nested operation that did not succeed.
+    #[cold]
+    #[expect(
+        clippy::boxed_local,
+        reason = "the caller's frame, which recursion repeats, stays small"
+    )]
+    fn salvage(&mut self, job: &Job<'_>, wreck: Box<Wreck<Op>>) -> Result<(), Op::Error> {
+        let Wreck { failures, error, panic, unfinished, mut retries } = *wreck;
+        self.aside().retries.append(&mut retries);
+        match (panic, error, self.inherit(job, failures, unfinished)) {
+            (Some(payload), error, _) => {
+                self.aside().failures.extend(error.map(|error| job.failure(Cause::Eval(error))));
+                panic::resume_unwind(payload)
             }
-        })
+            (None, Some(error), _) => Err(error),
+            (None, None, Some(failed)) => self.give_up(failed),
+            (None, None, None) => abandon(),
+        }
     }
 
     /// Evaluates an operation of another instruction set in this one's stead, for a variant that
@@ -211,24 +227,15 @@ impl<Op: Eval> Context<'_, Op> {
         Some(key)
     }
 
-    /// Ends an `eval` that needs a result from behind the nested failure `failed`.
+    /// Ends an `eval` that needs a result from behind the nested failure `failed`. It returns only
+    /// where panics abort.
     #[cold]
-    fn give_up(&mut self, failed: Key) -> Op::Error {
-        if cfg!(panic = "abort")
-            && let failures = self.aside().earlier.failures_of_mut(failed)
-            && let Some(error) = failures.iter_mut().find_map(Failure::surrender)
-        {
-            return error;
+    fn give_up(&mut self, failed: Key) -> Result<(), Op::Error> {
+        if !cfg!(panic = "abort") {
+            abandon();
         }
-        self.abandon()
-    }
-
-    #[cold]
-    fn abandon(&mut self) -> ! {
-        if cfg!(panic = "abort") {
-            panic!("`{}` cannot go on: {:?}", self.job.name, self.nest.dissolve().0);
-        }
-        panic::resume_unwind(Box::new(Abandoned))
+        let failures = self.aside().earlier.failures_of_mut(failed);
+        failures.iter_mut().find_map(Failure::surrender).map_or(Ok(()), Err)
     }
 
     fn aside(&mut self) -> &mut Aside<Op> {
@@ -244,6 +251,10 @@ impl<Op: Eval> Context<'_, Op> {
     fn with_nested<T>(&mut self, work: impl FnOnce(&mut Scheduler<'_, Op>) -> T) -> T {
         self.schedule(work).unwrap_or_else(|payload| panic::resume_unwind(payload))
     }
+}
+
+fn abandon() -> ! {
+    panic::resume_unwind(Box::new(Abandoned))
 }
 
 impl<Op: Eval> Debug for Context<'_, Op> {

@@ -8,9 +8,17 @@ use crate::error::{Cause, Failure, panic_message};
 use crate::eval::{Aside, Context, Eval, Job, Nest};
 use crate::monitor::{Event, Monitor, Payload};
 
-pub(super) type Outcome<Op> = Result<<Op as Eval>::Output, Box<Wreck<Op>>>;
+pub(super) type Outcome<T, Op> = Result<T, Box<Wreck<Op>>>;
 
-type Ending<Op> = Result<Result<<Op as Eval>::Output, <Op as Eval>::Error>, Payload>;
+type Ending<T, Op> = Result<Result<T, <Op as Eval>::Error>, Payload>;
+
+/// An operation's `eval`.
+pub(super) trait Work<T, Op: Eval>:
+    FnOnce(&mut Context<'_, Op>) -> Result<T, Op::Error>
+{
+}
+
+impl<T, Op: Eval, F: FnOnce(&mut Context<'_, Op>) -> Result<T, Op::Error>> Work<T, Op> for F {}
 
 /// What an evaluation leaves when it does not succeed.
 pub(super) struct Wreck<Op: Eval> {
@@ -28,16 +36,16 @@ pub(super) struct Wreck<Op: Eval> {
 pub(super) struct Abandoned;
 
 impl Job<'_> {
-    /// Evaluates `op`. On success `nest.ops` has the nested operations that have not run, and
+    /// Runs `work`. On success `nest.ops` has the nested operations that have not run, and
     /// otherwise the nest is empty.
     #[inline(always)]
-    pub(super) fn evaluate<Op: Eval>(
+    pub(super) fn evaluate<T, Op: Eval>(
         &self,
-        op: Op,
+        work: impl Work<T, Op>,
         state: &mut Op::State,
         monitor: &mut Monitor,
         nest: &mut Nest<Op>,
-    ) -> Outcome<Op> {
+    ) -> Outcome<T, Op> {
         match self.event() {
             Event::Forced => monitor.note_unrecorded(Event::Forced, || self.name, self.issued_at),
             event => monitor.note_unrecorded(event, || self.name, self.issued_at),
@@ -51,7 +59,7 @@ impl Job<'_> {
             .entered()
         });
         let mut cx = Context { state, monitor, nest, job: self };
-        let ending = if cx.monitor.is_recording() { cx.eval_recorded(op) } else { cx.eval(op) };
+        let ending = if cx.monitor.is_recording() { cx.eval_recorded(work) } else { cx.eval(work) };
         let outcome = match ending {
             Ok(Ok(output)) if nest.aside.is_none() && !self.overtakes => Ok(output),
             ending => Context { state, monitor, nest, job: self }.wind_up(ending),
@@ -77,26 +85,26 @@ impl Job<'_> {
 
 impl<Op: Eval> Context<'_, Op> {
     #[inline(always)]
-    fn eval(&mut self, op: Op) -> Ending<Op> {
-        panic::catch_unwind(AssertUnwindSafe(|| op.eval(self)))
+    fn eval<T>(&mut self, work: impl Work<T, Op>) -> Ending<T, Op> {
+        panic::catch_unwind(AssertUnwindSafe(|| work(self)))
     }
 
     /// Apart, so that a profiler that is off costs an evaluation one comparison.
     #[cold]
     #[inline(never)]
-    fn eval_recorded(&mut self, op: Op) -> Ending<Op> {
+    fn eval_recorded<T>(&mut self, work: impl Work<T, Op>) -> Ending<T, Op> {
         let Job { name, issued_at, entry, call, .. } = *self.job;
         self.monitor.record(|recorder| {
             recorder.count(self.job.event(), name, issued_at, entry);
             recorder.begin_eval();
         });
-        let ending = self.eval(op);
+        let ending = self.eval(work);
         self.monitor.record(|recorder| recorder.end_eval(name, issued_at, call.line));
         ending
     }
 
     #[inline(never)]
-    fn wind_up(&mut self, ending: Ending<Op>) -> Outcome<Op> {
+    fn wind_up<T>(&mut self, ending: Ending<T, Op>) -> Outcome<T, Op> {
         let (output, error, mut panic) = match ending {
             Ok(Ok(output)) => (Some(output), None, None),
             Ok(Err(error)) => (None, Some(error), None),

@@ -39,7 +39,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             entry: None,
             overtakes,
         };
-        match job.evaluate(op, self.state, self.monitor, &mut self.scratch.nest) {
+        match job.evaluate(|cx| op.eval(cx), self.state, self.monitor, &mut self.scratch.nest) {
             Ok(output) if self.scratch.nest.ops.is_empty() && clearance.doomed.is_empty() => {
                 Ok(output)
             }
@@ -52,7 +52,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     fn conclude_unlisted(
         &mut self,
         job: &Job<'_>,
-        outcome: Outcome<Op>,
+        outcome: Outcome<Op::Output, Op>,
         doomed: &[Key],
     ) -> Result<Op::Output, Stop> {
         let key = self.agenda.insert_taken(job.name, job.effect, job.issued_at);
@@ -83,7 +83,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let (name, call) = (self.agenda.op(key).name(), self.call);
         let (issued_at, op) = (self.agenda.trace()[key].issued_at, self.agenda.take(key, name));
         let job = Job { call: &call, name, effect, demand, issued_at, entry: Some(key), overtakes };
-        let outcome = job.evaluate(op, self.state, self.monitor, &mut self.scratch.nest);
+        let outcome =
+            job.evaluate(|cx| op.eval(cx), self.state, self.monitor, &mut self.scratch.nest);
         match self.conclude(key, &job, outcome.map(Some)) {
             Conclusion { panic: Some(payload), .. } => panic::resume_unwind(payload),
             Conclusion { successors, .. } => successors,
@@ -96,7 +97,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         &mut self,
         key: Key,
         job: &Job<'_>,
-        outcome: Result<Option<Op::Output>, Box<Wreck<Op>>>,
+        outcome: Outcome<Option<Op::Output>, Op>,
     ) -> Conclusion {
         match outcome {
             Ok(output) if self.scratch.nest.ops.is_empty() && self.agenda.retire(key) => {

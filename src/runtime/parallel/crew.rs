@@ -7,14 +7,18 @@
 //! nothing, or the next piece of work.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::monitor::Payload;
 
-#[derive(Default)]
-pub(super) struct Crew(Option<Arc<Site>>);
+thread_local! {
+    /// A thread's pool never changes, so its unopened invitations serve all its later work. The
+    /// site is taken out while it is in use, since that work may itself make a parallel call.
+    static SITE: Cell<Option<Arc<Site>>> = const { Cell::new(None) };
+}
 
 #[derive(Default)]
 struct Site {
@@ -32,50 +36,47 @@ struct Board {
     panic: Option<Payload>,
 }
 
-impl Crew {
-    /// Like rayon's `par_iter().map()`, on the calling thread and up to `threads - 1` others.
-    pub fn map<T: Send, R: Send>(
-        &mut self,
-        items: impl ExactSizeIterator<Item = T> + Send,
-        threads: usize,
-        work: impl Fn(T) -> R + Sync,
-    ) -> Vec<R> {
-        let mut results: Vec<Option<R>> = (0..items.len()).map(|_| None).collect();
-        let helpers = threads.min(items.len()).saturating_sub(1);
-        let queue = Mutex::new(items.zip(&mut results));
-        // The lock is held only to take an item.
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-        self.share(helpers, &|| {
-            std::iter::from_fn(next).for_each(|(item, result)| *result = Some(work(item)));
-        });
-        drop(queue);
-        results.into_iter().flatten().collect()
-    }
+/// Like rayon's `par_iter().map()`, on the calling thread and up to `threads - 1` others.
+pub(super) fn map<T: Send, R: Send>(
+    items: impl ExactSizeIterator<Item = T> + Send,
+    threads: usize,
+    work: impl Fn(T) -> R + Sync,
+) -> Vec<R> {
+    let mut results: Vec<Option<R>> = (0..items.len()).map(|_| None).collect();
+    let helpers = threads.min(items.len()).saturating_sub(1);
+    let queue = Mutex::new(items.zip(&mut results));
+    // The lock is held only to take an item.
+    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+    share(helpers, &|| {
+        std::iter::from_fn(next).for_each(|(item, result)| *result = Some(work(item)));
+    });
+    drop(queue);
+    results.into_iter().flatten().collect()
+}
 
-    /// Runs `work` here, and on up to `helpers` threads if they come before it returns.
-    fn share(&mut self, helpers: usize, work: &(dyn Fn() + Sync)) {
-        let site = self.0.get_or_insert_default();
-        let withdrawal = Withdrawal(site);
-        // SAFETY: only the lifetime changes. The reference is on the board until `withdrawal` is
-        // dropped, which happens before this function returns or unwinds. That drop takes it off
-        // and waits until `helpers` is 0. A thread copies it and counts itself under one lock, and
-        // is done with its copy before it takes itself off the count.
-        let posted =
-            unsafe { mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(work) };
-        let mut board = site.board();
-        let invitations = helpers.saturating_sub(board.unopened);
-        (board.work, board.unopened) = (Some(posted), board.unopened + invitations);
-        drop(board);
-        for _ in 0..invitations {
-            let site = Arc::clone(site);
-            rayon::spawn(move || site.help());
-        }
-        work();
-        drop(withdrawal);
-        let panic = site.board().panic.take();
-        if let Some(payload) = panic {
-            panic::resume_unwind(payload);
-        }
+/// Runs `work` here, and on up to `helpers` threads if they come before it returns.
+fn share(helpers: usize, work: &(dyn Fn() + Sync)) {
+    let site = SITE.try_with(Cell::take).ok().flatten().unwrap_or_default();
+    let withdrawal = Withdrawal(&site);
+    // SAFETY: only the lifetime changes. The reference is on the board until `withdrawal` is
+    // dropped, which happens before this function returns or unwinds. That drop takes it off
+    // and waits until `helpers` is 0. A thread copies it and counts itself under one lock, and
+    // is done with its copy before it takes itself off the count.
+    let posted = unsafe { mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(work) };
+    let mut board = site.board();
+    let invitations = helpers.saturating_sub(board.unopened);
+    (board.work, board.unopened) = (Some(posted), board.unopened + invitations);
+    drop(board);
+    for _ in 0..invitations {
+        let site = Arc::clone(&site);
+        rayon::spawn(move || site.help());
+    }
+    work();
+    drop(withdrawal);
+    let panic = site.board().panic.take();
+    let _ = SITE.try_with(|own| own.set(Some(site)));
+    if let Some(payload) = panic {
+        panic::resume_unwind(payload);
     }
 }
 

@@ -8,7 +8,6 @@ mod wave;
 use std::panic::Location;
 use std::time::{Duration, Instant};
 
-use self::crew::Crew;
 use super::delayed::Delayed;
 use super::flush::STRETCH;
 use super::force::Goal;
@@ -120,7 +119,7 @@ where
     /// Runs what `goal` depends on, or everything. The serial call that follows finds the way
     /// clear, and does not rely on that.
     fn par_prepare(&mut self, goal: Option<&Goal<'_, Op>>, pace: &mut Pace) -> Result<(), Stop> {
-        let (threads, mut crew) = (self.call.threads, Crew::default());
+        let threads = self.call.threads;
         if goal.is_none() {
             self.drop_all_dead();
         }
@@ -130,7 +129,7 @@ where
                 let started = Instant::now();
                 let wave = self.plan_wave(goal);
                 if wave.len() > 1 && pace.pays_for(wave.len()) {
-                    let (operations, time) = self.run_wave(wave, &mut crew);
+                    let (operations, time) = self.run_wave(wave);
                     pace.observe(operations, time);
                     if operations > 0 {
                         stride = 1;

@@ -7,7 +7,7 @@
 use std::panic::{self, AssertUnwindSafe};
 use std::time::{Duration, Instant};
 
-use super::crew::Crew;
+use super::crew;
 use super::plan::Ready;
 use crate::calls::Line;
 use crate::eval::{Call, Eval, Job, Nest};
@@ -46,7 +46,7 @@ where
     /// Runs those of `wave` that the state can be lent to. Returns how many, and their total time.
     ///
     /// From the first loan until the last is back, no panic may unwind through here.
-    pub(super) fn run_wave(&mut self, wave: Vec<Ready>, crew: &mut Crew) -> (u64, Duration) {
+    pub(super) fn run_wave(&mut self, wave: Vec<Ready>) -> (u64, Duration) {
         let assign = |Ready { key, demand }| {
             let (op, issued_at) = (self.agenda.op(key), self.agenda.trace()[key].issued_at);
             Assignment { key, name: op.name(), effect: op.effect(), demand, issued_at }
@@ -69,12 +69,19 @@ where
         }
 
         let (call, monitor, started) = (self.call, &*self.monitor, Instant::now());
-        let reports = crew.map(loans.into_iter(), call.threads, |(assignment, op, mut part)| {
-            let mut monitor = monitor.fork(rayon::current_thread_index().map_or(0, |at| at + 1));
-            let (started, mut nest) = (Instant::now(), Nest::default());
-            let outcome = assignment.job(&call).evaluate(op, &mut part, &mut monitor, &mut nest);
-            (assignment, part, outcome, nest.ops, monitor, started.elapsed())
-        });
+        let reports =
+            crew::map(loans.into_iter(), call.threads, |(assignment, op, mut part): (_, Op, _)| {
+                let mut monitor =
+                    monitor.fork(rayon::current_thread_index().map_or(0, |at| at + 1));
+                let (started, mut nest) = (Instant::now(), Nest::default());
+                let outcome = assignment.job(&call).evaluate(
+                    |cx| op.eval(cx),
+                    &mut part,
+                    &mut monitor,
+                    &mut nest,
+                );
+                (assignment, part, outcome, nest.ops, monitor, started.elapsed())
+            });
         self.monitor.record(|recorder| recorder.waited_for_workers(started.elapsed()));
 
         let (count, mut total, mut oldest_panic) = (reports.len() as u64, Duration::ZERO, None);
