@@ -37,6 +37,7 @@ pub(crate) struct Rules {
     pub footprints: bool,
     pub commute: bool,
     pub merge: bool,
+    /// Whether work is dropped: what an overwrite hides, and what is pure and unwanted.
     pub overwrites: bool,
     pub split: bool,
 }

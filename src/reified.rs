@@ -32,6 +32,12 @@ pub trait Reified: Sized {
         false
     }
 
+    /// Whether its result is all that it is for. If so, it is dropped when nobody holds its
+    /// handle, and so cannot fail. It must leave no change that a later operation could see.
+    fn is_pure(&self) -> bool {
+        false
+    }
+
     /// Whether running `newer` before `self` gives the same results and the same state.
     ///
     /// The runtime asks only when the footprints conflict, so this can excuse a conflict but

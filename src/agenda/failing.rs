@@ -156,6 +156,16 @@ impl<Op, T, E> Agenda<Op, T, E> {
         remains
     }
 
+    /// Removes a pending entry that is no longer wanted. What it held up may run again.
+    pub fn withdraw(&mut self, key: Key) -> Departure<Op, T, E> {
+        let was_stuck = self.stuck_behind(key).is_some();
+        let departure = self.unlink(key).0;
+        if was_stuck {
+            self.release_all();
+        }
+        departure
+    }
+
     fn release_all(&mut self) {
         self.failures.release_all(|key| self.trace.get(key).is_some());
         self.dead_work.is_swept = false;

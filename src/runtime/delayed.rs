@@ -11,7 +11,8 @@ use crate::trace::Key;
 /// The result of an operation given to [`delay`](crate::LazyRuntime::delay), as of that
 /// operation's place in the program. [`force`](crate::LazyRuntime::force) it to get it.
 ///
-/// Dropping the handle does not cancel the operation. It lets it be merged or dropped as dead.
+/// Dropping the handle cancels the operation only if that is [pure](crate::Reified::is_pure).
+/// Any other may then be merged, or dropped as dead.
 #[must_use = "use `submit` when the result is not wanted, so that the operation can merge"]
 pub struct Delayed<Op: Eval> {
     /// `None` if it ran at once.

@@ -35,6 +35,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
         self.agenda.suspend_index();
         for count in 1_usize.. {
             let Some(key) = self.agenda.trace().after(None) else { break };
+            if self.drop_if_unwanted(key) {
+                continue;
+            }
             let successors = self.run_entry(key, &self.agenda.op(key).effect(), None, false);
             let has_failed = successors.is_some() && self.agenda.has_failures();
             if has_failed || (count % STRETCH == 0 && !go_on()) {
@@ -48,9 +51,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// is none. Only a guard stops this.
     pub fn run_oldest(&mut self) -> Result<bool, Stop> {
         let Some(key) = self.agenda.oldest_runnable() else { return Ok(false) };
-        self.permit(key)?;
-        // A failure stays in the agenda, to be reported with the others.
-        let _ = self.force(key);
+        if !self.drop_if_unwanted(key) {
+            self.permit(key)?;
+            // A failure stays in the agenda, to be reported with the others.
+            let _ = self.force(key);
+        }
         Ok(true)
     }
 

@@ -169,7 +169,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             let waiter = stacks.waiters.last().expect("the goal stays until the end");
             let successors = if stacks.blockers.len() > waiter.base {
                 let key = stacks.blockers.pop().expect("the stack is above the base");
-                if self.agenda.trace().get(key).is_none() {
+                if self.agenda.trace().get(key).is_none() || self.drop_if_unwanted(key) {
                     continue;
                 }
                 self.permit(key).inspect_err(|&stop| self.strand(stacks, stop))?;
@@ -209,8 +209,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
         goal: &Goal<'_, Op>,
         stacks: &mut Stacks,
     ) -> Result<(), Stop> {
-        let is_obstacle =
-            |older| self.agenda.stuck_behind(older).is_some() && self.is_blocker(older, key, goal);
+        let is_obstacle = |older| {
+            self.agenda.stuck_behind(older).is_some()
+                && self.is_blocker(older, key, goal)
+                && !self.is_unwanted(older)
+        };
         let footprint = self.call.rules.ordering(&effect);
         let obstacle =
             self.agenda.trace().older_conflicts(footprint, key, &mut stacks.found, is_obstacle);

@@ -98,9 +98,31 @@ impl<Op: Eval> Scheduler<'_, Op> {
         self.monitor.dispose(departure);
     }
 
-    /// Drops the entry if it is dead, and says whether it did.
+    /// Whether the entry is pure, and nobody wants its result.
+    #[inline(always)]
+    pub fn is_unwanted(&self, key: Key) -> bool {
+        self.agenda.trace()[key].op().is_some_and(Op::is_pure)
+            && self.call.rules.overwrites
+            && self.agenda.unclaimed(key).is_some()
+    }
+
+    /// Drops the entry if it is unwanted, and says whether it did.
+    #[inline(always)]
+    pub fn drop_if_unwanted(&mut self, key: Key) -> bool {
+        let is_unwanted = self.is_unwanted(key);
+        if is_unwanted {
+            let departure = self.agenda.withdraw(key);
+            self.see_off(departure, Event::Dropped);
+        }
+        is_unwanted
+    }
+
+    /// Drops the entry if it is unwanted or all its writes are hidden, and says whether it did.
     #[inline]
     pub fn drop_if_dead(&mut self, key: Key) -> bool {
+        if self.drop_if_unwanted(key) {
+            return true;
+        }
         if !self.agenda.may_have_dead_work() {
             return false;
         }

@@ -16,6 +16,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Delays an operation that is not strict.
     #[inline(always)]
     pub fn enqueue(&mut self, mut op: Op) -> Result<(), Stop> {
+        if op.is_pure() && self.call.rules.overwrites {
+            self.monitor.note(Event::Submitted, || op.name(), self.call.line);
+            self.monitor.note(Event::Dropped, || op.name(), self.call.line);
+            return Ok(());
+        }
         let effect = op.effect();
         let nearest = self.nearest_blocker(&op, &effect, None);
         if let Some(older) = self.merge_partner(nearest) {
@@ -110,10 +115,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
         mut nearest: Nearest,
         may_merge: bool,
     ) -> Option<Key> {
-        while let Nearest::Entry(older) = nearest
-            && let Some(dead) = self.agenda.remove_if_dead(older, false)
-        {
-            self.see_off(dead, Event::Dropped);
+        while let Nearest::Entry(older) = nearest {
+            if !self.drop_if_unwanted(older) {
+                let Some(dead) = self.agenda.remove_if_dead(older, false) else { break };
+                self.see_off(dead, Event::Dropped);
+            }
             nearest = self.nearest_blocker(self.agenda.op(key), effect, Some(key));
             if may_merge && let Some(older) = self.merge_back(key, nearest) {
                 return Some(older);

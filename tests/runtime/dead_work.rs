@@ -93,3 +93,26 @@ fn what_is_left_of_a_dead_write_does_not_outlive_the_overwrite() {
 fn a_nested_operation_can_be_dead() {
     assert_runs(&[Sweep(0..9), Fill(1..9, 0)], &[Sweep(0..9), Fill(1..9, 0)]);
 }
+
+#[test]
+fn a_pure_operation_runs_only_while_its_handle_is_held() {
+    assert_runs(&[Mix(0, 1), Peek(0), Set(0, 5)], &[Set(0, 5)]);
+    for by_writing in [false, true] {
+        let (mut rt, log) = runtime(2);
+        let (kept, dropped) = (rt.delay(Peek(0)).unwrap(), rt.delay(Peek(1)).unwrap());
+        drop(dropped);
+        if by_writing { rt.state_for(&writes(0..2)).map(drop) } else { rt.flush() }.unwrap();
+        assert_eq!((log.take(), rt.force(kept).unwrap(), rt.pending()), (vec![Peek(0)], 1, 0));
+    }
+}
+
+#[test]
+fn dropping_a_pure_read_frees_the_write_that_it_kept_alive() {
+    let (mut rt, log) = runtime(1);
+    rt.submit(Mix(0, 1)).unwrap();
+    let handle = rt.delay(Peek(0)).unwrap();
+    rt.submit(Set(0, 5)).unwrap();
+    drop(handle);
+    rt.flush().unwrap();
+    assert_eq!(log.take(), [Set(0, 5)]);
+}

@@ -17,6 +17,8 @@ pub const CELLS: Resource = Resource::new(0);
 pub enum Op {
     Get(usize),
     Sum(Range<usize>),
+    /// A `Get` that is pure.
+    Peek(usize),
     Set(usize, i64),
     Fill(Range<usize>, i64),
     /// Commutes with other additions, and gives no result.
@@ -63,7 +65,7 @@ pub fn reads(range: Range<usize>) -> Footprint {
 impl Reified for Op {
     fn effect(&self) -> Footprint {
         match self.clone_shape() {
-            Self::Get(at) => reads(at..at + 1),
+            Self::Get(at) | Self::Peek(at) => reads(at..at + 1),
             Self::Sum(range) => reads(range),
             Self::Set(at, _) => Footprint::none().overwrites(CELLS, at..=at),
             Self::Fill(range, _) => Footprint::none().overwrites(CELLS, range),
@@ -80,6 +82,10 @@ impl Reified for Op {
 
     fn is_strict(&self) -> bool {
         matches!(self, Self::Scale(_, 1000..))
+    }
+
+    fn is_pure(&self) -> bool {
+        matches!(self, Self::Peek(_))
     }
 
     fn commute(&self, newer: &Self) -> bool {
@@ -184,7 +190,7 @@ impl Eval for Op {
             cells.range_mut(range).iter_mut().for_each(|cell| *cell = change(*cell));
         };
         match self {
-            Self::Get(at) => return Ok(cells.range(at..=at)[0]),
+            Self::Get(at) | Self::Peek(at) => return Ok(cells.range(at..=at)[0]),
             Self::Sum(range) => {
                 return Ok(cells.range(range).iter().fold(0, |sum, cell| cell.wrapping_add(sum)));
             }

@@ -187,6 +187,11 @@ impl Reified for Op {
             || matches!(self.shape, Add(_, 13..))
     }
 
+    fn is_pure(&self) -> bool {
+        World::get().pass(Hook::IsPure);
+        matches!(self.shape, Sum(_))
+    }
+
     fn commute(&self, newer: &Self) -> bool {
         World::get().pass(Hook::Commute);
         match (&self.shape, &newer.shape) {

@@ -15,6 +15,7 @@ pub type CallSet = u32;
 pub enum Hook {
     Effect,
     IsStrict,
+    IsPure,
     Commute,
     BeforeMerge,
     AfterMerge,
@@ -41,11 +42,12 @@ pub enum Hook {
 }
 
 impl Hook {
-    pub const ALL: [Self; 24] = {
+    pub const ALL: [Self; 25] = {
         use Hook::*;
         [
             Effect,
             IsStrict,
+            IsPure,
             Commute,
             BeforeMerge,
             AfterMerge,

@@ -36,6 +36,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
             if !self.agenda.is_pending(key) || self.permit(key).is_err() || !seen.insert(key) {
                 continue;
             }
+            if self.drop_if_unwanted(key) {
+                continue;
+            }
             if let Some(demand) = &demand
                 && let Some(parts) = self.split_entry(key, demand)
             {
