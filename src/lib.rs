@@ -116,6 +116,17 @@ pub use crate::runtime::{Delayed, Evict, LazyRuntime, Limits};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::later::later;
+
+    /// Has explanations say why calls of this name run at once.
+    pub fn note_undelayable(
+        monitor: &mut crate::inspect::Monitor,
+        name: &'static str,
+        why: &'static str,
+    ) {
+        if !monitor.undelayable.contains(&(name, why)) {
+            monitor.undelayable.push((name, why));
+        }
+    }
 }
 
 /// Compiles and runs the code in the README and the manual.

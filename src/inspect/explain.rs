@@ -8,7 +8,7 @@ use crate::calls::Line;
 use crate::error::Error;
 use crate::eval::{AgendaOf, Eval};
 use crate::footprint::{Access, Footprint};
-use crate::runtime::blocks;
+use crate::runtime::{LazyRuntime, blocks};
 use crate::trace::{Key, Trace};
 
 /// How many operations are described one by one. It must leave a bit of a `u64` for the read.
@@ -31,6 +31,7 @@ pub struct Explanation {
     /// The older operations: their kind, line and number, most numerous first.
     pub(super) others: Vec<(&'static str, Line, usize)>,
     pub(super) pending: usize,
+    pub(super) undelayable: Vec<(&'static str, &'static str)>,
 }
 
 /// One operation of an [`Explanation`].
@@ -77,7 +78,8 @@ impl Explanation {
         &self.steps
     }
 
-    pub(super) fn of<Op: Eval>(agenda: &AgendaOf<Op>, read: Option<Read<'_, Op>>) -> Self {
+    pub(super) fn of<Op: Eval>(runtime: &LazyRuntime<Op>, read: Option<Read<'_, Op>>) -> Self {
+        let (agenda, undelayable) = (&runtime.agenda, runtime.monitor.undelayable.clone());
         let keys = match read {
             Some(read) => needed_by(agenda, read),
             None => agenda.trace().keys_back_from(None).collect(),
@@ -97,7 +99,7 @@ impl Explanation {
             Some(op) => format!("{} ({})", abbreviate(op), view.describe(footprint, |_| true)),
             None => format!("An access that {}", view.describe(footprint, |_| true)),
         });
-        Self { read, steps: view.steps(), others, pending: agenda.pending() }
+        Self { read, steps: view.steps(), others, pending: agenda.pending(), undelayable }
     }
 }
 

@@ -56,17 +56,17 @@ pub trait Inspect {
     ///
     /// An operation that is listed may still turn out to be dead, or run only in part.
     fn explain(&self, read: &Footprint) -> Explanation {
-        Explanation::of(&self.runtime().agenda, Some((read, None)))
+        Explanation::of(self.runtime(), Some((read, None)))
     }
 
     /// The same for running `op`, which takes its `commute` into account.
     fn explain_op(&self, op: &Self::Op) -> Explanation {
-        Explanation::of(&self.runtime().agenda, Some((&crate::Reified::effect(op), Some(op))))
+        Explanation::of(self.runtime(), Some((&crate::Reified::effect(op), Some(op))))
     }
 
     /// Everything that is pending, and what waits for what.
     fn pending_trace(&self) -> Explanation {
-        Explanation::of(&self.runtime().agenda, None)
+        Explanation::of(self.runtime(), None)
     }
 
     /// Makes forcing an error for as long as the guard lives, so that a test can pin that

@@ -54,7 +54,11 @@ impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let summary = self.summary().into_iter().map(|line| Doc::text("  … ") + line);
         let steps = self.steps.iter().enumerate().map(|(at, step)| describe(at + 1, step));
-        let lines = [Doc::text(self.heading())].into_iter().chain(summary).chain(steps);
+        let notes = (self.undelayable.iter()).map(|(name, why)| {
+            Doc::text(printable(&format!("`{name}` ran at once, because {why}.")))
+        });
+        let lines =
+            [Doc::text(self.heading())].into_iter().chain(summary).chain(steps).chain(notes);
         f.write_str(&Doc::join(lines, Doc::hard_line()).render(f.width().unwrap_or(DEFAULT_WIDTH)))
     }
 }

@@ -22,6 +22,8 @@ use crate::trace::Key;
 pub struct Monitor {
     pub(crate) stats: Stats,
     pub(crate) recorder: Option<Box<Recorder>>,
+    /// The kinds of call that ran at once though their wrapper would delay them, and why.
+    pub(crate) undelayable: Vec<(&'static str, &'static str)>,
     guards: Weak<()>,
     // Never locked. A payload is not `Sync`, and a runtime is.
     held_panic: Option<Box<Mutex<Payload>>>,

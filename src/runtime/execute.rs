@@ -2,8 +2,8 @@
 
 use std::panic;
 
-use super::evaluate::{Outcome, Wreck};
-use super::force::Goal;
+use super::evaluate::{Outcome, Work, Wreck};
+use super::force::{Clearance, Goal};
 use super::scheduler::{Scheduler, Stop, describe};
 use crate::agenda::{Described, Successors};
 use crate::calls::Line;
@@ -26,20 +26,25 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// operation is refused: it neither runs nor stays.
     #[inline(always)]
     pub fn run_now(&mut self, op: Op) -> Result<Op::Output, Stop> {
-        let (effect, name, call) = (op.effect(), op.name(), self.call);
+        let (effect, name) = (op.effect(), op.name());
         let clearance = self.reach(&Goal::operation(&op, &effect))?;
-        self.monitor.note(Event::Submitted, || name, call.line);
-        let (issued_at, overtakes) = (call.line, clearance.overtakes);
-        let job = Job {
-            call: &call,
-            name,
-            effect: &effect,
-            demand: None,
-            issued_at,
-            entry: None,
-            overtakes,
-        };
-        match job.evaluate(|cx| op.eval(cx), self.state, self.monitor, &mut self.scratch.nest) {
+        self.run_unlisted(name, &effect, clearance, |cx| op.eval(cx))
+    }
+
+    /// Runs work that has no entry, and whose way is clear.
+    #[inline(always)]
+    pub fn run_unlisted<T>(
+        &mut self,
+        name: &'static str,
+        effect: &Footprint,
+        clearance: Clearance,
+        work: impl Work<T, Op>,
+    ) -> Result<T, Stop> {
+        let (call, issued_at, overtakes) = (self.call, self.call.line, clearance.overtakes);
+        self.monitor.note(Event::Submitted, || name, issued_at);
+        let job =
+            Job { call: &call, name, effect, demand: None, issued_at, entry: None, overtakes };
+        match job.evaluate(work, self.state, self.monitor, &mut self.scratch.nest) {
             Ok(output) if self.scratch.nest.ops.is_empty() && clearance.doomed.is_empty() => {
                 Ok(output)
             }
@@ -49,12 +54,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Gives an operation that has run an entry after all, so that it ends as any other does.
     #[inline(never)]
-    fn conclude_unlisted(
+    fn conclude_unlisted<T>(
         &mut self,
         job: &Job<'_>,
-        outcome: Outcome<Op::Output, Op>,
+        outcome: Outcome<T, Op>,
         doomed: &[Key],
-    ) -> Result<Op::Output, Stop> {
+    ) -> Result<T, Stop> {
         let key = self.agenda.insert_taken(job.name, job.effect, job.issued_at);
         for &dead in doomed {
             let dead = self.agenda.remove_doomed(dead);

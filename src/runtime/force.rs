@@ -35,8 +35,13 @@ impl<'a, Op> Goal<'a, Op> {
         Self { key: Some(key), ..Self::access(footprint) }
     }
 
+    /// Work that stands for an operation, but has no rules besides its footprint.
+    pub fn work(footprint: &'a Footprint) -> Self {
+        Self { may_hide: footprint.has_overwrite(), ..Self::access(footprint) }
+    }
+
     pub fn operation(op: &'a Op, footprint: &'a Footprint) -> Self {
-        Self { footprint, key: None, op: Some(op), may_hide: footprint.has_overwrite() }
+        Self { op: Some(op), ..Self::work(footprint) }
     }
 
     /// An operation whose parent may handle its error. No failure would then report the writes

@@ -13,7 +13,7 @@ use super::scheduler::{Scheduler, Scratch, Stop};
 use crate::agenda::{Agenda, Mailbox};
 use crate::calls::Line;
 use crate::error::{Cause, Error, Failure, FinishError};
-use crate::eval::{AgendaOf, Call, Eval};
+use crate::eval::{AgendaOf, Call, Context, Eval};
 use crate::footprint::{Footprint, Resource};
 use crate::mode::{Mode, Rules};
 use crate::monitor::{Monitor, Recorder, Stats};
@@ -181,10 +181,37 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// and is not kept.
     #[track_caller]
     pub fn run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
+        self.serve_run(Location::caller(), |scheduler| scheduler.run_now(op))
+    }
+
+    /// Like [`run`](Self::run), for work that is not an operation and so may borrow from the
+    /// caller. It is counted, profiled and reported as an operation with this name and footprint.
+    ///
+    /// # Errors
+    ///
+    /// As for `run`.
+    #[track_caller]
+    pub fn run_with<T>(
+        &mut self,
+        name: &'static str,
+        effect: &Footprint,
+        work: impl FnOnce(&mut Context<'_, Op>) -> Result<T, Op::Error>,
+    ) -> Result<T, Error<Op::Error>> {
+        self.serve_run(Location::caller(), |scheduler| {
+            let clearance = scheduler.reach(&Goal::work(effect))?;
+            scheduler.run_unlisted(name, effect, clearance, work)
+        })
+    }
+
+    #[inline(always)]
+    fn serve_run<T>(
+        &mut self,
+        line: Line,
+        run: impl FnOnce(&mut Scheduler<'_, Op>) -> Result<T, Stop>,
+    ) -> Result<T, Error<Op::Error>> {
         let mut stopped = None;
-        let result = self.serve(Location::caller(), |scheduler| {
-            scheduler.run_now(op).inspect_err(|&stop| stopped = Some(stop))
-        });
+        let result =
+            self.serve(line, |scheduler| run(scheduler).inspect_err(|&stop| stopped = Some(stop)));
         // Not before now, since a panic could have taken the error's place.
         if let Some(Stop::OwnFailure(key)) = stopped {
             drop(self.agenda.acknowledge(key));

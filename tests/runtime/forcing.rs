@@ -113,3 +113,19 @@ fn the_settled_range_ends_at_pending_writes() {
     assert_eq!(rt.settled_around(CELLS, 5), 3..10);
     assert!(rt.settled_around(CELLS, 12).is_empty());
 }
+
+#[test]
+fn a_closure_runs_as_an_operation_would_and_may_borrow() {
+    let ((mut rt, log), mut seen) = (runtime(2), Vec::new());
+    submit_all(&mut rt, [Mix(0, 1), Mix(1, 1)]);
+    rt.run_with("Look", &reads(0..1), |cx| {
+        seen.extend(cx.state().0.range(0..1).to_vec());
+        Ok(())
+    })
+    .unwrap();
+    assert_eq!((seen, log.take()), (vec![4], vec![Mix(0, 1)]));
+
+    rt.run_with("Spoil", &writes(0..1), |_| Err::<(), _>(Broken(0))).unwrap_err();
+    assert_eq!(rt.run(Get(0)).unwrap_err().first().operation(), "Spoil");
+    rt.discard();
+}

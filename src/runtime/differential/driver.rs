@@ -9,8 +9,8 @@ use super::program::{Ending, How, MAX_OPERATIONS, Program, Step};
 use super::world::{CallSet, Diary, Hook, Injected, World};
 use crate::inspect::LazyGuard;
 use crate::{
-    AccessKind, Calls, Cause, Delayed, Error, Failure, Footprint, Inspect, LazyRuntime, Limits,
-    Mode, Resource,
+    AccessKind, Calls, Cause, Delayed, Error, Eval, Failure, Footprint, Inspect, LazyRuntime,
+    Limits, Mode, Resource,
 };
 
 /// Something that a program saw.
@@ -218,6 +218,10 @@ impl Driver {
         self.lines.push(Location::caller());
         match how {
             How::Run => return Ok(Some(either!(self, run or par_run(op))?.value())),
+            How::RunWith => {
+                let effect = footprint(&op.shape);
+                return Ok(Some(self.rt.run_with("Op", &effect, |cx| op.eval(cx))?.value()));
+            }
             How::Delay => self.handles.push((self.lines.len() - 1, self.rt.delay(op)?)),
             How::Submit => self.rt.submit(op)?,
             How::Amend => {

@@ -20,6 +20,7 @@ pub enum How {
     Submit,
     Delay,
     Run,
+    RunWith,
     /// Through `amend` if it can, or else `submit`.
     Amend,
 }
@@ -146,6 +147,7 @@ impl Generator {
         let (range, handle) = (self.range(cells.clone()), self.rng.random_range(0..MAX_OPERATIONS));
         let how = match (kind, self.rng.random_range(0..8)) {
             (0, _) => How::Submit,
+            (1..4, 0) => How::RunWith,
             (1..4, _) => How::Run,
             (4..8, 0..4) => How::Delay,
             (4..8, 4..6) => return Step::Force(handle),
