@@ -94,10 +94,21 @@ impl<T> Trace<T> {
         None
     }
 
-    /// Some conflicting entry that is older than `place`.
+    /// Up to `limit` of the conflicting entries older than `place`, newest first.
     #[cfg(feature = "parallel")]
-    pub fn any_older_conflict(&self, footprint: &Footprint, place: Key) -> Option<Key> {
-        self.older_conflicts(footprint, Some(place), &mut Vec::new(), |_| true)
+    pub fn some_older_conflicts(
+        &self,
+        footprint: &Footprint,
+        place: Key,
+        limit: usize,
+    ) -> Vec<Key> {
+        let (mut found, left) = (Vec::new(), std::cell::Cell::new(limit));
+        let is_last = |_| left.replace(left.get().saturating_sub(1)) <= 1;
+        let last = self.older_conflicts(footprint, Some(place), &mut found, is_last);
+        let mut keys: Vec<Key> = found.into_iter().map(|(_, key)| key).chain(last).collect();
+        keys.sort_unstable_by_key(|&key| Reverse(self.age(key)));
+        keys.dedup();
+        keys
     }
 
     /// The newest conflicting entry older than `place`, by a bounded search.
@@ -110,6 +121,17 @@ impl<T> Trace<T> {
             return newest.map_or(Nearest::Nothing, |id| Nearest::Entry(self.key(id)));
         }
         self.search_for_nearest(footprint, place)
+    }
+
+    /// Whether a bounded search shows that no newer entry touches what this one writes.
+    pub fn has_last_word(&self, key: Key) -> bool {
+        let is_newest = |footprint| self.nearest_conflict(&footprint, None) == Nearest::Entry(key);
+        let filed = self.entry(key).filed;
+        if self.index.is_everything(filed) {
+            return is_newest(Footprint::everything());
+        }
+        let mut writes = self.index.accesses(filed).filter(|access| access.kind.is_write());
+        writes.all(|write| is_newest(Footprint::from_accesses([write])))
     }
 
     #[inline(never)]

@@ -16,6 +16,10 @@ use crate::trace::Key;
 /// and wake the pool less often, but waste more when there is none.
 const WINDOW: usize = 2048;
 
+/// Once a window's worth of dependencies has been followed, each entry still has this many of its
+/// own followed. A long chain on one cell would otherwise hide a join behind it.
+const MIN_FOLLOWED: usize = 4;
+
 /// A wave with fewer operations than this for each thread is cut finer, to even out the load.
 const PARTS_PER_THREAD: usize = 4;
 
@@ -28,7 +32,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// The next wave on the way to `goal`, or to an empty agenda, oldest first.
     pub(super) fn plan_wave(&mut self, goal: Option<&Goal<'_, Op>>) -> Vec<Ready> {
         let mut candidates = self.first_candidates(goal);
-        let (mut wave, mut seen) = (Vec::new(), HashSet::new());
+        let (mut wave, mut seen, mut room) = (Vec::new(), HashSet::new(), WINDOW);
         while let Some(Ready { key, demand }) = candidates.pop_front() {
             if seen.len() >= WINDOW {
                 break;
@@ -48,14 +52,21 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 }
                 continue;
             }
-            let Some(older) = self.older_conflict(key) else {
+            let limit = if goal.is_some() { room.max(MIN_FOLLOWED) } else { 1 };
+            let footprint = self.agenda.trace().footprint(key);
+            let conflicts = self.agenda.trace().some_older_conflicts(&footprint, key, limit);
+            if conflicts.is_empty() {
                 wave.push(Ready { key, demand });
-                continue;
-            };
-            let is_needed = goal.is_some() && blocks(self.agenda, older, Some(self.agenda.op(key)));
-            if is_needed && !seen.contains(&older) && !self.drop_if_dead(older) {
-                let demand = Some(self.agenda.trace().footprint(key));
-                candidates.push_back(Ready { key: older, demand });
+            }
+            room = room.saturating_sub(conflicts.len());
+            for older in
+                conflicts.into_iter().filter(|older| goal.is_some() && !seen.contains(older))
+            {
+                if blocks(self.agenda, older, Some(self.agenda.op(key)))
+                    && !self.drop_if_dead(older)
+                {
+                    candidates.push_back(Ready { key: older, demand: Some(footprint.clone()) });
+                }
             }
         }
         self.cut_finer(&mut wave, PARTS_PER_THREAD * self.call.threads);
@@ -63,9 +74,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
         wave
     }
 
-    fn older_conflict(&self, key: Key) -> Option<Key> {
+    fn is_unhindered(&self, key: Key) -> bool {
         let trace = self.agenda.trace();
-        trace.any_older_conflict(&trace.footprint(key), key)
+        trace.some_older_conflicts(&trace.footprint(key), key, 1).is_empty()
     }
 
     fn first_candidates(&mut self, goal: Option<&Goal<'_, Op>>) -> VecDeque<Ready> {
@@ -100,8 +111,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             let parts: Vec<Key> = self.agenda.successors(parts).collect();
             for key in parts.into_iter().rev() {
                 let conflicts = |demand| self.agenda.trace().conflicts(key, demand);
-                if ready.demand.as_ref().is_none_or(conflicts) && self.older_conflict(key).is_none()
-                {
+                if ready.demand.as_ref().is_none_or(conflicts) && self.is_unhindered(key) {
                     queue.push_back(Ready { key, demand: ready.demand.clone() });
                 }
             }
