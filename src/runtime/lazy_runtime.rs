@@ -315,6 +315,21 @@ impl<Op: Eval> LazyRuntime<Op> {
         self.enter(Location::caller(), |scheduler, _| scheduler.discard_conflicting(footprint));
     }
 
+    /// Takes back work that you know to be dead, such as a write to something that has been freed.
+    ///
+    /// `is_dead` is shown the newest pending operation that conflicts with `footprint`, and the
+    /// state as it is now. If it agrees, the operation is counted as dropped and returned. It stays
+    /// if its handle is held, if a newer operation touches what it writes, or if the mode drops no
+    /// dead work. Like the search for a merge, the search for it is bounded.
+    #[track_caller]
+    pub fn withdraw(
+        &mut self,
+        footprint: &Footprint,
+        is_dead: impl FnOnce(&Op, &Op::State) -> bool,
+    ) -> Option<Op> {
+        self.enter(Location::caller(), |scheduler, _| scheduler.withdraw(footprint, is_dead))
+    }
+
     /// Whether there is a failure that has not been cleared.
     #[inline]
     pub fn has_failures(&self) -> bool {

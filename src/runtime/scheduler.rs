@@ -7,7 +7,7 @@ use crate::eval::{AgendaOf, Call, Eval, Nest};
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Monitor};
 use crate::reified::Reified;
-use crate::trace::Key;
+use crate::trace::{Key, Nearest};
 
 pub(super) struct Scheduler<'a, Op: Eval> {
     pub agenda: &'a mut AgendaOf<Op>,
@@ -138,6 +138,24 @@ impl<Op: Eval> Scheduler<'_, Op> {
             next = self.agenda.trace().before(next);
             self.drop_if_dead(key);
         }
+    }
+
+    /// Takes back the newest entry that conflicts with `footprint`, if `is_dead` says so and nothing
+    /// pending can tell.
+    pub fn withdraw(
+        &mut self,
+        footprint: &Footprint,
+        is_dead: impl FnOnce(&Op, &Op::State) -> bool,
+    ) -> Option<Op> {
+        let trace = self.agenda.trace();
+        let Nearest::Entry(key) = trace.nearest_conflict(footprint, None) else { return None };
+        let op = self.agenda.unclaimed(key).filter(|_| self.call.rules.overwrites)?;
+        if !is_dead(op, self.state) || !trace.has_last_word(key) {
+            return None;
+        }
+        let Departure { op, mailbox, issued_at } = self.agenda.withdraw(key);
+        self.monitor.dispose(mailbox);
+        op.inspect(|op| self.monitor.note(Event::Dropped, || op.name(), issued_at))
     }
 
     /// Removes the entries, pending or failed, whose own footprints conflict with `footprint`.

@@ -116,3 +116,16 @@ fn dropping_a_pure_read_frees_the_write_that_it_kept_alive() {
     rt.flush().unwrap();
     assert_eq!(log.take(), [Set(0, 5)]);
 }
+
+#[test]
+fn work_can_be_withdrawn_only_while_nothing_pending_needs_it() {
+    let (mut rt, _) = runtime(3);
+    submit_all(&mut rt, [Scale(0..2, 2), Copy { from: 1, to: 2 }]);
+    let mut withdraw = |at, is_dead| rt.withdraw(&writes(at..at + 1), |_, _| is_dead);
+    assert_eq!([withdraw(0, true), withdraw(2, false)], [None, None]);
+    assert_eq!(withdraw(2, true), Some(Copy { from: 1, to: 2 }));
+    assert_eq!(withdraw(0, true), Some(Scale(0..2, 2)));
+
+    let _handle = rt.delay(Mix(0, 1)).unwrap();
+    assert_eq!((rt.withdraw(&writes(0..1), |_, _| true), rt.stats().dropped), (None, 2));
+}

@@ -174,7 +174,10 @@ impl Driver {
                     is_chosen
                 });
             }
-            Step::Discard(ref range) => self.discard(&reading(range)),
+            Step::Discard(ref range) => self.discard(|rt| rt.discard_conflicting(&reading(range))),
+            Step::Withdraw(ref range) => {
+                self.discard(|rt| drop(rt.withdraw(&reading(range), |_, _| true)));
+            }
             Step::Limit { entries, bytes, evict } => {
                 self.entries = entries;
                 self.rt.set_limits(Limits::new().entries(entries).bytes(bytes).evict(evict));
@@ -249,10 +252,10 @@ impl Driver {
         }
     }
 
-    fn discard(&mut self, footprint: &Footprint) {
+    fn discard(&mut self, discard: impl FnOnce(&mut LazyRuntime<Op>)) {
         self.world.diary().dropped = 0;
         self.attempt(|this| {
-            this.rt.discard_conflicting(footprint);
+            discard(&mut this.rt);
             Ok(())
         });
         self.transcript.lost |= self.world.diary().dropped;

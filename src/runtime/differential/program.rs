@@ -44,6 +44,7 @@ pub enum Step {
     Clear,
     ClearEveryOther,
     Discard(Range<usize>),
+    Withdraw(Range<usize>),
     Limit {
         entries: usize,
         bytes: usize,
@@ -159,6 +160,7 @@ impl Generator {
             (12, 0..6) => return Step::Flush,
             (12..15, _) => return Step::Clear,
             (15, 0..4) => return Step::ClearEveryOther,
+            (15, 4..6) => return Step::Withdraw(range),
             (15, _) => return Step::Discard(range),
             (16..18, choice) => {
                 let evict = if choice % 2 == 0 { Evict::Oldest } else { Evict::Newest };
