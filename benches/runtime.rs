@@ -10,6 +10,7 @@ use std::convert::Infallible;
 use std::hint::black_box;
 use std::time::Duration;
 
+use lazy_effects::object::Objects;
 use lazy_effects::share::Cells;
 use lazy_effects::{Context, Eval, Footprint, Inspect, LazyRuntime, Mode, Reified, Resource};
 use rayon::prelude::*;
@@ -103,7 +104,7 @@ fn overhead(board: &mut Board) {
     let state = || vec![1; N];
     let runtime = || LazyRuntime::new(state());
     for (name, cells, batch, target) in [
-        ("10^6 operations on 1,000 cells", &few, N, Time(3.0)),
+        ("10^6 operations on 1,000 cells", &few, N, Time(2.0)),
         ("10^6 operations on 10^6 cells", &many, N, Time(5.0)),
         ("10^6 operations on 10^6 cells, shuffled", &shuffled, N, Time(5.0)),
         ("10^6 operations, 1,000 at a time", &few, 1000, Time(5.0)),
@@ -135,6 +136,35 @@ fn overhead(board: &mut Board) {
             |rt| through_runtime(rt, &few, N),
         )
         .against("lazy mode", Target::None, runtime, |rt| through_runtime(rt, &few, N));
+}
+
+fn objects(board: &mut Board) {
+    let cells = vec![0; N];
+    let update = |objects: Objects| {
+        let mut cell = objects.insert(1);
+        (0..N as u64).for_each(|with| {
+            objects.update(&mut cell, move |cell| Mix { at: 0, with }.apply(cell))
+        });
+        objects.flush();
+        cell
+    };
+    let chain = |objects: Objects| {
+        let next = |x, with| objects.call(&x, move |x: &u64| x.wrapping_mul(31).wrapping_add(with));
+        (0..N as u64).fold(objects.insert(1), next).into_inner()
+    };
+    let queue = |state| through_queue(state, &cells, N);
+    board.race("10^6 updates of an object", Objects::new, update).against(
+        "a queue of boxed closures",
+        Time(5.0),
+        || vec![1],
+        queue,
+    );
+    board.race("a chain of 10^6 objects", Objects::new, chain).against(
+        "a queue of boxed closures",
+        Time(5.0),
+        || vec![1],
+        queue,
+    );
 }
 
 fn threads(board: &mut Board) {
@@ -174,6 +204,7 @@ fn threads(board: &mut Board) {
 fn main() {
     let mut board = Board::new();
     overhead(&mut board);
+    objects(&mut board);
     threads(&mut board);
     board.finish();
 }

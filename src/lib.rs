@@ -59,6 +59,7 @@
 //! |---|---|
 //! | sort only as much as is read | [`array`](mod@array) |
 //! | buffer writes to many files | [`fs`] |
+//! | wrap a library that hands out objects | [`object`] |
 //! | wrap a library in a few annotations | `#[lazify]` and `#[derive(Reified)]` |
 //! | test that the annotations are true | `check` |
 //! | see why something ran, and whether laziness paid | [`inspect`] |
@@ -90,6 +91,7 @@ mod later;
 mod mode;
 pub mod module;
 mod monitor;
+pub mod object;
 pub mod pretty;
 pub mod promise;
 mod reified;
@@ -137,6 +139,7 @@ pub mod __private {
 #[doc = include_str!("../docs/generators.md")]
 #[doc = include_str!("../docs/inspecting.md")]
 #[doc = include_str!("../docs/modules.md")]
+#[doc = include_str!("../docs/objects.md")]
 #[doc = include_str!("../docs/pretty.md")]
 #[doc = include_str!("../docs/promises.md")]
 #[doc = include_str!("../docs/runtime.md")]

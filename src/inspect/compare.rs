@@ -4,13 +4,19 @@ use std::error::Error;
 use std::fmt;
 use std::time::{Duration, Instant};
 
-use super::Inspect;
 use super::table::write_table;
 use super::text::abbreviate;
 use crate::mode::Mode;
 use crate::monitor::Stats;
 
 type AnyError = Box<dyn Error + Send + Sync>;
+
+/// Something that [`Compare`] can time. Whatever implements [`Inspect`](crate::Inspect) has this.
+/// It is for a type that shares its runtime, and so cannot lend it.
+pub trait HasStats {
+    /// What has become of its operations so far.
+    fn read_stats(&self) -> Stats;
+}
 
 /// Runs a program in strict, coarse and lazy modes, checks that the answers agree, and times it.
 ///
@@ -57,7 +63,7 @@ impl Compare {
     /// # Errors
     ///
     /// If either closure fails, or an answer differs from the first strict one.
-    pub fn run<L: Inspect, A: PartialEq + fmt::Debug>(
+    pub fn run<L: HasStats, A: PartialEq + fmt::Debug>(
         &self,
         mut prepare: impl FnMut(Mode) -> Result<L, AnyError>,
         mut program: impl FnMut(&mut L) -> Result<A, AnyError>,
@@ -66,7 +72,7 @@ impl Compare {
             let mut lazy = prepare(mode)?;
             let started = Instant::now();
             let answer = std::hint::black_box(program(&mut lazy))?;
-            Ok((started.elapsed(), answer, lazy.stats()))
+            Ok((started.elapsed(), answer, lazy.read_stats()))
         };
         let mut expected = None;
         let mut runs = MODES.map(|_| (Vec::new(), Stats::default()));

@@ -25,7 +25,7 @@ mod table;
 mod text;
 mod timeline;
 
-pub use self::compare::{Compare, CompareError, Comparison, Timing};
+pub use self::compare::{Compare, CompareError, Comparison, HasStats, Timing};
 pub use self::explain::{Explanation, Step};
 pub use self::profile::{Advice, Profile, Row};
 use crate::eval::Eval;
@@ -94,6 +94,12 @@ pub trait Inspect {
     fn finish_profile(&mut self) -> Profile {
         let recorder = self.monitor().recorder.take();
         recorder.map(|recorder| Profile::new(*recorder, &self.runtime().agenda)).unwrap_or_default()
+    }
+}
+
+impl<L: Inspect> HasStats for L {
+    fn read_stats(&self) -> Stats {
+        self.stats()
     }
 }
 

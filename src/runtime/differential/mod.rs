@@ -2,7 +2,8 @@
 //!
 //! A seed gives a program, a mode, limits and a few faults: a failure or a panic at some call into
 //! user code. `driver` runs the program and checks the invariants after each call. `judge` then
-//! compares what it saw with `model`, which shares no code with the runtime.
+//! compares what it saw with `model`, which shares no code with the runtime. `objects` does
+//! the same through the `object` module.
 //!
 //! `LAZY_EFFECTS_PROGRAMS` sets the number of programs, and `LAZY_EFFECTS_SEED` the first seed:
 //!
@@ -14,6 +15,7 @@ mod driver;
 mod instructions;
 mod judge;
 mod model;
+mod objects;
 mod program;
 mod world;
 
@@ -38,6 +40,9 @@ fn run_programs() {
         let check = || judge::judge(&program, &driver::run(&program, world));
         if panic::catch_unwind(AssertUnwindSafe(check)).is_err() {
             panic!("LAZY_EFFECTS_SEED={seed} fails:\n{program}");
+        }
+        if seed % 4 == 0 && panic::catch_unwind(|| objects::check(seed, program.mode)).is_err() {
+            panic!("LAZY_EFFECTS_SEED={seed} fails on objects");
         }
     }
     for hook in Hook::ALL.into_iter().filter(|hook| hook.is_built() && count >= 10_000) {

@@ -1,0 +1,41 @@
+//! Forcing objects, on one thread or on several.
+
+use super::shared::{Outcome, Shared};
+#[cfg(feature = "parallel")]
+use super::threads::Parallel;
+use super::threads::{Keeping, Local};
+use crate::Footprint;
+
+/// How objects of a kind are forced: on this thread, or on several.
+pub trait Forcing: Keeping {
+    /// Runs what conflicts with `footprint`, or else everything.
+    #[track_caller]
+    fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()>;
+}
+
+/// [`Local`] or `Parallel`.
+pub trait Threads: Forcing {}
+
+impl Threads for Local {}
+
+impl Forcing for Local {
+    fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
+        match footprint {
+            Some(footprint) => shared.runtime().state_for(footprint).map(drop),
+            None => shared.runtime().flush(),
+        }
+    }
+}
+
+#[cfg(feature = "parallel")]
+impl Threads for Parallel {}
+
+#[cfg(feature = "parallel")]
+impl Forcing for Parallel {
+    fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
+        match footprint {
+            Some(footprint) => shared.runtime().par_state_for(footprint).map(drop),
+            None => shared.runtime().par_flush(),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The handle of one object, and reading through it.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::rc::Rc;
+
+use super::error::CallError;
+use super::forcing::Threads;
+use super::objects::{Objects, or_panic};
+use super::shared::Outcome;
+use super::store::{Id, reading, writing};
+use super::threads::{Holds, Local};
+use crate::inspect::Explanation;
+use crate::{Error, Footprint, Inspect};
+
+/// A `T` that pending calls may still have to make or change. It owns the value as a `Box` would.
+///
+/// Dropping the handle frees the value, as soon as the calls that read it have run. Pending calls
+/// that change only objects with no handle are dropped, and never run.
+#[must_use = "a call whose result is dropped never runs"]
+pub struct Object<T, K: Threads = Local> {
+    objects: Objects<K>,
+    id: Id,
+    value: PhantomData<fn(T) -> T>,
+}
+
+impl<T: 'static, K: Threads> Object<T, K> {
+    #[inline]
+    #[track_caller]
+    pub(super) fn new(objects: &Objects<K>, value: Option<K::Value>) -> Self {
+        Self { id: objects.0.add(value), objects: objects.clone(), value: PhantomData }
+    }
+
+    /// The family that it belongs to, for making calls on it.
+    #[must_use]
+    pub fn objects(&self) -> &Objects<K> {
+        &self.objects
+    }
+
+    /// Runs the calls that the value depends on, and no others, and then shows it to `read`. That
+    /// may read other objects and make calls.
+    ///
+    /// # Panics
+    ///
+    /// If one of those calls has failed.
+    #[track_caller]
+    pub fn with<R>(&self, read: impl FnOnce(&T) -> R) -> R {
+        or_panic(self.try_with(read))
+    }
+
+    /// [`with`](Self::with), for an object that depends on a call which can fail.
+    ///
+    /// # Errors
+    ///
+    /// If one has.
+    #[track_caller]
+    pub fn try_with<R>(&self, read: impl FnOnce(&T) -> R) -> Result<R, Error<CallError>> {
+        Ok(read(K::get(&self.fetch(&reading(self.id), |value| value.clone())?)))
+    }
+
+    /// Runs the calls that the value depends on, and those that read it, and returns it.
+    ///
+    /// # Panics
+    ///
+    /// If one of those calls has failed.
+    #[track_caller]
+    pub fn into_inner(self) -> T
+    where
+        K: Holds<T>,
+    {
+        or_panic(self.try_into_inner())
+    }
+
+    /// [`into_inner`](Self::into_inner), for an object that depends on a call which can fail.
+    ///
+    /// # Errors
+    ///
+    /// If one has. The object is then dropped. To keep it for another try, call
+    /// [`try_with`](Self::try_with) first.
+    #[track_caller]
+    pub fn try_into_inner(self) -> Result<T, Error<CallError>>
+    where
+        K: Holds<T>,
+    {
+        self.fetch(&writing(self.id), Option::take).map(K::give_up)
+    }
+
+    /// What reading it would force, and why. This runs nothing.
+    #[track_caller]
+    pub fn explain(&self) -> Explanation {
+        self.objects.0.runtime().explain(&reading(self.id))
+    }
+
+    #[track_caller]
+    fn fetch(
+        &self,
+        after: &Footprint,
+        get: fn(&mut Option<K::Value>) -> Option<K::Value>,
+    ) -> Outcome<K::Value> {
+        let (shared, id) = (&self.objects.0, self.id);
+        let fetched = match K::force(shared, Some(after)) {
+            Ok(()) => shared.runtime().run_with("read", &reading(id), |cx| {
+                get(cx.state().value(id)).ok_or(CallError::UNMADE)
+            }),
+            Err(error) => Err(error),
+        };
+        shared.collect();
+        fetched
+    }
+
+    #[inline]
+    #[track_caller]
+    pub(super) fn id_in(&self, objects: &Objects<K>) -> Id {
+        assert!(
+            Rc::ptr_eq(&self.objects.0, &objects.0),
+            "this object belongs to another `Objects`: move it with `into_inner` and `insert`"
+        );
+        self.id
+    }
+}
+
+impl<T, K: Threads> Drop for Object<T, K> {
+    #[inline]
+    fn drop(&mut self) {
+        self.objects.0.drop_handle(self.id);
+    }
+}
+
+/// Shows no value, since that would force it.
+impl<T, K: Threads> fmt::Debug for Object<T, K> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Object").field(&self.id).finish()
+    }
+}

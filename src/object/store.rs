@@ -1,0 +1,156 @@
+//! The values of objects, each for as long as a handle or a pending call refers to it.
+
+use smallvec::SmallVec;
+
+use super::threads::Keeping;
+use crate::{Footprint, Resource};
+
+/// Its cells are the objects.
+pub(super) const OBJECTS: Resource = Resource::new(0);
+
+/// An object's place in the store, which is also its cell.
+pub type Id = u32;
+
+/// One object of a call.
+#[derive(Clone, Copy)]
+pub struct Use {
+    pub id: Id,
+    pub is_write: bool,
+}
+
+/// Enough for two inputs and a result.
+pub type Uses = SmallVec<[Use; 3]>;
+
+#[inline]
+pub(super) fn footprint(uses: &[Use]) -> Footprint {
+    uses.iter().fold(Footprint::none(), |footprint, &Use { id, is_write }| {
+        let cell = id as usize..=id as usize;
+        if is_write { footprint.writes(OBJECTS, cell) } else { footprint.reads(OBJECTS, cell) }
+    })
+}
+
+#[inline]
+pub(super) fn reading(id: Id) -> Footprint {
+    footprint(&[Use { id, is_write: false }])
+}
+
+#[inline]
+pub(super) fn writing(id: Id) -> Footprint {
+    footprint(&[Use { id, is_write: true }])
+}
+
+struct Slot<K: Keeping> {
+    /// `None` until it is made, and while a call is changing it.
+    value: Option<K::Value>,
+    /// Its handle, and each use by a call that has neither run nor been dropped.
+    references: u32,
+    has_handle: bool,
+}
+
+/// The values that one call is given, in the order of its uses.
+pub(super) type Loan<K> = SmallVec<[Option<<K as Keeping>::Value>; 3]>;
+
+pub(super) struct Store<K: Keeping> {
+    slots: Vec<Slot<K>>,
+    /// Ids to use again.
+    pub free: Vec<Id>,
+    /// On another thread the store has no slots, but only the loan for one call.
+    pub loan: Option<(Uses, Loan<K>)>,
+}
+
+impl<K: Keeping> Store<K> {
+    pub fn new() -> Self {
+        Self { slots: Vec::new(), free: Vec::new(), loan: None }
+    }
+
+    /// Gives an object with a handle the place `id`, which was free, or else a new one.
+    #[inline]
+    pub fn add(&mut self, id: Option<Id>, value: Option<K::Value>) -> Id {
+        let slot = Slot { value, references: 1, has_handle: true };
+        let Some(id) = id else {
+            self.slots.push(slot);
+            return Id::try_from(self.slots.len() - 1).expect("fewer than 2^32 objects are alive");
+        };
+        self.slots[id as usize] = slot;
+        id
+    }
+
+    #[inline]
+    pub fn value(&mut self, id: Id) -> &mut Option<K::Value> {
+        &mut self.slots[id as usize].value
+    }
+
+    #[inline]
+    pub fn has_handle(&self, id: Id) -> bool {
+        self.slots[id as usize].has_handle
+    }
+
+    /// The handle's reference is still to be released.
+    #[inline]
+    pub fn lose_handle(&mut self, id: Id) {
+        self.slots[id as usize].has_handle = false;
+    }
+
+    #[inline]
+    pub fn refer_to(&mut self, uses: &[Use]) {
+        uses.iter().for_each(|used| self.slots[used.id as usize].references += 1);
+    }
+
+    /// Ends one reference. If it was the last, this returns the value, if there is one, to be dropped.
+    #[inline]
+    pub fn release(&mut self, id: Id) -> Option<Option<K::Value>> {
+        let slot = &mut self.slots[id as usize];
+        slot.references -= 1;
+        (slot.references == 0).then(|| {
+            self.free.push(id);
+            slot.value.take()
+        })
+    }
+
+    #[inline]
+    pub fn check_out(&mut self, uses: &[Use]) -> Loan<K> {
+        let mut loan = Loan::<K>::new();
+        for &Use { id, is_write } in uses {
+            loan.push(if is_write { self.value(id).take() } else { self.value(id).clone() });
+        }
+        loan
+    }
+
+    /// Takes back the loan of a call that is over, and frees what only that call still needed.
+    #[inline]
+    pub fn check_in(&mut self, uses: &[Use], mut loan: Loan<K>) {
+        for (&Use { id, is_write }, value) in uses.iter().zip(&mut loan) {
+            if is_write {
+                *self.value(id) = value.take();
+            }
+            // The loan keeps these until the store is in order, since a `Drop` may panic.
+            if let Some(freed) = self.release(id) {
+                *value = freed;
+            }
+        }
+    }
+}
+
+#[cfg(feature = "parallel")]
+impl crate::share::Share for Store<super::threads::Parallel> {
+    fn can_lend(&self, _: &Footprint) -> bool {
+        true
+    }
+
+    fn lend(&mut self, footprint: &Footprint) -> Self {
+        let uses: Uses = (footprint.accesses().iter())
+            .map(|access| Use {
+                id: access.range().start as Id,
+                is_write: access.kind().is_write(),
+            })
+            .collect();
+        let loan = self.check_out(&uses);
+        Self { loan: Some((uses, loan)), ..Self::new() }
+    }
+
+    fn reclaim(&mut self, part: Self) {
+        if let Some((uses, loan)) = part.loan {
+            self.check_in(&uses, loan);
+        }
+    }
+}

@@ -1,0 +1,63 @@
+//! Memory follows what is alive, and nothing recurses.
+
+use lazy_effects::object::{Object, Objects};
+
+use crate::process::on_small_stack;
+use crate::{ALIVE, MADE, MOST_ALIVE, Number, heap, number};
+
+const MILLION: u64 = 1_000_000;
+
+fn chain(objects: &Objects, len: u64) -> Object<Number> {
+    (0..len).fold(objects.insert(number(0)), |x, _| objects.call(&x, |x| number(x.0 + 1)))
+}
+
+#[test]
+fn a_chain_of_a_million_is_forced_with_two_values_at_a_time() {
+    on_small_stack(|| {
+        assert_eq!(chain(&Objects::new(), MILLION).into_inner().0, MILLION);
+        assert_eq!((MOST_ALIVE.get(), ALIVE.get()), (2, 0));
+    });
+}
+
+#[test]
+fn a_chain_of_a_million_is_dropped_without_running() {
+    on_small_stack(|| {
+        let objects = Objects::new();
+        drop(chain(&objects, MILLION));
+        assert_eq!((MADE.get(), ALIVE.get(), objects.stats().dropped), (1, 0, MILLION));
+    });
+}
+
+#[test]
+fn values_and_closures_that_hold_handles_are_dropped_without_recursion() {
+    struct Link(#[expect(dead_code, reason = "it is only dropped")] Object<Option<Link>>);
+    on_small_stack(|| {
+        let objects = Objects::new();
+        drop((0..100_000).fold(None, |next, _| Some(Link(objects.insert(next)))));
+        let first = objects.insert(number(0));
+        drop(
+            (0..100_000)
+                .fold(first, |held, _| objects.call((), move |()| (drop(held), number(1)).1)),
+        );
+        assert_eq!((ALIVE.get(), objects.stats().pending), (0, 0));
+    });
+}
+
+#[test]
+fn a_value_goes_when_its_last_reader_has_run() {
+    let objects = Objects::new();
+    let mut source = objects.insert(number(1));
+    let (a, b) = (objects.call(&source, |n| n.0), objects.call(&source, |n| n.0));
+    objects.update(&mut source, |_| unreachable!("nobody can see this change"));
+    drop(source);
+    assert_eq!((a.into_inner(), ALIVE.get()), (1, 1));
+    assert_eq!((b.into_inner(), ALIVE.get()), (1, 0));
+}
+
+#[test]
+fn ids_are_used_again() {
+    let objects = Objects::new();
+    let round = || assert_eq!(chain(&objects, 10).into_inner().0, 10);
+    round();
+    assert!(heap::usage(|| (0..1000).for_each(|_| round())).peak < 1000);
+}
