@@ -1,7 +1,7 @@
 //! Percentiles of a CSV column, or of ten million made-up latencies, without sorting it all.
 
 mod numbers;
-#[path = "../support/table.rs"]
+#[path = "../support/table/mod.rs"]
 mod table;
 #[cfg(test)]
 mod tests;

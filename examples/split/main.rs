@@ -1,7 +1,7 @@
 //! Splits a CSV file into one file for each value of a column.
 
 mod names;
-#[path = "../support/table.rs"]
+#[path = "../support/table/mod.rs"]
 mod table;
 #[cfg(test)]
 mod tests;
