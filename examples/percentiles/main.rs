@@ -19,8 +19,13 @@ use rand::{RngExt, SeedableRng};
 
 use self::numbers::Numbers;
 use self::table::Table;
+use self::table::number::Decimal;
+use self::table::options::{FLAGS, Options};
+use self::table::source::Source;
 
-const USAGE: &str = "usage: percentiles [--kernel NAME] [FILE COLUMN]";
+const USAGE: &str = "usage: percentiles [--kernel NAME] [FLAGS] [FILE COLUMN]
+  --decimal point|comma    the decimal mark
+  --missing TEXT           count cells of this text with the blanks";
 const PERCENTILES: [(&str, f64); 4] = [("p50", 0.5), ("p90", 0.9), ("p99", 0.99), ("p99.9", 0.999)];
 
 /// The percentiles, and the ten largest.
@@ -37,7 +42,7 @@ fn made_up_latencies() -> Numbers {
     let values = (0..10_000_000)
         .map(|_| (20_000.0 / (1.0 - rng.random::<f64>()).powf(0.4)).round())
         .collect();
-    Numbers { values, blanks: 0 }
+    Numbers { values, blanks: 0, assumptions: Vec::new() }
 }
 
 fn kernel_named(name: &str) -> Result<Kernel> {
@@ -47,20 +52,35 @@ fn kernel_named(name: &str) -> Result<Kernel> {
         .with_context(|| format!("this processor's kernels are {}", Kernel::available().join(", ")))
 }
 
+fn decimal_named(name: &str) -> Result<Decimal> {
+    match name {
+        "point" | "." => Ok(Decimal::Point),
+        "comma" | "," => Ok(Decimal::Comma),
+        _ => bail!("--decimal {name:?}: expected point or comma"),
+    }
+}
+
 fn run(arguments: &[OsString], mut out: impl Write) -> Result<()> {
-    let (kernel, arguments) = match arguments {
-        [flag, name, rest @ ..] if flag == "--kernel" => {
-            (kernel_named(&name.to_string_lossy())?, rest)
+    let (mut kernel, mut decimal, mut missing) = (Kernel::default(), None, Vec::new());
+    let (options, arguments) = Options::parse(arguments, |flag, value| {
+        match flag {
+            "--kernel" => kernel = kernel_named(value)?,
+            "--decimal" => decimal = Some(decimal_named(value)?),
+            "--missing" => missing.push(value.to_owned()),
+            _ => return Ok(false),
         }
-        _ => (Kernel::default(), arguments),
-    };
-    let Numbers { values, blanks } = match arguments {
+        Ok(true)
+    })?;
+    let Numbers { values, blanks, assumptions } = match &arguments[..] {
         [] => made_up_latencies(),
         [file, column] => {
-            let table = Table::open(file.as_ref(), &column.to_string_lossy())?;
-            numbers::read(&table).with_context(|| format!("cannot use {column:?} in {file:?}"))?
+            let (name, unreadable) = (column.to_string_lossy(), || format!("cannot read {file:?}"));
+            let source = Source::open(file.as_ref(), &name, &options).with_context(unreadable)?;
+            let table = Table::read(&source, &name, &options).with_context(unreadable)?;
+            numbers::read(&table, decimal, &missing)
+                .with_context(|| format!("cannot use {column:?} in {file:?}"))?
         }
-        _ => bail!(USAGE),
+        _ => bail!("{USAGE}\n{FLAGS}"),
     };
     let prepare = |mode| {
         let mut v = LazyVec::with_mode(values.clone(), mode);
@@ -74,7 +94,11 @@ fn run(arguments: &[OsString], mut out: impl Write) -> Result<()> {
     for ((label, _), value) in PERCENTILES.iter().zip(percentiles) {
         writeln!(out, "{label} {value}")?;
     }
-    writeln!(out, "largest {}\n\n{comparison}", largest.iter().join(" "))?;
+    writeln!(out, "largest {}", largest.iter().join(" "))?;
+    for assumption in assumptions {
+        writeln!(out, "{assumption}")?;
+    }
+    writeln!(out, "\n{comparison}")?;
     Ok(writeln!(out, "kernel {kernel} (available: {})", Kernel::available().join(", "))?)
 }
 

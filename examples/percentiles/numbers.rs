@@ -1,105 +1,117 @@
 //! A column as numbers, refusing whatever could be read in two ways.
 
-use anyhow::{Result, bail, ensure};
+use std::borrow::Cow;
 
-use crate::table::{Row, Table, trim};
+use anyhow::{Result, bail, ensure};
+use itertools::Itertools;
+
+use crate::table::Table;
+use crate::table::number::Decimal;
+use crate::table::records::Separator;
+use crate::table::words::{excerpt, is_missing};
 
 pub struct Numbers {
     pub values: Vec<f64>,
+    /// With the cells that say a value is missing.
     pub blanks: usize,
+    /// In lines for the user.
+    pub assumptions: Vec<String>,
 }
-
-/// A decimal mark, and the mark that groups thousands beside it.
-type Convention = (char, char);
-
-const POINT: Convention = ('.', ',');
-const COMMA: Convention = (',', '.');
 
 /// From here on, an `f64` cannot tell neighbouring whole numbers apart.
 const EXACT_BELOW: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
 
-pub fn read(table: &Table) -> Result<Numbers> {
-    refuse_totals(table)?;
-    let cells = table
-        .rows
-        .iter()
-        .map(|row| (row.line, trim(row.cells.get(table.column).unwrap_or_default())));
-    let cells: Vec<_> = cells.filter(|(_, text)| !text.is_empty()).collect();
+/// How many rows are searched for the decimal mark of the other columns.
+const SAMPLE_ROWS: usize = 200;
+
+/// Its line and its text.
+type Cell<'a> = (usize, Cow<'a, str>);
+
+pub fn read(table: &Table<'_>, decimal: Option<Decimal>, missing: &[String]) -> Result<Numbers> {
+    let cells = table.rows.iter().map(|row| (row.line, table.dialect.text(&row.cell)));
+    let (absent, cells): (Vec<Cell<'_>>, Vec<Cell<'_>>) =
+        cells.partition(|(_, text)| is_missing(text) || missing.iter().any(|word| word == text));
     ensure!(!cells.is_empty(), "the column has no numbers, in {} rows", table.rows.len());
 
-    // Each gives the numbers, or the first cell that is none.
-    let [by_point, by_comma] = [POINT, COMMA].map(|convention| {
-        cells
-            .iter()
-            .enumerate()
-            .map(|(at, (_, text))| parse(text, convention).ok_or(at))
-            .collect::<Result<Vec<f64>, usize>>()
-    });
-    // Semicolons separate cells where the comma is the decimal mark.
-    let is_plain = table.separator != b';' && cells.iter().all(|(_, text)| !text.contains(','));
-    let values = match (by_point, by_comma) {
-        (Ok(values), Ok(others)) => {
-            match values.iter().zip(&others).position(|(a, b)| a != b).filter(|_| !is_plain) {
-                Some(at) => {
-                    let ((line, text), a, b) = (&cells[at], values[at], others[at]);
-                    bail!(
-                        "line {line}: {text:?} could be {a} or {b}: save the file with commas between cells and no marks between thousands"
-                    );
-                }
-                None => values,
+    let (decimal, values) = match decimal {
+        Some(decimal) => (decimal, parse_all(&cells, decimal).or_else(|at| refuse(&cells[at]))?),
+        None => parse_either_way(&cells, table)?,
+    };
+    let is_inexact = |((_, text), value): &(&Cell<'_>, &f64)| {
+        value.abs() >= EXACT_BELOW && !text.contains(['e', 'E'])
+    };
+    if let Some(((line, text), _)) = cells.iter().zip(&values).find(is_inexact) {
+        bail!(
+            "line {line}: {text} has too many digits to be held exactly: pass --skip {line} to leave it out"
+        );
+    }
+
+    let mut assumptions = table.assumptions.clone();
+    if cells.iter().any(|(_, text)| text.contains(['.', ','])) {
+        assumptions.push(format!("assumed a decimal {}", decimal.name()));
+    }
+    if let Some((_, unit)) = decimal.parse(&cells[0].1).filter(|(_, unit)| !unit.is_empty()) {
+        assumptions.push(format!("assumed the unit {unit:?}"));
+    }
+    let words = absent.iter().map(|(_, text)| text).filter(|text| !text.is_empty()).collect_vec();
+    if !words.is_empty() {
+        let listed = words.iter().unique().take(10).map(|word| excerpt(word)).join(", ");
+        assumptions.push(format!("counted {} missing with the blanks: {listed}", words.len()));
+    }
+    Ok(Numbers { values, blanks: absent.len(), assumptions })
+}
+
+/// The numbers, or the index of the first cell that is none or has another unit than the first.
+fn parse_all(cells: &[Cell<'_>], decimal: Decimal) -> Result<Vec<f64>, usize> {
+    let first_unit = decimal.parse(&cells[0].1).map(|(_, unit)| unit);
+    let parse = |text| decimal.parse(text).filter(|(_, unit)| Some(*unit) == first_unit);
+    cells.iter().enumerate().map(|(at, (_, text))| Ok(parse(text).ok_or(at)?.0)).collect()
+}
+
+fn refuse<T>((line, text): &Cell<'_>) -> Result<T> {
+    bail!(
+        "line {line}: {text} is not a number, or is not written like the others: correct it, or pass --skip {line} to leave it out, or --missing {text} to count it with the blanks",
+        text = excerpt(text)
+    )
+}
+
+fn parse_either_way(cells: &[Cell<'_>], table: &Table<'_>) -> Result<(Decimal, Vec<f64>)> {
+    match (parse_all(cells, Decimal::Point), parse_all(cells, Decimal::Comma)) {
+        (Ok(values), Ok(others)) => match values.iter().zip(&others).position(|(a, b)| a != b) {
+            Some(at) if !points_are_decimal(cells, table) => {
+                let ((line, text), a, b) = (&cells[at], values[at], others[at]);
+                bail!(
+                    "line {line}: {text:?} could be {a} or {b}: pass --decimal point for the first, or --decimal comma for the second"
+                )
             }
-        }
-        (Ok(values), Err(_)) | (Err(_), Ok(values)) => values,
-        (Err(a), Err(b)) => {
-            let (line, text) = &cells[a.max(b)];
-            let text: String = text.chars().take(60).collect();
-            bail!(
-                "line {line}: {text:?} is not a number, or is not written like the others: correct it, or leave the cell blank"
-            );
-        }
-    };
-    if let Some(((line, text), _)) = cells
-        .iter()
-        .zip(&values)
-        .find(|((_, text), value)| value.abs() >= EXACT_BELOW && !text.contains(['e', 'E']))
-    {
-        bail!("line {line}: {text} has too many digits to be held exactly");
-    }
-    Ok(Numbers { blanks: table.rows.len() - values.len(), values })
-}
-
-/// A sum below the data would pass for its largest value.
-fn refuse_totals(table: &Table) -> Result<()> {
-    let label = |row: &Row| {
-        row.cells
-            .iter()
-            .map(trim)
-            .find(|cell| !cell.is_empty())
-            .map(|cell| cell.trim_end_matches(':').to_lowercase())
-    };
-    match table.rows.last().filter(|row| {
-        matches!(label(row).as_deref(), Some("total" | "totals" | "grand total" | "sum"))
-    }) {
-        Some(Row { line, .. }) => {
-            bail!("line {line} looks like a row of totals: remove it, or move it up if it is data")
-        }
-        None => Ok(()),
+            _ => Ok((Decimal::Point, values)),
+        },
+        (Ok(values), Err(_)) => Ok((Decimal::Point, values)),
+        (Err(_), Ok(values)) => Ok((Decimal::Comma, values)),
+        (Err(a), Err(b)) => refuse(&cells[a.max(b)]),
     }
 }
 
-fn parse(text: &str, (decimal, group): Convention) -> Option<f64> {
-    let text = text.replace('−', "-");
-    let (whole, fraction) = text.split_at(text.find([decimal, 'e', 'E']).unwrap_or(text.len()));
-    let groups: Vec<&str> = whole.split([group, ' ', '\u{a0}', '\u{202f}', '\'']).collect();
-    let lead = groups[0].trim_start_matches(['-', '+']);
-    let is_grouped = (1..=3).contains(&lead.len())
-        && !lead.starts_with('0')
-        && groups[1..].iter().all(|group| group.len() == 3);
-    if (groups.len() > 1 && !is_grouped) || fraction.contains(group) {
-        return None;
-    }
-    (groups.concat() + &fraction.replace(decimal, "."))
-        .parse()
-        .ok()
-        .filter(|value: &f64| value.is_finite())
+/// For a column in which every mark has three digits after it.
+fn points_are_decimal(cells: &[Cell<'_>], table: &Table<'_>) -> bool {
+    // A program that writes three decimals writes them for 950 too.
+    let is_uniform = cells.iter().all(|(_, text)| text.contains('.') || text == "0");
+    // One that writes as few as it can writes no 1.200, and seldom needs three many times over.
+    let marked = || cells.iter().filter(|(_, text)| text.contains('.'));
+    let are_shortest = marked().count() < 5 && marked().all(|(_, text)| !text.ends_with('0'));
+    let sample = table.rows.iter().take(SAMPLE_ROWS).flat_map(|row| row.texts(table.dialect));
+    let sample = sample.collect_vec();
+    let only_by = |one: Decimal, other: Decimal| {
+        sample.iter().any(|text| one.parse(text).is_some() && other.parse(text).is_none())
+    };
+    let has_points = only_by(Decimal::Point, Decimal::Comma);
+    let separator = table.dialect.separator;
+    // Semicolons separate cells where the comma is the decimal mark.
+    separator != Separator::SEMICOLON
+        && cells.iter().all(|(_, text)| !text.contains(','))
+        && !only_by(Decimal::Comma, Decimal::Point)
+        && match separator == Separator::COMMA && table.width > 1 {
+            true => is_uniform || has_points || are_shortest,
+            false => is_uniform && has_points,
+        }
 }

@@ -1,9 +1,42 @@
+use std::ffi::OsString;
+
+use encoding_rs::{BIG5, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
+
 use crate::numbers;
 use crate::table::Table;
+use crate::table::options::Options;
+use crate::table::source::Source;
+
+fn read_column(bytes: impl AsRef<[u8]>, column: &str) -> Result<(Vec<f64>, usize), String> {
+    let options = Options::default();
+    let numbers = Source::new(bytes.as_ref().to_vec(), column, &options)
+        .and_then(|source| numbers::read(&Table::read(&source, column, &options)?, None, &[]));
+    numbers.map(|numbers| (numbers.values, numbers.blanks)).map_err(|error| error.to_string())
+}
 
 fn read(bytes: impl AsRef<[u8]>) -> Result<(Vec<f64>, usize), String> {
-    let numbers = Table::parse(bytes.as_ref(), "wait ms").and_then(|table| numbers::read(&table));
-    numbers.map(|numbers| (numbers.values, numbers.blanks)).map_err(|error| error.to_string())
+    read_column(bytes, "wait ms")
+}
+
+/// The output or the error for `percentiles FILE ARGUMENTS`.
+fn run(text: &str, arguments: &str) -> Result<String, String> {
+    let (file, mut out) = (tempfile::NamedTempFile::new().unwrap(), Vec::new());
+    std::fs::write(&file, text).unwrap();
+    let words = arguments.split_whitespace().map(OsString::from);
+    let arguments: Vec<_> = [file.path().into()].into_iter().chain(words).collect();
+    crate::run(&arguments, &mut out).map_err(|error| format!("{error:#}"))?;
+    Ok(String::from_utf8(out).unwrap())
+}
+
+/// Each file's column `ms` has these values.
+#[track_caller]
+fn assert_values(cases: &[(&str, &[f64])]) {
+    let results = cases.iter().map(|&(text, expected)| (text, expected, read_column(text, "ms")));
+    let wrong: Vec<_> = results
+        .filter(|(_, expected, found)| !found.as_ref().is_ok_and(|found| found.0 == *expected))
+        .map(|case| format!("{case:?}"))
+        .collect();
+    assert!(wrong.is_empty(), "{}", wrong.join("\n"));
 }
 
 const PLAIN: &str = "name,Wait MS\na,1.5\n\"b, c\",\nd,2000\n";
@@ -42,7 +75,7 @@ fn what_is_ambiguous_is_refused_with_its_line_and_cause() {
         ("wait ms;x\n1,234;a\n", "line 2: \"1,234\" could be 1234 or 1.234"),
         ("wait ms;x\n7;a\n1.234;a\n", "line 3: \"1.234\" could be"),
         ("wait ms;x\n1.5;a\n2,5;a\n", "line 3: \"2,5\" is not a number"),
-        ("wait ms\r\n1\r\n\r\nNaN\r\n", "line 4: \"NaN\" is not a number"),
+        ("wait ms\r\n1\r\n\r\ninf\r\n", "line 4: \"inf\" is not a number"),
         ("wait ms\n1,5\n", "line 2 has 2 cells"),
         ("a,wait ms,b\n1,2\n", "line 2 has 2 cells"),
         ("wait ms,note\n1,\"open\n2,x\n", "line 2: a quote is opened"),
@@ -59,12 +92,168 @@ fn what_is_ambiguous_is_refused_with_its_line_and_cause() {
 }
 
 #[test]
+fn the_separator_is_the_one_under_which_header_and_rows_agree() {
+    assert_values(&[
+        ("host\tms\ttags\nh1\t3\ta;ms;b;c\nh2\t8\td;4;e;f\n", &[3.0, 8.0]),
+        ("ms,doc\n3,\"|x|ms|y|\n|-|-|-|\n|a|1|b|\"\n8,none\n", &[3.0, 8.0]),
+        ("name, first;ms\nx, y;1,5\nz;2\n", &[1.5, 2.0]),
+        ("sep=:\nms:x\n3:a\n", &[3.0]),
+        ("ms\n1,5\n2\n", &[1.5, 2.0]),
+        ("ms\n\nsite\tms\na\t3\n", &[3.0]),
+        ("Unit,ms\nDate,today\n\nsite,ms,note\na,3,x\nb,8,y\n", &[3.0, 8.0]),
+        ("Exported,today\nsite,ms\na,3\nb,8\n", &[3.0, 8.0]),
+        ("site, note, ms\na, \"b, c\", 3\n", &[3.0]),
+    ]);
+}
+
+#[test]
+fn quotes_swallow_no_rows() {
+    assert_values(&[
+        ("say\tms\n\"Well\t9\nplain\t8\na \"b\" c\t2\n", &[9.0, 8.0, 2.0]),
+        ("a\tb\tms\nx\ty\t1\n\"\t\"\t5\n", &[1.0, 5.0]),
+        ("size,ms\n3/4\" wide,1\n\"Big\" bend,5\n", &[1.0, 5.0]),
+        ("ms,address\n1,\"2 Elm St\nSalem, OR\"\n5,\"say \"\"hi\"\"\"\n", &[1.0, 5.0]),
+    ]);
+}
+
+#[test]
+fn legacy_characters_stay_whole_and_names_are_found_in_them() {
+    // The second byte of each file's first label is a bar.
+    for (encoding, label) in [(SHIFT_JIS, "ポンプ"), (GBK, "東"), (BIG5, "四")] {
+        let text = format!("name|wait ms|note\n{label}|70|\nb|90|\n");
+        let bytes = encoding.encode(&text).0;
+        assert_eq!(bytes.iter().filter(|&&byte| byte == b'|').count(), 7);
+        assert_eq!(read(bytes), Ok((vec![70.0, 90.0], 0)), "{label}");
+    }
+    assert_eq!(read(b"name|wait ms\ncaf\xE9|70\nb|90\n"), Ok((vec![70.0, 90.0], 0)));
+    for (encoding, name) in [(SHIFT_JIS, "時間"), (WINDOWS_1251, "Время"), (WINDOWS_1252, "Durée")]
+    {
+        let text = format!("id,{name}\na,7\n");
+        assert_eq!(read_column(encoding.encode(&text).0, name), Ok((vec![7.0], 0)));
+    }
+}
+
+#[test]
+fn numbers_are_read_as_people_write_them() {
+    assert_values(&[
+        ("x;ms\na;1.234,5\nb;1 000\nc;1’500\n", &[1234.5, 1000.0, 1500.0]),
+        ("x;ms\na;1.200\nb;1.200.000\n", &[1200.0, 1_200_000.0]),
+        ("x\tms\na\t12,34,567\nb\t(3.5)\nc\t2-\nd\t１２\n", &[1_234_567.0, -3.5, -2.0, 12.0]),
+        ("x,ms\na,$5\nb,-$2.50\n", &[5.0, -2.5]),
+        ("x,ms\na,5 ms\nb,7ms\n", &[5.0, 7.0]),
+        ("x,ms\na,1.200\nb,12.500\n", &[1.2, 12.5]),
+        ("x,ms\na,7\nb,1.125\n", &[7.0, 1.125]),
+        ("x\tms\n0.5\t1.200\n0.7\t12.500\n", &[1.2, 12.5]),
+    ]);
+}
+
+#[test]
+fn missing_values_count_with_the_blanks() {
+    let text = "x,wait ms\na,4\nb,NA\nc,N/A\nd,null\ne,NaN\nf,\\N\ng,-\nh,\ni,6\n";
+    assert_eq!(read(text), Ok((vec![4.0, 6.0], 7)));
+    assert_eq!(read("wait ms\n4\n\n \n6\n\n\n"), Ok((vec![4.0, 6.0], 2)));
+    assert_eq!(read("wait ms\r\r\n4\r\r\n6\r\r\n"), Ok((vec![4.0, 6.0], 0)));
+}
+
+#[test]
+fn rows_that_are_not_data_are_left_out() {
+    let texts = [
+        "x,ms\na,120\nb,47\nc,905\nTotal,1072\nSource: a probe,\n",
+        "x,ms\nGesamt,1072\na,120\nb,47\nc,905\n",
+        "ms,x\n120,a\n47,b\n905,c\n1072,合計\n",
+        "x;ms\na;120\nb;47\nc;905\nTotal (all sites);1.072\n\nFigures are provisional\n",
+        "x,ms\na,120\nb,47\nc,905\n,1072\n",
+        "x,ms\na,120\nb,47\nTotal,1072\nc,905\n",
+        "x,ms\na,120\nb,47\nc,905\nSum,1072\nAverage,357.3\nMax,905\n",
+        "x,y,ms\nn,a,120\nn,b,47\nn total,,167\ns,c,905\ns total,,905\nGrand Total,,1072\n",
+        "x,ms\nTotal,1072\nSubtotal,167\na,120\nb,47\nSubtotal,905\nc,905\n",
+        "x,ms\n,[ms]\na,120\nb,47\nc,905\n",
+        "x,ms\n---,---\na,120\n# a remark\nb,47\nc,905\n(3 rows)\n",
+        "Waits\nx,ms\na,120\nb,47\n\u{feff}Waits\n\"X\",MS\nc,905\n",
+    ];
+    assert_values(&texts.map(|text| (text, &[120.0, 47.0, 905.0][..])));
+    assert_values(&[
+        ("x,ms\na,120\nb,47\nJumla,167\nc,905\nd,31\nJumla,936\n", &[120.0, 47.0, 905.0, 31.0]),
+        ("x,ms\na,33.3\nb,33.3\nc,33.3\nTotal,100.0\n", &[33.3; 3]),
+        ("sex,ms\nF,1\nF,4\nM,2\nM,9\nTotal,3\nTotal,13\n", &[1.0, 4.0, 2.0, 9.0]),
+    ]);
+}
+
+#[test]
+fn data_that_resembles_a_total_stays() {
+    assert_values(&[
+        ("ms\n1\n2\n3\n", &[1.0, 2.0, 3.0]),
+        ("ms\n5\n5\n", &[5.0, 5.0]),
+        ("x,ms\nann,10\nbob,20\ncy,30\n", &[10.0, 20.0, 30.0]),
+        ("run,ms\n1,1\n2,2\n3,3\n4,6\n", &[1.0, 2.0, 3.0, 6.0]),
+        ("ms\n128\n256\n512\n1024\n2048\n", &[128.0, 256.0, 512.0, 1024.0, 2048.0]),
+        ("film,ms\nAlien,117\nHeat,170\nTotal Recall,113\n", &[117.0, 170.0, 113.0]),
+        ("firm,year,ms\nShell,2020,5\nTotal,2020,7\nBP,2020,4\n", &[5.0, 7.0, 4.0]),
+        ("name,ms\nAnn,5\nBob,9\nMax,7\n", &[5.0, 9.0, 7.0]),
+    ]);
+}
+
+#[test]
+fn a_refusal_names_a_flag_that_settles_it() {
+    for (text, line, flag, largest) in [
+        ("x\tms\na\t950\nb\t1.200\n", 3, "--decimal comma", "1200 950"),
+        ("x,ms\na,950\nb,1.200\n", 3, "--decimal point", "950 1.2"),
+        ("ms,x\n5,\"oops\n7,a\n8,say \"b\"\n", 2, "--quotes line", "8 7 5"),
+        ("ms,x\n5,\"oops\n7,a\n8,3\"\n", 2, "--quotes line", "8 7 5"),
+        ("ms,x\n5,\"oops\n7,a\n8,3\"\n", 2, "--quotes csv", "5"),
+        ("x,y,ms\n\",\",5\n", 2, "--quotes text", "5"),
+        ("x,ms\nann,1\nbob,2\ncy,4\nJumla,7\n", 5, "--skip 5", "4 2 1"),
+        ("x,ms\nann,1\nbob,2\ncy,4\ndi,7\n", 5, "--keep 5", "7 4 2 1"),
+        ("ms\n12\n30\n7\n49\n", 5, "--skip 5", "30 12 7"),
+        ("x,ms\na,1\nb,2\nTotal,9\n", 4, "--skip 4", "2 1"),
+        ("x,ms\nAlien,1\nHeat,2\nTotal Recall,3\n", 4, "--keep 4", "3 2 1"),
+        ("x,ms\na,1\nSource: a probe, 2024\n", 3, "--skip 3", "1"),
+        ("ms,x\n1\n5\n9,a\n", 2, "--keep doubtful", "9 5 1"),
+        ("ms,x\n1\n5\n9,a\n", 2, "--skip doubtful", "9"),
+        ("ms,x\n1,7\nx,ms\n8,2\n", 3, "--skip 3-", "1"),
+        ("x,ms\na,1\n\ny,ms\nb,2\n", 4, "--header-line 4", "2"),
+        ("ms\n1,5\n2,5\n", 2, "--separator none", "2.5 1.5"),
+        ("ms,ms\n1,2\n", 1, "--nth", "2"),
+        ("x,ms\na,1\nb,lost\n", 3, "--missing \"lost\"", "1"),
+        ("x,ms\na,1 s\nb,5 ms\n", 3, "--skip 3", "1"),
+    ] {
+        let error = run(text, "ms").expect_err(text);
+        assert!(error.contains(flag) && error.contains(&format!(" {line}")), "{error}");
+        let flag = flag.replace("--nth", "--nth 2");
+        let output = run(text, &format!("ms {}", flag.replace('"', ""))).unwrap();
+        assert!(output.contains(&format!("largest {largest}\n")), "{text}{output}");
+    }
+}
+
+#[test]
+fn a_row_of_data_is_not_taken_for_the_header() {
+    for (text, column) in [("x,n\na,7\nb,2\nc,5\n", "2"), ("a,2\nb,7\n", "2"), ("5\n1\n7\n", "1")] {
+        assert!(read_column(text, column).unwrap_err().contains("looks like data"), "{text}");
+    }
+    assert_eq!(read_column("land,2023,2024\na,1,5\n", "2024"), Ok((vec![5.0], 0)));
+    assert_eq!(read_column("0,1,2\n7,8,4\n", "1"), Ok((vec![8.0], 0)));
+}
+
+#[test]
+fn it_says_what_it_assumed() {
+    let output = run("Waits\nx;ms\na;1,5\nb;NA\nc;2\nSumme;3,5\n", "ms").unwrap();
+    let expected = "largest 2 1.5
+assumed separator ';', header on line 2, encoding UTF-8
+left out line 1: above the header
+left out line 6: a row of totals
+assumed a decimal comma
+counted 1 missing with the blanks: \"NA\"
+";
+    assert!(
+        output.starts_with("2 values, 1 blank cells\n") && output.contains(expected),
+        "{output}"
+    );
+}
+
+#[test]
 fn it_prints_nearest_rank_percentiles_and_the_largest() {
-    let (file, mut out) = (tempfile::NamedTempFile::new().unwrap(), Vec::new());
     let rows: Vec<String> = (0..5000).map(|row| (row * 7919 % 5000 + 1).to_string()).collect();
-    std::fs::write(&file, format!("ms\n{}", rows.join("\n"))).unwrap();
-    crate::run(&[file.path().into(), "ms".into()], &mut out).unwrap();
     let expected =
         "5000 values, 0 blank cells\np50 2500\np90 4500\np99 4950\np99.9 4995\nlargest 5000 4999 ";
-    assert!(String::from_utf8(out).unwrap().starts_with(expected));
+    assert!(run(&format!("ms\n{}", rows.join("\n")), "ms").unwrap().starts_with(expected));
 }

@@ -7,44 +7,42 @@ mod table;
 mod tests;
 
 use std::collections::HashMap;
+use std::ffi::OsString;
 use std::path::Path;
 use std::process::ExitCode;
 
-use anyhow::{Context, Result, ensure};
-use csv::{ByteRecord, WriterBuilder};
+use anyhow::{Context, Result, bail, ensure};
 use lazy_effects::Inspect;
 use lazy_effects::fs::{Backend, LazyFs, Os};
 
 use self::names::Names;
 use self::table::Table;
-
-fn to_line(cells: &ByteRecord, separator: u8) -> Result<Vec<u8>> {
-    let mut writer =
-        WriterBuilder::new().delimiter(separator).buffer_capacity(256).from_writer(Vec::new());
-    writer.write_byte_record(cells)?;
-    Ok(writer.into_inner()?)
-}
+use self::table::options::{FLAGS, Options};
+use self::table::source::Source;
 
 /// Returns a summary.
-fn split(input: &Path, column: &str, folder: &Path) -> Result<String> {
-    let table = Table::open(input, column)?;
-    let keys = || table.rows.iter().map(|row| row.cells.get(table.column).unwrap_or_default());
+fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result<String> {
+    let unreadable = || format!("cannot read {input:?}");
+    let source = Source::open(input, column, options).with_context(unreadable)?;
+    let table = Table::read(&source, column, options).with_context(unreadable)?;
+    let keys = || table.rows.iter().map(|row| &*row.cell);
     let (mut namer, mut names) = (Names::default(), HashMap::new());
     for key in keys() {
         names.entry(key).or_insert_with(|| namer.next(key));
     }
 
     let identify = |path: &Path| Os.identify(path, true).ok();
-    let source = identify(input).context("the input has gone")?;
+    let input_identity = identify(input).context("the input has gone")?;
     for path in names.values().map(|name| folder.join(name)) {
         ensure!(
-            identify(&path) != Some(source),
+            identify(&path) != Some(input_identity),
             "{path:?} is the input itself: choose another folder"
         );
     }
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create {folder:?}"))?;
 
-    let (mut fs, header) = (LazyFs::at(folder)?, to_line(&table.header, table.separator)?);
+    let mut fs = LazyFs::at(folder)?;
+    let header = [&source.byte_order_mark[..], &source.as_in_file(table.header)].concat();
     for name in names.values() {
         // What is there may be a link to somewhere else, so it is replaced and not written through.
         if Os.identify(&folder.join(name), false).is_ok() {
@@ -53,20 +51,25 @@ fn split(input: &Path, column: &str, folder: &Path) -> Result<String> {
         fs.write(name, &header)?;
     }
     for (row, key) in table.rows.iter().zip(keys()) {
-        fs.append(&names[key], to_line(&row.cells, table.separator)?)?;
+        fs.append(&names[key], source.as_in_file(row.bytes))?;
     }
     fs.flush_all()?;
-    Ok(format!("{} rows into {} files\n{}", table.rows.len(), names.len(), fs.stats()))
+    let (rows, files, assumptions) = (table.rows.len(), names.len(), table.assumptions.join("\n"));
+    Ok(format!("{rows} rows into {files} files\n{}\n{assumptions}", fs.stats()))
+}
+
+fn run(arguments: &[OsString]) -> Result<String> {
+    let (options, arguments) = Options::parse(arguments, |_, _| Ok(false))?;
+    match &arguments[..] {
+        [input, column, folder] => {
+            split(input.as_ref(), &column.to_string_lossy(), folder.as_ref(), &options)
+        }
+        _ => bail!("usage: split [FLAGS] FILE COLUMN OUTDIR\n{FLAGS}"),
+    }
 }
 
 fn main() -> ExitCode {
-    let result = match &std::env::args_os().skip(1).collect::<Vec<_>>()[..] {
-        [input, column, folder] => {
-            split(input.as_ref(), &column.to_string_lossy(), folder.as_ref())
-        }
-        _ => Err(anyhow::anyhow!("usage: split FILE COLUMN OUTDIR")),
-    };
-    match result {
+    match run(&std::env::args_os().skip(1).collect::<Vec<_>>()) {
         Ok(summary) => {
             println!("{summary}");
             ExitCode::SUCCESS

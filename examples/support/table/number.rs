@@ -1,0 +1,88 @@
+//! One cell as a number.
+
+use super::words::is_unit;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+const CURRENCIES: [char; 9] = ['$', '€', '£', '¥', '￥', '₹', '₩', '₽', '₺'];
+const OTHER_GROUP_MARKS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '٬'];
+
+impl Decimal {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Point => "point",
+            Self::Comma => "comma",
+        }
+    }
+
+    /// The number and its unit, which is empty if it has none.
+    pub fn parse(self, text: &str) -> Option<(f64, &str)> {
+        if self == Self::Point || !text.contains('.') {
+            if let Ok(value) = text.parse::<f64>() {
+                return value.is_finite().then_some((value, ""));
+            }
+        }
+        // Accountants write (5) or 5- for -5.
+        let negated = (text.strip_prefix('(').and_then(|text| text.strip_suffix(')')))
+            .or_else(|| text.strip_suffix('-'))
+            .or_else(|| text.strip_prefix(['-', '−', '－']));
+        let (digits, unit) = split_unit(negated.unwrap_or(text))?;
+        let value = self.parse_digits(digits)?;
+        match negated {
+            None => Some((value, unit)),
+            Some(_) => value.is_sign_positive().then_some((-value, unit)),
+        }
+    }
+
+    fn parse_digits(self, text: &str) -> Option<f64> {
+        let (decimal, group) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let text: String = text.chars().map(to_ascii).collect();
+        let (whole, fraction) = text.split_at(text.find([decimal, 'e', 'E']).unwrap_or(text.len()));
+        let groups: Vec<&str> =
+            whole.split(|c| c == group || OTHER_GROUP_MARKS.contains(&c)).collect();
+        if !is_well_grouped(&groups) || fraction.contains(group) {
+            return None;
+        }
+        let plain = groups.concat() + &fraction.replace(decimal, ".");
+        plain.parse().ok().filter(|value: &f64| value.is_finite())
+    }
+}
+
+pub fn is_number(text: &str) -> bool {
+    Decimal::Point.parse(text).is_some() || Decimal::Comma.parse(text).is_some()
+}
+
+fn split_unit(text: &str) -> Option<(&str, &str)> {
+    if let Some(digits) = text.strip_prefix(CURRENCIES) {
+        return Some((digits.trim_start(), &text[..text.len() - digits.len()]));
+    }
+    if !text.starts_with(|c: char| c.is_numeric() || "+.,".contains(c)) {
+        return None;
+    }
+    let digits = text.trim_end_matches(|c: char| !to_ascii(c).is_ascii_digit() && c != '.');
+    let unit = text[digits.len()..].trim_start();
+    let is_known = unit.is_empty() || is_unit(unit) || unit.strip_prefix(CURRENCIES) == Some("");
+    is_known.then_some((digits, unit))
+}
+
+fn to_ascii(c: char) -> char {
+    match c {
+        '−' | '－' => '-',
+        '．' => '.',
+        '，' => ',',
+        '０'..='９' => char::from(b'0' + (u32::from(c) - u32::from('０')) as u8),
+        _ => c,
+    }
+}
+
+/// In threes, or in twos before the last three, as in India.
+fn is_well_grouped(groups: &[&str]) -> bool {
+    let [lead, middle @ .., last] = groups else { return true };
+    let lead = lead.trim_start_matches(['-', '+']);
+    let are_in = |size| (1..=size).contains(&lead.len()) && middle.iter().all(|g| g.len() == size);
+    !lead.starts_with('0') && last.len() == 3 && (are_in(3) || are_in(2))
+}

@@ -1,0 +1,103 @@
+//! The flags that settle what a file leaves open.
+
+use std::ffi::OsString;
+use std::ops::RangeInclusive;
+
+use anyhow::{Context, Result, bail};
+use encoding_rs::Encoding;
+
+use super::records::{Quotes, Separator};
+
+pub const FLAGS: &str =
+    "  --separator MARK         one character, `tab`, or `none` for a single column
+  --quotes csv|line|text   quotes enclose anything, enclose within a line, or are plain text
+  --encoding NAME          such as utf-16le, windows-1252, shift_jis, gbk or big5
+  --header-line N          the line that names the columns
+  --nth N                  which of several columns of that name
+  --skip LINES             leave out these rows: 7, or 2,9-12,40-, or `doubtful`
+  --keep LINES             take these rows as data";
+
+#[derive(Default)]
+pub struct Options {
+    pub separator: Option<Separator>,
+    pub quotes: Option<Quotes>,
+    pub encoding: Option<&'static Encoding>,
+    pub header_line: Option<usize>,
+    pub nth: Option<usize>,
+    pub skip: Lines,
+    pub keep: Lines,
+}
+
+impl Options {
+    /// Also returns the other arguments. `other_flag` is offered each of those with the one after
+    /// it, and says whether it took the two. So a file or column may begin with dashes.
+    pub fn parse(
+        mut arguments: &[OsString],
+        mut other_flag: impl FnMut(&str, &str) -> Result<bool>,
+    ) -> Result<(Self, Vec<OsString>)> {
+        let (mut options, mut others) = (Self::default(), Vec::new());
+        while let [first, second, rest @ ..] = arguments {
+            let (flag, value) = (first.to_string_lossy(), second.to_string_lossy());
+            let is_taken =
+                options.set(&flag, &value).with_context(|| format!("{flag} {value:?}"))?
+                    || other_flag(&flag, &value)?;
+            if is_taken {
+                arguments = rest;
+            } else {
+                others.push(first.clone());
+                arguments = &arguments[1..];
+            }
+        }
+        others.extend_from_slice(arguments);
+        Ok((options, others))
+    }
+
+    fn set(&mut self, flag: &str, value: &str) -> Result<bool> {
+        match (flag, value) {
+            ("--separator", _) => self.separator = Some(value.parse()?),
+            ("--quotes", "csv") => self.quotes = Some(Quotes::Csv),
+            ("--quotes", "line") => self.quotes = Some(Quotes::Line),
+            ("--quotes", "text") => self.quotes = Some(Quotes::Text),
+            ("--quotes", _) => bail!("expected csv, line or text"),
+            ("--encoding", _) => {
+                let encoding = Encoding::for_label_no_replacement(value.as_bytes());
+                self.encoding = Some(encoding.context("no encoding has that name")?);
+            }
+            ("--header-line", _) => self.header_line = Some(ordinal(value)?),
+            ("--nth", _) => self.nth = Some(ordinal(value)?),
+            ("--skip", _) => self.skip.add(value)?,
+            ("--keep", _) => self.keep.add(value)?,
+            _ => return Ok(false),
+        }
+        Ok(true)
+    }
+}
+
+#[derive(Default)]
+pub struct Lines {
+    ranges: Vec<RangeInclusive<usize>>,
+    /// Whether it stands for every row that would be refused.
+    pub has_doubtful: bool,
+}
+
+impl Lines {
+    pub fn contains(&self, line: usize) -> bool {
+        self.ranges.iter().any(|range| range.contains(&line))
+    }
+
+    fn add(&mut self, list: &str) -> Result<()> {
+        for item in list.split(',') {
+            match item.split_once('-').unwrap_or((item, item)) {
+                ("doubtful", _) => self.has_doubtful = true,
+                (first, "") => self.ranges.push(ordinal(first)?..=usize::MAX),
+                (first, last) if ordinal(first)? > ordinal(last)? => bail!("{item} runs backwards"),
+                (first, last) => self.ranges.push(ordinal(first)?..=ordinal(last)?),
+            }
+        }
+        Ok(())
+    }
+}
+
+fn ordinal(text: &str) -> Result<usize> {
+    text.trim().parse().ok().filter(|&number| number > 0).context("expected a number from 1 up")
+}
