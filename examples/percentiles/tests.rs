@@ -183,6 +183,8 @@ fn rows_that_are_not_data_are_left_out() {
 fn data_that_resembles_a_total_stays() {
     assert_values(&[
         ("ms\n1\n2\n3\n", &[1.0, 2.0, 3.0]),
+        ("x,ms\nn,1\ns,2\nx,ms\nn,3\n", &[1.0, 2.0, 3.0]),
+        ("x,ms\n\nn,1\n\ns,2\n\nn,3\n", &[1.0, 2.0, 3.0]),
         ("ms\n5\n5\n", &[5.0, 5.0]),
         ("x,ms\nann,10\nbob,20\ncy,30\n", &[10.0, 20.0, 30.0]),
         ("run,ms\n1,1\n2,2\n3,3\n4,6\n", &[1.0, 2.0, 3.0, 6.0]),

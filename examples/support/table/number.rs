@@ -21,10 +21,10 @@ impl Decimal {
 
     /// The number and its unit, which is empty if it has none.
     pub fn parse(self, text: &str) -> Option<(f64, &str)> {
-        if self == Self::Point || !text.contains('.') {
-            if let Ok(value) = text.parse::<f64>() {
-                return value.is_finite().then_some((value, ""));
-            }
+        if (self == Self::Point || !text.contains('.'))
+            && let Ok(value) = text.parse::<f64>()
+        {
+            return value.is_finite().then_some((value, ""));
         }
         // Accountants write (5) or 5- for -5.
         let negated = (text.strip_prefix('(').and_then(|text| text.strip_suffix(')')))

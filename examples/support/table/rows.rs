@@ -131,8 +131,12 @@ fn read_as<'a>(
             cell: record.cells.get(layout.column).cloned().unwrap_or_default(),
             role,
             fits: used_cells == 0 || fits(record.cells.len(), used_cells, &layout.names),
-            follows_a_gap: rows.last().is_some_and(|last| !last.is_data()),
+            follows_a_gap: rows.last().is_some_and(|last| last.role == Role::LeftOut(Kind::Blank)),
         });
+    }
+    // In a double-spaced file, a gap sets nothing apart.
+    if rows.iter().filter(|row| row.is_data() && !row.follows_a_gap).count() <= 1 {
+        rows.iter_mut().for_each(|row| row.follows_a_gap = false);
     }
     // In a single column a blank line is a blank cell, but not after the last row.
     while rows.pop_if(|row| row.bytes.trim_ascii().is_empty() || row.bytes == b"\x1A").is_some() {}
