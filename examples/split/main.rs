@@ -1,5 +1,6 @@
 //! Splits a CSV file into one file for each value of a column.
 
+mod lookalikes;
 mod names;
 #[path = "../support/table/mod.rs"]
 mod table;
@@ -12,6 +13,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
+use itertools::Itertools;
 use lazy_effects::Inspect;
 use lazy_effects::fs::{Backend, LazyFs, Os};
 
@@ -27,8 +29,12 @@ fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result
     let table = Table::read(&source, column, options).with_context(unreadable)?;
     let keys = || table.rows.iter().map(|row| &*row.cell);
     let (mut namer, mut names) = (Names::default(), HashMap::new());
+    let mut key_texts = Vec::new();
     for key in keys() {
-        names.entry(key).or_insert_with(|| namer.next(key));
+        names.entry(key).or_insert_with(|| {
+            key_texts.push(source.encoding().decode_without_bom_handling(key).0.into_owned());
+            namer.next(key)
+        });
     }
 
     let identify = |path: &Path| Os.identify(path, true).ok();
@@ -54,7 +60,9 @@ fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result
         fs.append(&names[key], source.as_in_file(row.bytes))?;
     }
     fs.flush_all()?;
-    let (rows, files, assumptions) = (table.rows.len(), names.len(), table.assumptions.join("\n"));
+    let lookalikes = lookalikes::describe(key_texts.into_iter());
+    let assumptions = table.assumptions.iter().chain(&lookalikes).join("\n");
+    let (rows, files) = (table.rows.len(), names.len());
     Ok(format!("{rows} rows into {files} files\n{}\n{assumptions}", fs.stats()))
 }
 

@@ -105,3 +105,13 @@ fn a_value_or_a_position_is_not_taken_for_a_name() {
     let expected = vec![file("Ely.csv", "who,town\nbob,Ely\n")];
     assert_eq!(files("by,me\nwho,town\nbob,Ely\n", "town --header-line 2"), Ok(expected));
 }
+
+#[test]
+fn it_points_out_keys_that_look_alike() {
+    let dir = tempfile::tempdir().unwrap();
+    let input = dir.path().join("in.csv");
+    fs::write(&input, "key\nnorth\n North.\nsouth\né\ne\u{301}\nnorth\n").unwrap();
+    let summary = split(&input, "key", &dir.path().join("out"), &Options::default()).unwrap();
+    assert!(summary.starts_with("6 rows into 5 files\n"));
+    assert!(summary.ends_with("look alike: \"north\" and \" North.\", and 1 more"), "{summary}");
+}
