@@ -95,6 +95,7 @@ fn only_data_gets_a_file() {
     let text = "Sales\nshop,kg\nunit,kg\nn,1\ns,2\nshop,kg\nn,4\nTotal,7\nSource: the tills,\n";
     let expected = vec![file("n.csv", "shop,kg\nn,1\nn,4\n"), file("s.csv", "shop,kg\ns,2\n")];
     assert_eq!(files(text, "shop"), Ok(expected));
+    assert_eq!(files("shop,n\n,-\na,1\n", "shop"), Ok(vec![file("a.csv", "shop,n\na,1\n")]));
 }
 
 #[test]

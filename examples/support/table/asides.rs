@@ -97,6 +97,10 @@ fn mark_units(rows: &mut [Row<'_>], dialect: Dialect) {
     if texts.iter().any(|text| is_number(text)) {
         return;
     }
+    // A dash stands for a quantity that has no unit.
+    if texts.len() > 1 && texts.iter().all(|text| text.is_empty() || text == "-") {
+        return rows[first].take_for(Role::LeftOut(Kind::Units));
+    }
     let below = rows[first + 1..].iter().filter(|row| row.is_data()).take(SAMPLE_ROWS);
     let below = below.map(|row| row.texts(dialect)).collect_vec();
     let is_numeric = |column: usize| {

@@ -99,13 +99,15 @@ impl Sums {
     }
 
     fn prove(&self, row: usize, slack: Slack, sum: impl Fn(usize) -> Sum) -> Option<Proof> {
-        let (mut terms, mut odds, mut is_complete) = (0, 1.0, true);
+        let (mut terms, mut odds, mut misses) = (0, 1.0, 0_u32);
         for (at, series) in self.series.iter().enumerate() {
             match series.matches(row, sum(at), slack) {
                 Some(more) => (terms, odds) = (terms.max(sum(at).terms), odds * more),
-                None => is_complete &= series.values[row].is_nan() || series.values[row] == 0.0,
+                None => misses += u32::from(series.values[row].abs() > 0.0),
             }
         }
+        // Each further column is another chance to match, and speaks against a total if it does not.
+        let (odds, is_complete) = (odds / f64::from(misses + 1).powi(2), misses == 0);
         // One equal cell, such as a year, is common among neighbours.
         (terms >= 2 || (terms == 1 && is_complete)).then_some(Proof { terms, odds, is_complete })
     }

@@ -249,7 +249,8 @@ impl<'r, 'a> Search<'r, 'a> {
 
     fn role_of_grand_total(&self, row: usize, proof: Proof) -> Role {
         let is_striking = proof.terms >= 3 && proof.odds >= CONVINCING_ODDS;
-        let (is_long, is_rare) = (proof.terms >= 3, proof.odds >= SUSPICIOUS_ODDS);
+        let (is_long, is_rare) =
+            (proof.terms >= 3 && proof.odds >= 1.0, proof.odds >= SUSPICIOUS_ODDS);
         let (is_at_an_end, has_a_hole) = (self.is_at_an_end(row), self.has_a_hole(row));
         let is_suspect = match (is_at_an_end, self.is_ordinary(row, proof)) {
             _ if proof.terms < 2 => false,
@@ -260,7 +261,7 @@ impl<'r, 'a> Search<'r, 'a> {
             (false, true) => false,
         };
         match is_suspect {
-            true if is_striking && is_at_an_end && has_a_hole => LEFT_OUT,
+            true if is_striking && is_at_an_end && has_a_hole && proof.is_complete => LEFT_OUT,
             true => DOUBTFUL,
             false => Role::Data,
         }
@@ -285,7 +286,8 @@ impl<'r, 'a> Search<'r, 'a> {
             && is_serial(&texts[0])
             && others(0).all(|other| is_serial(other) && *other != texts[0]);
         let labels = texts.iter().enumerate().filter(|(_, text)| !is_number(text)).collect_vec();
-        let is_familiar = labels.iter().all(|(column, text)| others(*column).contains(text));
+        let is_familiar = !texts[0].is_empty()
+            && labels.iter().all(|(column, text)| others(*column).contains(text));
         has_next_key || (is_familiar && !(labels.is_empty() && proof.is_complete))
     }
 
@@ -329,10 +331,13 @@ impl<'r, 'a> Search<'r, 'a> {
         let proofs = self.sums.prove_each(members, Slack::Fractions);
         let proven = proofs.iter().flatten().copied().collect_vec();
         let are_sums = proven.iter().filter(|proof| proof.terms >= 2).count() >= 2
-            && proven.len() * 4 >= members.len() * 3;
+            && proven.len() * 4 >= members.len() * 3
+            && joint_odds(&proven) >= 1.0;
         if are_sums {
             let is_believed = is_blank || proven.len() == members.len();
-            let is_believed = is_believed && joint_odds(&proven) >= CONVINCING_ODDS;
+            let is_believed = is_believed
+                && proven.iter().all(|proof| proof.is_complete)
+                && joint_odds(&proven) >= CONVINCING_ODDS;
             for (&row, proof) in members.iter().zip(proofs) {
                 self.take_for(
                     row,
