@@ -10,7 +10,6 @@ pub mod records;
 mod report;
 mod rows;
 pub mod source;
-mod sums;
 mod totals;
 pub mod words;
 
