@@ -29,12 +29,15 @@ mod backend;
 mod disk;
 mod error;
 mod file;
+mod flush;
 mod lazy_fs;
 mod names;
 mod op;
 mod options;
 mod paths;
 mod put;
+mod read;
+mod rename;
 mod writer;
 
 pub use self::backend::{Backend, FileId, FileKind, Os, WriteMode};

@@ -1,0 +1,75 @@
+//! Reading files.
+
+use std::io::{self, Read};
+use std::path::Path;
+use std::slice;
+
+use super::error::{FsError, Verb};
+use super::file::FileRef;
+use super::lazy_fs::LazyFs;
+use super::op::FsOp;
+use crate::generator::{self, Producer};
+use crate::inspect::Explanation;
+use crate::{Delayed, Inspect};
+
+impl LazyFs {
+    /// A file's content.
+    #[track_caller]
+    pub fn read(&mut self, path: impl AsRef<Path>) -> io::Result<Vec<u8>> {
+        let file = self.ready(path.as_ref(), Verb::Read)?;
+        Ok(self.runtime.run(FsOp::read(&file))?)
+    }
+
+    /// A file's content as of now, to be read when it is [`force`](Self::force)d, or before a
+    /// later write would change it.
+    #[track_caller]
+    pub fn read_later(&mut self, path: impl AsRef<Path>) -> io::Result<Delayed<FsOp>> {
+        let file = self.ready(path.as_ref(), Verb::Read)?;
+        Ok(self.runtime.delay(FsOp::read(&file))?)
+    }
+
+    /// The content for a [`read_later`](Self::read_later).
+    #[track_caller]
+    pub fn force(&mut self, read: Delayed<FsOp>) -> io::Result<Vec<u8>> {
+        if !read.is_ready() {
+            self.retry_writes_if(|_| true);
+        }
+        Ok(self.runtime.force(read)?)
+    }
+
+    /// A file's bytes as a [`Producer`]. When that starts, it flushes this one file, and it reads
+    /// only as far as it is consumed.
+    pub fn producer(
+        &mut self,
+        path: impl AsRef<Path>,
+    ) -> impl Producer<Item = u8, Error = io::Error> {
+        generator::from_iter([path])
+            .fallible()
+            .try_map(|path| self.reader(path))
+            .flat_map(generator::bytes)
+    }
+
+    /// Flushes a file and opens it, to be read piece by piece. The reader sees later writes once
+    /// they are flushed.
+    #[track_caller]
+    pub fn reader(&mut self, path: impl AsRef<Path>) -> io::Result<Box<dyn Read + Send>> {
+        let file = self.ready(path.as_ref(), Verb::Read)?;
+        self.runtime.run(FsOp::flush(&file))?;
+        let reader =
+            self.runtime.state_unforced().with_descriptor(|backend| backend.open_read(file.path()));
+        Ok(reader.map_err(FsError::during(Verb::Read, file.path()))?)
+    }
+
+    /// What reading a file would force, and why.
+    pub fn explain_read(&mut self, path: impl AsRef<Path>) -> io::Result<Explanation> {
+        let file = self.paths.require(path.as_ref(), Verb::Read)?;
+        Ok(self.explain_op(&FsOp::read(&file)))
+    }
+
+    /// The file at `path`, with its unwritten bytes pending again.
+    pub(super) fn ready(&mut self, path: &Path, verb: Verb) -> io::Result<FileRef> {
+        let file = self.paths.require(path, verb)?;
+        self.retry_writes(slice::from_ref(&file));
+        Ok(file)
+    }
+}
