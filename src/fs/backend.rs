@@ -4,7 +4,9 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-/// Tells files apart, whatever their names: two paths lead to one file if their ids are equal.
+/// Tells files apart, whatever their names: two paths lead to two files if their ids differ.
+///
+/// Two files may have one id. That costs some buffering and nothing else.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileId(u64, u128);
 
@@ -44,6 +46,32 @@ impl FileId {
     fn of(_: &Path, _: &Metadata) -> io::Result<Self> {
         Err(io::Error::new(io::ErrorKind::Unsupported, "files have no identity on this platform"))
     }
+}
+
+/// What must be as it was for an open descriptor to do what opening its path again would.
+#[derive(PartialEq, Eq)]
+pub(super) struct Stamp {
+    id: FileId,
+    /// Mode, owner and group. A [`Backend`] has no call for them, so they are the real file's.
+    rights: Option<[u32; 3]>,
+}
+
+impl Stamp {
+    pub fn of(backend: &dyn Backend, path: &Path) -> Option<Self> {
+        let (id, _) = backend.identify(path, true).ok()?;
+        Some(Self { id, rights: fs::metadata(path).ok().as_ref().map(rights) })
+    }
+}
+
+#[cfg(unix)]
+fn rights(metadata: &Metadata) -> [u32; 3] {
+    use std::os::unix::fs::MetadataExt;
+    [metadata.mode(), metadata.uid(), metadata.gid()]
+}
+
+#[cfg(not(unix))]
+fn rights(metadata: &Metadata) -> [u32; 3] {
+    [metadata.permissions().readonly().into(), 0, 0]
 }
 
 /// What a path leads to.
@@ -105,8 +133,11 @@ pub trait Backend: Send + Sync + 'static {
     }
 
     /// Waits until a file is on the disk, and on Unix its name too.
+    ///
+    /// An error is taken to mean that data may have been lost, unless it says that the sync could
+    /// not begin: no such file, no permission, no free descriptor, or not that kind of file.
     fn sync(&self, path: &Path) -> io::Result<()> {
-        File::options().read(true).write(cfg!(windows)).open(path)?.sync_all()?;
+        open_to_sync(path)?.sync_all()?;
         path.parent().filter(|_| cfg!(unix)).map_or(Ok(()), |folder| File::open(folder)?.sync_all())
     }
 
@@ -140,6 +171,26 @@ pub trait Backend: Send + Sync + 'static {
     /// As [`fs::read_link`].
     fn read_link(&self, path: &Path) -> io::Result<PathBuf> {
         fs::read_link(path)
+    }
+}
+
+fn open_to_sync(path: &Path) -> io::Result<File> {
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::FileTypeExt;
+        // Merely opening one of these may wait for ever.
+        let kind = fs::metadata(path)?.file_type();
+        if kind.is_fifo() || kind.is_socket() || kind.is_char_device() {
+            let cause = "a pipe, socket or character device keeps nothing on a disk";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, cause));
+        }
+    }
+    // Windows asks for the right to write. Elsewhere either right will do.
+    match File::options().read(!cfg!(windows)).write(cfg!(windows)).open(path) {
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied => {
+            File::options().write(true).open(path).map_err(|_| error)
+        }
+        opened => opened,
     }
 }
 

@@ -1,33 +1,21 @@
 //! The state of the file instruction set: a back end, and a bounded number of open files.
 
-use std::collections::VecDeque;
+use std::fmt;
 use std::io::{self, Write};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::{fmt, mem};
+use std::path::Path;
+use std::sync::Arc;
 
-use super::backend::{Backend, Os, WriteMode};
-use super::file::FileRef;
+use super::backend::{Backend, Os, Stamp, WriteMode};
+use super::descriptors::{DEFAULT_OPEN_FILES, Descriptors, Open};
+use super::file::{FileRef, Role};
+use crate::Footprint;
 use crate::share::Share;
-use crate::{Footprint, Resource};
-
-/// Well under the 256 descriptors that macOS gives a process.
-pub(super) const DEFAULT_OPEN_FILES: usize = 64;
-
-type Handle = Box<dyn Write + Send>;
 
 /// What an [`FsOp`](super::FsOp) acts on. Clones share their open files.
 #[derive(Clone)]
 pub struct Disk {
     pub(super) backend: Arc<dyn Backend>,
-    shared: Arc<Mutex<Shared>>,
-}
-
-struct Shared {
-    /// Files open for appending, least recently used first. One that is in use is taken out, so
-    /// the lock is never held during a write.
-    open: VecDeque<(Resource, Handle)>,
-    max_open: usize,
-    created: Vec<FileRef>,
+    pub(super) descriptors: Arc<Descriptors>,
 }
 
 impl Disk {
@@ -36,80 +24,81 @@ impl Disk {
         Self::over(Arc::new(backend), open_files)
     }
 
-    pub(super) fn over(backend: Arc<dyn Backend>, max_open: usize) -> Self {
-        let shared = Shared { open: VecDeque::new(), max_open, created: Vec::new() };
-        Self { backend, shared: Arc::new(Mutex::new(shared)) }
+    pub(super) fn over(backend: Arc<dyn Backend>, open_files: usize) -> Self {
+        Self { backend, descriptors: Arc::new(Descriptors::new(open_files)) }
     }
 
-    fn shared(&self) -> MutexGuard<'_, Shared> {
-        self.shared.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Makes a call that needs a descriptor, giving some of ours back for as long as there is none.
+    /// Makes a call that needs a descriptor, again if there was none.
     pub(super) fn with_descriptor<T>(
         &self,
         mut call: impl FnMut(&dyn Backend) -> io::Result<T>,
     ) -> io::Result<T> {
-        loop {
-            match call(&*self.backend) {
-                Err(error) if is_out_of_descriptors(&error) && self.give_some_back() => {}
-                result => return result,
+        self.descriptors.with_one(|| call(&*self.backend))
+    }
+
+    /// Opens a file for writing, which creates it if need be, and closes it.
+    pub(super) fn touch(&self, path: &Path) -> io::Result<()> {
+        self.with_descriptor(|backend| backend.open_write(path, WriteMode::Append).map(drop))
+    }
+
+    /// On an error, `mode` and `bytes` are left as exactly what remains to be done.
+    pub(super) fn write(
+        &self,
+        file: &FileRef,
+        mode: &mut WriteMode,
+        bytes: &mut Vec<u8>,
+    ) -> io::Result<()> {
+        self.with_descriptor(|backend| {
+            let (path, appends) = (file.path(), *mode == WriteMode::Append);
+            let may_stay_open = match file.role() {
+                Role::Stream => true,
+                Role::Content => appends && !file.is_planned() && self.descriptors.keeps_files(),
+                Role::Control | Role::Folder => false,
+            };
+            let stamp = may_stay_open.then(|| Stamp::of(backend, path)).flatten();
+            let kept = self.descriptors.take(file).filter(|it| Some(&it.stamp) == stamp.as_ref());
+            let (mut handle, is_new) = match kept {
+                Some(open) if appends => (open.handle, false),
+                // It is closed after the other is open, so that a pipe's reader sees no end.
+                _replaced => (backend.open_write(path, *mode)?, true),
+            };
+            if is_new {
+                file.mark_opened();
             }
-        }
-    }
-
-    /// Closes half of the open files for good, so that the rest of the program has room too.
-    fn give_some_back(&self) -> bool {
-        let mut shared = self.shared();
-        let (held, kept) = (shared.open.len(), shared.open.len() / 2);
-        shared.max_open = kept;
-        shared.open.drain(..held - kept);
-        held > 0
-    }
-
-    pub(super) fn open(&self, file: &FileRef, mode: WriteMode) -> io::Result<Handle> {
-        if let Some(handle) = self.take(file).filter(|_| mode == WriteMode::Append) {
-            return Ok(handle);
-        }
-        let handle = self.with_descriptor(|backend| backend.open_write(file.path(), mode))?;
-        if file.mark_created() {
-            self.shared().created.push(file.clone());
-        }
-        Ok(handle)
-    }
-
-    pub(super) fn keep_open(&self, file: &FileRef, handle: Handle) {
-        let mut shared = self.shared();
-        shared.open.push_back((file.resource(), handle));
-        if shared.open.len() > shared.max_open {
-            shared.open.pop_front();
-        }
-    }
-
-    fn take(&self, file: &FileRef) -> Option<Handle> {
-        let mut shared = self.shared();
-        let at = shared.open.iter().rposition(|(resource, _)| *resource == file.resource())?;
-        shared.open.remove(at).map(|(_, handle)| handle)
-    }
-
-    pub(super) fn close(&self, file: &FileRef) {
-        drop(self.take(file));
-    }
-
-    pub(super) fn close_all(&self) {
-        self.shared().open.clear();
-    }
-
-    /// The files that were only planned, and have been created since the last call.
-    pub(super) fn take_created(&self) -> Vec<FileRef> {
-        mem::take(&mut self.shared().created)
+            *mode = WriteMode::Append;
+            write_all(&mut *handle, bytes)?;
+            file.mark_written();
+            // A descriptor cannot be asked what it is, so the path must mean the same before and
+            // after opening it. An empty file's id may be that of any other.
+            let is_sure = |stamp: &Stamp| {
+                (file.role() == Role::Stream || !bytes.is_empty())
+                    && Stamp::of(backend, path).as_ref() == Some(stamp)
+            };
+            if let Some(stamp) = stamp.filter(|stamp| !is_new || is_sure(stamp)) {
+                self.descriptors.keep(file.role(), Open { path: path.to_owned(), stamp, handle });
+            }
+            Ok(())
+        })
     }
 }
 
-fn is_out_of_descriptors(error: &io::Error) -> bool {
-    // ERROR_TOO_MANY_OPEN_FILES; ENFILE and EMFILE. `io::ErrorKind` has no name for them.
-    let codes: &[i32] = if cfg!(windows) { &[4] } else { &[23, 24] };
-    error.raw_os_error().is_some_and(|code| codes.contains(&code))
+/// On an error, this leaves in `bytes` those that were not written.
+fn write_all(handle: &mut dyn Write, bytes: &mut Vec<u8>) -> io::Result<()> {
+    let mut written = 0;
+    while written < bytes.len() {
+        let error = match handle.write(&bytes[written..]) {
+            Ok(0) => io::ErrorKind::WriteZero.into(),
+            Ok(count) => {
+                written += count;
+                continue;
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(error) => error,
+        };
+        bytes.drain(..written);
+        return Err(error);
+    }
+    Ok(())
 }
 
 /// The real file system.
@@ -134,7 +123,7 @@ impl Share for Disk {
 impl fmt::Debug for Disk {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Disk")
-            .field("open_files", &self.shared().open.len())
+            .field("open_files", &self.descriptors.count())
             .finish_non_exhaustive()
     }
 }

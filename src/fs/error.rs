@@ -2,7 +2,11 @@
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fmt, io};
+
+use super::descriptors::is_out_of_descriptors;
+use crate::Cause;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verb {
@@ -22,12 +26,36 @@ pub struct FsError {
     pub(super) verb: Verb,
     path: PathBuf,
     source: io::Error,
+    /// Whether a `LazyFs` that lives on has returned it. By then it is shared with the runtime.
+    names_way_on: AtomicBool,
 }
 
 impl FsError {
     /// For `map_err`.
     pub(super) fn during(verb: Verb, path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self { verb, path: path.to_owned(), source }
+        move |source| Self { verb, path: path.to_owned(), source, names_way_on: false.into() }
+    }
+
+    /// Whether it leaves the file as it was, with no bytes unwritten or in doubt.
+    pub(super) fn is_harmless(&self) -> bool {
+        use io::ErrorKind::{
+            InvalidInput, IsADirectory, NotADirectory, NotFound, PermissionDenied, Unsupported,
+        };
+        match self.verb {
+            Verb::Write => false,
+            Verb::Sync => {
+                let never_began = [
+                    InvalidInput,
+                    IsADirectory,
+                    NotADirectory,
+                    NotFound,
+                    PermissionDenied,
+                    Unsupported,
+                ];
+                never_began.contains(&self.source.kind()) || is_out_of_descriptors(&self.source)
+            }
+            Verb::Open | Verb::Read | Verb::Rename | Verb::Remove => true,
+        }
     }
 
     /// The file concerned.
@@ -53,13 +81,38 @@ impl fmt::Display for FsError {
             Verb::Rename => "rename",
             Verb::Remove => "remove",
         };
-        write!(f, "cannot {verb} {:?}: {}", self.path, self.source)
+        write!(f, "cannot {verb} {:?}: {}", self.path, self.source)?;
+        f.write_str(match self.verb {
+            _ if !self.names_way_on.load(Ordering::Relaxed) => "",
+            Verb::Sync => " (data may be lost, so the file fails until you `discard` it)",
+            _ => " (the bytes are tried again at the file's next call, unless you `discard` it)",
+        })
     }
 }
 
 impl Error for FsError {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
         Some(&self.source)
+    }
+}
+
+/// The runtime's error, with the way on that `LazyFs` offers in place of the runtime's own.
+#[cold]
+pub(super) fn advised(error: crate::Error<FsError>) -> io::Error {
+    for failure in error.failures() {
+        if let Cause::Eval(cause) = failure.cause() {
+            cause.names_way_on.store(!cause.is_harmless(), Ordering::Relaxed);
+        }
+    }
+    match error.failures() {
+        [only] if error.blocked() == 0 => match only.cause() {
+            Cause::Panic(_) => {
+                io::Error::other(format!("{only} (the file fails until you `discard` it)"))
+            }
+            // Made afresh, it does not speak of `clear_failures`.
+            _ => crate::Error::from(only.clone()).into(),
+        },
+        _ => error.into(),
     }
 }
 

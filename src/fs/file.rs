@@ -1,18 +1,44 @@
 //! Naming a file in an operation.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Weak};
 
 use super::backend::FileKind;
+use super::notices::{Notice, Notices};
 use crate::Resource;
+
+/// What writing to a file means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    /// Only the resulting bytes count, so writes may wait and merge.
+    Content,
+    /// A pipe or a device: each write counts, and so does closing it.
+    Stream,
+    /// A file of the kernel's that calls itself regular: each write counts, and wants a
+    /// descriptor of its own.
+    Control,
+    Folder,
+}
+
+impl Role {
+    pub fn of(path: &Path, kind: FileKind) -> Self {
+        let is_kernels = || ["/proc", "/sys"].iter().any(|root| path.starts_with(root));
+        match kind {
+            FileKind::Directory => Self::Folder,
+            FileKind::Special => Self::Stream,
+            _ if cfg!(unix) && is_kernels() => Self::Control,
+            _ => Self::Content,
+        }
+    }
+}
 
 /// A file, as a resource and a path that leads to it.
 #[derive(Clone, Debug)]
 pub struct FileRef {
     // These two are needed for every merge, so they are not behind the pointer.
     resource: Resource,
-    kind: FileKind,
+    role: Role,
     shared: Arc<Shared>,
 }
 
@@ -21,19 +47,36 @@ struct Shared {
     path: PathBuf,
     /// Whether it is yet to be created by a pending operation.
     is_planned: AtomicBool,
+    watcher: Option<(Resource, Arc<Notices>)>,
+}
+
+/// Refers to a file without counting as work on it.
+pub(super) struct WeakFileRef {
+    resource: Resource,
+    role: Role,
+    shared: Weak<Shared>,
 }
 
 impl FileRef {
     /// The regular file at `path`. Each file must have one resource, whatever its names;
     /// [`LazyFs`](super::LazyFs) sees to that for you.
     pub fn new(resource: Resource, path: impl Into<PathBuf>) -> Self {
-        Self::describe(resource, path.into(), Some(FileKind::Regular))
+        let shared = Shared { path: path.into(), is_planned: false.into(), watcher: None };
+        let role = Role::of(&shared.path, FileKind::Regular);
+        Self { resource, role, shared: Arc::new(shared) }
     }
 
-    /// Without a `kind`, the file does not exist yet.
-    pub(super) fn describe(resource: Resource, path: PathBuf, kind: Option<FileKind>) -> Self {
-        let shared = Arc::new(Shared { path, is_planned: AtomicBool::new(kind.is_none()) });
-        Self { resource, kind: kind.unwrap_or(FileKind::Regular), shared }
+    /// A file that posts to `notices`, last of all when its last clone is dropped.
+    pub(super) fn watched(
+        resource: Resource,
+        path: PathBuf,
+        role: Role,
+        is_planned: bool,
+        notices: &Arc<Notices>,
+    ) -> Self {
+        let watcher = Some((resource, Arc::clone(notices)));
+        let shared = Arc::new(Shared { path, is_planned: is_planned.into(), watcher });
+        Self { resource, role, shared }
     }
 
     /// The resource that stands for the file.
@@ -50,16 +93,53 @@ impl FileRef {
     }
 
     #[inline]
-    pub(super) fn kind(&self) -> FileKind {
-        self.kind
+    pub(super) fn role(&self) -> Role {
+        self.role
     }
 
     pub(super) fn is_planned(&self) -> bool {
         self.shared.is_planned.load(Ordering::Relaxed)
     }
 
-    /// Says whether it was only planned until now.
-    pub(super) fn mark_created(&self) -> bool {
-        self.shared.is_planned.swap(false, Ordering::Relaxed)
+    pub(super) fn mark_opened(&self) {
+        self.shared.is_planned.store(false, Ordering::Relaxed);
+        self.shared.post(Notice::Opened);
+    }
+
+    pub(super) fn mark_written(&self) {
+        self.shared.post(Notice::Written);
+    }
+
+    pub(super) fn downgrade(&self) -> WeakFileRef {
+        let shared = Arc::downgrade(&self.shared);
+        WeakFileRef { resource: self.resource, role: self.role, shared }
+    }
+}
+
+impl WeakFileRef {
+    pub fn upgrade(&self) -> Option<FileRef> {
+        Some(FileRef { resource: self.resource, role: self.role, shared: self.shared.upgrade()? })
+    }
+
+    pub fn is_idle(&self) -> bool {
+        self.shared.strong_count() == 0
+    }
+
+    pub fn role(&self) -> Role {
+        self.role
+    }
+}
+
+impl Shared {
+    fn post(&self, notice: Notice) {
+        if let Some((resource, notices)) = &self.watcher {
+            notices.post(*resource, notice);
+        }
+    }
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        self.post(Notice::Idle);
     }
 }

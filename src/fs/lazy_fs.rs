@@ -1,18 +1,20 @@
 //! The calls of the lazy file system.
 
-use std::fmt;
-use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{fmt, io};
 
 use super::backend::{FileKind, WriteMode};
 use super::disk::Disk;
-use super::error::{FsError, Verb};
+use super::error::{FsError, Verb, advised};
 use super::file::FileRef;
+use super::ledger::Ledger;
 use super::op::FsOp;
 use super::options::Options;
-use super::paths::Paths;
 use crate::inspect::Monitor;
 use crate::{Cause, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
+
+/// The most pending operations. Each may keep a file in the ledger: some 150 MB in all.
+const MAX_PENDING: usize = 1 << 18;
 
 /// Files whose writes are buffered, merged, and made only when something needs them. See the
 /// [module's page](super) for an example.
@@ -28,8 +30,10 @@ use crate::{Cause, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 /// Dropping a `LazyFs` writes what it can and prints any failure to standard error.
 pub struct LazyFs {
     pub(super) runtime: LazyRuntime<FsOp>,
-    pub(super) paths: Paths,
+    pub(super) base: PathBuf,
+    pub(super) ledger: Ledger,
     pub(super) buffer_size: usize,
+    pub(super) budget: usize,
 }
 
 impl Options {
@@ -47,11 +51,11 @@ impl Options {
                 let is_folder = self.backend.identify(&base, true)?.1 == FileKind::Directory;
                 if is_folder { Ok(base) } else { Err(io::ErrorKind::NotADirectory.into()) }
             });
-        let disk = Disk::over(self.backend, self.open_files);
-        let paths = Paths::new(base.map_err(FsError::during(Verb::Open, dir))?, disk.clone());
-        let mut runtime = LazyRuntime::with_mode(disk, self.mode);
-        runtime.set_limits(Limits::new().bytes(self.budget));
-        Ok(LazyFs { runtime, paths, buffer_size: self.buffer_size })
+        let base = base.map_err(FsError::during(Verb::Open, dir))?;
+        let Self { mode, buffer_size, budget, open_files, backend } = self;
+        let mut runtime = LazyRuntime::with_mode(Disk::over(backend, open_files), mode);
+        runtime.set_limits(Limits::new().bytes(budget).entries(MAX_PENDING));
+        Ok(LazyFs { runtime, base, ledger: Ledger::default(), buffer_size, budget })
     }
 }
 
@@ -87,6 +91,19 @@ impl LazyFs {
     #[track_caller]
     pub fn append(&mut self, path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> io::Result<()> {
         self.put(path.as_ref(), WriteMode::Append, bytes.as_ref())
+    }
+
+    /// Runs an operation now. If its own failure does no harm, that holds nothing up.
+    #[track_caller]
+    pub(super) fn run(&mut self, op: FsOp) -> io::Result<Vec<u8>> {
+        self.runtime.run(op).map_err(|error| {
+            self.runtime.clear_failures_if(|failure| {
+                // A delayed read's failure is still to be collected.
+                !failed_to(failure, &[Verb::Read])
+                    && matches!(failure.cause(), Cause::Eval(error) if error.is_harmless())
+            });
+            advised(error)
+        })
     }
 
     pub(super) fn retry_writes(&mut self, files: &[FileRef]) {
@@ -128,7 +145,7 @@ impl Inspect for LazyFs {
 impl fmt::Debug for LazyFs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("LazyFs")
-            .field("dir", &self.paths.base)
+            .field("dir", &self.base)
             .field("pending", &self.runtime.pending())
             .finish_non_exhaustive()
     }

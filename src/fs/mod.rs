@@ -14,8 +14,8 @@
 //! ```
 //!
 //! A program sees through [`LazyFs`] what `std::fs` would have shown it. Other programs, and
-//! `std::fs` itself, see a file's pending writes only after a flush. Changes that they make to a
-//! file in use are not tracked.
+//! `std::fs` itself, see a file's pending writes only after a flush. While nothing is pending for a
+//! path, anyone may do anything to it, and the next call sees what `std::fs` would see.
 //!
 //! | Bytes that were | `process::exit` or a kill | A power cut |
 //! |---|---|---|
@@ -26,15 +26,18 @@
 //! Everything here is built on the crate's public API alone.
 
 mod backend;
+mod descriptors;
 mod disk;
 mod error;
 mod file;
 mod flush;
 mod lazy_fs;
+mod ledger;
+mod lookup;
 mod names;
+mod notices;
 mod op;
 mod options;
-mod paths;
 mod put;
 mod read;
 mod rename;

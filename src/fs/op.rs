@@ -1,13 +1,13 @@
 //! The instruction set of files.
 
-use std::io::{self, Read, Write};
-use std::path::PathBuf;
-use std::{fmt, slice};
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+use std::{fmt, iter, slice};
 
-use super::backend::{FileKind, WriteMode};
+use super::backend::WriteMode;
 use super::disk::Disk;
 use super::error::{FsError, Verb};
-use super::file::FileRef;
+use super::file::{FileRef, Role};
 use crate::{Context, Eval, Footprint, Merge, Reified, Resource};
 
 /// A buffer of this many bytes is written at once, unless set otherwise. By then a system call's
@@ -42,7 +42,8 @@ enum Action {
     Put(Put),
     Read(FileRef),
     Flush(FileRef),
-    Sync(FileRef),
+    /// With the link that led to the file, whose own name is to be synced too.
+    Sync(FileRef, Option<Box<Path>>),
     Rename(Box<Renaming>),
     Remove(Box<Removal>),
 }
@@ -82,7 +83,8 @@ impl FsOp {
     }
 
     pub(super) fn put(file: &FileRef, mode: WriteMode, bytes: Vec<u8>) -> Self {
-        Self(Action::Put(Put { file: file.clone(), mode, bytes, strict_from: DEFAULT_BUFFER_SIZE }))
+        let put = Put { file: file.clone(), mode, bytes, strict_from: 0 };
+        Self(Action::Put(put)).with_buffer_size(DEFAULT_BUFFER_SIZE)
     }
 
     /// Reads a whole file.
@@ -90,14 +92,19 @@ impl FsOp {
         Self(Action::Read(file.clone()))
     }
 
-    /// Hands a file's pending writes to the kernel, and closes it. Strict.
+    /// Hands a file's pending writes to the kernel, and closes it unless it is a pipe or a
+    /// device. Strict.
     pub fn flush(file: &FileRef) -> Self {
         Self(Action::Flush(file.clone()))
     }
 
     /// Waits until a file is on the disk. Strict.
     pub fn sync(file: &FileRef) -> Self {
-        Self(Action::Sync(file.clone()))
+        Self::sync_through(file, None)
+    }
+
+    pub(super) fn sync_through(file: &FileRef, link: Option<PathBuf>) -> Self {
+        Self(Action::Sync(file.clone(), link.map(PathBuf::into_boxed_path)))
     }
 
     /// Renames `from` to `to`, after the pending operations on the files that are `affected`:
@@ -118,7 +125,9 @@ impl FsOp {
 
     /// Makes a write or an append strict once it holds `bytes` bytes. The default is 64 KiB.
     pub fn with_buffer_size(mut self, bytes: usize) -> Self {
-        if let Action::Put(put) = &mut self.0 {
+        if let Action::Put(put) = &mut self.0
+            && put.file.role() == Role::Content
+        {
             put.strict_from = bytes;
         }
         self
@@ -128,8 +137,10 @@ impl FsOp {
     #[inline]
     pub(super) fn absorb(&mut self, resource: Resource, mode: WriteMode, bytes: &[u8]) -> bool {
         match &mut self.0 {
-            Action::Put(put) if put.file.resource() == resource => {
-                if mode == WriteMode::Truncate && put.file.kind() == FileKind::Regular {
+            Action::Put(put)
+                if put.file.resource() == resource && put.file.role() == Role::Content =>
+            {
+                if mode == WriteMode::Truncate {
                     (put.mode, put.bytes) = (mode, Vec::new());
                 }
                 put.bytes.extend_from_slice(bytes);
@@ -144,7 +155,7 @@ impl FsOp {
             Action::Put(Put { file, .. })
             | Action::Read(file)
             | Action::Flush(file)
-            | Action::Sync(file) => slice::from_ref(file),
+            | Action::Sync(file, _) => slice::from_ref(file),
             Action::Rename(renaming) => &renaming.affected,
             Action::Remove(removal) => removal.file.as_slice(),
         }
@@ -157,7 +168,7 @@ impl Reified for FsOp {
         let nothing = Footprint::none();
         match &self.0 {
             Action::Put(Put { file, mode: WriteMode::Truncate, .. })
-                if file.kind() == FileKind::Regular =>
+                if file.role() == Role::Content =>
             {
                 nothing.overwrites(file.resource(), ..)
             }
@@ -204,7 +215,7 @@ impl Reified for FsOp {
             Action::Put(_) => "Append",
             Action::Read(_) => "Read",
             Action::Flush(_) => "Flush",
-            Action::Sync(_) => "Sync",
+            Action::Sync(..) => "Sync",
             Action::Rename(_) => "Rename",
             Action::Remove(_) => "Remove",
         }
@@ -223,27 +234,33 @@ impl Eval for FsOp {
 
     fn eval(self, cx: &mut Context<'_, Self>) -> Result<Vec<u8>, FsError> {
         let disk = &*cx.state();
-        if !matches!(self.0, Action::Put(_)) {
-            self.files().iter().for_each(|file| disk.close(file));
+        match &self.0 {
+            Action::Put(_) => {}
+            Action::Flush(file) | Action::Sync(file, _) if file.role() == Role::Stream => {}
+            _ => self.files().iter().for_each(|file| disk.descriptors.close(file)),
         }
         let mut content = Vec::new();
         match self.0 {
             Action::Put(mut put) => {
-                if let Err(error) = put.write_out(disk) {
+                if let Err(error) = disk.write(&put.file, &mut put.mode, &mut put.bytes) {
                     let error = FsError::during(Verb::Write, put.file.path())(error);
                     cx.retry_with(Self(Action::Put(put)));
                     return Err(error);
                 }
             }
             Action::Read(file) => {
-                let reader = disk.with_descriptor(|backend| backend.open_read(file.path()));
-                let read = reader.and_then(|mut reader| reader.read_to_end(&mut content));
+                let read = disk.with_descriptor(|backend| {
+                    content.clear();
+                    backend.open_read(file.path())?.read_to_end(&mut content)
+                });
                 read.map_err(FsError::during(Verb::Read, file.path()))?;
             }
             Action::Flush(_) => {}
-            Action::Sync(file) => {
-                let synced = disk.with_descriptor(|backend| backend.sync(file.path()));
-                synced.map_err(FsError::during(Verb::Sync, file.path()))?;
+            Action::Sync(file, link) => {
+                for path in iter::once(file.path()).chain(link.as_deref()) {
+                    let synced = disk.with_descriptor(|backend| backend.sync(path));
+                    synced.map_err(FsError::during(Verb::Sync, path))?;
+                }
             }
             Action::Rename(renaming) => {
                 let Renaming { from, to, .. } = &*renaming;
@@ -258,33 +275,6 @@ impl Eval for FsOp {
     }
 }
 
-impl Put {
-    /// On an error, this is left as exactly what remains to be done.
-    fn write_out(&mut self, disk: &Disk) -> io::Result<()> {
-        let mut handle = disk.open(&self.file, self.mode)?;
-        let was_appending =
-            std::mem::replace(&mut self.mode, WriteMode::Append) == WriteMode::Append;
-        let mut written = 0;
-        while written < self.bytes.len() {
-            let error = match handle.write(&self.bytes[written..]) {
-                Ok(0) => io::ErrorKind::WriteZero.into(),
-                Ok(count) => {
-                    written += count;
-                    continue;
-                }
-                Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
-                Err(error) => error,
-            };
-            self.bytes.drain(..written);
-            return Err(error);
-        }
-        if was_appending {
-            disk.keep_open(&self.file, handle);
-        }
-        Ok(())
-    }
-}
-
 /// Gives the number of bytes and not the bytes.
 impl fmt::Debug for FsOp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -293,7 +283,7 @@ impl fmt::Debug for FsOp {
             Action::Put(put) => {
                 tuple.field(&put.file.path()).field(&format_args!("{} bytes", put.bytes.len()))
             }
-            Action::Read(file) | Action::Flush(file) | Action::Sync(file) => {
+            Action::Read(file) | Action::Flush(file) | Action::Sync(file, _) => {
                 tuple.field(&file.path())
             }
             Action::Rename(renaming) => tuple.field(&renaming.from).field(&renaming.to),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::backend::{Backend, Os};
-use super::disk::DEFAULT_OPEN_FILES;
+use super::descriptors::DEFAULT_OPEN_FILES;
 use super::op::DEFAULT_BUFFER_SIZE;
 use crate::Mode;
 
@@ -50,7 +50,7 @@ impl Options {
     }
 
     /// The most files kept open between calls. The default is 64. Fewer are kept once the system
-    /// has refused to open one.
+    /// has refused to open one. Pipes and devices stay open, and do not count.
     pub fn open_files(self, open_files: usize) -> Self {
         Self { open_files, ..self }
     }

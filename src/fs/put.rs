@@ -4,7 +4,7 @@ use std::io;
 use std::path::Path;
 
 use super::backend::WriteMode;
-use super::error::{FsError, Verb};
+use super::error::{FsError, Verb, advised};
 use super::file::FileRef;
 use super::lazy_fs::{LazyFs, failed_to, whole};
 use super::op::FsOp;
@@ -14,24 +14,20 @@ impl LazyFs {
     #[inline]
     #[track_caller]
     pub(super) fn put(&mut self, path: &Path, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
-        if let Some(file) = self.paths.recall(path)
+        if let Some(file) = self.ledger.recall(path)
             && !self.runtime.has_failures()
             && self.amend(file, mode, bytes)?
         {
             return Ok(());
         }
-        let file = self.target(path)?;
-        self.put_in(&file, mode, bytes)
+        self.put_afresh(path, mode, bytes)
     }
 
-    /// The file that writing to `path` means.
+    #[inline(never)]
     #[track_caller]
-    pub(super) fn target(&mut self, path: &Path) -> io::Result<FileRef> {
-        // A failure keeps the trace from emptying, and is for its own file to report.
-        if self.paths.is_crowded() && !self.runtime.has_failures() && self.runtime.flush().is_ok() {
-            self.paths.start_afresh();
-        }
-        self.paths.target(path)
+    fn put_afresh(&mut self, path: &Path, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
+        let file = self.target(path)?;
+        self.put_in(&file, mode, bytes)
     }
 
     /// Takes the bytes, unless the file has earlier ones that still cannot be written.
@@ -60,7 +56,7 @@ impl LazyFs {
         let taken = self.stats().submitted;
         match self.runtime.submit(op) {
             Err(error) if self.stats().submitted > taken => unless_kept(error),
-            result => Ok(result?),
+            result => result.map_err(advised),
         }
     }
 
@@ -76,5 +72,5 @@ impl LazyFs {
 /// A write that was taken and then failed has kept its bytes. The file's next call reports it.
 #[cold]
 fn unless_kept(error: Error<FsError>) -> io::Result<()> {
-    if matches!(error.first().cause(), Cause::Eval(_)) { Ok(()) } else { Err(error.into()) }
+    if matches!(error.first().cause(), Cause::Eval(_)) { Ok(()) } else { Err(advised(error)) }
 }

@@ -4,20 +4,20 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::slice;
 
-use super::error::{FsError, Verb};
+use super::error::{FsError, Verb, advised};
 use super::file::FileRef;
 use super::lazy_fs::LazyFs;
 use super::op::FsOp;
 use crate::generator::{self, Producer};
 use crate::inspect::Explanation;
-use crate::{Delayed, Inspect};
+use crate::{Delayed, Footprint, Inspect};
 
 impl LazyFs {
     /// A file's content.
     #[track_caller]
     pub fn read(&mut self, path: impl AsRef<Path>) -> io::Result<Vec<u8>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
-        Ok(self.runtime.run(FsOp::read(&file))?)
+        self.run(FsOp::read(&file))
     }
 
     /// A file's content as of now, to be read when it is [`force`](Self::force)d, or before a
@@ -25,7 +25,7 @@ impl LazyFs {
     #[track_caller]
     pub fn read_later(&mut self, path: impl AsRef<Path>) -> io::Result<Delayed<FsOp>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
-        Ok(self.runtime.delay(FsOp::read(&file))?)
+        self.runtime.delay(FsOp::read(&file)).map_err(advised)
     }
 
     /// The content for a [`read_later`](Self::read_later).
@@ -34,7 +34,7 @@ impl LazyFs {
         if !read.is_ready() {
             self.retry_writes_if(|_| true);
         }
-        Ok(self.runtime.force(read)?)
+        self.runtime.force(read).map_err(advised)
     }
 
     /// A file's bytes as a [`Producer`]. When that starts, it flushes this one file, and it reads
@@ -54,21 +54,28 @@ impl LazyFs {
     #[track_caller]
     pub fn reader(&mut self, path: impl AsRef<Path>) -> io::Result<Box<dyn Read + Send>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
-        self.runtime.run(FsOp::flush(&file))?;
-        let reader =
-            self.runtime.state_unforced().with_descriptor(|backend| backend.open_read(file.path()));
+        self.run(FsOp::flush(&file))?;
+        let disk = self.runtime.state_unforced();
+        // A pipe never ends while we hold its other end.
+        disk.descriptors.close(&file);
+        let reader = disk.with_descriptor(|backend| backend.open_read(file.path()));
         Ok(reader.map_err(FsError::during(Verb::Read, file.path()))?)
     }
 
     /// What reading a file would force, and why.
     pub fn explain_read(&mut self, path: impl AsRef<Path>) -> io::Result<Explanation> {
-        let file = self.paths.require(path.as_ref(), Verb::Read)?;
-        Ok(self.explain_op(&FsOp::read(&file)))
+        let (file, rivals) = self.with_rivals(path.as_ref())?;
+        if rivals.is_empty() {
+            return Ok(self.explain_op(&FsOp::read(&file)));
+        }
+        let read = Footprint::none().reads(file.resource(), ..);
+        Ok(self.explain(&rivals.into_iter().fold(read, |read, rival| read.writes(rival, ..))))
     }
 
     /// The file at `path`, with its unwritten bytes pending again.
+    #[track_caller]
     pub(super) fn ready(&mut self, path: &Path, verb: Verb) -> io::Result<FileRef> {
-        let file = self.paths.require(path, verb)?;
+        let file = self.require(path, verb)?;
         self.retry_writes(slice::from_ref(&file));
         Ok(file)
     }

@@ -4,8 +4,8 @@ use std::io;
 use std::path::Path;
 
 use super::error::Verb;
-use super::file::FileRef;
-use super::lazy_fs::{LazyFs, failed_to};
+use super::file::{FileRef, Role};
+use super::lazy_fs::LazyFs;
 use super::op::FsOp;
 
 impl LazyFs {
@@ -13,35 +13,42 @@ impl LazyFs {
     /// temporary file and renaming it never shows half a file.
     #[track_caller]
     pub fn rename(&mut self, from: impl AsRef<Path>, to: impl AsRef<Path>) -> io::Result<()> {
-        let (from, to) = (from.as_ref(), to.as_ref());
-        let mut affected = self.paths.affected_by(from);
-        affected.extend(self.paths.affected_by(to));
-        let op =
-            FsOp::rename(self.paths.base.join(from), self.paths.base.join(to), affected.clone());
-        self.change_names(op, &affected)
+        let from = self.absolute(from.as_ref(), Verb::Rename)?;
+        let to = self.absolute(to.as_ref(), Verb::Rename)?;
+        let (mut affected, mut moves_passage) = (Vec::new(), false);
+        for path in [&from, &to] {
+            let named = self.named(path)?;
+            moves_passage |= named.is_passage;
+            if let Some(folder) = named.file.as_ref().filter(|file| file.role() == Role::Folder) {
+                let within: Vec<_> = self.ledger.within(folder.path()).collect();
+                affected.extend(within.into_iter().map(|resource| self.ledger.file(resource)));
+            }
+            affected.extend(named.file);
+        }
+        self.change_names(FsOp::rename(from, to, affected.clone()), &affected, moves_passage)
     }
 
     /// Removes a file now. One that existed only in pending writes never reaches the disk.
     #[track_caller]
     pub fn remove(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
-        let file = self.paths.named(path.as_ref());
-        self.change_names(FsOp::remove(self.paths.base.join(path), file.clone()), file.as_slice())
+        let path = self.absolute(path.as_ref(), Verb::Remove)?;
+        let named = self.named(&path)?;
+        let op = FsOp::remove(path, named.file.clone());
+        self.change_names(op, named.file.as_slice(), named.is_passage)
     }
 
     #[track_caller]
-    fn change_names(&mut self, op: FsOp, affected: &[FileRef]) -> io::Result<()> {
+    fn change_names(
+        &mut self,
+        op: FsOp,
+        affected: &[FileRef],
+        moves_passage: bool,
+    ) -> io::Result<()> {
         self.retry_writes(affected);
-        match self.runtime.run(op) {
-            Ok(_) => {
-                self.paths.forget(affected);
-                Ok(())
-            }
-            Err(error) => {
-                // It changed nothing, and its error goes to the caller now.
-                self.runtime
-                    .clear_failures_if(|failure| failed_to(failure, &[Verb::Rename, Verb::Remove]));
-                Err(error.into())
-            }
+        self.run(op)?;
+        if moves_passage {
+            self.ledger.forget_spellings();
         }
+        Ok(())
     }
 }

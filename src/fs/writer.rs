@@ -1,24 +1,28 @@
 //! Appending through `io::Write`.
 
-use std::fmt;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::{fmt, mem};
 
 use super::backend::WriteMode;
-use super::file::FileRef;
+use super::file::{FileRef, Role};
 use super::lazy_fs::LazyFs;
 use super::op::FsOp;
+use crate::Mode;
 
 /// Small writes are gathered to this size, so that each costs a copy and no more.
 const GATHERED: usize = 8 << 10;
 
 /// Appends to one file of a [`LazyFs`].
 ///
-/// Dropping it leaves its bytes pending in the `LazyFs`; `flush` hands them to the kernel.
+/// Dropping it leaves its bytes pending in the `LazyFs`; `flush` hands them to the kernel. Like
+/// [`append`](LazyFs::append), it follows its path when the file is rotated.
 #[must_use]
 pub struct Writer<'fs> {
     fs: &'fs mut LazyFs,
-    file: FileRef,
+    path: PathBuf,
+    /// What the path meant when the gathering began. Without it, `gathered` has no capacity.
+    file: Option<FileRef>,
     gathered: Vec<u8>,
 }
 
@@ -36,32 +40,38 @@ impl LazyFs {
     /// ```
     #[track_caller]
     pub fn writer(&mut self, path: impl AsRef<Path>) -> io::Result<Writer<'_>> {
-        let file = self.target(path.as_ref())?;
-        self.put_in(&file, WriteMode::Append, &[])?;
-        Ok(Writer { fs: self, file, gathered: Vec::new() })
+        let path = path.as_ref().to_owned();
+        self.put(&path, WriteMode::Append, &[])?;
+        Ok(Writer { fs: self, path, file: None, gathered: Vec::new() })
     }
 }
 
 impl Writer<'_> {
+    /// Returns the emptied buffer.
     #[track_caller]
-    fn hand_over(&mut self) -> io::Result<()> {
-        if !self.gathered.is_empty() {
-            self.fs.put_in(&self.file, WriteMode::Append, &self.gathered)?;
+    fn hand_over(&mut self) -> io::Result<Vec<u8>> {
+        if let Some(file) = self.file.as_ref().filter(|_| !self.gathered.is_empty()) {
+            self.fs.put_in(file, WriteMode::Append, &self.gathered)?;
             self.gathered.clear();
         }
-        Ok(())
+        self.file = None;
+        Ok(mem::take(&mut self.gathered))
     }
 
     #[cold]
     #[track_caller]
     fn write_past_capacity(&mut self, bytes: &[u8]) -> io::Result<()> {
-        if self.gathered.len() + bytes.len() > GATHERED {
-            self.hand_over()?;
+        let mut buffer = self.hand_over()?;
+        let file = self.fs.target(&self.path)?;
+        // A buffer that is full is due, so this one stays short of that.
+        let capacity = GATHERED.min(self.fs.buffer_size.saturating_sub(1)).min(self.fs.budget);
+        let may_wait = file.role() == Role::Content && self.fs.runtime.mode() != Mode::Strict;
+        if !may_wait || bytes.len() >= capacity {
+            return self.fs.put_in(&file, WriteMode::Append, bytes);
         }
-        if bytes.len() >= GATHERED {
-            return self.fs.put_in(&self.file, WriteMode::Append, bytes);
-        }
-        self.gathered.extend_from_slice(bytes);
+        buffer.reserve_exact(capacity);
+        buffer.extend_from_slice(bytes);
+        (self.file, self.gathered) = (Some(file), buffer);
         Ok(())
     }
 }
@@ -86,7 +96,7 @@ impl Write for Writer<'_> {
     #[track_caller]
     fn flush(&mut self) -> io::Result<()> {
         self.hand_over()?;
-        self.fs.flush_file(&self.file)
+        self.fs.flush(&self.path)
     }
 }
 
@@ -94,9 +104,9 @@ impl Drop for Writer<'_> {
     fn drop(&mut self) {
         // These bytes were accepted, so they are kept even behind a failure.
         if self.hand_over().is_err()
-            && let Err(error) = self
-                .fs
-                .submit(FsOp::append(&self.file, &*self.gathered).with_buffer_size(usize::MAX))
+            && let Some(file) = &self.file
+            && let Err(error) =
+                self.fs.submit(FsOp::append(file, &*self.gathered).with_buffer_size(usize::MAX))
         {
             let lost = self.gathered.len();
             let _ =
