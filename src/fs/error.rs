@@ -26,6 +26,8 @@ pub struct FsError {
     pub(super) verb: Verb,
     path: PathBuf,
     source: io::Error,
+    /// The calls merged into a failed write that the runtime has not counted.
+    pub(super) unseen_calls: u64,
     /// Whether a `LazyFs` that lives on has returned it. By then it is shared with the runtime.
     names_way_on: AtomicBool,
 }
@@ -33,7 +35,13 @@ pub struct FsError {
 impl FsError {
     /// For `map_err`.
     pub(super) fn during(verb: Verb, path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self { verb, path: path.to_owned(), source, names_way_on: false.into() }
+        move |source| Self {
+            verb,
+            path: path.to_owned(),
+            source,
+            unseen_calls: 0,
+            names_way_on: false.into(),
+        }
     }
 
     /// Whether it leaves the file as it was, with no bytes unwritten or in doubt.
@@ -86,7 +94,14 @@ impl fmt::Display for FsError {
             _ if !self.names_way_on.load(Ordering::Relaxed) => "",
             Verb::Sync => " (data may be lost, so the file fails until you `discard` it)",
             _ => " (the bytes are tried again at the file's next call, unless you `discard` it)",
-        })
+        })?;
+        match self.unseen_calls {
+            0 => Ok(()),
+            count => write!(
+                f,
+                "; appends merged in place, from the lines of its other merged calls: {count}"
+            ),
+        }
     }
 }
 

@@ -10,7 +10,7 @@ use super::file::FileRef;
 use super::ledger::Ledger;
 use super::op::FsOp;
 use super::options::Options;
-use crate::inspect::Monitor;
+use crate::inspect::{Monitor, Profile, Stats};
 use crate::{Cause, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 
 /// The most pending operations. Each may keep a file in the ledger: some 150 MB in all.
@@ -34,6 +34,10 @@ pub struct LazyFs {
     pub(super) ledger: Ledger,
     pub(super) buffer_size: usize,
     pub(super) budget: usize,
+    /// The appends that were merged through an inlet, which the runtime has not counted.
+    pub(super) unseen_calls: u64,
+    /// Whether a profile may be in the making, for which the runtime must see every call.
+    pub(super) is_watched: bool,
 }
 
 impl Options {
@@ -55,7 +59,15 @@ impl Options {
         let Self { mode, buffer_size, budget, open_files, backend } = self;
         let mut runtime = LazyRuntime::with_mode(Disk::over(backend, open_files), mode);
         runtime.set_limits(Limits::new().bytes(budget).entries(MAX_PENDING));
-        Ok(LazyFs { runtime, base, ledger: Ledger::default(), buffer_size, budget })
+        Ok(LazyFs {
+            runtime,
+            base,
+            ledger: Ledger::default(),
+            buffer_size,
+            budget,
+            unseen_calls: 0,
+            is_watched: false,
+        })
     }
 }
 
@@ -138,7 +150,20 @@ impl Inspect for LazyFs {
     }
 
     fn monitor(&mut self) -> &mut Monitor {
+        self.is_watched = true;
         self.runtime.monitor()
+    }
+
+    fn stats(&self) -> Stats {
+        let mut stats = self.runtime.stats();
+        stats.submitted += self.unseen_calls;
+        stats.merged += self.unseen_calls;
+        stats
+    }
+
+    fn finish_profile(&mut self) -> Profile {
+        self.is_watched = false;
+        self.runtime.finish_profile()
     }
 }
 

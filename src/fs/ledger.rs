@@ -13,6 +13,7 @@ use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
 use super::backend::{Backend, FileId};
+use super::buffer::Inlet;
 use super::file::{FileRef, Role, WeakFileRef};
 use super::notices::{Notice, Notices};
 use crate::Resource;
@@ -47,6 +48,13 @@ pub(super) struct Place {
     pub role: Role,
 }
 
+/// Where the writes with some spelling go.
+pub(super) struct Route {
+    pub file: Resource,
+    /// Into the file's newest operation.
+    pub inlet: Option<Inlet>,
+}
+
 struct Entry {
     file: WeakFileRef,
     path: PathBuf,
@@ -60,7 +68,7 @@ pub(super) struct Ledger {
     /// By resource.
     entries: Vec<Option<Entry>>,
     free: Vec<Resource>,
-    by_spelling: HashMap<Spelling, Resource>,
+    by_spelling: HashMap<Spelling, Route>,
     /// In order, so that a folder's files lie together.
     by_path: BTreeMap<Box<[u8]>, Resource>,
     by_id: HashMap<FileId, SmallVec<[Resource; 2]>>,
@@ -101,14 +109,14 @@ impl Ledger {
         }
     }
 
-    /// The file that pending writes with this spelling go to. `None` too if it is not
+    /// Where the pending writes with this spelling went. `None` too if it is not
     /// [caught up](Self::catch_up).
     #[inline]
-    pub fn recall(&self, spelling: &Path) -> Option<Resource> {
+    pub fn recall(&mut self, spelling: &Path) -> Option<&mut Route> {
         if !self.notices.is_empty() {
             return None;
         }
-        self.by_spelling.get(bytes_of(spelling)).copied()
+        self.by_spelling.get_mut(bytes_of(spelling))
     }
 
     /// Notes the spelling of a write, until a write to that file is complete.
@@ -120,7 +128,16 @@ impl Ledger {
             }
             known.push(spelling.into());
         }
-        self.by_spelling.insert(spelling.into(), resource);
+        self.by_spelling.insert(spelling.into(), Route { file: resource, inlet: None });
+    }
+
+    /// For when a file gets a new operation, which later appends must not overtake.
+    pub fn drop_inlets(&mut self, resource: Resource) {
+        for spelling in &self.entries[resource.id() as usize].as_ref().expect(IS_LISTED).spellings {
+            if let Some(route) = self.by_spelling.get_mut(&**spelling) {
+                route.inlet = None;
+            }
+        }
     }
 
     /// For when a link or a folder has moved, since any spelling may have led through it.
@@ -220,7 +237,7 @@ impl Ledger {
 
     fn forget_spellings_of(&mut self, resource: Resource) {
         for spelling in mem::take(&mut self.entry_mut(resource).spellings) {
-            if self.by_spelling.get(&*spelling) == Some(&resource) {
+            if self.by_spelling.get(&*spelling).is_some_and(|route| route.file == resource) {
                 self.by_spelling.remove(&*spelling);
             }
         }

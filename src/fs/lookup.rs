@@ -142,7 +142,8 @@ impl LazyFs {
     /// The file of the pending writes that were addressed with this very spelling.
     fn recall(&mut self, path: &Path) -> Option<FileRef> {
         self.catch_up();
-        Some(self.ledger.file(self.ledger.recall(path)?))
+        let resource = self.ledger.recall(path)?.file;
+        Some(self.ledger.file(resource))
     }
 
     fn find(&mut self, absolute: &Path, follow: bool) -> io::Result<Found> {

@@ -26,6 +26,7 @@
 //! Everything here is built on the crate's public API alone.
 
 mod backend;
+mod buffer;
 mod descriptors;
 mod disk;
 mod error;

@@ -1,10 +1,12 @@
 //! The instruction set of files.
 
 use std::io::{self, Read};
+use std::panic::Location;
 use std::path::{Path, PathBuf};
 use std::{fmt, iter, slice};
 
 use super::backend::WriteMode;
+use super::buffer::{Buffer, Contents, Inlet};
 use super::disk::Disk;
 use super::error::{FsError, Verb};
 use super::file::{FileRef, Role};
@@ -52,7 +54,7 @@ enum Action {
 struct Put {
     file: FileRef,
     mode: WriteMode,
-    bytes: Vec<u8>,
+    buffer: Buffer,
     strict_from: usize,
 }
 
@@ -83,7 +85,8 @@ impl FsOp {
     }
 
     pub(super) fn put(file: &FileRef, mode: WriteMode, bytes: Vec<u8>) -> Self {
-        let put = Put { file: file.clone(), mode, bytes, strict_from: 0 };
+        let buffer = Buffer::new(Contents { bytes, unseen_calls: 0 });
+        let put = Put { file: file.clone(), mode, buffer, strict_from: 0 };
         Self(Action::Put(put)).with_buffer_size(DEFAULT_BUFFER_SIZE)
     }
 
@@ -133,21 +136,22 @@ impl FsOp {
         self
     }
 
-    /// The four merges: a write or an append, then a write or an append, to the same file.
+    /// Merges a call into this operation, if this is a write or an append to the same file.
     #[inline]
     pub(super) fn absorb(&mut self, resource: Resource, mode: WriteMode, bytes: &[u8]) -> bool {
-        match &mut self.0 {
-            Action::Put(put)
-                if put.file.resource() == resource && put.file.role() == Role::Content =>
-            {
-                if mode == WriteMode::Truncate {
-                    (put.mode, put.bytes) = (mode, Vec::new());
-                }
-                put.bytes.extend_from_slice(bytes);
-                true
-            }
-            _ => false,
-        }
+        self.open_put(resource).map(|put| put.absorb(mode, bytes, 0)).is_some()
+    }
+
+    /// To be called when the runtime is merging a call from `line` into this operation.
+    pub(super) fn inlet(&mut self, line: &'static Location<'static>) -> Option<Inlet> {
+        let Action::Put(put) = &mut self.0 else { return None };
+        put.buffer.admit(line, put.strict_from)
+    }
+
+    #[inline]
+    fn open_put(&mut self, resource: Resource) -> Option<&mut Put> {
+        let Action::Put(put) = &mut self.0 else { return None };
+        (put.file.resource() == resource && put.file.role() == Role::Content).then_some(put)
     }
 
     fn files(&self) -> &[FileRef] {
@@ -188,24 +192,25 @@ impl Reified for FsOp {
     #[inline]
     fn is_strict(&self) -> bool {
         match &self.0 {
-            Action::Put(put) => put.bytes.len() >= put.strict_from,
+            Action::Put(put) => put.len() >= put.strict_from,
             Action::Read(_) => false,
             _ => true,
         }
     }
 
     fn merge(&mut self, newer: Self) -> Merge<Self> {
-        match &newer.0 {
-            Action::Put(put) if self.absorb(put.file.resource(), put.mode, &put.bytes) => {
-                Merge::Absorbed
-            }
-            _ => Merge::Separate(newer),
+        if let Action::Put(put) = &newer.0
+            && let Some(older) = self.open_put(put.file.resource())
+        {
+            put.buffer.look(|it| older.absorb(put.mode, &it.bytes, it.unseen_calls));
+            return Merge::Absorbed;
         }
+        Merge::Separate(newer)
     }
 
     #[inline]
     fn heap_bytes(&self) -> usize {
-        if let Action::Put(put) = &self.0 { put.bytes.capacity() } else { 0 }
+        if let Action::Put(put) = &self.0 { put.buffer.look(|it| it.bytes.capacity()) } else { 0 }
     }
 
     #[inline]
@@ -242,8 +247,11 @@ impl Eval for FsOp {
         let mut content = Vec::new();
         match self.0 {
             Action::Put(mut put) => {
-                if let Err(error) = disk.write(&put.file, &mut put.mode, &mut put.bytes) {
-                    let error = FsError::during(Verb::Write, put.file.path())(error);
+                let mut contents = put.buffer.take();
+                if let Err(error) = disk.write(&put.file, &mut put.mode, &mut contents.bytes) {
+                    let mut error = FsError::during(Verb::Write, put.file.path())(error);
+                    error.unseen_calls = contents.unseen_calls;
+                    put.buffer = Buffer::new(contents);
                     cx.retry_with(Self(Action::Put(put)));
                     return Err(error);
                 }
@@ -275,13 +283,32 @@ impl Eval for FsOp {
     }
 }
 
+impl Put {
+    #[inline]
+    fn len(&self) -> usize {
+        self.buffer.look(|contents| contents.bytes.len())
+    }
+
+    /// The four merges: a write or an append, then a write or an append.
+    #[inline]
+    fn absorb(&mut self, mode: WriteMode, bytes: &[u8], unseen_calls: u64) {
+        self.buffer.change(|contents| {
+            if mode == WriteMode::Truncate {
+                (self.mode, contents.bytes) = (mode, Vec::new());
+            }
+            contents.bytes.extend_from_slice(bytes);
+            contents.unseen_calls += unseen_calls;
+        });
+    }
+}
+
 /// Gives the number of bytes and not the bytes.
 impl fmt::Debug for FsOp {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut tuple = f.debug_tuple(self.name());
         match &self.0 {
             Action::Put(put) => {
-                tuple.field(&put.file.path()).field(&format_args!("{} bytes", put.bytes.len()))
+                tuple.field(&put.file.path()).field(&format_args!("{} bytes", put.len()))
             }
             Action::Read(file) | Action::Flush(file) | Action::Sync(file, _) => {
                 tuple.field(&file.path())

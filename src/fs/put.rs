@@ -1,31 +1,56 @@
 //! Taking bytes for a file.
 
 use std::io;
+use std::panic::Location;
 use std::path::Path;
 
 use super::backend::WriteMode;
 use super::error::{FsError, Verb, advised};
 use super::file::FileRef;
 use super::lazy_fs::{LazyFs, failed_to, whole};
+use super::ledger::Route;
 use super::op::FsOp;
-use crate::{Cause, Error, Failure, Inspect, Resource};
+use crate::{Cause, Error, Failure, Inspect, LazyRuntime, Resource};
 
 impl LazyFs {
     #[inline]
     #[track_caller]
     pub(super) fn put(&mut self, path: &Path, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
-        if let Some(file) = self.ledger.recall(path)
+        if mode == WriteMode::Append
             && !self.runtime.has_failures()
-            && self.amend(file, mode, bytes)?
+            && let Some(Route { inlet: Some(inlet), .. }) = self.ledger.recall(path)
+            && !self.is_watched
+            && inlet.append(bytes, Location::caller())
         {
+            self.unseen_calls += 1;
             return Ok(());
         }
-        self.put_afresh(path, mode, bytes)
+        self.put_through_runtime(path, mode, bytes)
     }
 
     #[inline(never)]
     #[track_caller]
-    fn put_afresh(&mut self, path: &Path, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
+    fn put_through_runtime(
+        &mut self,
+        path: &Path,
+        mode: WriteMode,
+        bytes: &[u8],
+    ) -> io::Result<()> {
+        if !self.runtime.has_failures()
+            && let Some(Route { file, inlet }) = self.ledger.recall(path)
+        {
+            let line = Location::caller();
+            let merge = |older: &mut FsOp| {
+                let is_merged = older.absorb(*file, mode, bytes);
+                if is_merged && mode == WriteMode::Append && !is_traced() {
+                    *inlet = older.inlet(line);
+                }
+                is_merged
+            };
+            if amend(&mut self.runtime, *file, merge)? {
+                return Ok(());
+            }
+        }
         let file = self.target(path)?;
         self.put_in(&file, mode, bytes)
     }
@@ -45,28 +70,41 @@ impl LazyFs {
         if self.runtime.has_failures() && self.runtime.failures().iter().any(blocks) {
             self.flush_file(file)?;
         }
-        if self.amend(file.resource(), mode, bytes)? {
+        let resource = file.resource();
+        if amend(&mut self.runtime, resource, |older| older.absorb(resource, mode, bytes))? {
             return Ok(());
         }
-        self.submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
+        self.submit(file, FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
     }
 
     #[track_caller]
-    pub(super) fn submit(&mut self, op: FsOp) -> io::Result<()> {
+    pub(super) fn submit(&mut self, file: &FileRef, op: FsOp) -> io::Result<()> {
+        self.ledger.drop_inlets(file.resource());
         let taken = self.stats().submitted;
         match self.runtime.submit(op) {
             Err(error) if self.stats().submitted > taken => unless_kept(error),
             result => result.map_err(advised),
         }
     }
+}
 
-    /// Adds the bytes to the file's pending write, if it has one.
-    #[inline]
-    #[track_caller]
-    fn amend(&mut self, file: Resource, mode: WriteMode, bytes: &[u8]) -> io::Result<bool> {
-        let amended = self.runtime.amend(&whole(file), |older| older.absorb(file, mode, bytes));
-        amended.or_else(|error| unless_kept(error).map(|()| true))
-    }
+/// Merges a call into the file's newest operation, if it has one and `merge` agrees.
+#[inline]
+#[track_caller]
+fn amend(
+    runtime: &mut LazyRuntime<FsOp>,
+    file: Resource,
+    merge: impl FnOnce(&mut FsOp) -> bool,
+) -> io::Result<bool> {
+    runtime.amend(&whole(file), merge).or_else(|error| unless_kept(error).map(|()| true))
+}
+
+/// Whether a subscriber wants the runtime's event for each merge.
+fn is_traced() -> bool {
+    #[cfg(feature = "tracing")]
+    return tracing::enabled!(target: "lazy_effects", tracing::Level::TRACE);
+    #[cfg(not(feature = "tracing"))]
+    false
 }
 
 /// A write that was taken and then failed has kept its bytes. The file's next call reports it.

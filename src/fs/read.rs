@@ -25,6 +25,7 @@ impl LazyFs {
     #[track_caller]
     pub fn read_later(&mut self, path: impl AsRef<Path>) -> io::Result<Delayed<FsOp>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
+        self.ledger.drop_inlets(file.resource());
         self.runtime.delay(FsOp::read(&file)).map_err(advised)
     }
 
