@@ -6,12 +6,24 @@ mod patterns;
 mod process;
 
 mod buffering;
+mod descriptors;
 mod faults;
 #[cfg(unix)]
+mod forgetting;
+#[cfg(unix)]
+mod hand;
+#[cfg(unix)]
 mod model;
+mod repeats;
 #[cfg(feature = "check")]
 mod rules;
+#[cfg(unix)]
+mod special;
 mod spellings;
+#[cfg(unix)]
+mod syncing;
+#[cfg(unix)]
+mod twins;
 
 use std::fs;
 

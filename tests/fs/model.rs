@@ -6,12 +6,13 @@ use std::io::{self, Read, Write};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use lazy_effects::Mode;
-use lazy_effects::fs::Options;
+use lazy_effects::fs::{FsOp, LazyFs, Options};
+use lazy_effects::{Delayed, Inspect, Mode};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
 use tempfile::TempDir;
 
+use crate::hand::{Deed, names_on_the_way};
 use crate::patterns::rng;
 
 const PATHS: &[&str] = &[
@@ -71,68 +72,113 @@ fn assert_same<T: PartialEq + std::fmt::Debug>(
     );
 }
 
+/// A delayed read, what it must give, and the names that led to its file.
+type LateRead = (io::Result<Delayed<FsOp>>, io::Result<Vec<u8>>, Vec<PathBuf>);
+
+/// Ends the work that `deed` concerns and no other, so that the rest stays pending around it.
+fn make_way(
+    deed: &Deed,
+    twin: &Path,
+    lazy: &mut LazyFs,
+    writes: &mut Vec<Vec<PathBuf>>,
+    reads: &mut Vec<LateRead>,
+    story: &[String],
+) {
+    let touched = deed.names(twin);
+    let is_concerned =
+        |way: &[PathBuf]| deed.changes_content() || way.iter().any(|name| touched.contains(name));
+    for (later, expected, _) in reads.extract_if(.., |(_, _, way)| is_concerned(way)) {
+        assert_same(later.and_then(|later| lazy.force(later)), expected, story);
+    }
+    for way in writes.extract_if(.., |way| is_concerned(way)) {
+        // A flush would hide what full buffers, the budget and strict mode leave behind.
+        if let Some(file) = way.last().filter(|_| lazy.stats().pending > 0) {
+            // The file may have been renamed or removed since.
+            let _ = if story.len() % 2 == 0 { lazy.flush(file) } else { lazy.read(file).map(drop) };
+        }
+    }
+}
+
 #[test]
 fn a_program_sees_what_std_fs_shows() {
-    for seed in 0..600 {
-        let (rng, dirs) = (&mut rng(seed), [(); 2].map(|()| TempDir::new().unwrap()));
-        dirs.iter().for_each(|dir| furnish(dir.path()));
-        let options = Options::new()
-            .mode([Mode::Strict, Mode::Coarse, Mode::Lazy][rng.random_range(0..8).min(2)])
-            .buffer_size([8, 1000][rng.random_range(0..2)])
-            .budget([30, 1 << 20][rng.random_range(0..2)])
-            .open_files(rng.random_range(0..3));
-        let mut lazy = options.at(&dirs[0]).unwrap();
-        let paths: Vec<_> = PATHS.sample(rng, 7).collect();
-        let (mut story, mut reads) = (vec![format!("seed {seed}")], Vec::new());
-        for step in 0..30 {
-            let ([path, other], text, choice) = (
-                [(); 2].map(|()| **paths.choose(rng).unwrap()),
-                format!("<{step}>"),
-                rng.random_range(0..12),
-            );
-            let twin = dirs[1].path().join(path);
-            let append = || {
-                File::options().append(true).create(true).open(&twin)?.write_all(text.as_bytes())
-            };
-            story.push(format!("{choice}: {path} {other}"));
-            match choice {
-                0 | 1 => assert_same(lazy.write(path, &text), fs::write(&twin, &text), &story),
-                2 | 3 => assert_same(lazy.append(path, &text), append(), &story),
-                4 => assert_same(lazy.append(dirs[0].path().join(path), &text), append(), &story),
-                5 => assert_same(
-                    lazy.writer(path).and_then(|mut writer| write!(writer, "{text}")),
-                    append(),
-                    &story,
-                ),
-                6 => assert_same(lazy.read(path), fs::read(&twin), &story),
-                7 => reads.push((lazy.read_later(path), fs::read(&twin))),
-                8 => assert_same(
-                    lazy.rename(path, other),
-                    fs::rename(&twin, dirs[1].path().join(other)),
-                    &story,
-                ),
-                9 => assert_same(lazy.remove(path), fs::remove_file(&twin), &story),
-                10 => {
-                    let read = lazy
-                        .reader(path)
-                        .and_then(|reader| io::BufReader::new(reader).bytes().collect());
-                    assert_same(read, fs::read(&twin), &story);
-                }
-                _ if lazy.flush(path).is_ok() => {
-                    assert_same(fs::read(dirs[0].path().join(path)), fs::read(&twin), &story)
-                }
-                _ => assert!(fs::metadata(&twin).is_err(), "{story:#?}"),
+    (0..300).for_each(|seed| run(seed, false));
+}
+
+#[test]
+fn and_so_it_does_while_another_hand_changes_what_has_nothing_pending() {
+    (0..400).for_each(|seed| run(seed, true));
+}
+
+fn run(seed: u64, has_company: bool) {
+    let (rng, dirs) = (&mut rng(seed), [(); 2].map(|()| TempDir::new().unwrap()));
+    dirs.iter().for_each(|dir| furnish(dir.path()));
+    let options = Options::new()
+        .mode([Mode::Strict, Mode::Coarse, Mode::Lazy][rng.random_range(0..8).min(2)])
+        .buffer_size([8, 1000][rng.random_range(0..2)])
+        .budget([30, 1 << 20][rng.random_range(0..2)])
+        .open_files(rng.random_range(0..3));
+    let mut lazy = options.at(&dirs[0]).unwrap();
+    let paths: Vec<_> = PATHS.sample(rng, 7).copied().collect();
+    let (mut story, mut reads) = (vec![format!("seed {seed}")], Vec::new());
+    let mut writes = Vec::new();
+    for step in 0..30 {
+        if has_company && rng.random_bool(0.3) {
+            let deed = Deed::random(rng, &paths);
+            story.push(format!("{deed:?}"));
+            make_way(&deed, dirs[1].path(), &mut lazy, &mut writes, &mut reads, &story);
+            let [here, there] = dirs.each_ref().map(|dir| deed.perform(dir.path()).is_ok());
+            assert_eq!(here, there, "{story:#?}");
+        }
+        let ([path, other], text, choice) = (
+            [(); 2].map(|()| *paths.choose(rng).unwrap()),
+            format!("<{step}>"),
+            rng.random_range(0..12),
+        );
+        let twin = dirs[1].path().join(path);
+        let append =
+            || File::options().append(true).create(true).open(&twin)?.write_all(text.as_bytes());
+        story.push(format!("{choice}: {path} {other}"));
+        let way = names_on_the_way(dirs[1].path(), Path::new(path));
+        if choice <= 5 {
+            writes.push(way.clone());
+        }
+        match choice {
+            0 | 1 => assert_same(lazy.write(path, &text), fs::write(&twin, &text), &story),
+            2 | 3 => assert_same(lazy.append(path, &text), append(), &story),
+            4 => assert_same(lazy.append(dirs[0].path().join(path), &text), append(), &story),
+            5 => assert_same(
+                lazy.writer(path).and_then(|mut writer| write!(writer, "{text}")),
+                append(),
+                &story,
+            ),
+            6 => assert_same(lazy.read(path), fs::read(&twin), &story),
+            7 => reads.push((lazy.read_later(path), fs::read(&twin), way)),
+            8 => assert_same(
+                lazy.rename(path, other),
+                fs::rename(&twin, dirs[1].path().join(other)),
+                &story,
+            ),
+            9 => assert_same(lazy.remove(path), fs::remove_file(&twin), &story),
+            10 => {
+                let read = lazy
+                    .reader(path)
+                    .and_then(|reader| io::BufReader::new(reader).bytes().collect());
+                assert_same(read, fs::read(&twin), &story);
             }
+            _ if lazy.flush(path).is_ok() => {
+                assert_same(fs::read(dirs[0].path().join(path)), fs::read(&twin), &story)
+            }
+            _ => assert!(fs::metadata(&twin).is_err(), "{story:#?}"),
         }
-        for (later, expected) in reads.into_iter().rev() {
-            assert_same(later.and_then(|later| lazy.force(later)), expected, &story);
-        }
-        lazy.finish().unwrap();
-        let [found, expected] = dirs.each_ref().map(|dir| {
-            let mut found = BTreeMap::new();
-            contents(dir.path(), dir.path(), &mut found);
-            found
-        });
-        assert_eq!(found, expected, "{story:#?}");
     }
+    for (later, expected, _) in reads.into_iter().rev() {
+        assert_same(later.and_then(|later| lazy.force(later)), expected, &story);
+    }
+    lazy.finish().unwrap();
+    let [found, expected] = dirs.each_ref().map(|dir| {
+        let mut found = BTreeMap::new();
+        contents(dir.path(), dir.path(), &mut found);
+        found
+    });
+    assert_eq!(found, expected, "{story:#?}");
 }
