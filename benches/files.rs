@@ -32,26 +32,27 @@ fn lazily(options: Options, dir: TempDir, work: impl FnOnce(&mut LazyFs)) -> Tem
 }
 
 fn one_file(board: &mut Board) {
-    let lines: Vec<String> = (0..N).map(|number| format!("request {number} ok\n")).collect();
+    let numbers: Vec<String> = (1..=N).map(|number| number.to_string()).collect();
     let buffered = |dir: TempDir| {
         let mut writer = BufWriter::new(File::create(dir.path().join("log")).unwrap());
-        lines.iter().for_each(|line| writer.write_all(line.as_bytes()).unwrap());
+        numbers.iter().for_each(|number| writer.write_all(number.as_bytes()).unwrap());
         writer.flush().unwrap();
         dir
     };
     let through_writer = |fs: &mut LazyFs| {
         let mut writer = fs.writer("log").unwrap();
-        lines.iter().for_each(|line| writer.write_all(line.as_bytes()).unwrap());
+        numbers.iter().for_each(|number| writer.write_all(number.as_bytes()).unwrap());
     };
     board
-        .race("10^6 small appends by writer", folder, |dir| {
+        .race("the numbers to 10^6 by writer", folder, |dir| {
             lazily(Options::new(), dir, through_writer)
         })
         .against("BufWriter", Time(1.2), folder, buffered);
-    let by_path = |fs: &mut LazyFs| lines.iter().for_each(|line| fs.append("log", line).unwrap());
+    let by_path =
+        |fs: &mut LazyFs| numbers.iter().for_each(|number| fs.append("log", number).unwrap());
     board
-        .race("10^6 small appends by path", folder, |dir| lazily(Options::new(), dir, by_path))
-        .against("BufWriter", Time(5.0), folder, buffered);
+        .race("the numbers to 10^6 by path", folder, |dir| lazily(Options::new(), dir, by_path))
+        .against("BufWriter", Time(4.0), folder, buffered);
 }
 
 fn many_files(board: &mut Board) {
@@ -60,7 +61,7 @@ fn many_files(board: &mut Board) {
     let split = |fs: &mut LazyFs| rows().for_each(|(name, row)| fs.append(name, row).unwrap());
     board
         .race("10^6 rows over 5,000 files", folder, |dir| lazily(Options::new(), dir, split))
-        .against("a HashMap, then one write each", Time(1.5), folder, |dir| {
+        .against("a HashMap, then one write each", Time(1.2), folder, |dir| {
             let mut files: HashMap<&str, Vec<u8>> = HashMap::new();
             rows().for_each(|(name, row)| files.entry(name).or_default().extend_from_slice(&row));
             files
@@ -68,6 +69,27 @@ fn many_files(board: &mut Board) {
                 .for_each(|(name, bytes)| fs::write(dir.path().join(name), bytes).unwrap());
             dir
         });
+}
+
+/// Every folder holds a pending file, so a rename that looked at them all would be quadratic.
+fn folder_renames(board: &mut Board) {
+    let folders = |count: usize| {
+        let dir = folder();
+        (0..count).for_each(|at| fs::create_dir(dir.path().join(format!("old-{at}"))).unwrap());
+        (dir, count)
+    };
+    let rename_all = |(dir, count): (TempDir, usize)| {
+        lazily(Options::new(), dir, |fs| {
+            (0..count).for_each(|at| fs.write(format!("old-{at}/file"), "x").unwrap());
+            (0..count).for_each(|at| fs.rename(format!("old-{at}"), format!("new-{at}")).unwrap());
+        })
+    };
+    board.race("5,000 folder renames", || folders(5000), rename_all).against(
+        "500 of them",
+        Time(15.0),
+        || folders(500),
+        rename_all,
+    );
 }
 
 fn the_papers_appends(board: &mut Board) {
@@ -95,6 +117,7 @@ fn main() {
     let mut board = Board::new();
     one_file(&mut board);
     many_files(&mut board);
+    folder_renames(&mut board);
     the_papers_appends(&mut board);
     board.finish();
 }
