@@ -61,6 +61,10 @@ impl Stamp {
         let (id, _) = backend.identify(path, true).ok()?;
         Some(Self { id, rights: fs::metadata(path).ok().as_ref().map(rights) })
     }
+
+    pub fn is_same_file(&self, other: &Self) -> bool {
+        self.id == other.id
+    }
 }
 
 #[cfg(unix)]

@@ -2,10 +2,10 @@
 
 use std::collections::VecDeque;
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
-use super::backend::Stamp;
+use super::backend::{Backend, Stamp};
 use super::file::{FileRef, Role};
 
 /// Well under the 256 descriptors that macOS gives a process.
@@ -98,18 +98,32 @@ impl Descriptors {
         }
     }
 
-    pub fn take(&self, file: &FileRef) -> Option<Open> {
+    pub fn take(&self, path: &Path) -> Option<Open> {
         let Kept { files, streams, .. } = &mut *self.kept();
-        let is_its = |open: &Open| open.path.as_os_str() == file.path().as_os_str();
+        let is_its = |open: &Open| open.path.as_os_str() == path.as_os_str();
         [files, streams].into_iter().find_map(|list| list.remove(list.iter().rposition(is_its)?))
     }
 
-    /// Closes a file or a stream, or the files in a folder.
+    /// Closes a file or a stream, or all those in a folder.
     pub fn close(&self, file: &FileRef) {
         if file.role() != Role::Folder {
-            return drop(self.take(file));
+            return drop(self.take(file.path()));
         }
-        self.kept().files.retain(|open| !open.path.starts_with(file.path()));
+        let Kept { files, streams, .. } = &mut *self.kept();
+        for list in [files, streams] {
+            list.retain(|open| !open.path.starts_with(file.path()));
+        }
+    }
+
+    /// Closes the streams that have lost their names, which no limit would. It looks only when
+    /// their number has doubled, so it is cheap enough to call for each new one.
+    pub fn close_lost_streams(&self, backend: &dyn Backend) {
+        let streams = &mut self.kept().streams;
+        if streams.len().is_power_of_two() {
+            streams.retain(|open| {
+                Stamp::of(backend, &open.path).is_some_and(|it| it.is_same_file(&open.stamp))
+            });
+        }
     }
 
     /// Closes every file. Afterwards the limit is back at its setting.

@@ -56,7 +56,7 @@ impl Disk {
                 Role::Control | Role::Folder => false,
             };
             let stamp = may_stay_open.then(|| Stamp::of(backend, path)).flatten();
-            let kept = self.descriptors.take(file).filter(|it| Some(&it.stamp) == stamp.as_ref());
+            let kept = self.descriptors.take(path).filter(|it| Some(&it.stamp) == stamp.as_ref());
             let (mut handle, is_new) = match kept {
                 Some(open) if appends => (open.handle, false),
                 // It is closed after the other is open, so that a pipe's reader sees no end.
@@ -64,6 +64,9 @@ impl Disk {
             };
             if is_new {
                 file.mark_opened();
+                if file.role() == Role::Stream {
+                    self.descriptors.close_lost_streams(backend);
+                }
             }
             *mode = WriteMode::Append;
             write_all(&mut *handle, bytes)?;

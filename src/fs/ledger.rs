@@ -82,6 +82,10 @@ pub(super) struct Ledger {
 const IS_LISTED: &str = "the indexes hold only resources that have an entry";
 
 impl Ledger {
+    pub fn is_caught_up(&self) -> bool {
+        self.notices.is_empty() && self.only_failed.is_empty()
+    }
+
     /// Forgets the files whose work has ended, unless they have `failed`. The other calls answer
     /// as of this one.
     pub fn catch_up(&mut self, backend: &dyn Backend, failed: &HashSet<Resource>) {

@@ -131,6 +131,9 @@ impl LazyFs {
 
     /// Forgets the files whose work has ended.
     pub(super) fn catch_up(&mut self) {
+        if self.ledger.is_caught_up() {
+            return;
+        }
         let failures =
             if self.runtime.has_failures() { self.runtime.failures() } else { Vec::new() };
         let failed = (failures.iter().flat_map(|failure| failure.footprint().accesses()))
@@ -193,7 +196,12 @@ impl LazyFs {
     /// The file that is at `place`, or is planned there.
     fn occupant(&mut self, place: Place) -> Option<FileRef> {
         let exists = matches!(place.identity, Identity::Existing(_));
-        (exists || self.ledger.at(&place.path).is_some()).then(|| self.ledger.admit(place))
+        if exists || self.ledger.at(&place.path).is_some() {
+            return Some(self.ledger.admit(place));
+        }
+        // Whatever is open under this name has lost it.
+        drop(self.runtime.state_unforced().descriptors.take(&place.path));
+        None
     }
 
     fn present(

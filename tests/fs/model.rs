@@ -94,7 +94,11 @@ fn make_way(
         // A flush would hide what full buffers, the budget and strict mode leave behind.
         if let Some(file) = way.last().filter(|_| lazy.stats().pending > 0) {
             // The file may have been renamed or removed since.
-            let _ = if story.len() % 2 == 0 { lazy.flush(file) } else { lazy.read(file).map(drop) };
+            let _ = if story.len().is_multiple_of(2) {
+                lazy.flush(file)
+            } else {
+                lazy.read(file).map(drop)
+            };
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Files for which each write counts.
 
-use std::fs::File;
+use std::fs::{self, File};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::Path;
 use std::process::Command;
@@ -91,11 +91,28 @@ fn so_is_any_file_on_request() {
     assert_eq!(diary.read(), "( a ) ( b ) ( ) ( c ) ( d )");
 }
 
+fn make_pipe(path: &Path) {
+    assert!(Command::new("mkfifo").arg(path).status().unwrap().success());
+}
+
+#[test]
+fn pipes_that_others_have_removed_do_not_pile_up() {
+    let diary = Diary::default();
+    let (dir, mut lazy) = open(Options::new().backend(diary.clone()));
+    for name in ["a", "b", "c"] {
+        make_pipe(&dir.path().join(name));
+        lazy.append(name, name).unwrap();
+        fs::remove_file(dir.path().join(name)).unwrap();
+    }
+    lazy.discard("c").unwrap();
+    assert_eq!(diary.read(), "( a ( ) b ( ) c )");
+}
+
 #[test]
 fn a_pipe_outlasts_a_flush_and_a_refused_sync() {
     let (dir, mut lazy) = open(Options::new());
     let pipe = dir.path().join("pipe");
-    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    make_pipe(&pipe);
     let reader = thread::spawn(move || {
         let (mut pipe, mut text) = (File::open(pipe).unwrap(), String::new());
         pipe.read_to_string(&mut text).unwrap();
