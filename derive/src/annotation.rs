@@ -96,6 +96,7 @@ pub struct Rules {
     pub accesses: Vec<Access>,
     pub effect: Option<Expr>,
     pub strict: Option<Expr>,
+    pub pure: Option<Path>,
     pub bytes: Option<Expr>,
     pub split: Option<Ident>,
     pub delegate: Option<Path>,
@@ -145,6 +146,8 @@ impl Rules {
                 set_once(&mut self.strict, pair.value.clone(), item)
             }
             ("strict", _) => Err(usage("`strict` or `strict = condition`")),
+            ("pure", Meta::Path(path)) => set_once(&mut self.pure, path.clone(), item),
+            ("pure", _) => Err(usage("just `pure`")),
             ("bytes", Meta::NameValue(pair)) => set_once(&mut self.bytes, pair.value.clone(), item),
             ("bytes", _) => Err(usage("`bytes = expression`")),
             ("split", _) => match item.require_list().and_then(MetaList::parse_args) {
@@ -156,7 +159,7 @@ impl Rules {
             _ => Err(Error::new_spanned(
                 item.path(),
                 format!(
-                    "unknown annotation: write `reads`, `writes`, `overwrites`, `effect`, `strict`, `split`, `bytes`{also}"
+                    "unknown annotation: write `reads`, `writes`, `overwrites`, `effect`, `strict`, `pure`, `split`, `bytes`{also}"
                 ),
             )),
         }

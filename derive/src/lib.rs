@@ -36,6 +36,7 @@ use proc_macro::TokenStream;
 /// | `reads(resource, range)`, `writes(…)`, `overwrites(…)` | An access. Give as many as needed. Without a range, the whole resource. |
 /// | `effect = expression` | A computed `Footprint`, to which any accesses are added. |
 /// | `strict`, `strict = condition` | Runs at once. |
+/// | `pure` | Its result is all that it is for, so it is dropped when nobody holds its handle. |
 /// | `split(field)` | May be cut along this `Range<usize>`, with the other fields cloned. |
 /// | `bytes = expression` | The heap memory that it holds. |
 /// | `delegate` | Its one field is an operation of another set, whose rules apply. |

@@ -20,6 +20,8 @@ pub enum Rule {
     Split,
     /// Even two strict runs disagree.
     Repeatability,
+    /// `is_pure` is said of an operation that changes the state.
+    Pure,
 }
 
 pub(super) struct Verdict {
@@ -65,6 +67,7 @@ impl Fault {
             Rule::Commute => "a commute rule is false",
             Rule::Merge => "a merge rule is false",
             Rule::Split => "a split rule is false",
+            Rule::Pure => "a pure rule is false",
             Rule::Repeatability => "the rules cannot be checked",
         };
         let lines: Vec<_> =

@@ -1,6 +1,6 @@
 //! Tests that an instruction set's rules are true.
 //!
-//! A false footprint, `commute`, `merge` or `split` silently changes answers. For each seed, a
+//! A false footprint, `is_pure`, `commute`, `merge` or `split` silently changes answers. For each seed, a
 //! [`Checker`] tests the rules of one operation, each alone. Then it runs a random program strictly
 //! and lazily, forcing in a random order. It shrinks any disagreement to a smallest program and
 //! names the rule at fault, or the [suspects](Fault::suspects) if no test can tell them apart.

@@ -89,8 +89,10 @@ impl<Op: Eval<Output: PartialEq + Debug> + Clone> Probe<Op> {
         partners: &[&Piece<Op>],
         dice: &mut Dice,
     ) -> Option<Vec<Piece<Op>>> {
-        if claim == Claim::ReadOnly {
-            return Some(vec![focus.clone()]);
+        if claim.needs_no_partner() {
+            let alone = vec![focus.clone()];
+            return (claim == Claim::ReadOnly || !claim.rewrites(&alone, 0).is_empty())
+                .then_some(alone);
         }
         let focus_is_newer = claim != Claim::Split && dice.below(2) == 0;
         // Every other claim is about a conflict, and this is the quickest way to rule a partner out.

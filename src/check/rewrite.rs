@@ -14,6 +14,8 @@ use crate::{Access, AccessKind, Merge, Reified};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Claim {
+    /// A pure operation can be left out.
+    Pure,
     /// An operation that declares no write changes nothing.
     ReadOnly,
     /// Neighbours whose footprints do not conflict can swap.
@@ -37,7 +39,8 @@ pub(super) struct Rewrite<Op> {
 }
 
 impl Claim {
-    pub const ALL: [Self; 6] = [
+    pub const ALL: [Self; 7] = [
+        Self::Pure,
         Self::ReadOnly,
         Self::Independent,
         Self::Commute,
@@ -45,6 +48,11 @@ impl Claim {
         Self::Split,
         Self::Overwrite,
     ];
+
+    /// Whether it is about one operation, whatever its neighbours are.
+    pub fn needs_no_partner(self) -> bool {
+        matches!(self, Self::Pure | Self::ReadOnly)
+    }
 
     /// The ways in which this claim applies to `pieces[at]` and what follows it.
     ///
@@ -59,6 +67,7 @@ impl Claim {
         let ask = || match (self, later.first()) {
             (Self::ReadOnly, _) => Vec::from_iter(skip(older)),
             _ if older.op.is_strict() => Vec::new(),
+            (Self::Pure, _) => Vec::from_iter(drop_pure(older)),
             (_, None) => Vec::new(),
             (Self::Independent, Some(newer)) => Vec::from_iter(swap(older, newer)),
             (Self::Commute, Some(newer)) => Vec::from_iter(commute(older, newer)),
@@ -96,6 +105,7 @@ impl<Op: Clone + Debug> Rewrite<Op> {
         let all_say = || old.iter().map(says).collect::<Vec<_>>().join(", and ");
         let first = &old[0];
         match self.claim {
+            Claim::Pure => format!("{first:?} says that it is pure, but it changes the state"),
             Claim::ReadOnly => format!("{}, but it changes the state", says(first)),
             Claim::Independent => {
                 format!("{}. These do not conflict, yet their order matters", all_say())
@@ -134,6 +144,14 @@ fn skip<Op: Reified>(piece: &Piece<Op>) -> Option<Edit<Op>> {
     })
 }
 
+fn drop_pure<Op: Reified>(piece: &Piece<Op>) -> Option<Edit<Op>> {
+    piece.op.is_pure().then(|| Edit {
+        count: 1,
+        with: Vec::new(),
+        suspects: piece.guarantors(Rule::Pure).collect(),
+    })
+}
+
 fn swap<Op: Reified + Clone>(older: &Piece<Op>, newer: &Piece<Op>) -> Option<Edit<Op>> {
     (!conflict(older, newer)).then(|| Edit {
         count: 2,
@@ -154,7 +172,8 @@ fn commute<Op: Reified + Clone>(older: &Piece<Op>, newer: &Piece<Op>) -> Option<
 }
 
 fn merge<Op: Reified + Clone>(older: &Piece<Op>, newer: &Piece<Op>) -> Option<Edit<Op>> {
-    if !conflict(older, newer) || older.op.commute(&newer.op) || newer.op.is_strict() {
+    let never_waits = newer.op.is_strict() || newer.op.is_pure();
+    if !conflict(older, newer) || older.op.commute(&newer.op) || never_waits {
         return None;
     }
     let mut merged = Op::clone(&older.op);

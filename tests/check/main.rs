@@ -2,4 +2,5 @@
 
 mod blame;
 mod instructions;
+mod purity;
 mod reports;

@@ -2,5 +2,6 @@
 #![warn(clippy::pedantic)]
 
 mod hygiene;
+mod purity;
 mod reified;
 mod wrapper;

@@ -89,6 +89,12 @@ impl Method {
                 "a method that returns no value is delayed already: remove `later`",
             );
         }
+        if let (Some(pure), None) = (items.iter().find(|item| name_of(item) == "pure"), &value) {
+            return refuse(
+                pure,
+                "a pure method that returns no value would never run: remove `pure`",
+            );
+        }
         let is_later = flag("later").is_some();
         let rules = forwarded_rules(&items, &parameters, value.is_some() && !is_later, state)?;
         let kept = |name: &str| {

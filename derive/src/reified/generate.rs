@@ -39,6 +39,10 @@ pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
     let effect = matching("effect", quote!(), &|variant| effect(variant, krate));
     let is_strict =
         matching("is_strict", quote!(), &|variant| or(&variant.rules.strict, quote!(false)));
+    let is_pure = matching("is_pure", quote!(), &|variant| {
+        let is_pure = variant.rules.pure.is_some();
+        quote!(#is_pure)
+    });
     let heap_bytes =
         matching("heap_bytes", quote!(), &|variant| or(&variant.rules.bytes, quote!(0)));
     let names = matching("name", quote!(), &|Variant { name, .. }| quote!(#name));
@@ -58,6 +62,8 @@ pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
             fn effect(&self) -> #krate::Footprint { #effect }
             #[inline]
             fn is_strict(&self) -> ::core::primitive::bool { #is_strict }
+            #[inline]
+            fn is_pure(&self) -> ::core::primitive::bool { #is_pure }
             #[inline]
             fn heap_bytes(&self) -> ::core::primitive::usize { #heap_bytes }
             #[inline]

@@ -21,10 +21,14 @@ pub(super) fn verdict<Op: Eval<Output: PartialEq + Debug> + Clone>(
     {
         return Verdict::escape(operation);
     }
+    // One switch turns off both reasons to drop work.
+    let says_pure = operations(program).any(Op::is_pure);
+    let overwrites = operations(program).any(|op| op.effect().has_overwrite());
+    let dropping = if says_pure && !overwrites { Rule::Pure } else { Rule::Overwrite };
     let switches = [
         (Rule::Merge, Rules { merge: false, ..lazy }),
         (Rule::Commute, Rules { commute: false, ..lazy }),
-        (Rule::Overwrite, Rules { overwrites: false, ..lazy }),
+        (dropping, Rules { overwrites: false, ..lazy }),
         (Rule::Split, Rules { split: false, ..lazy }),
     ];
     let cure = switches

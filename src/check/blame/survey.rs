@@ -44,7 +44,7 @@ pub(super) fn survey<Op: Eval<Output: PartialEq + Debug> + Clone>(
     }));
     let alone = tests.iter().map(|&(kind, claim)| (kind, claim, kind, OWN_ROUNDS));
     let paired =
-        tests.iter().filter(|test| test.1 != Claim::ReadOnly).flat_map(|&(kind, claim)| {
+        tests.iter().filter(|test| !test.1.needs_no_partner()).flat_map(|&(kind, claim)| {
             let others = kinds.iter().filter(move |&&other| other != kind);
             others.map(move |&other| (kind, claim, other, OTHER_ROUNDS))
         });
@@ -82,6 +82,7 @@ fn claims_of(rule: Rule) -> &'static [Claim] {
         Rule::Commute => &[Claim::Commute],
         Rule::Merge => &[Claim::Merge],
         Rule::Split => &[Claim::Split],
+        Rule::Pure => &[Claim::Pure],
         Rule::Repeatability => &[],
     }
 }
