@@ -1,6 +1,7 @@
 //! Typed handles, for the wrappers that `#[lazify]` writes.
 
 use std::fmt;
+use std::sync::{Mutex, PoisonError};
 
 use crate::error::Error;
 use crate::eval::Eval;
@@ -9,15 +10,25 @@ use crate::runtime::{Delayed, LazyRuntime};
 /// The `T` that a wrapper's `#[reified(later)]` method will give. Hand it to the wrapper's `force`.
 #[must_use = "the result of a delayed call is had by forcing it"]
 pub struct Later<Op: Eval, T> {
-    delayed: Delayed<Op>,
+    source: Source<Op>,
     extract: fn(Op::Output) -> T,
+}
+
+enum Source<Op: Eval> {
+    Delayed(Delayed<Op>),
+    /// The call ran at once, on its caller's borrows. The box and the lock give this the auto
+    /// traits of a `Delayed`.
+    Ready(Box<Mutex<Op::Output>>),
 }
 
 impl<Op: Eval, T> Later<Op, T> {
     /// Whether the call has run.
     #[must_use]
     pub fn is_ready(&self) -> bool {
-        self.delayed.is_ready()
+        match &self.source {
+            Source::Delayed(delayed) => delayed.is_ready(),
+            Source::Ready(_) => true,
+        }
     }
 
     /// The result.
@@ -27,13 +38,20 @@ impl<Op: Eval, T> Later<Op, T> {
     /// As for [`LazyRuntime::force`].
     #[track_caller]
     pub fn force(self, runtime: &mut LazyRuntime<Op>) -> Result<T, Error<Op::Error>> {
-        runtime.force(self.delayed).map(self.extract)
+        let output = match self.source {
+            Source::Delayed(delayed) => runtime.force(delayed)?,
+            Source::Ready(output) => output.into_inner().unwrap_or_else(PoisonError::into_inner),
+        };
+        Ok((self.extract)(output))
     }
 }
 
 impl<Op: Eval, T> fmt::Debug for Later<Op, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Later").field(&self.delayed).finish()
+        match &self.source {
+            Source::Delayed(delayed) => f.debug_tuple("Later").field(delayed).finish(),
+            Source::Ready(_) => f.debug_tuple("Later").finish_non_exhaustive(),
+        }
     }
 }
 
@@ -42,5 +60,13 @@ pub fn later<Op: Eval, T>(
     delayed: Result<Delayed<Op>, Error<Op::Error>>,
     extract: fn(Op::Output) -> T,
 ) -> Result<Later<Op, T>, Error<Op::Error>> {
-    delayed.map(|delayed| Later { delayed, extract })
+    delayed.map(|delayed| Later { source: Source::Delayed(delayed), extract })
+}
+
+/// A handle to the result of a call that has run.
+pub fn ready<Op: Eval, T>(
+    output: Result<Op::Output, Error<Op::Error>>,
+    extract: fn(Op::Output) -> T,
+) -> Result<Later<Op, T>, Error<Op::Error>> {
+    output.map(|output| Later { source: Source::Ready(Box::new(Mutex::new(output))), extract })
 }

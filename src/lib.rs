@@ -88,6 +88,8 @@ pub mod generator;
 pub mod inspect;
 #[cfg(feature = "derive")]
 mod later;
+#[cfg(feature = "derive")]
+mod macro_support;
 mod mode;
 pub mod module;
 mod monitor;
@@ -117,7 +119,8 @@ pub use crate::runtime::{Delayed, Evict, LazyRuntime, Limits};
 #[cfg(feature = "derive")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::later::later;
+    pub use crate::later::{later, ready};
+    pub use crate::macro_support::{CannotCopy, Kept, Probe};
 
     /// Has explanations say why calls of this name run at once.
     pub fn note_undelayable(

@@ -1,5 +1,7 @@
 //! Reading `#[reified(...)]`.
 
+use proc_macro2::{Span, TokenStream};
+use quote::quote;
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Error, Expr, Ident, Meta, MetaList, MetaNameValue, Path, Result, Token};
@@ -26,6 +28,12 @@ pub fn is_ours(attribute: &Attribute) -> bool {
 /// An item's name, or nothing if it is a longer path.
 pub fn name_of(item: &Meta) -> String {
     item.path().get_ident().map(Ident::to_string).unwrap_or_default()
+}
+
+/// A variable that no name of the user's can hide or be hidden by. Hygiene alone would still
+/// let a constant of that name turn it into a pattern.
+pub fn local(name: &str) -> Ident {
+    Ident::new(&format!("lazy_effects_{name}"), Span::mixed_site())
 }
 
 /// Fills `slot`, which must be empty.
@@ -116,6 +124,19 @@ impl Rules {
             )),
             _ => Ok(rules),
         }
+    }
+
+    /// An expression for the footprint.
+    pub fn footprint(&self, krate: &Path) -> TokenStream {
+        let start = match &self.effect {
+            Some(effect) => quote!(#effect),
+            None if self.accesses.is_empty() => quote!(#krate::Footprint::everything()),
+            None => quote!(#krate::Footprint::none()),
+        };
+        self.accesses.iter().fold(start, |footprint, Access { kind, resource, range }| {
+            let range = range.as_ref().map_or(quote!(..), |range| quote!(#range));
+            quote!(#krate::Footprint::#kind(#footprint, #resource, #range))
+        })
     }
 
     fn add(&mut self, item: &Meta, also: &str) -> Result<()> {

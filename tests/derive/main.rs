@@ -1,7 +1,10 @@
 //! The macros. Clippy's pedantic lints are on, to show that what they write is clean.
 #![warn(clippy::pedantic)]
 
+mod arguments;
 mod hygiene;
 mod purity;
 mod reified;
+mod signatures;
+mod weights;
 mod wrapper;

@@ -1,17 +1,42 @@
 //! Writing the enum of operations, the enum of results, and `Eval`.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::Ident;
+use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
 use super::Library;
-use super::method::{Method, Passing};
+use super::hazards::Hazards;
+use super::method::Method;
 use super::options::Options;
+use super::parameter::Parameter;
+use super::weights;
+use crate::annotation::local;
 
 impl Library<'_> {
     pub fn error_type(&self) -> TokenStream {
         self.error.as_ref().map_or(quote!(::core::convert::Infallible), |error| quote!(#error))
+    }
+
+    /// An expression that calls the method, and gives what `eval` returns.
+    pub fn evaluation(
+        &self,
+        method: &Method,
+        arguments: impl Iterator<Item = TokenStream>,
+        cx: &Ident,
+    ) -> TokenStream {
+        let (Method { name, variant, .. }, state, output) =
+            (method, self.state, &self.options.output);
+        let receiver = if method.takes_context { quote!(#cx) } else { quote!(#cx.state()) };
+        let mut call = quote!(<#state>::#name(#receiver, #(#arguments),*));
+        if let Some(result) = &method.result {
+            call = quote_spanned!(result.written.span()=> #call?);
+        }
+        match method.value {
+            Some(_) => quote!(::core::result::Result::Ok(#output::#variant(#call))),
+            None => quote!({ #call; ::core::result::Result::Ok(#output::NoValue) }),
+        }
     }
 
     /// A variant that can never be made, and that uses the block's generics.
@@ -34,21 +59,27 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     } = library;
     let (declared, (generics, arguments, bounds)) =
         (library.generics, library.generics.split_for_impl());
-    let (cx, error) = (Ident::new("lazy_effects_cx", Span::mixed_site()), library.error_type());
+    let (cx, error) = (local("cx"), library.error_type());
 
-    let variants =
-        methods.iter().map(|Method { variant, docs, cfgs, rules, parameters, .. }| {
-            let fields = parameters.iter().map(|parameter| {
-                let (name, ty) = (&parameter.name, parameter.stored());
-                quote!(#name: #ty)
-            });
-            let fields = (!parameters.is_empty()).then(|| quote!({ #(#fields),* }));
-            quote!(#(#docs)* #(#cfgs)* #[reified(#(#rules),*)] #variant #fields,)
-        });
-    let results = methods.iter().filter_map(|Method { variant, cfgs, value, .. }| {
-        value.as_ref().map(|value| quote!(#(#cfgs)* #variant(#value),))
+    let operations = || methods.iter().filter(|method| method.has_variant());
+    let variants = operations().map(|method| variant(library, method));
+    let results = methods.iter().filter_map(|Method { variant, value, .. }| {
+        value.as_ref().map(|value| quote!(#variant(#value),))
     });
-    let arms = methods.iter().map(|method| arm(library, method, &cx));
+    let arms = operations().map(|method| {
+        let arguments = method.parameters.iter().map(Parameter::restored);
+        let (pattern, body) = (pattern(method), library.evaluation(method, arguments, &cx));
+        quote!(#pattern => #body,)
+    });
+    let formatter = local("formatter");
+    let debug_arms = operations().map(|method| {
+        let (pattern, label) = (pattern(method), method.variant.unraw().to_string());
+        let fields = method.parameters.iter().map(|Parameter { name, .. }| {
+            let label = name.unraw().to_string();
+            quote!(.field(#label, #krate::__private::Probe::of(#name).show(#name)))
+        });
+        quote!(#pattern => #formatter.debug_struct(#label) #(#fields)* .finish(),)
+    });
     let (op_phantom, output_phantom) =
         (library.phantom_variant(&quote!(#[reified()])), library.phantom_variant(&quote!()));
     let phantom_arm =
@@ -61,11 +92,19 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
 
     quote! {
         #[doc = #op_doc]
-        #[derive(::core::fmt::Debug, #krate::Reified)]
+        #[derive(#krate::Reified)]
         #op_derives
         #[reified(#(#hooks),*)]
-        #[allow(missing_docs, clippy::enum_variant_names, clippy::large_enum_variant)]
+        #[allow(dead_code, missing_docs, clippy::enum_variant_names, clippy::large_enum_variant)]
         #visibility enum #op #declared #bounds { #(#variants)* #op_phantom }
+
+        #[automatically_derived]
+        #[allow(unreachable_patterns, clippy::used_underscore_binding)]
+        impl #generics ::core::fmt::Debug for #op #arguments #bounds {
+            fn fmt(&self, #formatter: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                match self { #(#debug_arms)* _ => ::core::unreachable!("no other operation can be made") }
+            }
+        }
 
         #[doc = #output_doc]
         #output_derives
@@ -91,25 +130,30 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     }
 }
 
-fn arm(library: &Library<'_>, method: &Method, cx: &Ident) -> TokenStream {
-    let Method { name, variant, cfgs, parameters, .. } = method;
-    let (state, output) = (library.state, &library.options.output);
+fn pattern(Method { variant, parameters, .. }: &Method) -> TokenStream {
     let fields = parameters.iter().map(|parameter| &parameter.name);
-    let arguments =
-        parameters.iter().map(|parameter| match (&parameter.name, &parameter.passing) {
-            (name, Passing::Copied(target)) => {
-                quote!(::std::borrow::Borrow::<#target>::borrow(&#name))
-            }
-            (name, _) => quote!(#name),
-        });
-    let receiver = if method.takes_context { quote!(#cx) } else { quote!(#cx.state()) };
-    let mut call = quote!(<#state>::#name(#receiver, #(#arguments),*));
-    if let Some(result) = &method.result {
-        call = quote_spanned!(result.written.span()=> #call?);
-    }
-    let body = match method.value {
-        Some(_) => quote!(::core::result::Result::Ok(#output::#variant(#call))),
-        None => quote!({ #call; ::core::result::Result::Ok(#output::NoValue) }),
+    quote!(Self::#variant { #(#fields),* })
+}
+
+fn variant(library: &Library<'_>, method: &Method) -> TokenStream {
+    let Method { variant, docs, rules, forwarded, parameters, .. } = method;
+    let krate = &library.options.krate;
+    let fields = parameters.iter().map(|parameter| {
+        let (name, ty) = (&parameter.name, parameter.field_type(krate));
+        quote!(#name: #ty)
+    });
+    let fields = (!parameters.is_empty()).then(|| quote!({ #(#fields),* }));
+
+    // What was borrowed is the operation's own once it is a field.
+    let moved = parameters.iter().filter(|parameter| !parameter.is_borrowed());
+    let strict = match (Hazards::of(moved, krate).condition(), &rules.strict) {
+        _ if method.is_strict => Some(quote!(strict,)),
+        (Some(hazard), Some(asked)) => Some(quote!(strict = #hazard || (#asked),)),
+        (Some(hazard), None) => Some(quote!(strict = #hazard,)),
+        (None, asked) => asked.as_ref().map(|asked| quote!(strict = #asked,)),
     };
-    quote!(#(#cfgs)* Self::#variant { #(#fields),* } => #body,)
+    let bytes = weights::heap_bytes(parameters, library.options.has("merge"), krate)
+        .filter(|_| rules.bytes.is_none())
+        .map(|bytes| quote!(bytes = #bytes,));
+    quote!(#(#docs)* #[reified(#strict #bytes #(#forwarded),*)] #variant #fields,)
 }

@@ -1,13 +1,19 @@
 //! `#[lazify]`.
 
+mod call;
+mod conditions;
+mod hazards;
 mod instructions;
 mod method;
 mod options;
+mod parameter;
+mod signature;
 mod types;
+mod weights;
 mod wrapper;
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::quote;
 use syn::{Error, FnArg, Generics, ImplItem, ItemImpl, Result, Type};
 
 use self::method::Method;
@@ -31,47 +37,63 @@ pub fn expand(options: TokenStream, item: TokenStream) -> TokenStream {
             Error::new_spanned(item.clone().into_iter().next(), message).into_compile_error();
         return quote!(#error #item);
     };
-    let generated = Library::parse(options, &block)
-        .map(|library| {
-            [instructions::generate(&library), wrapper::generate(&library)].into_iter().collect()
-        })
-        .unwrap_or_else(Error::into_compile_error);
+    let generated = match parse_options(options.clone(), &block) {
+        Ok(parsed) => match conditions::branch(&block, &options, &parsed.krate) {
+            Some(branches) => return branches,
+            None => generate(parsed, &block),
+        },
+        Err(error) => Err(error),
+    };
+    let generated = generated.unwrap_or_else(Error::into_compile_error);
     strip_annotations(&mut block);
     quote!(#block #generated)
 }
 
+fn parse_options(options: TokenStream, block: &ItemImpl) -> Result<Options> {
+    if let Some((path, _)) = &block.trait_ {
+        let message =
+            "`#[lazify]` needs an inherent `impl`: write one whose methods call the trait's";
+        return Err(Error::new_spanned(path, message));
+    }
+    let state = &*block.self_ty;
+    if types::has_elided_lifetime(state) {
+        return Err(Error::new_spanned(
+            state,
+            "the wrapper needs this lifetime's name: write `impl<'a> Type<'a>`",
+        ));
+    }
+    Options::parse(options, state)
+}
+
+fn generate(options: Options, block: &ItemImpl) -> Result<TokenStream> {
+    let library = Library::parse(options, block)?;
+    Ok([instructions::generate(&library), wrapper::generate(&library)].into_iter().collect())
+}
+
 impl<'a> Library<'a> {
-    fn parse(options: TokenStream, block: &'a ItemImpl) -> Result<Self> {
-        if let Some((path, _)) = &block.trait_ {
-            let message =
-                "`#[lazify]` needs an inherent `impl`: write one whose methods call the trait's";
-            return Err(Error::new_spanned(path, message));
+    fn parse(options: Options, block: &'a ItemImpl) -> Result<Self> {
+        let (state, generics) = (&*block.self_ty, &block.generics);
+        let (mut methods, mut absent) = (Vec::new(), Vec::new());
+        for item in &block.items {
+            let ImplItem::Fn(function) = item else { continue };
+            let method = Method::parse(function, state, generics);
+            match conditions::is_absent(function) {
+                true => absent.extend(method.ok().flatten()),
+                false => methods.extend(method?),
+            }
         }
-        let state = &*block.self_ty;
-        if types::has_elided_lifetime(state) {
-            return Err(Error::new_spanned(
-                state,
-                "the wrapper needs this lifetime's name: write `impl<'a> Type<'a>`",
-            ));
-        }
-        let options = Options::parse(options, state)?;
-        let functions = block.items.iter().filter_map(|item| {
-            if let ImplItem::Fn(function) = item { Some(function) } else { None }
-        });
-        let methods: Vec<_> = functions
-            .filter_map(|function| Method::parse(function, state).transpose())
-            .collect::<Result<_>>()?;
-        if methods.is_empty() {
+        if methods.is_empty() && absent.is_empty() {
             return Err(Error::new_spanned(
                 state,
                 "there is nothing to wrap: add a method that takes `&self` or `&mut self`",
             ));
         }
-        let error = options
-            .error
-            .clone()
-            .map_or_else(|| common_error(&methods), |error| Ok(Some(error)))?;
-        Ok(Self { options, state, generics: &block.generics, methods, error })
+        let error = match options.error.clone() {
+            Some(error) => Some(error),
+            // Turning off the last fallible method must not change what all the others return.
+            None => common_error(&methods)?.or_else(|| common_error(&absent).ok().flatten()),
+        };
+        Ok(Self { options, state, generics, methods, error })
     }
 }
 
@@ -82,9 +104,7 @@ fn common_error(methods: &[Method]) -> Result<Option<Type>> {
             let message = "this alias hides the error type: name it, as in `#[lazify(Wrapper, error = std::io::Error)]`";
             return Err(Error::new_spanned(&result.written, message));
         };
-        if common.get_or_insert(error).to_token_stream().to_string()
-            != error.to_token_stream().to_string()
-        {
+        if !types::is_same(common.get_or_insert(error), error) {
             let message = "the methods' errors differ: name a type that they all convert to, as in `#[lazify(Wrapper, error = MyError)]`";
             return Err(Error::new_spanned(error, message));
         }

@@ -29,6 +29,11 @@ impl Options {
         (|input: ParseStream<'_>| Self::parse_from(input, state)).parse2(tokens)
     }
 
+    /// Whether this hook was given.
+    pub fn has(&self, hook: &str) -> bool {
+        self.hooks.iter().any(|item| name_of(item) == hook)
+    }
+
     fn parse_from(input: ParseStream<'_>, state: &Type) -> Result<Self> {
         let visibility = input.parse()?;
         let wrapper: Ident = input.parse().map_err(|error| Error::new(error.span(), USAGE))?;

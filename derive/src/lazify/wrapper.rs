@@ -1,22 +1,21 @@
 //! Writing the lazy wrapper.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
-use syn::Ident;
 
 use super::Library;
-use super::method::{Method, Parameter, Passing};
+use super::call::wrap;
 use super::options::Options;
 
 impl Library<'_> {
-    fn op_type(&self) -> TokenStream {
+    pub fn op_type(&self) -> TokenStream {
         let (op, (_, arguments, _)) = (&self.options.op, self.generics.split_for_impl());
         quote!(#op #arguments)
     }
 
     /// The return type and the body of a wrapper's method, from the `Result` that the runtime
     /// gives for it.
-    fn returning(&self, value: &TokenStream, result: &TokenStream) -> TokenStream {
+    pub fn returning(&self, value: &TokenStream, result: &TokenStream) -> TokenStream {
         let krate = &self.options.krate;
         match &self.error {
             Some(error) => {
@@ -49,6 +48,13 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
         #[allow(
             dead_code,
             unreachable_patterns,
+            unused_braces,
+            unused_parens,
+            unused_variables,
+            clippy::blocks_in_conditions,
+            clippy::range_plus_one,
+            clippy::ref_option,
+            clippy::ptr_arg,
             clippy::missing_errors_doc,
             clippy::missing_panics_doc,
             clippy::must_use_candidate,
@@ -75,36 +81,6 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
             }
         }
     }
-}
-
-fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
-    let Method { name, variant, visibility, docs, cfgs, parameters, .. } = method;
-    let Options { op, output, krate, .. } = &library.options;
-    let given = parameters.iter().filter(|parameter| !matches!(parameter.passing, Passing::Caller));
-    let inputs = given.map(|Parameter { name, ty, .. }| quote!(#name: #ty));
-    let fields = parameters.iter().map(|Parameter { name, passing, .. }| match passing {
-        Passing::Moved => quote!(#name),
-        Passing::Copied(_) => quote!(#name: ::std::borrow::ToOwned::to_owned(#name)),
-        Passing::Caller => quote!(#name: ::core::panic::Location::caller()),
-    });
-    let call = quote!(#op::#variant { #(#fields),* });
-    let found = Ident::new("lazy_effects_value", Span::mixed_site());
-    let extract = quote! {
-        |#found| match #found {
-            #output::#variant(#found) => #found,
-            _ => ::core::unreachable!("each call gives its own kind of result"),
-        }
-    };
-    let op = library.op_type();
-    let rest = match &method.value {
-        None => library.returning(&quote!(()), &quote!(self.0.submit(#call))),
-        Some(value) if method.is_later => library.returning(
-            &quote!(#krate::Later<#op, #value>),
-            &quote!(#krate::__private::later(self.0.delay(#call), #extract)),
-        ),
-        Some(value) => library.returning(&quote!(#value), &quote!(self.0.run(#call).map(#extract))),
-    };
-    quote!(#(#docs)* #(#cfgs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
 }
 
 fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 9] {

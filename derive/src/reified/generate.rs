@@ -6,13 +6,7 @@ use syn::spanned::Spanned;
 use syn::{DeriveInput, Expr, Ident, Path};
 
 use super::model::{Set, Variant};
-use crate::annotation::Access;
-
-/// A variable that no name of the user's can hide or be hidden by. Hygiene alone would still
-/// let a constant of that name turn it into a pattern.
-fn local(name: &str) -> Ident {
-    Ident::new(&format!("lazy_effects_{name}"), Span::mixed_site())
-}
+use crate::annotation::{Access, local};
 
 pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
     let krate = &set.hooks.krate();
@@ -36,7 +30,7 @@ pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
         })
     };
     let or = |value: &Option<Expr>, default| value.as_ref().map_or(default, |value| quote!(#value));
-    let effect = matching("effect", quote!(), &|variant| effect(variant, krate));
+    let effect = matching("effect", quote!(), &|variant| variant.rules.footprint(krate));
     let is_strict =
         matching("is_strict", quote!(), &|variant| or(&variant.rules.strict, quote!(false)));
     let is_pure = matching("is_pure", quote!(), &|variant| {
@@ -56,7 +50,7 @@ pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
 
     quote! {
         #[automatically_derived]
-        #[allow(unused_variables, clippy::used_underscore_binding, clippy::match_same_arms, clippy::range_plus_one)]
+        #[allow(unused_parens, unused_variables, clippy::used_underscore_binding, clippy::match_same_arms, clippy::range_plus_one)]
         impl #generics #krate::Reified for #name #arguments #bounds {
             #[inline]
             fn effect(&self) -> #krate::Footprint { #effect }
@@ -93,18 +87,6 @@ fn each_variant(set: &Set, body: impl Fn(&Variant) -> TokenStream) -> TokenStrea
         quote!(#path { #(#fields),* } => #body,)
     });
     quote!(match self { #(#arms)* })
-}
-
-fn effect(Variant { rules, .. }: &Variant, krate: &Path) -> TokenStream {
-    let start = match &rules.effect {
-        Some(effect) => quote!(#effect),
-        None if rules.accesses.is_empty() => quote!(#krate::Footprint::everything()),
-        None => quote!(#krate::Footprint::none()),
-    };
-    rules.accesses.iter().fold(start, |footprint, Access { kind, resource, range }| {
-        let range = range.as_ref().map_or(quote!(..), |range| quote!(#range));
-        quote!(#krate::Footprint::#kind(#footprint, #resource, #range))
-    })
 }
 
 /// A resource that is written as a constant is called by that constant's name.

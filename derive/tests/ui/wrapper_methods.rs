@@ -39,14 +39,16 @@ struct S5;
 
 #[lazify(Lazy5)]
 impl S5 {
-    fn call(&self, _out: &mut [u8]) {}
+    #[reified(pure)]
+    fn call(&self) {}
 }
 
 struct S6;
 
 #[lazify(Lazy6)]
 impl S6 {
-    fn call(&self, _name: Option<&str>) {}
+    #[cfg_attr(all(), reified(effect = self.footprint()))]
+    fn call(&self, _out: &mut [u8]) {}
 }
 
 struct S7;

@@ -49,7 +49,7 @@ struct S7;
 
 #[lazify(Lazy7)]
 impl S7 {
-    fn call(&self) -> std::io::Result<()> { Ok(()) }
+    fn call(&self) -> std::thread::Result<()> { Ok(()) }
 }
 
 struct S8;

@@ -1,0 +1,163 @@
+//! Writing one method of the lazy wrapper: the choice between delaying and running at once.
+
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
+use syn::{Ident, Path};
+
+use super::Library;
+use super::hazards::Hazards;
+use super::method::Method;
+use super::options::Options;
+use super::parameter::{Parameter, Passing};
+use super::types;
+use crate::annotation::local;
+
+/// Methods that mean the same on a borrow as on its copy, so that an annotation needs no copy.
+const BLIND_TO_OWNERSHIP: [&str; 13] = [
+    "len",
+    "is_empty",
+    "iter",
+    "first",
+    "last",
+    "get",
+    "contains",
+    "starts_with",
+    "chars",
+    "bytes",
+    "as_bytes",
+    "is_some",
+    "is_none",
+];
+
+pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
+    let Method { name, variant, visibility, docs, parameters, .. } = method;
+    let krate = &library.options.krate;
+    let (hazards, why) = (Hazards::of(parameters, krate), local("why"));
+    let label = variant.unraw().to_string();
+
+    let reason = hazards.reason();
+    let note = (!method.is_strict).then(|| {
+        quote! {
+            if let ::core::option::Option::Some(#why) = #why {
+                #krate::__private::note_undelayable(#krate::Inspect::monitor(&mut self.0), #label, #why);
+            }
+        }
+    });
+    let has_hazard = reason.as_ref().map(|_| quote!(#why.is_some() ||));
+    let reason = reason.map(|reason| quote!(let #why = #reason; #note));
+
+    let (as_operation, at_once) = (as_operation(library, method), at_once(library, method, &label));
+    let choice = if !parameters.iter().any(Parameter::is_borrowed) {
+        as_operation
+    } else if hazards.certain.is_some() || (method.is_strict && !library.options.has("commute")) {
+        at_once
+    } else {
+        let is_due = is_due(method, krate);
+        quote!(if #has_hazard #is_due { #at_once } else { #as_operation })
+    };
+
+    let op = library.op_type();
+    let value = match &method.value {
+        None => quote!(()),
+        Some(value) if method.is_strict => quote!(#value),
+        Some(value) => quote!(#krate::Later<#op, #value>),
+    };
+    let fillings = parameters.iter().filter_map(Parameter::filling);
+    let rest = library.returning(&value, &quote!({ #(#fillings)* #reason #choice }));
+    let inputs = parameters.iter().filter_map(Parameter::declaration);
+    quote!(#(#docs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
+}
+
+/// Whether the runtime would run the operation at once, and has no other use for it.
+fn is_due(method: &Method, krate: &Path) -> TokenStream {
+    let in_strict_mode = quote!(self.0.mode() == #krate::Mode::Strict);
+    match &method.rules.strict {
+        // `commute` may excuse it from what is pending, but must be shown an operation.
+        _ if method.is_strict => quote!(self.0.pending() == 0),
+        Some(condition) => {
+            let condition = with_fields(method, &quote!(#condition), krate);
+            quote!(#in_strict_mode || #condition)
+        }
+        None => in_strict_mode,
+    }
+}
+
+fn extractor(library: &Library<'_>, Method { variant, .. }: &Method) -> TokenStream {
+    let (output, found) = (&library.options.output, local("value"));
+    quote! {
+        |#found| match #found {
+            #output::#variant(#found) => #found,
+            _ => ::core::unreachable!("each call gives its own kind of result"),
+        }
+    }
+}
+
+fn as_operation(library: &Library<'_>, method: &Method) -> TokenStream {
+    let Options { op, krate, .. } = &library.options;
+    let fields = method.parameters.iter().map(|parameter| {
+        let (name, kept) = (&parameter.name, parameter.kept(&quote!(copy_to_field), krate));
+        if parameter.is_borrowed() { quote!(#name: #kept) } else { kept }
+    });
+    let (variant, extract) = (&method.variant, extractor(library, method));
+    let call = quote!(#op::#variant { #(#fields),* });
+    match method.value {
+        None => quote!(self.0.submit(#call)),
+        Some(_) if method.is_strict => quote!(self.0.run(#call).map(#extract)),
+        Some(_) => quote!(#krate::__private::later(self.0.delay(#call), #extract)),
+    }
+}
+
+/// The call on the caller's own arguments.
+fn at_once(library: &Library<'_>, method: &Method, label: &str) -> TokenStream {
+    let (krate, cx, effect) = (&library.options.krate, local("cx"), local("effect"));
+    let footprint = with_fields(method, &method.rules.footprint(krate), krate);
+    let arguments = method.parameters.iter().map(|parameter| parameter.name.to_token_stream());
+    let (work, extract) = (library.evaluation(method, arguments, &cx), extractor(library, method));
+    let run = quote!(self.0.run_with(#label, &#effect, |#cx| #work));
+    let result = match method.value {
+        None => quote!(#run.map(|_: <<Self as #krate::Inspect>::Op as #krate::Eval>::Output| ())),
+        Some(_) if method.is_strict => {
+            let output = quote!(<<Self as #krate::Inspect>::Op as #krate::Eval>::Output);
+            quote!(::core::result::Result::<#output, _>::map(#run, #extract))
+        }
+        Some(_) => quote!(#krate::__private::ready(#run, #extract)),
+    };
+    quote!(let #effect = #footprint; #result)
+}
+
+/// An annotation's expression, with the arguments in scope as the operation's fields would be.
+fn with_fields(method: &Method, expression: &TokenStream, krate: &Path) -> TokenStream {
+    let spare = local("spare");
+    let bindings = method.parameters.iter().map(|Parameter { name, ty, passing, .. }| {
+        let needs_field = may_need_owned(expression.clone(), name);
+        match passing {
+            Passing::Copied(target) if needs_field && !matches!(**target, syn::Type::TraitObject(_)) => quote! {
+                let mut #spare = ::core::option::Option::None;
+                let #name = #krate::__private::Probe::<#target>::NEW.as_field(#name, &mut #spare);
+            },
+            Passing::CopiedIfSome(target) if needs_field => quote! {
+                let #name = &#krate::__private::Probe::<#target>::NEW.optional_as_field(#name);
+            },
+            Passing::Copied(_) | Passing::Lent if types::is_reference(ty) => quote!(let #name = &*#name;),
+            _ => quote!(let #name = &#name;),
+        }
+    });
+    quote!({ #(#bindings)* #expression })
+}
+
+/// Whether `tokens` use `name` in a way that might compile for a `&String` and not for a `&str`.
+fn may_need_owned(tokens: TokenStream, name: &Ident) -> bool {
+    let tokens: Vec<_> = tokens.into_iter().collect();
+    tokens.iter().enumerate().any(|(at, token)| match (token, &tokens[at + 1..]) {
+        (TokenTree::Group(group), _) => may_need_owned(group.stream(), name),
+        (TokenTree::Ident(word), after) if word.unraw() == name.unraw() => match after {
+            [TokenTree::Group(index), ..] => index.delimiter() != Delimiter::Bracket,
+            [TokenTree::Punct(dot), TokenTree::Ident(method), ..] if dot.as_char() == '.' => {
+                !BLIND_TO_OWNERSHIP.iter().any(|blind| method == blind)
+            }
+            _ => true,
+        },
+        _ => false,
+    })
+}

@@ -1,0 +1,12 @@
+//! What generated code asks about types, since a macro sees only how they are spelt.
+#![allow(missing_debug_implementations, missing_docs, reason = "only generated code uses these")]
+
+mod copying;
+mod hazard;
+mod holder;
+mod probe;
+mod show;
+mod weight;
+
+pub use self::copying::{CannotCopy, Kept};
+pub use self::probe::Probe;
