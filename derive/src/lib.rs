@@ -50,7 +50,8 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
     reified::derive(&syn::parse_macro_input!(input)).into()
 }
 
-/// Makes a lazy wrapper for the methods of an `impl` block.
+/// Makes a lazy wrapper for the methods of an `impl` block: of one state, or of
+/// [a type of object](#objects).
 ///
 /// ```
 /// use lazy_effects::{Inspect, Resource, lazify};
@@ -97,7 +98,7 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// implements `Inspect`. Dropping it makes the pending calls.
 ///
 /// A method that returns `()` or `Result<(), E>` is delayed, and one that returns a value is
-/// strict. Borrowed arguments are copied. If any method returns a `Result`, then any call might
+/// strict. If any method returns a `Result`, then any call might
 /// meet an earlier one's error, so all the wrapper's methods return
 /// `Result<T, lazy_effects::Error<E>>`. If none does, they keep their return types.
 ///
@@ -119,6 +120,57 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// | `merge = path`, `commute = path`, `split = path`, `crate = path` | As for the derive. |
 /// | `op = Name`, `output = Name` | Other names for the enums. |
 /// | `check` | Derives what the checker needs: `Clone` for operations, and `Debug` and `PartialEq` for results. |
+///
+/// # Arguments
+///
+/// A delayed call holds a copy of each `&T` and `Option<&T>`, and its buffers count against the
+/// limit on bytes. A call that runs at once gets the caller's own borrows. It runs at once if an
+/// argument is a `&mut`, cannot be copied, holds a raw pointer, or shares something with interior
+/// mutability. The manual's page on wrapping lists the cases that cannot be seen, for which you
+/// write `strict`.
+///
+/// # Objects
+///
+/// With `objects`, the wrapper is a handle to one value of the type, and there are no footprints to
+/// write.
+///
+/// ```
+/// use lazy_effects::{lazify, object::Objects};
+///
+/// pub struct Int(u128);
+///
+/// #[lazify(pub LazyInt, objects)]
+/// impl Int {
+///     pub fn new(value: u128) -> Self {
+///         Self(value)
+///     }
+///
+///     pub fn times(&self, other: &Self) -> Self {
+///         Self(self.0 * other.0)
+///     }
+///
+///     pub fn get(&self) -> u128 {
+///         self.0
+///     }
+/// }
+///
+/// let objects = Objects::new();
+/// let six = LazyInt::new(&objects, 6);
+/// let square = six.times(&six);
+/// assert_eq!((six.get(), objects.stats().pending), (6, 1));
+/// assert_eq!(square.get(), 36);
+/// ```
+///
+/// A function that makes an object, or only changes some, is delayed. Any other runs at once. One
+/// that is given no object takes the `&Objects` first. The handle also has `from_inner` and
+/// `into_inner`, and reaches its `Object` through `From`, `AsRef` and `AsMut`. Methods take only
+/// `strict` and `skip`.
+///
+/// | After the handle's name | Meaning |
+/// |---|---|
+/// | `objects(Other = LazyOther, …)` | Other types in the signatures that have handles. |
+/// | `parallel` | The handles belong to an `Objects<Parallel>`. |
+/// | `crate = path` | As for the derive. |
 #[proc_macro_attribute]
 pub fn lazify(options: TokenStream, block: TokenStream) -> TokenStream {
     lazify::expand(options.into(), block.into()).into()

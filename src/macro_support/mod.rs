@@ -6,7 +6,9 @@ mod hazard;
 mod holder;
 mod probe;
 mod show;
+mod slot;
 mod weight;
 
 pub use self::copying::{CannotCopy, Kept};
 pub use self::probe::Probe;
+pub use self::slot::{Handle, Slot, failure_of, or_panic};

@@ -47,6 +47,28 @@ mod hostile {
             self.0
         }
     }
+
+    #[derive(::core::fmt::Debug)]
+    pub struct Word(pub usize);
+
+    #[renamed::lazify(pub LazyWord, objects, crate = renamed)]
+    impl Word {
+        pub fn of(objects: &str, result: ::core::option::Option<&[u8]>) -> Self {
+            Self(objects.len() + result.map_or(0, <[u8]>::len))
+        }
+
+        pub fn join(self, other: &mut Self, probe: &Self) -> ::std::io::Result<Self> {
+            other.0 = other.0.checked_add(probe.0).ok_or(::std::io::ErrorKind::Other)?;
+            ::core::result::Result::Ok(Self(self.0 + other.0))
+        }
+    }
+}
+
+#[test]
+fn so_do_objects() {
+    let objects = lazy_effects::object::Objects::new();
+    let [a, mut b, c] = ["a", "bb", "ccc"].map(|text| hostile::LazyWord::of(&objects, text, None));
+    assert_eq!(a.join(&mut b, &c).unwrap().into_inner().0, 6);
 }
 
 #[test]

@@ -3,6 +3,7 @@
 
 mod arguments;
 mod hygiene;
+mod objects;
 mod purity;
 mod reified;
 mod signatures;

@@ -1,5 +1,5 @@
 //! What pending calls hold counts against the limit on bytes.
-#![allow(clippy::needless_pass_by_value, clippy::ptr_arg, clippy::unused_self)]
+#![allow(clippy::boxed_local, clippy::needless_pass_by_value, clippy::ptr_arg, clippy::unused_self)]
 
 use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::path::PathBuf;

@@ -5,6 +5,7 @@ mod conditions;
 mod hazards;
 mod instructions;
 mod method;
+mod objects;
 mod options;
 mod parameter;
 mod signature;
@@ -66,6 +67,9 @@ fn parse_options(options: TokenStream, block: &ItemImpl) -> Result<Options> {
 }
 
 fn generate(options: Options, block: &ItemImpl) -> Result<TokenStream> {
+    if options.objects.is_some() {
+        return objects::generate(options, block);
+    }
     let library = Library::parse(options, block)?;
     Ok([instructions::generate(&library), wrapper::generate(&library)].into_iter().collect())
 }

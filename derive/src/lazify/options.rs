@@ -19,6 +19,9 @@ pub struct Options {
     /// To be passed on to the derive.
     pub hooks: Vec<Meta>,
     pub krate: Path,
+    /// With `objects`: the library's other types, each with its handle.
+    pub objects: Option<Vec<(Type, Type)>>,
+    pub is_parallel: bool,
 }
 
 impl Options {
@@ -42,31 +45,46 @@ impl Options {
         }
         let (mut op, mut output, mut error, mut check) = (None, None, None, None);
         let (mut hooks, mut checked_hooks) = (Vec::new(), Hooks::default());
+        let (mut objects, mut parallel, mut for_a_state) = (None, None, None);
         while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
             // A type is not always an expression, so it cannot be read as a `Meta`.
             if input.peek2(Token![=])
                 && input.fork().parse::<Ident>().is_ok_and(|word| word == "error")
             {
                 let (word, _): (Ident, Token![=]) = (input.parse()?, input.parse()?);
+                for_a_state.get_or_insert(Path::from(word.clone()));
                 set_once(&mut error, input.parse()?, &Meta::Path(word.into()))?;
                 continue;
             }
             let item: Meta = input.parse()?;
+            if !["objects", "parallel", "crate"].contains(&&*name_of(&item)) {
+                for_a_state.get_or_insert(item.path().clone());
+            }
             let name = |item| path_value(item, "Name")?.require_ident().cloned();
             match (name_of(&item).as_str(), &item) {
                 ("op", _) => set_once(&mut op, name(&item)?, &item)?,
                 ("output", _) => set_once(&mut output, name(&item)?, &item)?,
                 ("check", Meta::Path(_)) => set_once(&mut check, (), &item)?,
+                ("objects", _) => set_once(&mut objects, parse_others(&item)?, &item)?,
+                ("parallel", Meta::Path(word)) => set_once(&mut parallel, word.clone(), &item)?,
                 _ if Hooks::claims(&item) => {
                     checked_hooks.add(&item)?;
                     hooks.push(item);
                 }
                 _ => {
                     let message = "unknown option: write `error = Type`, `merge = path`, `commute = path`, `split = path`, \
-                                   `op = Name`, `output = Name`, `crate = path` or `check`";
+                                   `op = Name`, `output = Name`, `crate = path`, `check`, `objects` or `parallel`";
                     return Err(Error::new_spanned(item, message));
                 }
             }
+        }
+        if let (Some(word), Some(_)) = (for_a_state, &objects) {
+            let message = "this is for a wrapper of one state: remove it, or `objects`";
+            return Err(Error::new_spanned(word, message));
+        }
+        if let (Some(word), None) = (&parallel, &objects) {
+            let message = "`parallel` goes with `objects`: for one state, implement `Share` and call `par_flush` on `runtime_mut()`";
+            return Err(Error::new_spanned(word, message));
         }
         let stem = super::types::last_segment(state).map_or(&wrapper, |segment| &segment.ident);
         let op = op.unwrap_or_else(|| format_ident!("{stem}Op", span = wrapper.span()));
@@ -80,6 +98,30 @@ impl Options {
             hooks,
             krate: checked_hooks.krate(),
             wrapper,
+            objects,
+            is_parallel: parallel.is_some(),
         })
+    }
+}
+
+fn parse_others(item: &Meta) -> Result<Vec<(Type, Type)>> {
+    let pair = |input: ParseStream<'_>| {
+        let (value, _, handle): (_, Token![=], _) =
+            (input.parse()?, input.parse()?, input.parse()?);
+        Ok((value, handle))
+    };
+    let pairs = |input: ParseStream<'_>| input.parse_terminated(pair, Token![,]);
+    match item {
+        Meta::Path(_) => Ok(Vec::new()),
+        _ => item
+            .require_list()
+            .and_then(|list| list.parse_args_with(pairs))
+            .map(Vec::from_iter)
+            .map_err(|_| {
+                Error::new_spanned(
+                    item,
+                    "write `objects`, or `objects(Other = LazyOther)` to name other types' handles",
+                )
+            }),
     }
 }

@@ -5,7 +5,7 @@ use quote::{ToTokens, quote};
 use syn::{Generics, Ident, Meta, Pat, PatType, Path, Result, Type};
 
 use super::signature::refuse;
-use super::types::{self, replace_self};
+use super::types;
 use crate::annotation::{self, local};
 
 pub struct Parameter {
@@ -37,7 +37,7 @@ impl Parameter {
                 "an operation's field needs a name: write `name: Type`, and take it apart in the body",
             );
         };
-        let ty: Type = syn::parse2(replace_self(typed.ty.to_token_stream(), state))?;
+        let ty = types::spelt_out(&typed.ty, state)?;
         if types::has_impl_trait(&ty) {
             return refuse(
                 &typed.ty,

@@ -3,7 +3,7 @@
 use quote::ToTokens;
 use syn::{Attribute, Error, FnArg, ImplItemFn, PatType, Result, ReturnType, Signature, Type};
 
-use super::types::{self, replace_self};
+use super::types;
 
 pub struct ResultType {
     pub written: Type,
@@ -58,7 +58,7 @@ pub fn parse_output(
             "a result must outlive the call: return an owned, named type, or mark the method `#[reified(skip)]`",
         );
     }
-    let ty: Type = syn::parse2(replace_self(written.to_token_stream(), state))?;
+    let ty = types::spelt_out(written, state)?;
     let (value, result) = match types::is_named(&ty, "Result") {
         true => {
             let arguments = types::type_arguments(&ty);

@@ -195,6 +195,17 @@ pub fn replace_self(tokens: TokenStream, state: &Type) -> TokenStream {
     replaced
 }
 
+pub fn spelt_out(ty: &Type, state: &Type) -> syn::Result<Type> {
+    syn::parse2(replace_self(ty.to_token_stream(), state))
+}
+
+pub fn returned(output: &syn::ReturnType, state: &Type) -> syn::Result<Type> {
+    match output {
+        syn::ReturnType::Default => Ok(syn::parse_quote!(())),
+        syn::ReturnType::Type(_, ty) => spelt_out(ty, state),
+    }
+}
+
 pub fn find_self_value(tokens: TokenStream) -> Option<TokenTree> {
     tokens.into_iter().find_map(|token| match &token {
         TokenTree::Group(group) => find_self_value(group.stream()),

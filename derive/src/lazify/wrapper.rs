@@ -52,6 +52,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
             unused_parens,
             unused_variables,
             clippy::blocks_in_conditions,
+            clippy::no_effect_underscore_binding,
             clippy::range_plus_one,
             clippy::ref_option,
             clippy::ptr_arg,
