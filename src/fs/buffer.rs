@@ -17,6 +17,10 @@ const MERGES_BEFORE_INLET: u8 = 16;
 /// The most lines that may use one inlet. Each append looks through them.
 const MAX_LINES: usize = 16;
 
+/// Releasing a lock waits for the stores before it, and among many files the end of a buffer is
+/// seldom in the cache. So short appends gather beside the lock, and pay for that wait together.
+const GATHERED: usize = 256;
+
 type Line = &'static Location<'static>;
 
 #[derive(Clone, Default)]
@@ -34,9 +38,11 @@ pub(super) enum Buffer {
 /// Adds to a [`Buffer`] for as long as that exists.
 pub(super) struct Inlet(Arc<Mutex<Shared>>);
 
-#[derive(Default)]
 struct Shared {
     contents: Contents,
+    /// Its first `gathered` bytes follow the contents, which have the capacity for them.
+    tail: [u8; GATHERED],
+    gathered: usize,
     full_at: usize,
     lines: SmallVec<[Line; 2]>,
 }
@@ -50,7 +56,7 @@ impl Buffer {
     pub fn look<T>(&self, look: impl FnOnce(&Contents) -> T) -> T {
         match self {
             Self::Own { contents, .. } => look(contents),
-            Self::Shared(inlet) => look(&inlet.shared().contents),
+            Self::Shared(inlet) => look(inlet.shared().contents()),
         }
     }
 
@@ -58,7 +64,7 @@ impl Buffer {
     pub fn change(&mut self, change: impl FnOnce(&mut Contents)) {
         match self {
             Self::Own { contents, .. } => change(contents),
-            Self::Shared(inlet) => change(&mut inlet.shared().contents),
+            Self::Shared(inlet) => change(inlet.shared().contents()),
         }
     }
 
@@ -66,7 +72,11 @@ impl Buffer {
     pub fn take(&mut self) -> Contents {
         match self {
             Self::Own { contents, .. } => mem::take(contents),
-            Self::Shared(inlet) => mem::take(&mut *inlet.shared()).contents,
+            Self::Shared(inlet) => {
+                let shared = &mut *inlet.shared();
+                shared.lines.clear();
+                mem::take(shared.contents())
+            }
         }
     }
 
@@ -78,7 +88,8 @@ impl Buffer {
                 None
             }
             Self::Own { contents, .. } => {
-                let shared = Shared { contents: mem::take(contents), full_at, ..Shared::default() };
+                let (contents, lines) = (mem::take(contents), SmallVec::new());
+                let shared = Shared { contents, tail: [0; GATHERED], gathered: 0, full_at, lines };
                 *self = Self::Shared(Inlet(Arc::new(Mutex::new(shared))));
                 self.admit(line, full_at)
             }
@@ -111,12 +122,18 @@ impl Inlet {
     #[inline]
     pub fn append(&self, bytes: &[u8], line: Line) -> bool {
         let shared = &mut *self.shared();
-        let len = shared.contents.bytes.len() + bytes.len();
+        let len = shared.contents.bytes.len() + shared.gathered + bytes.len();
         let fits = len <= shared.contents.bytes.capacity() && len < shared.full_at;
         if !fits || !shared.admits(line) {
             return false;
         }
-        shared.contents.bytes.extend_from_slice(bytes);
+        match shared.tail.get_mut(shared.gathered..shared.gathered + bytes.len()) {
+            Some(room) => {
+                room.copy_from_slice(bytes);
+                shared.gathered += bytes.len();
+            }
+            None => shared.contents().bytes.extend_from_slice(bytes),
+        }
         shared.contents.unseen_calls += 1;
         true
     }
@@ -128,6 +145,11 @@ impl Inlet {
 }
 
 impl Shared {
+    fn contents(&mut self) -> &mut Contents {
+        self.contents.bytes.extend_from_slice(&self.tail[..mem::take(&mut self.gathered)]);
+        &mut self.contents
+    }
+
     #[inline]
     fn admits(&self, line: Line) -> bool {
         self.lines.iter().any(|&known| ptr::eq(known, line))

@@ -13,7 +13,7 @@ use super::options::Options;
 use crate::inspect::{Monitor, Profile, Stats};
 use crate::{Cause, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 
-/// The most pending operations. Each may keep a file in the ledger: some 150 MB in all.
+/// The most pending operations. Each may keep a file in the ledger: some 200 MB in all.
 const MAX_PENDING: usize = 1 << 18;
 
 /// Files whose writes are buffered, merged, and made only when something needs them. See the
