@@ -1,0 +1,133 @@
+//! One range of one resource, and how it is used.
+
+use std::fmt;
+use std::ops::Range;
+
+/// Something that operations touch: an array, a file, a table, a plane of an image.
+///
+/// A resource is a row of cells numbered by `usize`. What a cell stands for is up to the
+/// instruction set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Resource(u32);
+
+impl Resource {
+    /// The resource with this number. Small numbers are the quickest to look up.
+    #[must_use]
+    pub const fn new(id: u32) -> Self {
+        Self(id)
+    }
+
+    /// The number that this resource was made from.
+    #[must_use]
+    pub const fn id(self) -> u32 {
+        self.0
+    }
+}
+
+impl fmt::Display for Resource {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "resource {}", self.0)
+    }
+}
+
+/// How an [`Access`] uses its cells.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AccessKind {
+    /// Looks at the cells and leaves them as they are.
+    Read,
+    /// May look at the cells and may change them.
+    Write,
+    /// Replaces every one of the cells without looking at them.
+    Overwrite,
+}
+
+impl AccessKind {
+    /// Whether the cells may change.
+    #[inline]
+    #[must_use]
+    pub fn is_write(self) -> bool {
+        self != Self::Read
+    }
+}
+
+impl fmt::Display for AccessKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Read => "reads",
+            Self::Write => "writes",
+            Self::Overwrite => "overwrites",
+        })
+    }
+}
+
+/// One non-empty range of one resource, and how it is used.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Access {
+    // Inclusive, so that cell `usize::MAX` can be named.
+    pub(crate) first: usize,
+    pub(crate) last: usize,
+    pub(crate) resource: Resource,
+    pub(crate) kind: AccessKind,
+}
+
+impl Access {
+    /// The resource that is touched.
+    #[inline]
+    #[must_use]
+    pub fn resource(&self) -> Resource {
+        self.resource
+    }
+
+    /// How the cells are used.
+    #[inline]
+    #[must_use]
+    pub fn kind(&self) -> AccessKind {
+        self.kind
+    }
+
+    /// The cells that are touched. An open range ends at `usize::MAX`.
+    #[inline]
+    #[must_use]
+    pub fn range(&self) -> Range<usize> {
+        self.first..self.last.saturating_add(1)
+    }
+
+    #[inline]
+    pub(crate) fn is_whole(&self) -> bool {
+        self.first == 0 && self.last == usize::MAX
+    }
+
+    #[inline]
+    pub(crate) fn overlaps(&self, other: &Self) -> bool {
+        self.resource == other.resource && self.first <= other.last && other.first <= self.last
+    }
+
+    #[inline]
+    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
+        self.overlaps(other) && (self.kind.is_write() || other.kind.is_write())
+    }
+
+    /// Like `Display`, under another name for the resource.
+    pub(crate) fn describe(&self, resource: impl fmt::Display) -> String {
+        let Self { kind, first, last, .. } = *self;
+        match (first, last) {
+            (0, usize::MAX) => format!("{kind} {resource}"),
+            (_, usize::MAX) => format!("{kind} {resource}[{first}..]"),
+            _ if first == last => format!("{kind} {resource}[{first}]"),
+            _ => format!("{kind} {resource}[{first}..{}]", last + 1),
+        }
+    }
+}
+
+impl fmt::Display for Access {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.describe(self.resource))
+    }
+}
+
+impl fmt::Debug for Access {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
