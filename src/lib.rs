@@ -107,12 +107,12 @@ pub use lazy_effects_derive::{Reified, lazify};
 pub use crate::calls::Calls;
 pub use crate::error::{Cause, Error, Failure, FinishError};
 pub use crate::eval::{Context, Eval};
-pub use crate::footprint::{Access, AccessKind, Footprint, Resource};
+pub use crate::footprint::{Access, AccessKind, Footprint, Resource, split_range, split_rect};
 pub use crate::inspect::Inspect;
 #[cfg(feature = "derive")]
 pub use crate::later::Later;
 pub use crate::mode::Mode;
-pub use crate::reified::{Merge, Reified, split_range};
+pub use crate::reified::{Merge, Reified};
 pub use crate::runtime::{Delayed, Evict, LazyRuntime, Limits};
 
 /// For generated code only. It may change in any release.

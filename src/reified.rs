@@ -1,7 +1,5 @@
 //! The rules of an instruction set.
 
-use std::ops::Range;
-
 use crate::footprint::{Footprint, Resource};
 
 /// The answer of [`Reified::merge`].
@@ -59,7 +57,8 @@ pub trait Reified: Sized {
     ///
     /// Unlike [`Context::submit`](crate::Context::submit), this happens *before* the operation's
     /// own dependencies run, so a narrow read stays narrow all the way down a pipeline. Each
-    /// part is asked in turn, so parts must shrink. [`split_range`] does the arithmetic.
+    /// part is asked in turn, so parts must shrink. [`split_range`](crate::split_range) and
+    /// [`split_rect`](crate::split_rect) do the arithmetic.
     fn split(&self, demand: &Footprint) -> Vec<Self> {
         let _ = demand;
         Vec::new()
@@ -80,33 +79,5 @@ pub trait Reified: Sized {
     fn resource_name(&self, resource: Resource) -> Option<String> {
         let _ = resource;
         None
-    }
-}
-
-/// Cuts `range` into the part that `demand` needs and the parts before and after it, for an
-/// operation with footprint `effect` whose cells are numbered as `range` is.
-///
-/// Returns nothing when there is no cut to make.
-///
-/// ```
-/// use lazy_effects::{Footprint, Resource, split_range};
-///
-/// const ROWS: Resource = Resource::new(0);
-/// let effect = Footprint::none().writes(ROWS, 0..100);
-/// let demand = Footprint::none().reads(ROWS, 40..50);
-/// assert_eq!(split_range(0..100, &effect, &demand), [0..40, 40..50, 50..100]);
-/// ```
-#[must_use]
-pub fn split_range(
-    range: Range<usize>,
-    effect: &Footprint,
-    demand: &Footprint,
-) -> Vec<Range<usize>> {
-    match demand.span_of(range.clone(), |access| effect.conflicts_with_access(access)) {
-        Some(wanted) if wanted != range => {
-            let parts = [range.start..wanted.start, wanted.clone(), wanted.end..range.end];
-            parts.into_iter().filter(|part| !part.is_empty()).collect()
-        }
-        _ => Vec::new(),
     }
 }

@@ -3,9 +3,9 @@
 /// The accesses that any one decision may look at.
 pub(super) const FREE_STEPS: usize = 64;
 
-/// What each new entry adds to the savings that pay for longer decisions. Together these keep
+/// What each access of a new entry adds to the savings that pay for longer decisions. Together these keep
 /// the total cost linear, yet let a wide write be found dead under thousands of narrow ones.
-const CREDIT_PER_ENTRY: usize = 8;
+const CREDIT_PER_ACCESS: usize = 8;
 
 #[derive(Default)]
 pub(super) struct DeadWork {
@@ -18,8 +18,8 @@ pub(super) struct DeadWork {
 
 impl DeadWork {
     #[inline(always)]
-    pub fn earn_credit(&mut self) {
-        self.credit = self.credit.saturating_add(CREDIT_PER_ENTRY);
+    pub fn earn_credit(&mut self, accesses: usize) {
+        self.credit = self.credit.saturating_add(CREDIT_PER_ACCESS * accesses);
     }
 
     /// Gives `decide` the steps that can be afforded, and keeps what it leaves.

@@ -122,7 +122,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         let mut task = Task::new(Slot::Pending(op), issued_at);
         self.annexes.set_bytes(&mut task, bytes);
         (self.pending, self.bytes) = (self.pending + 1, self.bytes + bytes as u128);
-        self.dead_work.earn_credit();
+        self.dead_work.earn_credit(effect.accesses().len());
         // A branch, and not a choice of footprints, lets the compiler see the shape of `effect`.
         match self.rules.footprints {
             true => self.trace.insert(place, task, effect),

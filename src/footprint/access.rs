@@ -5,8 +5,8 @@ use std::ops::Range;
 
 /// Something that operations touch: an array, a file, a table, a plane of an image.
 ///
-/// A resource is a row of cells numbered by `usize`. What a cell stands for is up to the
-/// instruction set.
+/// A resource is a line of cells numbered by `usize`. What a cell stands for is up to the
+/// instruction set. Where it uses rectangles, each cell is a row with columns of its own.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Resource(u32);
 
@@ -61,7 +61,7 @@ impl fmt::Display for AccessKind {
     }
 }
 
-/// One non-empty range of one resource, and how it is used.
+/// One non-empty range of one resource, and how it is used. For a rectangle, this gives its rows.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Access {
     // Inclusive, so that cell `usize::MAX` can be named.
@@ -101,28 +101,6 @@ impl Access {
     #[inline]
     pub(crate) fn overlaps(&self, other: &Self) -> bool {
         self.resource == other.resource && self.first <= other.last && other.first <= self.last
-    }
-
-    #[inline]
-    pub(crate) fn conflicts_with(&self, other: &Self) -> bool {
-        self.overlaps(other) && (self.kind.is_write() || other.kind.is_write())
-    }
-
-    /// Like `Display`, under another name for the resource.
-    pub(crate) fn describe(&self, resource: impl fmt::Display) -> String {
-        let Self { kind, first, last, .. } = *self;
-        match (first, last) {
-            (0, usize::MAX) => format!("{kind} {resource}"),
-            (_, usize::MAX) => format!("{kind} {resource}[{first}..]"),
-            _ if first == last => format!("{kind} {resource}[{first}]"),
-            _ => format!("{kind} {resource}[{first}..{}]", last + 1),
-        }
-    }
-}
-
-impl fmt::Display for Access {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.describe(self.resource))
     }
 }
 

@@ -1,7 +1,14 @@
 //! What an operation touches.
 
 mod access;
+mod area;
+mod demand;
+mod lookup;
+mod region;
 mod set;
 
 pub use self::access::{Access, AccessKind, Resource};
+pub(crate) use self::area::Area;
+pub use self::demand::{split_range, split_rect};
+pub(crate) use self::region::Region;
 pub use self::set::Footprint;

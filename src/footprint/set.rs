@@ -1,20 +1,40 @@
 //! Everything that an operation touches, and when two operations conflict.
 
 use std::fmt;
-use std::ops::{Bound, Range, RangeBounds};
+use std::hash::{Hash, Hasher};
+use std::ops::ControlFlow::{self, Break, Continue};
+use std::ops::RangeBounds;
 
 use smallvec::SmallVec;
 
 use super::access::{Access, AccessKind, Resource};
+use super::area::{Area, Columns, ends};
+use super::lookup::{self, Lookup};
+use super::region::Region;
 
 /// Enough for "combine two inputs into one output". Each more makes every footprint 24 bytes
 /// dearer to build and move.
 const INLINE_ACCESSES: usize = 3;
 
+/// Up to this many accesses, a scan is as quick as a search.
+const NARROW_ACCESSES: usize = 16;
+
+/// No true access is empty, so this one can stand for everything and cost no space.
+const EVERYTHING: Access =
+    Access { first: 1, last: 0, resource: Resource::new(0), kind: AccessKind::Write };
+
+/// What only a footprint with rectangles, or with many accesses, has.
+#[derive(Default)]
+struct Extension {
+    /// Those of each access; or none, if all are of whole rows.
+    columns: SmallVec<[Columns; INLINE_ACCESSES]>,
+    lookup: Lookup,
+}
+
 /// Everything that an operation may touch.
 ///
 /// Two footprints conflict when they share a cell and at least one of them writes it. Empty
-/// ranges touch nothing. Up to three accesses need no allocation.
+/// ranges touch nothing. Up to three plain ranges need no allocation.
 ///
 /// ```
 /// use lazy_effects::{Footprint, Resource};
@@ -25,24 +45,23 @@ const INLINE_ACCESSES: usize = 3;
 /// assert!(!copy.conflicts_with(&Footprint::none().reads(CELLS, ..4)));
 /// assert!(copy.conflicts_with(&Footprint::none().reads(CELLS, 7..)));
 /// ```
-#[derive(Clone, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Footprint {
     accesses: SmallVec<[Access; INLINE_ACCESSES]>,
-    everything: bool,
+    extension: Option<Box<Extension>>,
 }
 
 impl Footprint {
     /// Touches nothing, and so conflicts with nothing.
     #[inline]
     pub const fn none() -> Self {
-        Self { accesses: SmallVec::new_const(), everything: false }
+        Self { accesses: SmallVec::new_const(), extension: None }
     }
 
     /// May read and write every resource. Always true, and never lazy for long.
     #[inline]
     pub const fn everything() -> Self {
-        Self { accesses: SmallVec::new_const(), everything: true }
+        Self { accesses: SmallVec::from_const([EVERYTHING; INLINE_ACCESSES]), extension: None }
     }
 
     /// Adds cells that are read and left as they are.
@@ -64,6 +83,50 @@ impl Footprint {
         self.with(AccessKind::Overwrite, resource, &range)
     }
 
+    /// Adds a rectangle that is read and left as it is. A plain range of the same resource stands
+    /// for whole rows.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const PIXELS: Resource = Resource::new(0);
+    /// let tile = Footprint::none().reads_rect(PIXELS, 0..256, 0..256);
+    ///
+    /// assert!(!tile.conflicts_with(&Footprint::none().writes_rect(PIXELS, .., 256..)));
+    /// assert!(tile.conflicts_with(&Footprint::none().writes(PIXELS, 255..)));
+    /// ```
+    #[inline]
+    pub fn reads_rect(
+        self,
+        resource: Resource,
+        rows: impl RangeBounds<usize>,
+        columns: impl RangeBounds<usize>,
+    ) -> Self {
+        self.with_areas(Area::new(AccessKind::Read, resource, &rows, &columns))
+    }
+
+    /// Adds a rectangle that may be read and changed.
+    #[inline]
+    pub fn writes_rect(
+        self,
+        resource: Resource,
+        rows: impl RangeBounds<usize>,
+        columns: impl RangeBounds<usize>,
+    ) -> Self {
+        self.with_areas(Area::new(AccessKind::Write, resource, &rows, &columns))
+    }
+
+    /// Adds a rectangle whose cells are all replaced without being read.
+    #[inline]
+    pub fn overwrites_rect(
+        self,
+        resource: Resource,
+        rows: impl RangeBounds<usize>,
+        columns: impl RangeBounds<usize>,
+    ) -> Self {
+        self.with_areas(Area::new(AccessKind::Overwrite, resource, &rows, &columns))
+    }
+
     #[inline(always)]
     fn with(
         mut self,
@@ -71,91 +134,121 @@ impl Footprint {
         resource: Resource,
         range: &impl RangeBounds<usize>,
     ) -> Self {
-        let first = match range.start_bound() {
-            Bound::Included(&first) => Some(first),
-            Bound::Excluded(before) => before.checked_add(1),
-            Bound::Unbounded => Some(0),
-        };
-        let last = match range.end_bound() {
-            Bound::Included(&last) => Some(last),
-            Bound::Excluded(end) => end.checked_sub(1),
-            Bound::Unbounded => Some(usize::MAX),
-        };
-        let (first, last) = first.zip(last).unwrap_or((1, 0));
+        let (first, last) = ends(range);
         let (access, count) = (Access { first, last, resource, kind }, usize::from(first <= last));
         if self.is_none() {
             // Built in one piece, the usual footprint is written straight to where it is wanted.
             // Pushing and then moving it stalls the processor on every operation.
-            return Self {
-                accesses: SmallVec::from_buf_and_len([access; INLINE_ACCESSES], count),
-                everything: false,
-            };
+            let accesses = SmallVec::from_buf_and_len([access; INLINE_ACCESSES], count);
+            return Self { accesses, extension: None };
         }
-        if count > 0 && !self.everything {
-            self.accesses.push(access);
+        if count > 0 {
+            self.push(access.into());
         }
         self
     }
 
-    pub(crate) fn from_accesses(accesses: impl IntoIterator<Item = Access>) -> Self {
-        Self { accesses: accesses.into_iter().collect(), everything: false }
+    #[inline]
+    pub(crate) fn with_areas(mut self, areas: impl IntoIterator<Item = Area>) -> Self {
+        areas.into_iter().for_each(|area| self.push(area));
+        self
+    }
+
+    #[inline(always)]
+    fn push(&mut self, area: Area) {
+        if self.is_everything() {
+            return;
+        }
+        if self.extension.is_some()
+            || !area.is_whole_rows()
+            || self.accesses.len() >= NARROW_ACCESSES
+        {
+            self.extend(area.columns);
+        }
+        self.accesses.push(area.rows);
+    }
+
+    fn extend(&mut self, next: Columns) {
+        let Extension { columns, lookup } = &mut **self.extension.get_or_insert_default();
+        *lookup = Lookup::default();
+        if next != Columns::ALL || !columns.is_empty() {
+            columns.resize(self.accesses.len(), Columns::ALL);
+            columns.push(next);
+        }
     }
 
     /// Whether this is [`Footprint::everything`].
-    #[inline]
+    #[inline(always)]
     #[must_use]
     pub fn is_everything(&self) -> bool {
-        self.everything
+        self.accesses.first().is_some_and(|access| access.first > access.last)
     }
 
     /// The accesses, in the order they were added. [`Footprint::everything`] lists none.
-    #[inline]
+    #[inline(always)]
     #[must_use]
     pub fn accesses(&self) -> &[Access] {
-        &self.accesses
+        if self.is_everything() { &[] } else { &self.accesses }
     }
 
-    /// Whether the order of two operations with these footprints can matter.
+    /// The one access, if there is just one and it is of whole rows.
+    #[inline(always)]
+    pub(crate) fn only_range(&self) -> Option<&Access> {
+        if let ([only], None) = (&self.accesses[..], &self.extension) { Some(only) } else { None }
+    }
+
+    #[inline(always)]
+    fn columns(&self) -> &[Columns] {
+        self.extension.as_ref().map_or(&[], |extension| &extension.columns)
+    }
+
+    #[inline]
+    pub(crate) fn areas(&self) -> impl DoubleEndedIterator<Item = Area> {
+        let columns = self.columns();
+        let area =
+            |(at, &rows)| Area { rows, columns: columns.get(at).copied().unwrap_or(Columns::ALL) };
+        self.accesses().iter().enumerate().map(area)
+    }
+
+    /// Whether the order of two operations with these footprints can matter. It takes
+    /// O(n log n) for n accesses.
     #[inline]
     #[must_use]
     pub fn conflicts_with(&self, other: &Self) -> bool {
-        if self.everything || other.everything {
+        if self.is_everything() || other.is_everything() {
             return !self.is_none() && !other.is_none();
         }
-        self.accesses.iter().any(|access| other.conflicts_with_access(access))
-    }
-
-    /// The smallest part of `range` that holds every cell of `resource` that this footprint
-    /// touches there, or `None` if it touches none. An operation uses this on
-    /// [`Context::demand`](crate::Context::demand) to find the part of its work that is wanted.
-    #[must_use]
-    pub fn span_within(&self, resource: Resource, range: Range<usize>) -> Option<Range<usize>> {
-        if self.everything {
-            return Some(range).filter(|range| !range.is_empty());
-        }
-        self.span_of(range, |access| access.resource == resource)
-    }
-
-    /// The smallest part of `range` that holds what the chosen accesses touch there.
-    pub(crate) fn span_of(
-        &self,
-        range: Range<usize>,
-        chosen: impl Fn(&Access) -> bool,
-    ) -> Option<Range<usize>> {
-        (self.accesses.iter().filter(|access| chosen(access)))
-            .map(|access| access.first.max(range.start)..access.range().end.min(range.end))
-            .filter(|part| !part.is_empty())
-            .reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+        let (few, many) =
+            if self.accesses.len() <= other.accesses.len() { (self, other) } else { (other, self) };
+        few.areas().any(|area| many.conflicts_with_area(&area))
     }
 
     #[inline]
     pub(crate) fn is_none(&self) -> bool {
-        !self.everything && self.accesses.is_empty()
+        self.accesses.is_empty()
     }
 
     #[inline]
-    pub(crate) fn conflicts_with_access(&self, other: &Access) -> bool {
-        self.everything || self.accesses.iter().any(|access| access.conflicts_with(other))
+    pub(crate) fn conflicts_with_area(&self, other: &Area) -> bool {
+        let stop_at_conflict =
+            |own: Area| if own.is_write() || other.is_write() { Break(()) } else { Continue(()) };
+        self.is_everything() || self.visit_overlapping(other, stop_at_conflict).is_break()
+    }
+
+    /// Visits the areas that overlap `wanted`, in any order.
+    #[inline]
+    pub(crate) fn visit_overlapping<B>(
+        &self,
+        wanted: &Area,
+        mut found: impl FnMut(Area) -> ControlFlow<B>,
+    ) -> ControlFlow<B> {
+        if self.accesses.len() > NARROW_ACCESSES
+            && let Some(extension) = &self.extension
+            && let Some(tree) = extension.lookup.tree(self.areas())
+        {
+            return lookup::visit(tree, wanted, &mut found);
+        }
+        self.areas().filter(|own| own.overlaps(wanted)).try_for_each(found)
     }
 
     #[inline]
@@ -165,46 +258,69 @@ impl Footprint {
 
     /// The cells that an operation with this footprint may leave half done when it fails.
     pub(crate) fn damage(&self) -> Self {
-        let written = self.accesses.iter().filter(|access| access.kind.is_write());
-        let accesses = written.map(|&access| Access { kind: AccessKind::Write, ..access });
-        Self { accesses: accesses.collect(), everything: self.everything }
+        let written =
+            self.areas().filter(Area::is_write).map(|area| area.with_kind(AccessKind::Write));
+        if self.is_everything() { Self::everything() } else { Self::none().with_areas(written) }
     }
 
     /// Whether an operation with this footprint may contain one with footprint `inner`.
     pub(crate) fn covers(&self, inner: &Self) -> bool {
-        self.everything
-            || (!inner.everything && inner.accesses.iter().all(|access| self.allows(access)))
+        self.is_everything()
+            || (!inner.is_everything() && inner.areas().all(|area| self.allows(&area)))
     }
 
-    fn allows(&self, wanted: &Access) -> bool {
-        let mut next = wanted.first;
-        loop {
-            let reach = (self.accesses.iter())
-                .filter(|own| own.resource == wanted.resource)
-                .filter(|own| own.kind.is_write() || !wanted.kind.is_write())
-                .filter(|own| (own.first..=own.last).contains(&next))
-                .map(|own| own.last)
-                .max();
-            match reach {
-                None => return false,
-                Some(last) if last >= wanted.last => return true,
-                Some(last) => next = last + 1,
-            }
+    fn allows(&self, wanted: &Area) -> bool {
+        let mut left = None;
+        let stop_when_covered = |own: Area| {
+            let is_covered = (own.is_write() || !wanted.is_write())
+                && (own.contains(wanted) || {
+                    let left = left.get_or_insert_with(|| Region::new(wanted));
+                    left.remove(&own) && left.is_empty()
+                });
+            if is_covered { Break(()) } else { Continue(()) }
+        };
+        self.visit_overlapping(wanted, stop_when_covered).is_break()
+    }
+}
+
+impl Clone for Footprint {
+    #[inline]
+    fn clone(&self) -> Self {
+        let extension =
+            |_| Box::new(Extension { columns: self.columns().into(), lookup: Lookup::default() });
+        Self {
+            accesses: SmallVec::from_slice(&self.accesses),
+            extension: self.extension.as_ref().map(extension),
         }
+    }
+}
+
+impl PartialEq for Footprint {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.accesses, self.columns()) == (&other.accesses, other.columns())
+    }
+}
+
+impl Eq for Footprint {}
+
+impl Hash for Footprint {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (&self.accesses, self.columns()).hash(state);
     }
 }
 
 impl fmt::Display for Footprint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Some((first, rest)) = self.accesses.split_first() else {
-            return f.write_str(if self.everything {
-                "touches everything"
-            } else {
+        let mut areas = self.areas();
+        let Some(first) = areas.next() else {
+            return f.write_str(if self.is_none() {
                 "touches nothing"
+            } else {
+                "touches everything"
             });
         };
         write!(f, "{first}")?;
-        rest.iter().try_for_each(|access| write!(f, ", {access}"))
+        areas.try_for_each(|area| write!(f, ", {area}"))
     }
 }
 

@@ -7,7 +7,7 @@ use super::text::{abbreviate, printable};
 use crate::calls::Line;
 use crate::error::Error;
 use crate::eval::{AgendaOf, Eval};
-use crate::footprint::{Access, Footprint};
+use crate::footprint::{Area, Footprint};
 use crate::runtime::{LazyRuntime, blocks};
 use crate::trace::{Key, Trace};
 
@@ -153,8 +153,7 @@ impl<Op: Eval> View<'_, Op> {
                     && blocks(self.agenda, key, *op)
                 {
                     reach[at] |= (1 << later) | reach[later];
-                    let conflict =
-                        self.describe(footprint, |access| own.conflicts_with_access(access));
+                    let conflict = self.describe(footprint, |area| own.conflicts_with_area(area));
                     waiters.push(((later < self.keys.len()).then_some(later), conflict));
                 }
             }
@@ -176,7 +175,7 @@ impl<Op: Eval> View<'_, Op> {
     }
 
     /// The chosen accesses of a footprint, with resources under the names that operations give.
-    fn describe(&self, footprint: &Footprint, chosen: impl Fn(&Access) -> bool) -> String {
+    fn describe(&self, footprint: &Footprint, chosen: impl Fn(&Area) -> bool) -> String {
         const MAX_ACCESSES: usize = 8;
         if footprint.accesses().is_empty() {
             return footprint.to_string();
@@ -184,14 +183,13 @@ impl<Op: Eval> View<'_, Op> {
         let ops = || {
             self.keys.iter().filter_map(|&key| self.op(key)).chain(self.read.and_then(|(_, op)| op))
         };
-        let mut accesses =
-            footprint.accesses().iter().filter(|access| chosen(access)).map(|access| {
-                let touches = |op: &&Op| {
-                    op.effect().accesses().iter().any(|own| own.resource == access.resource)
-                };
-                let name = ops().filter(touches).find_map(|op| op.resource_name(access.resource));
-                name.map_or_else(|| access.to_string(), |name| access.describe(printable(&name)))
-            });
+        let mut accesses = footprint.areas().filter(chosen).map(|area| {
+            let resource = area.rows.resource;
+            let touches =
+                |op: &&Op| op.effect().accesses().iter().any(|own| own.resource == resource);
+            let name = ops().filter(touches).find_map(|op| op.resource_name(resource));
+            name.map_or_else(|| area.to_string(), |name| area.describe(printable(&name)))
+        });
         let text = accesses.by_ref().take(MAX_ACCESSES).collect::<Vec<_>>().join(", ");
         if accesses.next().is_some() { text + ", …" } else { text }
     }

@@ -7,8 +7,8 @@ pub(crate) type Id = u32;
 
 pub(crate) const NIL: Id = Id::MAX;
 
-/// Ids stay below this, which leaves their top bit free to serve as a tag.
-pub(super) const ID_LIMIT: Id = 1 << 31;
+/// Ids stay below this, which leaves their top two bits free to serve as a tag.
+pub(super) const ID_LIMIT: Id = 1 << 30;
 
 pub(crate) struct Arena<T> {
     nodes: Vec<T>,
@@ -29,7 +29,7 @@ impl<T> Arena<T> {
             return id;
         }
         let id = self.nodes.len();
-        assert!(id < ID_LIMIT as usize - 1, "a trace holds fewer than 2^31 accesses");
+        assert!(id < ID_LIMIT as usize - 1, "a trace holds fewer than 2^30 accesses");
         self.nodes.push(node);
         id as Id
     }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use super::index::Filed;
 use super::list::{Key, Trace};
 use super::search::{Age, Flow, GO_ON, Hit, Search, Stop};
-use crate::footprint::Footprint;
+use crate::footprint::{Area, Footprint};
 
 /// The fruitless steps that a search for a merge partner may take. More would find partners
 /// under wide ranges in crowded traces, and make each submission there dearer.
@@ -20,7 +20,7 @@ impl<T> Trace<T> {
             return !footprint.is_none();
         }
         filed != Filed::NOTHING
-            && self.index.accesses(filed).any(|own| footprint.conflicts_with_access(&own))
+            && self.index.areas(filed).any(|own| footprint.conflicts_with_area(&own))
     }
 
     #[inline]
@@ -38,10 +38,7 @@ impl<T> Trace<T> {
         mut search: Search,
         mut visit: impl FnMut(&mut Search, Hit) -> Flow,
     ) -> Flow {
-        footprint
-            .accesses()
-            .iter()
-            .try_for_each(|access| self.index.search(access, &mut search, &mut visit))
+        footprint.areas().try_for_each(|area| self.index.search(&area, &mut search, &mut visit))
     }
 
     /// Fills `found` with every conflicting entry older than `place`, newest first. Stops at one
@@ -114,7 +111,7 @@ impl<T> Trace<T> {
     /// The newest conflicting entry older than `place`, by a bounded search.
     #[inline(always)]
     pub fn nearest_conflict(&self, footprint: &Footprint, place: Option<Key>) -> Nearest {
-        if let [access] = footprint.accesses()
+        if let Some(access) = footprint.only_range()
             && let own = place.map(|key| self.entry(key).filed)
             && let Some(newest) = self.index.newest_in_queue(access, own)
         {
@@ -130,8 +127,8 @@ impl<T> Trace<T> {
         if self.index.is_everything(filed) {
             return is_newest(Footprint::everything());
         }
-        let mut writes = self.index.accesses(filed).filter(|access| access.kind.is_write());
-        writes.all(|write| is_newest(Footprint::from_accesses([write])))
+        let mut writes = self.index.areas(filed).filter(Area::is_write);
+        writes.all(|write| is_newest(Footprint::none().with_areas([write])))
     }
 
     #[inline(never)]

@@ -2,24 +2,28 @@
 //!
 //! Any access can be filed in an interval tree. The commonest ones, to a single cell or a whole
 //! resource, join a queue instead when they are its oldest or newest, which takes constant time.
-//! Readers and writers are filed apart, so that a read never looks at other reads.
+//! Rectangles go in grids. Readers and writers are filed apart, so that a read never looks at other reads.
 
 use std::iter;
 use std::ops::{ControlFlow, Range};
 
 use super::arena::{Arena, ID_LIMIT, Id, NIL};
+use super::grid::Grids;
 use super::intervals::Intervals;
 use super::queue::{EVERYTHING, Node, Queues, WHOLE};
 use super::radix::{Forest, Map};
 use super::search::{Age, Flow, GO_ON, Hit, Search};
-use crate::footprint::{Access, AccessKind, Footprint, Resource};
+use crate::footprint::{Access, AccessKind, Area, Footprint, Resource};
 
 /// Cells from here on get no queue. Such numbers tend to be hashes, and a radix tree would
 /// spend several nodes on each.
 const QUEUED_CELLS: usize = 1 << 25;
 
-/// Marks the id of a node in an interval tree, as opposed to one in a queue.
+/// The top bits of a node's id, which say where it is.
+const TAG: Id = !(ID_LIMIT - 1);
+const IN_QUEUE: Id = 0;
 const IN_TREE: Id = ID_LIMIT;
+const IN_GRID: Id = ID_LIMIT << 1;
 
 /// The accesses of one entry, chained through their nodes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,7 +35,7 @@ impl Filed {
     /// The first access's node if it is in a queue, or else `NIL`.
     #[inline]
     pub fn queue_node(self) -> Id {
-        if self.0 & IN_TREE == 0 { self.0 } else { NIL }
+        if self.0 & TAG == IN_QUEUE { self.0 } else { NIL }
     }
 }
 
@@ -64,6 +68,8 @@ impl Shelf {
     }
 }
 
+const HAS_GRIDS: &str = "there are grids while there is a rectangle";
+
 const READERS: usize = 0;
 const WRITERS: usize = 1;
 
@@ -76,6 +82,8 @@ pub(super) struct Index {
     forest: Forest,
     queues: Queues,
     intervals: Intervals,
+    /// Made for the first rectangle, and dropped with the last.
+    grids: Option<Box<Grids>>,
 }
 
 impl Default for Index {
@@ -88,6 +96,7 @@ impl Default for Index {
             forest: Forest::default(),
             queues: Queues::default(),
             intervals: Intervals::default(),
+            grids: None,
         }
     }
 }
@@ -95,7 +104,9 @@ impl Default for Index {
 impl Index {
     #[cfg(test)]
     pub fn len(&self) -> usize {
-        self.queues.nodes.len() + self.intervals.nodes.len()
+        self.queues.nodes.len()
+            + self.intervals.nodes.len()
+            + self.grids.as_ref().map_or(0, |grids| grids.nodes.len())
     }
 
     pub fn clear(&mut self) {
@@ -104,6 +115,7 @@ impl Index {
         self.forest.nodes.clear();
         self.queues.nodes.clear();
         self.intervals.nodes.clear();
+        self.grids = None;
     }
 
     /// `NIL` if nothing touches the resource.
@@ -117,9 +129,11 @@ impl Index {
 
     #[inline(always)]
     pub fn insert(&mut self, entry: Id, age: Age, footprint: &Footprint) -> Filed {
-        match *footprint.accesses() {
-            [access] => Filed(self.insert_access(Hit { entry, age, access }, NIL)),
-            _ => self.insert_chain(entry, age, footprint),
+        match footprint.only_range() {
+            Some(&access) => {
+                Filed(self.insert_access(Hit { entry, age, area: access.into() }, NIL))
+            }
+            None => self.insert_chain(entry, age, footprint),
         }
     }
 
@@ -129,8 +143,11 @@ impl Index {
             return Filed(self.insert_everything(entry, age));
         }
         let mut chain = NIL;
-        for &access in footprint.accesses().iter().rev() {
-            chain = self.insert_access(Hit { entry, age, access }, chain);
+        for hit in footprint.areas().rev().map(|area| Hit { entry, age, area }) {
+            chain = match hit.area.is_whole_rows() {
+                true => self.insert_access(hit, chain),
+                false => self.grids.get_or_insert_default().insert(hit, chain) | IN_GRID,
+            };
         }
         Filed(chain)
     }
@@ -144,7 +161,7 @@ impl Index {
             resource: Resource::new(0),
             kind: AccessKind::Write,
         };
-        let node = || Node::new(Hit { entry, age, access }, EVERYTHING, NIL);
+        let node = || Node::new(Hit { entry, age, area: access.into() }, EVERYTHING, NIL);
         if let Some(id) = self.queues.insert(&mut self.everything, node()) {
             return id;
         }
@@ -158,7 +175,7 @@ impl Index {
 
     #[inline(always)]
     fn insert_access(&mut self, hit: Hit, sibling: Id) -> Id {
-        let access = hit.access;
+        let access = hit.area.rows;
         let mut shelves = self.shelves_of(access.resource);
         if shelves == NIL {
             shelves = self.shelves.insert([Shelf::EMPTY; 2]);
@@ -185,11 +202,16 @@ impl Index {
         }
         let mut id = filed.0;
         while id != NIL {
-            let (access, sibling) = self.node(id);
+            let (Area { rows: access, .. }, sibling) = self.node(id);
+            if id & TAG == IN_GRID {
+                self.remove_rectangle(id & !TAG);
+                id = sibling;
+                continue;
+            }
             let shelves = self.shelves_of(access.resource);
             let shelf = &mut self.shelves[shelves][usize::from(access.kind.is_write())];
-            if id & IN_TREE != 0 {
-                self.intervals.remove(&mut shelf.tree, id & !IN_TREE);
+            if id & TAG == IN_TREE {
+                self.intervals.remove(&mut shelf.tree, id & !TAG);
             } else if access.is_whole() {
                 self.queues.remove(&mut shelf.whole, id);
             } else if self.queues.is_alone(id) {
@@ -207,70 +229,89 @@ impl Index {
         }
     }
 
+    #[inline(never)]
+    fn remove_rectangle(&mut self, id: Id) {
+        self.grids.as_mut().expect(HAS_GRIDS).remove(id);
+        self.grids.take_if(|grids| grids.is_empty());
+    }
+
     /// Gives an entry a new age. Once all are renumbered, their order must be as it was.
     pub fn renumber(&mut self, filed: Filed, age: Age) {
         let mut id = filed.0;
         while id != NIL {
-            if id & IN_TREE == 0 {
-                self.queues.nodes[id].age = age;
-            } else {
-                self.intervals.nodes[id & !IN_TREE].age = age;
-            }
+            *match id & TAG {
+                IN_QUEUE => &mut self.queues.nodes[id].age,
+                IN_TREE => &mut self.intervals.nodes[id & !TAG].age,
+                _ => &mut self.grids.as_mut().expect(HAS_GRIDS).nodes[id & !TAG].age,
+            } = age;
             id = self.node(id).1;
         }
     }
 
-    #[inline]
-    fn node(&self, id: Id) -> (Access, Id) {
-        if id & IN_TREE == 0 {
+    #[inline(always)]
+    fn node(&self, id: Id) -> (Area, Id) {
+        if id & TAG == IN_QUEUE {
             let node = &self.queues.nodes[id];
-            (node.access(), node.sibling)
+            (node.access().into(), node.sibling)
+        } else if id & TAG == IN_TREE {
+            let node = &self.intervals.nodes[id & !TAG];
+            (node.access.into(), node.sibling)
         } else {
-            let node = &self.intervals.nodes[id & !IN_TREE];
-            (node.access, node.sibling)
+            let node = &self.grids.as_ref().expect(HAS_GRIDS).nodes[id & !TAG];
+            (node.area, node.sibling)
         }
+    }
+
+    /// Whether the shelves alone cannot say what conflicts with an access.
+    #[inline(always)]
+    fn is_irregular(&self) -> bool {
+        self.everything != NIL || self.grids.is_some()
     }
 
     #[inline]
     pub fn is_everything(&self, filed: Filed) -> bool {
         self.everything != NIL
-            && filed.0 & IN_TREE == 0
+            && filed.0 & TAG == IN_QUEUE
             && self.queues.nodes[filed.0].place() == EVERYTHING
     }
 
     #[inline(always)]
     pub fn is_filed_as(&self, filed: Filed, footprint: &Footprint) -> bool {
-        match footprint.accesses() {
+        match footprint.only_range() {
             _ if self.is_everything(filed) => footprint.is_everything(),
-            [only] if filed.queue_node() != NIL => {
+            Some(only) if filed.queue_node() != NIL => {
                 let node = &self.queues.nodes[filed.0];
                 node.sibling == NIL && node.access() == *only
             }
-            all => !footprint.is_everything() && self.accesses(filed).eq(all.iter().copied()),
+            _ => !footprint.is_everything() && self.areas(filed).eq(footprint.areas()),
         }
     }
 
     /// Meaningless for an entry that touches everything.
     #[inline]
-    pub fn accesses(&self, filed: Filed) -> impl Iterator<Item = Access> {
+    pub fn areas(&self, filed: Filed) -> impl Iterator<Item = Area> {
         let mut id = filed.0;
         iter::from_fn(move || {
-            let (access, sibling) = (id != NIL).then(|| self.node(id))?;
+            let (area, sibling) = (id != NIL).then(|| self.node(id))?;
             id = sibling;
-            Some(access)
+            Some(area)
         })
     }
 
-    /// Visits the wanted accesses that conflict with `access`, among them a stand-in for each
+    /// Visits the wanted accesses that conflict with `area`, among them a stand-in for each
     /// entry that touches everything.
     #[inline]
     pub fn search(
         &self,
-        access: &Access,
+        area: &Area,
         search: &mut Search,
         visit: &mut impl FnMut(&mut Search, Hit) -> Flow,
     ) -> Flow {
         self.queues.search(self.everything, search, visit)?;
+        if let Some(grids) = &self.grids {
+            grids.search(area, search, visit)?;
+        }
+        let access = &area.rows;
         let shelves = self.shelves_of(access.resource);
         if shelves == NIL {
             return GO_ON;
@@ -301,8 +342,8 @@ impl Index {
     #[inline(always)]
     pub fn newest_in_queue(&self, access: &Access, own: Option<Filed>) -> Option<Option<Id>> {
         let (shelves, nodes) = (self.shelves_of(access.resource), &self.queues.nodes);
-        if self.everything != NIL || shelves == NIL {
-            return (self.everything == NIL).then_some(None);
+        if self.is_irregular() || shelves == NIL {
+            return (!self.is_irregular()).then_some(None);
         }
         let [readers, writers] = &self.shelves[shelves];
         let queue = writers.only_queue(access, &self.forest)?;
@@ -325,7 +366,7 @@ impl Index {
     /// and shows that the next one does nothing to it but overwrite it.
     #[inline]
     pub fn next_overwrite(&self, filed: Filed) -> Option<Id> {
-        if self.everything != NIL || filed.queue_node() == NIL {
+        if self.is_irregular() || filed.queue_node() == NIL {
             return None;
         }
         let own = &self.queues.nodes[filed.0];
@@ -354,6 +395,10 @@ impl Index {
             return cell..cell;
         }
         let after = after.into_iter().chain(nearest((key, u32::MAX), false)).min();
-        before.map_or(0, |last| last + 1)..after.unwrap_or(usize::MAX)
+        let rows = before.map_or(0, |last| last + 1)..after.unwrap_or(usize::MAX);
+        match &self.grids {
+            Some(grids) => grids.unwritten_around(resource, cell, rows),
+            None => rows,
+        }
     }
 }

@@ -29,7 +29,7 @@ pub(super) struct Intervals {
 
 impl Intervals {
     pub fn insert(&mut self, root: &mut Id, hit: Hit, sibling: Id) -> Id {
-        let Hit { entry, age, access } = hit;
+        let (Hit { entry, age, .. }, access) = (hit, hit.area.rows);
         let priority = self.draw_priority();
         let (children, furthest) = ([NIL; 2], access.last);
         let id = self.nodes.insert(Node {
@@ -156,7 +156,7 @@ impl Intervals {
         }
         self.search(sooner, access, search, visit)?;
         if node.access.overlaps(access) && search.wants(node.age) {
-            visit(search, Hit { entry: node.entry, age: node.age, access: node.access })?;
+            visit(search, Hit { entry: node.entry, age: node.age, area: node.access.into() })?;
         } else {
             search.miss()?;
         }

@@ -146,7 +146,7 @@ impl<T> Trace<T> {
 
     #[inline(always)]
     fn next_place(&self) -> Id {
-        assert!(self.entries.len() < ID_LIMIT as usize, "a trace holds at most 2^31 entries");
+        assert!(self.entries.len() < ID_LIMIT as usize, "a trace holds at most 2^30 entries");
         self.entries.len() as Id
     }
 
@@ -237,7 +237,7 @@ impl<T> Trace<T> {
         if self.index.is_everything(filed) {
             Footprint::everything()
         } else {
-            Footprint::from_accesses(self.index.accesses(filed))
+            Footprint::none().with_areas(self.index.areas(filed))
         }
     }
 

@@ -1,19 +1,19 @@
 //! Decides whether anything can still see an entry's writes.
 
-use std::collections::BTreeMap;
+use std::ops::ControlFlow::Continue;
 
 use smallvec::SmallVec;
 
 use super::arena::NIL;
 use super::list::{Key, Trace};
 use super::search::{Age, GO_ON, Search};
-use crate::footprint::{Access, AccessKind, Footprint};
+use crate::footprint::{AccessKind, Area, Footprint, Region};
 
 /// The entries whose overwrites hide another. One may be there more than once.
 pub(crate) type Hiders = SmallVec<[Key; 2]>;
 
 /// A later access, with its age and its entry if it has one.
-type Later = (Age, Access, Option<Key>);
+type Later = (Age, Area, Option<Key>);
 
 impl<T> Trace<T> {
     /// Whether the entry writes, and newer entries overwrite all that it writes before reading
@@ -39,8 +39,7 @@ impl<T> Trace<T> {
         if self.index.is_everything(entry.filed) || incoming.is_everything() {
             return false;
         }
-        let mut writes =
-            self.index.accesses(entry.filed).filter(|access| access.kind.is_write()).peekable();
+        let mut writes = self.index.areas(entry.filed).filter(Area::is_write).peekable();
         writes.peek().is_some()
             && writes.all(|write| {
                 let mut later = SmallVec::<[Later; 4]>::new();
@@ -55,48 +54,39 @@ impl<T> Trace<T> {
                     search.miss()?;
                     let hider = self.key(hit.entry);
                     if !gone(hider) {
-                        later.push((hit.age, hit.access, Some(hider)));
+                        later.push((hit.age, hit.area, Some(hider)));
                     }
                     GO_ON
                 });
                 *steps = search.patience;
-                let arriving = incoming.accesses().iter().filter(|access| access.overlaps(&write));
-                later.extend(arriving.map(|&access| (Age::MAX, access, None)));
+                let _ = incoming.visit_overlapping::<()>(&write, |area| {
+                    later.push((Age::MAX, area, None));
+                    Continue(())
+                });
                 flow.is_continue() && is_hidden(&write, &mut later, hiders)
             })
     }
 }
 
 /// Whether the first of `later` to touch each cell of `write` is an overwrite.
-fn is_hidden(write: &Access, later: &mut [Later], hiders: &mut Hiders) -> bool {
+fn is_hidden(write: &Area, later: &mut [Later], hiders: &mut Hiders) -> bool {
+    let overwrites = |area: &Area| area.rows.kind == AccessKind::Overwrite;
     // An entry that both reads and overwrites a cell reads it first.
-    later.sort_unstable_by_key(|(age, access, _)| (*age, access.kind == AccessKind::Overwrite));
+    later.sort_unstable_by_key(|(age, area, _)| (*age, overwrites(area)));
     match later.first() {
-        Some((_, next, _)) if next.kind != AccessKind::Overwrite => return false,
-        Some((_, next, entry)) if next.first <= write.first && write.last <= next.last => {
+        Some((_, next, entry)) if overwrites(next) && next.contains(write) => {
             hiders.extend(*entry);
             return true;
         }
-        Some(_) => {}
-        None => return false,
+        Some((_, next, _)) if overwrites(next) => {}
+        _ => return false,
     }
-    let mut visible = BTreeMap::from([(write.first, write.last)]);
-    for (_, access, entry) in later {
-        while let Some((&first, &last)) = visible.range(..=access.last).next_back()
-            && last >= access.first
-        {
-            if access.kind != AccessKind::Overwrite {
-                return false;
-            }
-            hiders.extend(*entry);
-            visible.remove(&first);
-            if first < access.first {
-                visible.insert(first, access.first - 1);
-            }
-            if last > access.last {
-                visible.insert(access.last + 1, last);
-            }
+    let mut visible = Region::new(write);
+    for (_, area, entry) in later.iter().filter(|(_, area, _)| visible.remove(area)) {
+        if !overwrites(area) {
+            return false;
         }
+        hiders.extend(*entry);
     }
     visible.is_empty()
 }

@@ -3,6 +3,7 @@
 
 mod arena;
 mod conflicts;
+mod grid;
 mod index;
 mod intervals;
 mod list;

@@ -3,7 +3,7 @@
 
 use super::arena::{Arena, Id, NIL};
 use super::search::{Age, Flow, GO_ON, Hit, Search};
-use crate::footprint::{Access, AccessKind, Resource};
+use crate::footprint::{Access, AccessKind, Area, Resource};
 
 /// The place of an access to a whole resource.
 pub(super) const WHOLE: u32 = (1 << 30) - 1;
@@ -24,7 +24,11 @@ pub(super) struct Node {
 
 impl Node {
     #[inline(always)]
-    pub fn new(Hit { entry, age, access }: Hit, place: u32, sibling: Id) -> Self {
+    pub fn new(
+        Hit { entry, age, area: Area { rows: access, .. } }: Hit,
+        place: u32,
+        sibling: Id,
+    ) -> Self {
         let (place_and_kind, resource) = (place << 2 | access.kind as u32, access.resource);
         Self { age, entry, place_and_kind, resource, sibling, older: NIL, newer: NIL }
     }
@@ -126,7 +130,10 @@ impl Queues {
         loop {
             let node = &self.nodes[id];
             if search.wants(node.age) {
-                visit(search, Hit { entry: node.entry, age: node.age, access: node.access() })?;
+                visit(
+                    search,
+                    Hit { entry: node.entry, age: node.age, area: node.access().into() },
+                )?;
             } else {
                 search.miss()?;
                 let past_the_window = search.newest_first == (node.age <= search.newer_than);

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 
 use super::arena::Id;
-use crate::footprint::Access;
+use crate::footprint::Area;
 
 /// An entry's position as a number: smaller is older. Never `0` or `Age::MAX`.
 pub(crate) type Age = u64;
@@ -13,7 +13,7 @@ pub(crate) type Age = u64;
 pub(super) struct Hit {
     pub entry: Id,
     pub age: Age,
-    pub access: Access,
+    pub area: Area,
 }
 
 /// Which entries a search wants. The visitor may narrow it as it goes.

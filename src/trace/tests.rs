@@ -4,12 +4,12 @@ use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
 use super::{Hiders, Key, Nearest, Trace};
-use crate::footprint::{AccessKind, Footprint, Resource};
+use crate::footprint::{AccessKind, Area, Footprint, Resource};
 
 const CELLS: usize = 12;
 
 /// Each scale puts cells in another part of the index: one radix node, several levels, the tree.
-fn footprint(rng: &mut SmallRng, scale: usize) -> Footprint {
+fn footprint(rng: &mut SmallRng, scale: usize, has_rects: bool) -> Footprint {
     if rng.random_ratio(1, 30) {
         return Footprint::everything();
     }
@@ -21,33 +21,42 @@ fn footprint(rng: &mut SmallRng, scale: usize) -> Footprint {
             1..4 => first..=first + rng.random_range(0..4) * scale,
             _ => first..=first,
         };
+        let left = rng.random_range(0..CELLS) * scale;
+        let columns = match if has_rects { rng.random_range(0..8) } else { 0 } {
+            0 | 1 => 0..=usize::MAX,
+            2 => left..=usize::MAX,
+            _ => left..=left + rng.random_range(0..CELLS) * scale,
+        };
         match rng.random_range(0..3) {
-            0 => footprint.reads(resource, range),
-            1 => footprint.writes(resource, range),
-            _ => footprint.overwrites(resource, range),
+            0 => footprint.reads_rect(resource, range, columns),
+            1 => footprint.writes_rect(resource, range, columns),
+            _ => footprint.overwrites_rect(resource, range, columns),
         }
     })
 }
 
 fn is_overwritten(model: &[(Key, Footprint)], at: usize) -> bool {
-    let writes: Vec<_> =
-        model[at].1.accesses().iter().filter(|access| access.kind.is_write()).collect();
-    let hidden = |resource, cell| {
+    let is_hidden = |cell: Area| {
         let first_use = model[at + 1..].iter().find_map(|(_, later)| {
-            let uses = later
-                .accesses()
-                .iter()
-                .filter(|a| a.resource == resource && (a.first..=a.last).contains(&cell));
+            let uses = later.areas().filter(|area| area.overlaps(&cell));
             let overwrites =
-                uses.map(|access| access.kind == AccessKind::Overwrite).reduce(|a, b| a && b);
+                uses.map(|area| area.rows.kind == AccessKind::Overwrite).reduce(|a, b| a && b);
             if later.is_everything() { Some(false) } else { overwrites }
         });
         first_use == Some(true)
     };
+    let writes: Vec<_> = model[at].1.areas().filter(Area::is_write).collect();
     !writes.is_empty()
-        && writes
-            .iter()
-            .all(|w| (w.first..=w.last.min(2 * CELLS)).all(|cell| hidden(w.resource, cell)))
+        && writes.iter().all(|Area { rows, columns }| {
+            (rows.first..=rows.last.min(2 * CELLS)).all(|row| {
+                (columns.left..=columns.right.min(2 * CELLS)).all(|column| {
+                    is_hidden(
+                        Area::new(rows.kind, rows.resource, &(row..=row), &(column..=column))
+                            .unwrap(),
+                    )
+                })
+            })
+        })
 }
 
 #[test]
@@ -59,7 +68,7 @@ fn every_query_agrees_with_a_scan() {
         let mut model: Vec<(Key, Footprint)> = Vec::new();
         for _ in 0..300 {
             let at = rng.random_range(0..=model.len());
-            let new = footprint(rng, scale);
+            let new = footprint(rng, scale, seed % 2 == 1);
             match (rng.random_range(0..10), model.get(at).map(|entry| entry.0)) {
                 (0..3, Some(key)) => {
                     trace.remove(key);
@@ -80,7 +89,8 @@ fn every_query_agrees_with_a_scan() {
             assert!(trace.keys().map(|key| (key, trace.footprint(key))).eq(model.iter().cloned()));
 
             let at = rng.random_range(0..=model.len());
-            let (place, query) = (model.get(at).map(|entry| entry.0), footprint(rng, scale));
+            let (place, query) =
+                (model.get(at).map(|entry| entry.0), footprint(rng, scale, seed % 2 == 1));
             let conflicting =
                 model[..at].iter().rev().filter(|entry| entry.1.conflicts_with(&query));
             let expected: Vec<Key> = conflicting.map(|entry| entry.0).collect();

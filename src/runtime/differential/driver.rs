@@ -2,15 +2,16 @@
 
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe, Location};
+use std::sync::atomic::Ordering::Relaxed;
 
-use super::instructions::{Broken, Op, Output, State, bytes, footprint, touching};
+use super::instructions::{Broken, Op, Output, State, bytes, footprint, row_of, touching};
 use super::model::{LEN, Shape, first_row};
 use super::program::{Ending, How, MAX_OPERATIONS, Program, Step};
 use super::world::{CallSet, Diary, Hook, Injected, World};
 use crate::inspect::LazyGuard;
 use crate::{
     AccessKind, Calls, Cause, Delayed, Error, Eval, Failure, Footprint, Inspect, LazyRuntime,
-    Limits, Mode, Resource,
+    Limits, Mode,
 };
 
 /// Something that a program saw.
@@ -106,6 +107,7 @@ macro_rules! either {
 
 pub fn run(program: &Program, world: &'static World) -> Transcript {
     world.reset(&program.fuses);
+    world.is_square.store(program.is_square, Relaxed);
     let mut driver = Driver {
         rt: LazyRuntime::with_mode(State::new(first_row()), program.mode),
         world,
@@ -157,9 +159,11 @@ impl Driver {
                 }
             }
             Step::Peek(at) => {
-                let (half, start) = (LEN / 2, at - at % (LEN / 2));
-                let settled = self.rt.settled_around(Resource::new((at / half) as u32), at % half);
-                self.read(start + settled.start..start + settled.end.min(half));
+                let (resource, row) = row_of(at);
+                let settled = self.rt.settled_around(resource, row);
+                let is_settled =
+                    |&at: &usize| row_of(at).0 == resource && settled.contains(&row_of(at).1);
+                self.read((0..LEN).filter(is_settled));
             }
             Step::Flush => {
                 if self.attempt(|this| either!(this, flush or par_flush())).is_some() {
@@ -277,7 +281,7 @@ impl Driver {
         }));
     }
 
-    fn read(&mut self, cells: Range<usize>) {
+    fn read(&mut self, cells: impl Iterator<Item = usize>) {
         for at in cells {
             let value = self.rt.state_unforced().get(at);
             self.answer(Question::Cell { at, calls: self.lines.len() }, Some(value));

@@ -2,7 +2,8 @@
 
 use std::cell::Cell;
 use std::convert::identity;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
+use std::sync::atomic::Ordering::Relaxed;
 use std::{fmt, mem};
 
 use super::model::Shape::{self, *};
@@ -19,20 +20,37 @@ const RUBBLE: i64 = 0x0BAD_0BAD_0BAD;
 
 pub struct State([Cells<'static, i64>; 2]);
 
+fn is_square() -> bool {
+    World::get().is_square.load(Relaxed)
+}
+
+pub fn row_of(at: usize) -> (Resource, usize) {
+    (Resource::new((at / HALF) as u32), if is_square() { at % 2 } else { at % HALF })
+}
+
+/// Where a cell is in its half, which is stored row by row.
+fn element(at: usize) -> Range<usize> {
+    let element = if is_square() { at % 2 * 2 + at % HALF / 2 } else { at % HALF };
+    element..element + 1
+}
+
 impl State {
     pub fn new(row: [i64; LEN]) -> Self {
-        Self([0, 1].map(|half| {
-            Cells::new(Resource::new(half as u32), row[half * HALF..][..HALF].to_vec())
-        }))
+        let half = |id| {
+            Cells::new(Resource::new(id), vec![0; HALF]).with_cell_len(1 + usize::from(is_square()))
+        };
+        let mut state = Self([0, 1].map(half));
+        (0..LEN).for_each(|at| state.update([at], |_| row[at]));
+        state
     }
 
     pub fn get(&self, at: usize) -> i64 {
-        self.0[at / HALF].range(at % HALF..=at % HALF)[0]
+        self.0[at / HALF].range(element(at))[0]
     }
 
     fn update(&mut self, cells: impl IntoIterator<Item = usize>, change: impl Fn(i64) -> i64) {
         for at in cells {
-            let cell = &mut self.0[at / HALF].range_mut(at % HALF..=at % HALF)[0];
+            let cell = &mut self.0[at / HALF].range_mut(element(at))[0];
             *cell = change(*cell);
         }
     }
@@ -60,15 +78,24 @@ pub fn touching(footprint: Footprint, kind: AccessKind, range: Range<usize>) -> 
         let within = |cell: usize| cell.clamp(half * HALF, (half + 1) * HALF) - half * HALF;
         let (resource, first, end) =
             (Resource::new(half as u32), within(range.start), within(range.end));
-        let cells = match end - first {
-            0 => return footprint,
-            HALF => 0..=usize::MAX,
-            _ => first..=end - 1,
-        };
-        match kind {
-            AccessKind::Read => footprint.reads(resource, cells),
-            AccessKind::Write => footprint.writes(resource, cells),
-            AccessKind::Overwrite => footprint.overwrites(resource, cells),
+        let add =
+            |footprint: Footprint,
+             (rows, columns): (RangeInclusive<usize>, RangeInclusive<usize>)| match kind
+            {
+                AccessKind::Read => footprint.reads_rect(resource, rows, columns),
+                AccessKind::Write => footprint.writes_rect(resource, rows, columns),
+                AccessKind::Overwrite => footprint.overwrites_rect(resource, rows, columns),
+            };
+        // The second row and the second column of a square have no end.
+        let span = |first: usize, last: usize| first..=last * usize::MAX;
+        match end - first {
+            0 => footprint,
+            HALF => add(footprint, (span(0, 1), span(0, 1))),
+            _ if !is_square() => add(footprint, (first..=end - 1, span(0, 1))),
+            _ => (first / 2..=(end - 1) / 2).fold(footprint, |footprint, column| {
+                let rows = span(first.max(2 * column) % 2, (end - 1).min(2 * column + 1) % 2);
+                add(footprint, (rows, span(column, column)))
+            }),
         }
     })
 }

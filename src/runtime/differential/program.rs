@@ -71,6 +71,7 @@ pub struct Program {
     pub steps: Vec<(Step, bool)>,
     pub fuses: Vec<Fuse>,
     pub ending: Ending,
+    pub is_square: bool,
 }
 
 /// Each program draws on a few kinds of shape and of step, so that those meet often.
@@ -116,7 +117,7 @@ impl Program {
             operations -= usize::from(matches!(step, Step::Issue { .. }));
             steps.push((step, is_parallel && generator.rng.random()));
         }
-        Self { mode, steps, fuses, ending }
+        Self { mode, steps, fuses, ending, is_square: generator.rng.random_ratio(1, 3) }
     }
 
     /// The shapes of the calls that have one.
@@ -226,7 +227,7 @@ impl Generator {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{} mode, {:?}", self.mode, self.fuses)?;
+        writeln!(f, "{} mode, square: {}, {:?}", self.mode, self.is_square, self.fuses)?;
         for (step, is_parallel) in &self.steps {
             writeln!(f, "  {step:?}{}", if *is_parallel { " in parallel" } else { "" })?;
         }

@@ -118,6 +118,8 @@ pub struct World {
     /// A bit for each hook that has a fuse in this program, and that has ever fired.
     fused: AtomicU32,
     fired: AtomicU32,
+    /// Whether each resource is a square, whose cells are counted column by column.
+    pub is_square: AtomicBool,
     diary: Mutex<Diary>,
 }
 

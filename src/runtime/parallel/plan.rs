@@ -7,7 +7,7 @@ use std::collections::{HashSet, VecDeque};
 use std::iter;
 
 use crate::eval::Eval;
-use crate::footprint::{Access, Footprint};
+use crate::footprint::{Area, Footprint};
 use crate::runtime::force::Goal;
 use crate::runtime::scheduler::{Scheduler, blocks};
 use crate::trace::Key;
@@ -122,11 +122,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
 /// The first half of each bounded range that `effect` writes.
 fn first_half(effect: &Footprint) -> Footprint {
-    let bounded = effect
-        .accesses()
-        .iter()
-        .filter(|access| access.kind.is_write() && access.last < usize::MAX);
-    Footprint::from_accesses(
-        bounded.map(|access| Access { last: access.first.midpoint(access.last), ..*access }),
-    )
+    let bounded = effect.areas().filter(|area| area.is_write() && area.rows.last < usize::MAX);
+    Footprint::none().with_areas(bounded.map(|mut area: Area| {
+        area.rows.last = area.rows.first.midpoint(area.rows.last);
+        area
+    }))
 }

@@ -1,0 +1,85 @@
+//! Finding, among the many areas of a wide footprint, those that overlap another.
+
+use std::cmp::Ordering;
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
+use std::sync::atomic::AtomicU8;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::area::Area;
+
+/// Building a tree costs about this many scans. Most footprints are asked one question and dropped.
+const SCANS_BEFORE_BUILDING: u8 = 16;
+
+#[derive(Default)]
+pub(super) struct Lookup {
+    scans: AtomicU8,
+    tree: OnceLock<Box<[Node]>>,
+}
+
+/// A balanced tree in a slice: the middle node is the root, and each half a subtree.
+pub(super) struct Node {
+    area: Area,
+    /// Around the whole subtree.
+    hull: Area,
+}
+
+impl Lookup {
+    /// `None` for as long as scanning is cheaper.
+    pub fn tree(&self, areas: impl Iterator<Item = Area>) -> Option<&[Node]> {
+        if self.tree.get().is_none() && self.scans.fetch_add(1, Relaxed) < SCANS_BEFORE_BUILDING {
+            return None;
+        }
+        Some(self.tree.get_or_init(|| {
+            let mut nodes: Box<[Node]> = areas.map(|area| Node { area, hull: area }).collect();
+            nodes.sort_unstable_by(|a, b| z_order(&a.area, &b.area));
+            summarize(&mut nodes);
+            nodes
+        }))
+    }
+}
+
+/// By resource, and then by the corner's interleaved bits, which keeps neighbours together.
+fn z_order(a: &Area, b: &Area) -> Ordering {
+    let (rows, columns) = (a.rows.first ^ b.rows.first, a.columns.left ^ b.columns.left);
+    a.rows.resource.cmp(&b.rows.resource).then(
+        match rows.leading_zeros() <= columns.leading_zeros() {
+            true => a.rows.first.cmp(&b.rows.first),
+            false => a.columns.left.cmp(&b.columns.left),
+        },
+    )
+}
+
+fn summarize(nodes: &mut [Node]) -> Option<Area> {
+    let (before, rest) = nodes.split_at_mut(nodes.len() / 2);
+    let (root, after) = rest.split_first_mut()?;
+    let below = summarize(before).into_iter().chain(summarize(after));
+    root.hull = below.fold(root.area, |hull, other| hull.hull(&other));
+    Some(root.hull)
+}
+
+pub(super) fn visit<B>(
+    nodes: &[Node],
+    wanted: &Area,
+    found: &mut impl FnMut(Area) -> ControlFlow<B>,
+) -> ControlFlow<B> {
+    let (before, rest) = nodes.split_at(nodes.len() / 2);
+    let Some((Node { area, hull }, after)) = rest.split_first() else {
+        return ControlFlow::Continue(());
+    };
+    let mut anywhere = *wanted;
+    anywhere.rows.resource = hull.rows.resource;
+    if !hull.overlaps(&anywhere) {
+        return ControlFlow::Continue(());
+    }
+    if wanted.rows.resource <= area.rows.resource {
+        visit(before, wanted, found)?;
+    }
+    if area.overlaps(wanted) {
+        found(*area)?;
+    }
+    if wanted.rows.resource >= area.rows.resource {
+        visit(after, wanted, found)?;
+    }
+    ControlFlow::Continue(())
+}
