@@ -6,7 +6,7 @@ use super::dead::DeadWork;
 use super::failures::Failures;
 use super::mailbox::Mailbox;
 use super::riders::{Fate, Riders};
-use super::task::{Annexes, Described, Slot, Task};
+use super::task::{Annexes, Described, Slot, Task, is_wide};
 use crate::calls::Line;
 use crate::footprint::Footprint;
 use crate::mode::Rules;
@@ -99,6 +99,13 @@ impl<Op, T, E> Agenda<Op, T, E> {
         task.op().filter(|_| !mailbox.is_some_and(Mailbox::is_awaited))
     }
 
+    /// The entry's operation, unless it has failed or is [wide](is_wide).
+    #[inline(always)]
+    pub fn narrow_op(&self, key: Key) -> Option<&Op> {
+        let task = &self.trace[key];
+        task.op().filter(|_| !self.annexes.get(task).is_some_and(|annex| annex.is_wide))
+    }
+
     /// Whether the entry is the one that answers to this mailbox.
     pub fn answers_to(&self, key: Key, mailbox: &Mailbox<T, E>) -> bool {
         let own = self.trace.get(key).and_then(|task| self.annexes.get(task)?.mailbox.as_ref());
@@ -121,6 +128,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
     ) -> Key {
         let mut task = Task::new(Slot::Pending(op), issued_at);
         self.annexes.set_bytes(&mut task, bytes);
+        if is_wide(effect) {
+            self.annexes.get_or_make(&mut task).is_wide = true;
+        }
         (self.pending, self.bytes) = (self.pending + 1, self.bytes + bytes as u128);
         self.dead_work.earn_credit(effect.accesses().len());
         // A branch, and not a choice of footprints, lets the compiler see the shape of `effect`.
@@ -187,6 +197,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
     pub fn refile(&mut self, effect: &Footprint, bytes: usize) {
         let key = self.open.take().expect("an entry is open");
         let task = &mut self.trace[key];
+        if is_wide(effect) {
+            self.annexes.get_or_make(task).is_wide = true;
+        }
         let before = self.annexes.bytes(task);
         if bytes != before {
             self.bytes = self.bytes - before as u128 + bytes as u128;

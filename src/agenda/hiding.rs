@@ -45,18 +45,29 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// Moves to `doomed` those of `keys` that an operation with footprint `incoming` would make
-    /// dead, if it were the newest. Both lists are newest first.
-    pub fn doom(&mut self, keys: &mut Vec<Key>, incoming: &Footprint, doomed: &mut Vec<Key>) {
+    /// dead, if it were the newest. Both lists are newest first. Unless that operation `overtakes`
+    /// some, `keys` are all the entries that conflict with it.
+    pub fn doom(
+        &mut self,
+        keys: &mut Vec<Key>,
+        incoming: &Footprint,
+        overtakes: bool,
+        doomed: &mut Vec<Key>,
+    ) {
+        // While every newer one is doomed, nothing can lie between an entry and the overwrite.
+        let mut is_bare = !overtakes;
         keys.retain(|&key| {
-            if !self.rules.overwrites || self.unclaimed(key).is_none() {
-                return true;
-            }
-            let trace = &self.trace;
+            let (is_expendable, trace) =
+                (self.rules.overwrites && self.unclaimed(key).is_some(), &self.trace);
             let age = |key: &Key| Reverse(trace.age(*key));
             let is_doomed = |other| doomed.binary_search_by_key(&age(&other), age).is_ok();
-            let is_dead = self.dead_work.spend(|steps| {
+            let search = |steps: &mut usize| {
                 trace.is_overwritten(key, incoming, is_doomed, steps, &mut Hiders::new())
-            });
+            };
+            let is_dead = is_expendable
+                && ((is_bare && trace.is_overwritten_by(key, incoming))
+                    || self.dead_work.spend(search));
+            is_bare &= is_dead;
             doomed.extend(is_dead.then_some(key));
             !is_dead
         });

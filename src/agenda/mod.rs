@@ -17,4 +17,4 @@ mod task;
 
 pub(crate) use self::entries::{Agenda, Departure, Successors};
 pub(crate) use self::mailbox::Mailbox;
-pub(crate) use self::task::Described;
+pub(crate) use self::task::{Described, is_wide};

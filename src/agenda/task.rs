@@ -16,6 +16,15 @@ pub(crate) struct Described<Op> {
     pub is_strict: bool,
 }
 
+/// `commute` is not asked about an operation with more accesses than this. It could be asked once
+/// for each, and by default it builds the whole footprint each time.
+const MAX_COMMUTING_WIDTH: usize = 256;
+
+#[inline(always)]
+pub(crate) fn is_wide(effect: &Footprint) -> bool {
+    effect.accesses().len() > MAX_COMMUTING_WIDTH
+}
+
 pub(super) enum Slot<Op> {
     Pending(Op),
     /// The operation of this name is being evaluated, or offered to a merge.
@@ -49,11 +58,12 @@ impl<Op> Task<Op> {
 pub(super) struct Annex<T, E> {
     pub mailbox: Option<Mailbox<T, E>>,
     pub riders: Option<Box<Riders>>,
+    pub is_wide: bool,
     more_bytes: usize,
 }
 
 impl<T, E> Annex<T, E> {
-    const EMPTY: Self = Self { mailbox: None, riders: None, more_bytes: 0 };
+    const EMPTY: Self = Self { mailbox: None, riders: None, is_wide: false, more_bytes: 0 };
 }
 
 pub(super) struct Annexes<T, E>(Arena<Annex<T, E>>);

@@ -173,7 +173,7 @@ impl<Op: Eval> Context<'_, Op> {
     }
 
     /// The footprint of the read, or other operation, that is waiting for this one. `None` when
-    /// everything is being run, or this operation is wanted for its own sake.
+    /// everything is being run, unless in strips, or when this operation is wanted for its own sake.
     #[inline]
     #[must_use]
     pub fn demand(&self) -> Option<&Footprint> {

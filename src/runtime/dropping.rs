@@ -23,7 +23,7 @@ impl<Op: Eval> Drop for LazyRuntime<Op> {
         let (made_at, mut first_panic, mut fruitless) = (self.made_at, None, 0);
         while fruitless < FRUITLESS_TRIES {
             let before = self.current_stats();
-            let flush = || drop(self.serve(made_at, |scheduler| scheduler.flush()));
+            let flush = || drop(self.flush_for(made_at));
             let Err(payload) = panic::catch_unwind(AssertUnwindSafe(flush)) else { break };
             first_panic.get_or_insert(payload);
             fruitless = if self.current_stats() == before { fruitless + 1 } else { 0 };

@@ -9,7 +9,7 @@ use std::mem;
 
 use super::scheduler::{Scheduler, Stop, blocks};
 use super::stacks::{Stacks, Waiter};
-use crate::agenda::Successors;
+use crate::agenda::{Successors, is_wide};
 use crate::eval::Eval;
 use crate::footprint::Footprint;
 use crate::trace::Key;
@@ -17,8 +17,10 @@ use crate::trace::Key;
 /// What is to be made runnable.
 pub(super) struct Goal<'a, Op> {
     pub footprint: &'a Footprint,
-    /// Its entry, if it has one. Otherwise it is newer than all of them.
+    /// Its entry, if it has one.
     key: Option<Key>,
+    /// Otherwise it comes just before this entry, or after them all.
+    place: Option<Key>,
     /// Its operation, if it is one and has no entry.
     op: Option<&'a Op>,
     /// Whether the writes that it would hide can be left out of what it depends on.
@@ -28,7 +30,12 @@ pub(super) struct Goal<'a, Op> {
 impl<'a, Op> Goal<'a, Op> {
     /// A direct use of the state.
     pub fn access(footprint: &'a Footprint) -> Self {
-        Self { footprint, key: None, op: None, may_hide: false }
+        Self { footprint, key: None, place: None, op: None, may_hide: false }
+    }
+
+    /// A use of the state in the middle of the program.
+    pub fn access_before(place: Option<Key>, footprint: &'a Footprint) -> Self {
+        Self { place, ..Self::access(footprint) }
     }
 
     pub fn entry(key: Key, footprint: &'a Footprint) -> Self {
@@ -157,7 +164,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
         self.wait(goal.key, goal.footprint.clone(), goal, stacks)?;
         let mut doomed = Vec::new();
         if goal.may_hide {
-            self.agenda.doom(&mut stacks.blockers, goal.footprint, &mut doomed);
+            let overtakes = stacks.waiters[0].excused_in.is_some();
+            self.agenda.doom(&mut stacks.blockers, goal.footprint, overtakes, &mut doomed);
         }
         Ok(doomed)
     }
@@ -201,7 +209,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 return Ok(Some(waiter.excused_in.is_some()));
             };
             if let Some(successors) = successors {
-                self.push_successors(successors, goal, stacks);
+                let Stacks { waiters, blockers, generation, .. } = stacks;
+                let waiter = waiters.last_mut().expect("the goal stays until the end");
+                self.push_successors(successors, waiter, goal, blockers, generation);
             }
         }
     }
@@ -214,42 +224,65 @@ impl<Op: Eval> Scheduler<'_, Op> {
         goal: &Goal<'_, Op>,
         stacks: &mut Stacks,
     ) -> Result<(), Stop> {
+        let mut waiter = Waiter { key, effect, base: stacks.blockers.len(), excused_in: None };
         let is_obstacle = |older| {
             self.agenda.stuck_behind(older).is_some()
-                && self.is_blocker(older, key, goal)
+                && self.is_blocker(older, &waiter, goal)
                 && !self.is_unwanted(older)
         };
-        let footprint = self.call.rules.ordering(&effect);
+        let (footprint, place) = (self.call.rules.ordering(&waiter.effect), key.or(goal.place));
         let obstacle =
-            self.agenda.trace().older_conflicts(footprint, key, &mut stacks.found, is_obstacle);
-        let mut waiter = Waiter { key, effect, base: stacks.blockers.len(), excused_in: None };
+            self.agenda.trace().older_conflicts(footprint, place, &mut stacks.found, is_obstacle);
         if let Some(obstacle) = obstacle {
             stacks.waiters.push(waiter);
             return self.permit(obstacle).inspect_err(|&stop| self.strand(stacks, stop));
         }
-        for &(_, older) in &stacks.found {
-            if !self.is_blocker(older, key, goal) {
+        let mut is_covered = (key.is_some() || goal.may_hide) && waiter.effect.has_overwrite();
+        for at in 0..stacks.found.len() {
+            let older = stacks.found[at].1;
+            if !self.is_blocker(older, &waiter, goal) {
                 waiter.excused_in = Some(stacks.generation);
             } else if !self.drop_if_dead(older) {
-                stacks.blockers.push(older);
+                let may_cover =
+                    self.agenda.may_have_dead_work() && self.agenda.trace().has_overwrite(older);
+                // Newest first, so that each part under an overwrite is found dead and lays the next bare.
+                match is_covered.then(|| self.split_entry(older, &waiter.effect)).flatten() {
+                    Some(parts) => self.push_successors(
+                        parts,
+                        &mut waiter,
+                        goal,
+                        &mut stacks.blockers,
+                        &mut stacks.generation,
+                    ),
+                    None => stacks.blockers.push(older),
+                }
+                is_covered |= may_cover;
             }
         }
+        // What was split here was not excused.
+        waiter.excused_in = waiter.excused_in.map(|_| stacks.generation);
         stacks.waiters.push(waiter);
         Ok(())
     }
 
     /// Pushes those entries that a blocker left in its place which block its waiter too.
-    fn push_successors(&self, successors: Successors, goal: &Goal<'_, Op>, stacks: &mut Stacks) {
-        stacks.generation += 1;
-        let waiter = stacks.waiters.last_mut().expect("the goal stays until the end");
+    fn push_successors(
+        &self,
+        successors: Successors,
+        waiter: &mut Waiter,
+        goal: &Goal<'_, Op>,
+        blockers: &mut Vec<Key>,
+        generation: &mut u64,
+    ) {
+        *generation += 1;
         for key in self.agenda.successors(successors) {
             if !self.agenda.trace().conflicts(key, self.call.rules.ordering(&waiter.effect)) {
                 continue;
             }
-            if self.is_blocker(key, waiter.key, goal) {
-                stacks.blockers.push(key);
+            if self.is_blocker(key, waiter, goal) {
+                blockers.push(key);
             } else {
-                waiter.excused_in.get_or_insert(stacks.generation);
+                waiter.excused_in.get_or_insert(*generation);
             }
         }
     }
@@ -264,7 +297,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Whether `older`, whose footprint conflicts with the waiter's, must run first.
     #[inline]
-    fn is_blocker(&self, older: Key, waiter: Option<Key>, goal: &Goal<'_, Op>) -> bool {
-        blocks(self.agenda, older, waiter.map_or(goal.op, |key| self.agenda.trace()[key].op()))
+    fn is_blocker(&self, older: Key, waiter: &Waiter, goal: &Goal<'_, Op>) -> bool {
+        let newer = waiter.key.map_or(goal.op, |key| self.agenda.trace()[key].op());
+        is_wide(&waiter.effect) || blocks(self.agenda, older, newer)
     }
 }

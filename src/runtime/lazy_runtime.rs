@@ -43,6 +43,7 @@ pub struct LazyRuntime<Op: Eval> {
     scratch: Scratch<Op>,
     mode: Mode,
     limits: Limits,
+    pub(super) strip_len: usize,
     pub(super) made_at: Line,
     #[cfg(feature = "parallel")]
     pub(super) pace: Pace,
@@ -72,6 +73,7 @@ impl<Op: Eval> LazyRuntime<Op> {
             scratch: Scratch::default(),
             mode,
             limits: Limits::new(),
+            strip_len: 0,
             made_at: Location::caller(),
             #[cfg(feature = "parallel")]
             pace: Pace::default(),
@@ -87,6 +89,15 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// Bounds the trace, from the next call on.
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
+    }
+
+    /// Makes a flush take each chain of passes a strip of this many cells at a time, so that the
+    /// data is still in the cache for the next pass. A pass is an operation that can
+    /// [`split`](crate::Reified::split). For rectangles this counts rows. The default, 0, is off.
+    ///
+    /// Choose about half of what fits in a core's own cache. `par_flush` gives strips to threads.
+    pub fn set_strip_len(&mut self, cells: usize) {
+        self.strip_len = cells;
     }
 
     /// How many operations are waiting to run.
@@ -286,7 +297,12 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// Every failure that has not been cleared, old or new.
     #[track_caller]
     pub fn flush(&mut self) -> Result<(), Error<Op::Error>> {
-        self.serve(Location::caller(), |scheduler| scheduler.flush())
+        self.flush_for(Location::caller())
+    }
+
+    pub(super) fn flush_for(&mut self, line: Line) -> Result<(), Error<Op::Error>> {
+        let strip_len = self.strip_len;
+        self.serve(line, |scheduler| scheduler.flush_in_strips(strip_len))
     }
 
     /// Runs everything and returns the state.

@@ -17,6 +17,7 @@ mod pace;
 mod parallel;
 mod scheduler;
 mod stacks;
+mod strips;
 mod submit;
 mod unwinding;
 

@@ -48,7 +48,7 @@ pub(super) enum Stop {
 /// Whether the entry `older`, whose footprint conflicts with that of `newer`, must run first.
 #[inline]
 pub(crate) fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: Key, newer: Option<&Op>) -> bool {
-    match (agenda.trace()[older].op(), newer) {
+    match (agenda.narrow_op(older), newer) {
         (Some(older), Some(newer)) if agenda.rules().commute => !older.commute(newer),
         _ => true,
     }

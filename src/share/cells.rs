@@ -19,19 +19,15 @@ use std::ops::{Bound, Range, RangeBounds};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, mem, slice};
 
-use smallvec::SmallVec;
-
 use super::Share;
+use super::rights::Rights;
 use crate::footprint::{Footprint, Resource};
-
-/// Some elements, and whether they may be written.
-type Right = (Range<usize>, bool);
 
 #[derive(Clone)]
 struct Loan {
     /// Unique in the process, so that a part cannot end another's loan.
     id: u64,
-    rights: SmallVec<[Right; 2]>,
+    rights: Rights,
 }
 
 enum Role<T> {
@@ -280,24 +276,20 @@ impl<'a, T> Cells<'a, T> {
     #[track_caller]
     fn permit(&self, range: impl RangeBounds<usize>, write: bool) -> Range<usize> {
         let range = self.bounds(range);
-        let is_lent_here = || matches!(&self.role, Role::Part(loan) if loan.grants(&range, write));
+        let is_lent_here =
+            || matches!(&self.role, Role::Part(loan) if loan.rights.grant(&range, write));
         if range.end > self.free_len && !range.is_empty() && !is_lent_here() {
             trespass(self.resource, range, write);
         }
         range
     }
 
-    fn rights(&self, footprint: &Footprint) -> SmallVec<[Right; 2]> {
+    fn rights(&self, footprint: &Footprint) -> Rights {
         let element = |cell: usize| cell.saturating_mul(self.cell_len).min(self.len);
-        (footprint.accesses().iter())
-            .filter(|access| access.resource() == self.resource)
-            .map(|access| {
-                (
-                    element(access.range().start)..element(access.range().end),
-                    access.kind().is_write(),
-                )
-            })
-            .collect()
+        let own = footprint.accesses().iter().filter(|access| access.resource() == self.resource);
+        Rights::new(own.map(|access| {
+            (element(access.range().start)..element(access.range().end), access.kind().is_write())
+        }))
     }
 }
 
@@ -308,34 +300,14 @@ fn trespass(resource: Resource, range: Range<usize>, write: bool) -> ! {
     panic!("this operation's footprint does not let it {verb} elements {range:?} of {resource}")
 }
 
-impl Loan {
-    fn grants(&self, range: &Range<usize>, write: bool) -> bool {
-        let mut next = range.start;
-        while next < range.end {
-            let usable = self
-                .rights
-                .iter()
-                .filter(|(own, writable)| own.contains(&next) && (*writable || !write));
-            let Some(end) = usable.map(|(own, _)| own.end).max() else { return false };
-            next = end;
-        }
-        true
-    }
-}
-
 impl<T: Send + Sync> Share for Cells<'_, T> {
     fn can_lend(&self, footprint: &Footprint) -> bool {
-        let clash = |(a, a_writes): &Right, (b, b_writes): &Right| {
-            (*a_writes || *b_writes) && a.start < b.end && b.start < a.end
-        };
-        let lent = || self.loans.iter().flat_map(|loan| &loan.rights);
+        let wanted = self.rights(footprint);
+        let is_free = || self.loans.iter().all(|loan| !loan.rights.clash_with(&wanted));
         !matches!(self.role, Role::Part(_))
             && !footprint.is_everything()
-            && self.rights(footprint).iter().all(|wanted| {
-                !(wanted.1 && self.has_frozen(&wanted.0))
-                    && (wanted.0.start >= self.lent_below
-                        || !lent().any(|right| clash(right, wanted)))
-            })
+            && !wanted.writable().any(|range| self.has_frozen(range))
+            && (wanted.span().start >= self.lent_below || is_free())
     }
 
     fn lend(&mut self, footprint: &Footprint) -> Self {
@@ -344,8 +316,7 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         let loan =
             Loan { id: NEXT_LOAN.fetch_add(1, Ordering::Relaxed), rights: self.rights(footprint) };
         self.free_len = 0;
-        self.lent_below =
-            loan.rights.iter().map(|(range, _)| range.end).fold(self.lent_below, usize::max);
+        self.lent_below = self.lent_below.max(loan.rights.span().end);
         self.loans.push_back(loan.clone());
         Self::assemble(self.resource, self.start, self.len, Role::Part(Box::new(loan)))
             .with_cell_len(self.cell_len)

@@ -50,6 +50,7 @@
 
 mod cells;
 mod per_resource;
+mod rights;
 
 use std::sync::Arc;
 

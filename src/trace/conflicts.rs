@@ -6,7 +6,7 @@ use std::ops::ControlFlow::{Break, Continue};
 use super::index::Filed;
 use super::list::{Key, Trace};
 use super::search::{Age, Flow, GO_ON, Hit, Search, Stop};
-use crate::footprint::{Area, Footprint};
+use crate::footprint::{AccessKind, Area, Footprint};
 
 /// The fruitless steps that a search for a merge partner may take. More would find partners
 /// under wide ranges in crowded traces, and make each submission there dearer.
@@ -21,6 +21,10 @@ impl<T> Trace<T> {
         }
         filed != Filed::NOTHING
             && self.index.areas(filed).any(|own| footprint.conflicts_with_area(&own))
+    }
+
+    pub fn has_overwrite(&self, key: Key) -> bool {
+        self.index.areas(self.entry(key).filed).any(|area| area.rows.kind == AccessKind::Overwrite)
     }
 
     #[inline]

@@ -35,6 +35,8 @@ struct Square {
     newest: Id,
     /// Near the latest change. The next is usually close by, as entries are split in order.
     finger: Id,
+    /// Around every rectangle that it has had. It lets a search pass a pile that is only near.
+    hull: Area,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -74,12 +76,14 @@ impl Grids {
 
     pub fn insert(&mut self, Hit { entry, age, area }: Hit, sibling: Id) -> Id {
         let (scale, place) = locate(&area);
-        let empty = || self.squares.insert(Square { oldest: NIL, newest: NIL, finger: NIL });
+        let empty =
+            || self.squares.insert(Square { oldest: NIL, newest: NIL, finger: NIL, hull: area });
         let square = *self.grids.entry(scale).or_default().entry(place).or_insert_with(empty);
         let (older, newer) = self.neighbours(&self.squares[square], age);
         let id = self.nodes.insert(Node { area, age, entry, sibling, square, older, newer });
         self.join(square, (older, id), (newer, id));
-        self.squares[square].finger = id;
+        let square = &mut self.squares[square];
+        (square.finger, square.hull) = (id, square.hull.hull(&area));
         id
     }
 
@@ -172,6 +176,9 @@ impl Grids {
         passed: &mut u32,
         visit: &mut impl FnMut(&mut Search, Hit) -> Flow,
     ) -> Flow {
+        if !square.hull.overlaps(area) {
+            return GO_ON;
+        }
         let mut id = if search.newest_first { square.newest } else { square.oldest };
         while id != NIL {
             let node = &self.nodes[id];

@@ -59,13 +59,30 @@ impl<T> Trace<T> {
                     GO_ON
                 });
                 *steps = search.patience;
-                let _ = incoming.visit_overlapping::<()>(&write, |area| {
-                    later.push((Age::MAX, area, None));
-                    Continue(())
-                });
+                add_incoming(&mut later, incoming, &write);
                 flow.is_continue() && is_hidden(&write, &mut later, hiders)
             })
     }
+
+    /// Whether the entry writes, and `incoming` alone overwrites all of that without reading it.
+    pub fn is_overwritten_by(&self, key: Key, incoming: &Footprint) -> bool {
+        let filed = self.entry(key).filed;
+        let mut writes = self.index.areas(filed).filter(Area::is_write).peekable();
+        !self.index.is_everything(filed)
+            && writes.peek().is_some()
+            && writes.all(|write| {
+                let mut later = SmallVec::new();
+                add_incoming(&mut later, incoming, &write);
+                is_hidden(&write, &mut later, &mut Hiders::new())
+            })
+    }
+}
+
+fn add_incoming(later: &mut SmallVec<[Later; 4]>, incoming: &Footprint, write: &Area) {
+    let _ = incoming.visit_overlapping::<()>(write, |area| {
+        later.push((Age::MAX, area, None));
+        Continue(())
+    });
 }
 
 /// Whether the first of `later` to touch each cell of `write` is an overwrite.

@@ -18,6 +18,7 @@ mod limits;
 mod merging;
 mod nesting;
 mod random_programs;
+mod rectangles;
 mod reports;
 mod scale;
 #[cfg(feature = "parallel")]

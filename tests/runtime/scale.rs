@@ -105,3 +105,36 @@ fn many_looks_at_the_state_behind_a_nested_failure() {
     assert!(rt.pending() > MANY / 2);
     rt.discard();
 }
+
+/// Every other cell, from `first`.
+fn comb(first: usize) -> Footprint {
+    (0..MANY / 2)
+        .fold(Footprint::none(), |comb, at| comb.writes(CELLS, first + 2 * at..=first + 2 * at))
+}
+
+#[test]
+fn many_ranges_in_one_footprint() {
+    let mut rt = LazyRuntime::new(state(MANY, None));
+    let nested = (0..MANY / 2).map(|at| Act::Submit(Mix(2 * at, 1))).collect();
+    submit_all(&mut rt, [Script(comb(0), nested), Script(comb(1), vec![])]);
+    submit_all(&mut rt, (0..MANY / 2).map(|at| Mix(2 * at + 1, 1)));
+    assert!(!comb(0).conflicts_with(&comb(1)));
+    rt.run(Script(comb(0), vec![])).unwrap();
+    assert_eq!((rt.stats().forced, rt.pending()), (1 + MANY as u64 / 2, 1 + MANY / 2));
+}
+
+#[test]
+fn many_small_rectangles() {
+    for width in [1, 300, MANY] {
+        let square = |at| {
+            let (row, column) = (at / width * 2, at % width * 2);
+            Footprint::none().writes_rect(CELLS, row..row + 2, column..column + 2)
+        };
+        let mut rt = LazyRuntime::new(state(1, None));
+        submit_all(&mut rt, (0..MANY / 2).map(|at| Script(square(at), vec![])));
+        for at in (0..MANY / 2).rev() {
+            rt.state_for(&square(at)).unwrap();
+            assert_eq!(rt.pending(), at);
+        }
+    }
+}

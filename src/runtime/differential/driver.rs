@@ -122,6 +122,7 @@ pub fn run(program: &Program, world: &'static World) -> Transcript {
     };
     #[cfg(feature = "parallel")]
     driver.rt.set_parallel_threshold(std::time::Duration::ZERO);
+    driver.rt.set_strip_len(program.strip_len);
     for (step, is_parallel) in &program.steps {
         driver.is_parallel = *is_parallel;
         driver.take(step);

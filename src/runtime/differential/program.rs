@@ -72,6 +72,7 @@ pub struct Program {
     pub fuses: Vec<Fuse>,
     pub ending: Ending,
     pub is_square: bool,
+    pub strip_len: usize,
 }
 
 /// Each program draws on a few kinds of shape and of step, so that those meet often.
@@ -117,7 +118,9 @@ impl Program {
             operations -= usize::from(matches!(step, Step::Issue { .. }));
             steps.push((step, is_parallel && generator.rng.random()));
         }
-        Self { mode, steps, fuses, ending, is_square: generator.rng.random_ratio(1, 3) }
+        let (is_square, strip_len) =
+            (generator.rng.random_ratio(1, 3), generator.rng.random_range(0..3));
+        Self { mode, steps, fuses, ending, is_square, strip_len }
     }
 
     /// The shapes of the calls that have one.
@@ -227,7 +230,11 @@ impl Generator {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{} mode, square: {}, {:?}", self.mode, self.is_square, self.fuses)?;
+        writeln!(
+            f,
+            "{} mode, square: {}, strips: {}, {:?}",
+            self.mode, self.is_square, self.strip_len, self.fuses
+        )?;
         for (step, is_parallel) in &self.steps {
             writeln!(f, "  {step:?}{}", if *is_parallel { " in parallel" } else { "" })?;
         }

@@ -3,6 +3,7 @@
 
 mod crew;
 mod plan;
+mod strips;
 mod wave;
 
 use std::panic::Location;
@@ -99,10 +100,12 @@ where
         if self.pending() == 0 || self.monitor.is_guarded() || rayon::current_num_threads() == 1 {
             return Ok(());
         }
-        let mut pace = self.pace;
+        let (mut pace, strip_len) = (self.pace, if goal.is_none() { self.strip_len } else { 0 });
         let result = self.serve(Location::caller(), |scheduler| {
             scheduler.call.threads = rayon::current_num_threads();
-            let result = scheduler.par_prepare(goal, &mut pace);
+            let result = scheduler
+                .par_run_strips(strip_len)
+                .and_then(|()| scheduler.par_prepare(goal, &mut pace));
             // Failures that the goal does not depend on stay in the agenda.
             let _ = scheduler.run_due();
             result
@@ -129,7 +132,8 @@ where
                 let started = Instant::now();
                 let wave = self.plan_wave(goal);
                 if wave.len() > 1 && pace.pays_for(wave.len()) {
-                    let (operations, time) = self.run_wave(wave);
+                    let (operations, time) =
+                        self.run_wave(wave.into_iter().map(|ready| [ready].into()).collect());
                     pace.observe(operations, time);
                     if operations > 0 {
                         stride = 1;

@@ -6,6 +6,8 @@
 use std::collections::{HashSet, VecDeque};
 use std::iter;
 
+use smallvec::SmallVec;
+
 use crate::eval::Eval;
 use crate::footprint::{Area, Footprint};
 use crate::runtime::force::Goal;
@@ -27,6 +29,9 @@ pub(super) struct Ready {
     pub key: Key,
     pub demand: Option<Footprint>,
 }
+
+/// Entries for one thread to run in order. Each conflicts with no older entry but those before it here.
+pub(super) type Errand = SmallVec<[Ready; 1]>;
 
 impl<Op: Eval> Scheduler<'_, Op> {
     /// The next wave on the way to `goal`, or to an empty agenda, oldest first.

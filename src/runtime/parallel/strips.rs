@@ -1,0 +1,69 @@
+//! Giving strips to threads. All the passes over one strip run on one thread, whose cache has it.
+
+use std::collections::HashSet;
+
+use super::plan::{Errand, Ready};
+use crate::eval::Eval;
+use crate::footprint::Footprint;
+use crate::runtime::scheduler::{Scheduler, Stop};
+use crate::share::Share;
+use crate::trace::Key;
+
+/// How many strips each thread gets in one wave. More wake the pool less often, and even out the
+/// load, but keep more parts pending at once.
+const STRIPS_PER_THREAD: usize = 16;
+
+impl<Op> Scheduler<'_, Op>
+where
+    Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
+{
+    pub(super) fn par_run_strips(&mut self, len: usize) -> Result<(), Stop> {
+        self.for_each_chain(len, |this, chain| {
+            let mut strips = chain.strips(len).peekable();
+            while strips.peek().is_some() {
+                let group: Vec<_> =
+                    strips.by_ref().take(STRIPS_PER_THREAD * this.call.threads).collect();
+                let mut planned = HashSet::new();
+                let errands =
+                    group.iter().map(|strip| this.plan_strip(strip, chain.barrier, &mut planned));
+                let wave = errands.filter(|errand| !errand.is_empty()).collect();
+                this.run_wave(wave);
+                // What is left needs a neighbouring strip, or the whole state.
+                group.iter().try_for_each(|strip| this.run_strip(strip, chain.barrier))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// The entries on a strip that depend on nothing but each other, oldest first.
+    fn plan_strip(
+        &mut self,
+        strip: &Footprint,
+        barrier: Option<Key>,
+        planned: &mut HashSet<Key>,
+    ) -> Errand {
+        let (mut errand, mut own, mut found) = (Errand::new(), HashSet::new(), Vec::new());
+        self.agenda.trace().older_conflicts(strip, barrier, &mut found, |_| false);
+        let mut candidates: Vec<Key> = found.iter().map(|&(_, key)| key).collect();
+        while let Some(key) = candidates.pop() {
+            if planned.contains(&key) || self.permit(key).is_err() || self.drop_if_dead(key) {
+                continue;
+            }
+            if let Some(parts) = self.split_entry(key, strip) {
+                let parts = self.agenda.successors(parts);
+                candidates.extend(parts.filter(|&part| self.agenda.trace().conflicts(part, strip)));
+                continue;
+            }
+            let (trace, is_foreign) = (self.agenda.trace(), |older| !own.contains(&older));
+            if trace
+                .older_conflicts(&trace.footprint(key), Some(key), &mut found, is_foreign)
+                .is_none()
+            {
+                own.insert(key);
+                planned.insert(key);
+                errand.push(Ready { key, demand: Some(strip.clone()) });
+            }
+        }
+        errand
+    }
+}
