@@ -6,9 +6,9 @@ use super::dead::DeadWork;
 use super::failures::Failures;
 use super::mailbox::Mailbox;
 use super::riders::{Fate, Riders};
-use super::task::{Annexes, Described, Slot, Task, is_wide};
+use super::task::{Annexes, Described, Slot, Task};
 use crate::calls::Line;
-use crate::footprint::Footprint;
+use crate::footprint::{Footprint, KeyHolds};
 use crate::mode::Rules;
 use crate::trace::{Key, Trace};
 
@@ -34,6 +34,7 @@ pub(crate) struct Departure<Op, T, E> {
     /// `None` if it had been taken out.
     pub op: Option<Op>,
     pub mailbox: Option<Mailbox<T, E>>,
+    pub keys: KeyHolds,
     pub issued_at: Line,
 }
 
@@ -99,7 +100,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         task.op().filter(|_| !mailbox.is_some_and(Mailbox::is_awaited))
     }
 
-    /// The entry's operation, unless it has failed or is [wide](is_wide).
+    /// The entry's operation, unless it has failed or is [wide](super::is_wide).
     #[inline(always)]
     pub fn narrow_op(&self, key: Key) -> Option<&Op> {
         let task = &self.trace[key];
@@ -110,6 +111,12 @@ impl<Op, T, E> Agenda<Op, T, E> {
     pub fn answers_to(&self, key: Key, mailbox: &Mailbox<T, E>) -> bool {
         let own = self.trace.get(key).and_then(|task| self.annexes.get(task)?.mailbox.as_ref());
         own.is_some_and(|own| own.is_other_end_of(mailbox))
+    }
+
+    /// The footprint that an entry is filed under, with its keys.
+    pub fn footprint(&self, key: Key) -> Footprint {
+        let keys = self.annexes.get(&self.trace[key]).map_or(&[][..], |annex| &annex.keys);
+        self.trace.footprint(key).holding(keys.iter().cloned())
     }
 
     pub fn successors(&self, Successors { older, newer }: Successors) -> impl Iterator<Item = Key> {
@@ -128,9 +135,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     ) -> Key {
         let mut task = Task::new(Slot::Pending(op), issued_at);
         self.annexes.set_bytes(&mut task, bytes);
-        if is_wide(effect) {
-            self.annexes.get_or_make(&mut task).is_wide = true;
-        }
+        self.annexes.describe(&mut task, effect);
         (self.pending, self.bytes) = (self.pending + 1, self.bytes + bytes as u128);
         self.dead_work.earn_credit(effect.accesses().len());
         // A branch, and not a choice of footprints, lets the compiler see the shape of `effect`.
@@ -147,7 +152,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Adds the newest entry, for an operation that ran without one. It is as if just taken out.
     pub fn insert_taken(&mut self, name: &'static str, effect: &Footprint, issued_at: Line) -> Key {
-        self.trace.insert(None, Task::new(Slot::Out(name), issued_at), self.rules.ordering(effect))
+        let mut task = Task::new(Slot::Out(name), issued_at);
+        self.annexes.describe(&mut task, effect);
+        self.trace.insert(None, task, self.rules.ordering(effect))
     }
 
     #[inline]
@@ -197,15 +204,15 @@ impl<Op, T, E> Agenda<Op, T, E> {
     pub fn refile(&mut self, effect: &Footprint, bytes: usize) {
         let key = self.open.take().expect("an entry is open");
         let task = &mut self.trace[key];
-        if is_wide(effect) {
-            self.annexes.get_or_make(task).is_wide = true;
-        }
+        let former_keys = self.annexes.describe(task, effect);
         let before = self.annexes.bytes(task);
         if bytes != before {
             self.bytes = self.bytes - before as u128 + bytes as u128;
             self.annexes.set_bytes(task, bytes);
         }
         self.trace.refile(key, self.rules.ordering(effect));
+        // Last, since a key's `Drop` is the user's.
+        drop(former_keys);
     }
 
     /// Notes that the call on `line` was merged into the entry.
@@ -300,7 +307,10 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.dead_work.is_possible &= !self.trace.is_empty();
         let annex = self.annexes.take(&mut task);
         let op = if let Slot::Pending(op) = task.slot { Some(op) } else { None };
-        (Departure { op, mailbox: annex.mailbox, issued_at: task.issued_at }, annex.riders)
+        (
+            Departure { op, mailbox: annex.mailbox, keys: annex.keys, issued_at: task.issued_at },
+            annex.riders,
+        )
     }
 
     /// Makes each of `heirs` stand for `riders`.

@@ -180,7 +180,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     pub fn drain(&mut self) -> (Vec<Failure<E>>, Vec<Described<Op>>) {
         let (mut failures, mut pending) = (Vec::new(), Vec::new());
         while let Some(key) = self.trace.after(None) {
-            let (effect, bytes) = (self.trace.footprint(key), self.annexes.bytes(&self.trace[key]));
+            let (effect, bytes) = (self.footprint(key), self.annexes.bytes(&self.trace[key]));
             let (departure, own) = self.remove(key);
             failures.extend(own);
             pending.extend(departure.op.map(|op| Described {

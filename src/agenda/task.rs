@@ -5,7 +5,7 @@ use std::mem;
 use super::mailbox::Mailbox;
 use super::riders::Riders;
 use crate::calls::Line;
-use crate::footprint::Footprint;
+use crate::footprint::{Footprint, KeyHolds};
 use crate::trace::{Arena, Id, NIL};
 
 /// An operation, with the answers to all that the agenda needs to know about it.
@@ -58,12 +58,20 @@ impl<Op> Task<Op> {
 pub(super) struct Annex<T, E> {
     pub mailbox: Option<Mailbox<T, E>>,
     pub riders: Option<Box<Riders>>,
+    /// Those of its footprint. The index knows only their numbers.
+    pub keys: KeyHolds,
     pub is_wide: bool,
     more_bytes: usize,
 }
 
 impl<T, E> Annex<T, E> {
-    const EMPTY: Self = Self { mailbox: None, riders: None, is_wide: false, more_bytes: 0 };
+    const EMPTY: Self = Self {
+        mailbox: None,
+        riders: None,
+        keys: KeyHolds::new_const(),
+        is_wide: false,
+        more_bytes: 0,
+    };
 }
 
 pub(super) struct Annexes<T, E>(Arena<Annex<T, E>>);
@@ -103,6 +111,22 @@ impl<T, E> Annexes<T, E> {
         }
         self.0.release(task.annex);
         mem::replace(&mut self.0[mem::replace(&mut task.annex, NIL)], Annex::EMPTY)
+    }
+
+    /// Keeps what the index cannot of an entry's footprint. Returns the keys that it had before.
+    #[inline(always)]
+    pub fn describe<Op>(&mut self, task: &mut Task<Op>, effect: &Footprint) -> Option<KeyHolds> {
+        effect.is_extended().then(|| self.describe_extended(task, effect))
+    }
+
+    #[inline(never)]
+    fn describe_extended<Op>(&mut self, task: &mut Task<Op>, effect: &Footprint) -> KeyHolds {
+        if !is_wide(effect) && effect.keys().is_empty() {
+            return KeyHolds::new();
+        }
+        let annex = self.get_or_make(task);
+        annex.is_wide = is_wide(effect);
+        mem::replace(&mut annex.keys, effect.keys().into())
     }
 
     #[inline(always)]

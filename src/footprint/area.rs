@@ -145,14 +145,8 @@ impl From<Access> for Area {
     }
 }
 
-impl fmt::Display for Area {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.describe(self.rows.resource))
-    }
-}
-
 impl fmt::Display for Access {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        Area::from(*self).fmt(f)
+        f.write_str(&Area::from(*self).describe(self.resource))
     }
 }

@@ -3,6 +3,7 @@
 mod access;
 mod area;
 mod demand;
+mod keys;
 mod lookup;
 mod region;
 mod set;
@@ -10,5 +11,6 @@ mod set;
 pub use self::access::{Access, AccessKind, Resource};
 pub(crate) use self::area::Area;
 pub use self::demand::{split_range, split_rect};
+pub(crate) use self::keys::KeyHolds;
 pub(crate) use self::region::Region;
 pub use self::set::Footprint;

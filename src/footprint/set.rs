@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::access::{Access, AccessKind, Resource};
 use super::area::{Area, Columns, ends};
+use super::keys::{KeyHold, KeyHolds};
 use super::lookup::{self, Lookup};
 use super::region::Region;
 
@@ -23,11 +24,12 @@ const NARROW_ACCESSES: usize = 16;
 const EVERYTHING: Access =
     Access { first: 1, last: 0, resource: Resource::new(0), kind: AccessKind::Write };
 
-/// What only a footprint with rectangles, or with many accesses, has.
+/// What only a footprint with rectangles, keys or many accesses has.
 #[derive(Default)]
 struct Extension {
     /// Those of each access; or none, if all are of whole rows.
     columns: SmallVec<[Columns; INLINE_ACCESSES]>,
+    keys: KeyHolds,
     lookup: Lookup,
 }
 
@@ -127,6 +129,81 @@ impl Footprint {
         self.with_areas(Area::new(AccessKind::Overwrite, resource, &rows, &columns))
     }
 
+    /// Adds a key that is read and left as it is, for a resource whose cells have names in place of
+    /// numbers. In such a resource, the range `..` stands for all keys at once.
+    ///
+    /// Keys are told apart by `Eq`, so any keys are safe, even those that an outsider chooses. Use
+    /// one type of key for a resource; only the standard owners of a `str`, or of a `[u8]`, count
+    /// as one another. A copy of the key is kept while a footprint or a pending operation has it.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const STORE: Resource = Resource::new(0);
+    /// let get = Footprint::none().reads_key(STORE, "user:1");
+    ///
+    /// assert!(get.conflicts_with(&Footprint::none().overwrites_key(STORE, &format!("user:{}", 1))));
+    /// assert!(!get.conflicts_with(&Footprint::none().overwrites_key(STORE, "user:2")));
+    /// assert!(get.conflicts_with(&Footprint::none().overwrites(STORE, ..)));
+    /// ```
+    pub fn reads_key<K>(self, resource: Resource, key: &K) -> Self
+    where
+        K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
+    {
+        self.with_key(AccessKind::Read, resource, KeyHold::new(key))
+    }
+
+    /// Adds a key whose value may be read and changed.
+    pub fn writes_key<K>(self, resource: Resource, key: &K) -> Self
+    where
+        K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
+    {
+        self.with_key(AccessKind::Write, resource, KeyHold::new(key))
+    }
+
+    /// Adds a key whose value is replaced without being read.
+    pub fn overwrites_key<K>(self, resource: Resource, key: &K) -> Self
+    where
+        K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
+    {
+        self.with_key(AccessKind::Overwrite, resource, KeyHold::new(key))
+    }
+
+    fn with_key(self, kind: AccessKind, resource: Resource, key: KeyHold) -> Self {
+        self.with(kind, resource, &(key.cell()..=key.cell())).holding([key])
+    }
+
+    /// Keeps the numbers of these keys theirs for as long as it lives.
+    pub(crate) fn holding(mut self, keys: impl IntoIterator<Item = KeyHold>) -> Self {
+        for key in keys {
+            self.extension.get_or_insert_default().keys.push(key);
+        }
+        self
+    }
+
+    /// Whether it has rectangles, keys or many accesses.
+    #[inline(always)]
+    pub(crate) fn is_extended(&self) -> bool {
+        self.extension.is_some()
+    }
+
+    #[inline(always)]
+    pub(crate) fn keys(&self) -> &[KeyHold] {
+        self.extension.as_ref().map_or(&[], |extension| &extension.keys)
+    }
+
+    /// An area of this footprint in words, under any name for its resource.
+    pub(crate) fn describe(&self, area: &Area, resource: impl fmt::Display) -> String {
+        let is_it = |key: &&KeyHold| (key.cell(), key.cell()) == (area.rows.first, area.rows.last);
+        // With a numbered cell beside the keys, a number alone cannot say which is meant.
+        let key =
+            self.keys().iter().find(is_it).filter(|_| self.keys().len() == self.accesses.len());
+        match key.and_then(KeyHold::label) {
+            Some(label) => format!("{} {resource}[{label}]", area.rows.kind),
+            None => area.describe(resource),
+        }
+    }
+
     #[inline(always)]
     fn with(
         mut self,
@@ -169,7 +246,7 @@ impl Footprint {
     }
 
     fn extend(&mut self, next: Columns) {
-        let Extension { columns, lookup } = &mut **self.extension.get_or_insert_default();
+        let Extension { columns, lookup, .. } = &mut **self.extension.get_or_insert_default();
         *lookup = Lookup::default();
         if next != Columns::ALL || !columns.is_empty() {
             columns.resize(self.accesses.len(), Columns::ALL);
@@ -194,7 +271,7 @@ impl Footprint {
     /// The one access, if there is just one and it is of whole rows.
     #[inline(always)]
     pub(crate) fn only_range(&self) -> Option<&Access> {
-        if let ([only], None) = (&self.accesses[..], &self.extension) { Some(only) } else { None }
+        if let ([only], []) = (&self.accesses[..], self.columns()) { Some(only) } else { None }
     }
 
     #[inline(always)]
@@ -260,7 +337,11 @@ impl Footprint {
     pub(crate) fn damage(&self) -> Self {
         let written =
             self.areas().filter(Area::is_write).map(|area| area.with_kind(AccessKind::Write));
-        if self.is_everything() { Self::everything() } else { Self::none().with_areas(written) }
+        if self.is_everything() {
+            Self::everything()
+        } else {
+            Self::none().with_areas(written).holding(self.keys().iter().cloned())
+        }
     }
 
     /// Whether an operation with this footprint may contain one with footprint `inner`.
@@ -286,8 +367,13 @@ impl Footprint {
 impl Clone for Footprint {
     #[inline]
     fn clone(&self) -> Self {
-        let extension =
-            |_| Box::new(Extension { columns: self.columns().into(), lookup: Lookup::default() });
+        let extension = |_| {
+            Box::new(Extension {
+                columns: self.columns().into(),
+                keys: self.keys().into(),
+                lookup: Lookup::default(),
+            })
+        };
         Self {
             accesses: SmallVec::from_slice(&self.accesses),
             extension: self.extension.as_ref().map(extension),
@@ -311,7 +397,7 @@ impl Hash for Footprint {
 
 impl fmt::Display for Footprint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut areas = self.areas();
+        let mut areas = self.areas().map(|area| self.describe(&area, area.rows.resource));
         let Some(first) = areas.next() else {
             return f.write_str(if self.is_none() {
                 "touches nothing"

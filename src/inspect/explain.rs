@@ -137,7 +137,7 @@ impl<Op: Eval> View<'_, Op> {
 
     fn steps(&self) -> Vec<Step> {
         let trace = self.agenda.trace();
-        let entries = self.keys.iter().map(|&key| (trace.footprint(key), self.op(key)));
+        let entries = self.keys.iter().map(|&key| (self.agenda.footprint(key), self.op(key)));
         let read =
             self.read.map(|(footprint, op)| (self.agenda.rules().ordering(footprint).clone(), op));
         let nodes: Vec<_> = entries.chain(read).collect();
@@ -188,7 +188,7 @@ impl<Op: Eval> View<'_, Op> {
             let touches =
                 |op: &&Op| op.effect().accesses().iter().any(|own| own.resource == resource);
             let name = ops().filter(touches).find_map(|op| op.resource_name(resource));
-            name.map_or_else(|| area.to_string(), |name| area.describe(printable(&name)))
+            printable(&footprint.describe(&area, name.unwrap_or_else(|| resource.to_string())))
         });
         let text = accesses.by_ref().take(MAX_ACCESSES).collect::<Vec<_>>().join(", ");
         if accesses.next().is_some() { text + ", …" } else { text }

@@ -118,6 +118,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     #[inline(never)]
     fn hand_over(&mut self, key: Key, output: Option<Op::Output>) -> Option<Successors> {
         let (departure, successors) = self.agenda.replace(key, &mut self.scratch.nest.ops);
+        self.monitor.dispose(departure.keys);
         match departure.mailbox {
             Some(mailbox) => {
                 *mailbox.open() = output.map(Ok);

@@ -153,8 +153,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
         if !is_dead(op, self.state) || !trace.has_last_word(key) {
             return None;
         }
-        let Departure { op, mailbox, issued_at } = self.agenda.withdraw(key);
-        self.monitor.dispose(mailbox);
+        let Departure { op, mailbox, keys, issued_at } = self.agenda.withdraw(key);
+        self.monitor.dispose((mailbox, keys));
         op.inspect(|op| self.monitor.note(Event::Dropped, || op.name(), issued_at))
     }
 

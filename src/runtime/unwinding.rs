@@ -31,8 +31,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
             self.agenda.expect_dead_work();
         }
         for (key, name) in self.agenda.taken_entries() {
-            let trace = self.agenda.trace();
-            let (effect, issued_at) = (trace.footprint(key), trace[key].issued_at);
+            let (effect, issued_at) =
+                (self.agenda.footprint(key), self.agenda.trace()[key].issued_at);
             let cause = Cause::Panic(panic_message(&**payload));
             let failure = Failure::new(name, &effect, issued_at, self.call.line, cause);
             self.agenda.fail(key, &effect, false, vec![failure], Vec::new());

@@ -14,6 +14,7 @@ mod failures;
 mod footprints;
 mod forcing;
 mod inspection;
+mod keys;
 mod limits;
 mod merging;
 mod nesting;

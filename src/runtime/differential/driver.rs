@@ -107,6 +107,7 @@ macro_rules! either {
 
 pub fn run(program: &Program, world: &'static World) -> Transcript {
     world.reset(&program.fuses);
+    world.is_keyed.store(program.is_keyed, Relaxed);
     world.is_square.store(program.is_square, Relaxed);
     let mut driver = Driver {
         rt: LazyRuntime::with_mode(State::new(first_row()), program.mode),
@@ -159,6 +160,7 @@ impl Driver {
                     self.read(range.clone());
                 }
             }
+            Step::Peek(_) if self.world.is_keyed.load(Relaxed) => {}
             Step::Peek(at) => {
                 let (resource, row) = row_of(at);
                 let settled = self.rt.settled_around(resource, row);

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::convert::identity;
+use std::hash::{Hash, Hasher};
 use std::ops::{Range, RangeInclusive};
 use std::sync::atomic::Ordering::Relaxed;
 use std::{fmt, mem};
@@ -22,6 +23,18 @@ pub struct State([Cells<'static, i64>; 2]);
 
 fn is_square() -> bool {
     World::get().is_square.load(Relaxed)
+}
+
+fn is_keyed() -> bool {
+    World::get().is_keyed.load(Relaxed)
+}
+
+/// A key whose hash collides with every other's.
+#[derive(Clone, PartialEq, Eq)]
+struct Name(usize);
+
+impl Hash for Name {
+    fn hash<H: Hasher>(&self, _: &mut H) {}
 }
 
 pub fn row_of(at: usize) -> (Resource, usize) {
@@ -59,7 +72,8 @@ impl State {
 impl Share for State {
     fn can_lend(&self, footprint: &Footprint) -> bool {
         World::get().pass(Hook::Lend);
-        self.0.iter().all(|half| half.can_lend(footprint))
+        // `Cells` knows only numbers.
+        !is_keyed() && self.0.iter().all(|half| half.can_lend(footprint))
     }
 
     fn lend(&mut self, footprint: &Footprint) -> Self {
@@ -91,6 +105,13 @@ pub fn touching(footprint: Footprint, kind: AccessKind, range: Range<usize>) -> 
         match end - first {
             0 => footprint,
             HALF => add(footprint, (span(0, 1), span(0, 1))),
+            _ if is_keyed() => {
+                (first..end).map(Name).fold(footprint, |footprint, name| match kind {
+                    AccessKind::Read => footprint.reads_key(resource, &name),
+                    AccessKind::Write => footprint.writes_key(resource, &name),
+                    AccessKind::Overwrite => footprint.overwrites_key(resource, &name),
+                })
+            }
             _ if !is_square() => add(footprint, (first..=end - 1, span(0, 1))),
             _ => (first / 2..=(end - 1) / 2).fold(footprint, |footprint, column| {
                 let rows = span(first.max(2 * column) % 2, (end - 1).min(2 * column + 1) % 2);

@@ -72,6 +72,7 @@ pub struct Program {
     pub fuses: Vec<Fuse>,
     pub ending: Ending,
     pub is_square: bool,
+    pub is_keyed: bool,
     pub strip_len: usize,
 }
 
@@ -120,7 +121,8 @@ impl Program {
         }
         let (is_square, strip_len) =
             (generator.rng.random_ratio(1, 3), generator.rng.random_range(0..3));
-        Self { mode, steps, fuses, ending, is_square, strip_len }
+        let is_keyed = !is_square && generator.rng.random_ratio(1, 4);
+        Self { mode, steps, fuses, ending, is_square, is_keyed, strip_len }
     }
 
     /// The shapes of the calls that have one.
@@ -232,8 +234,8 @@ impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
-            "{} mode, square: {}, strips: {}, {:?}",
-            self.mode, self.is_square, self.strip_len, self.fuses
+            "{} mode, square: {}, keyed: {}, strips: {}, {:?}",
+            self.mode, self.is_square, self.is_keyed, self.strip_len, self.fuses
         )?;
         for (step, is_parallel) in &self.steps {
             writeln!(f, "  {step:?}{}", if *is_parallel { " in parallel" } else { "" })?;

@@ -120,6 +120,8 @@ pub struct World {
     fired: AtomicU32,
     /// Whether each resource is a square, whose cells are counted column by column.
     pub is_square: AtomicBool,
+    /// Whether the cells have keys in place of numbers.
+    pub is_keyed: AtomicBool,
     diary: Mutex<Diary>,
 }
 
