@@ -25,6 +25,8 @@ pub enum Cause<E> {
         /// The nested operation's footprint.
         footprint: Footprint,
     },
+    /// Its batch went wrong as a whole, in this way, so it may or may not have taken effect.
+    Batch(String),
     /// It would have been forced under a [`LazyGuard`](crate::inspect::LazyGuard). It is still
     /// pending.
     Forbidden,
@@ -93,6 +95,7 @@ impl<E> Failure<E> {
             Cause::Eval(error) => Cause::Eval(change(error)),
             Cause::Panic(message) => Cause::Panic(message),
             Cause::Escaped { nested, footprint } => Cause::Escaped { nested, footprint },
+            Cause::Batch(problem) => Cause::Batch(problem),
             Cause::Forbidden => Cause::Forbidden,
             Cause::UnknownHandle => Cause::UnknownHandle,
         };
@@ -163,6 +166,7 @@ impl<E: fmt::Display> fmt::Display for Failure<E> {
                 "{footprint}, but its nested `{nested}` {outside}: a nested operation must stay \
                  inside its parent's footprint"
             ),
+            Cause::Batch(problem) => write!(f, "failed with its batch: {problem}"),
             Cause::Forbidden => f.write_str("was meant to stay lazy"),
             Cause::UnknownHandle => {
                 f.write_str("is not in this runtime: it was discarded, or belongs to another")

@@ -25,6 +25,19 @@ pub trait Eval: Reified + Debug {
 
     /// Does the work. Every older operation that this one depends on has run.
     fn eval(self, cx: &mut Context<'_, Self>) -> Result<Self::Output, Self::Error>;
+
+    /// Does the work of two or more operations of one [`batch`](Reified::batch), as `eval` on each
+    /// in turn would. They come in program order, and each needs a result, in the same order.
+    ///
+    /// An error fails only its own operation. A panic, or a wrong number of results, fails them
+    /// all. So does the failure of a nested operation, all of which run before the batch ends.
+    /// What a failed operation leaves to [`retry_with`](Context::retry_with) runs after the others.
+    fn eval_batch(
+        ops: Vec<Self>,
+        cx: &mut Context<'_, Self>,
+    ) -> Vec<Result<Self::Output, Self::Error>> {
+        ops.into_iter().map(|op| cx.eval_in_turn(op)).collect()
+    }
 }
 
 /// An operation's view of the runtime while it runs.

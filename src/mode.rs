@@ -29,6 +29,9 @@ impl fmt::Display for Mode {
     }
 }
 
+/// By here a round trip is a small share of a batch's time, and more would only hold more replies.
+pub(crate) const DEFAULT_BATCH_LEN: u32 = 4096;
+
 /// Which of an instruction set's rules are trusted. The checker turns them off one at a time to
 /// find the one at fault.
 #[derive(Clone, Copy, Debug)]
@@ -40,6 +43,8 @@ pub(crate) struct Rules {
     /// Whether work is dropped: what an overwrite hides, and what is pure and unwanted.
     pub overwrites: bool,
     pub split: bool,
+    /// The most operations in a batch. Under 2 there are none.
+    pub batch_len: u32,
 }
 
 impl Rules {
@@ -52,6 +57,7 @@ impl Rules {
             merge: lazy,
             overwrites: lazy,
             split: lazy,
+            batch_len: if lazy { DEFAULT_BATCH_LEN } else { 0 },
         }
     }
 

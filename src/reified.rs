@@ -64,6 +64,13 @@ pub trait Reified: Sized {
         Vec::new()
     }
 
+    /// Operations that give the same number may run together, in one call of
+    /// [`eval_batch`](crate::Eval::eval_batch). When one must run, pending ones go along if all
+    /// that they depend on has run or is in the batch before them.
+    fn batch(&self) -> Option<u32> {
+        None
+    }
+
     /// The heap memory that this operation holds, which counts against
     /// [`Limits::bytes`](crate::Limits::bytes).
     fn heap_bytes(&self) -> usize {

@@ -6,6 +6,7 @@ use super::dead::DeadWork;
 use super::failures::Failures;
 use super::mailbox::Mailbox;
 use super::riders::{Fate, Riders};
+use super::rosters::Rosters;
 use super::task::{Annexes, Described, Slot, Task};
 use crate::calls::Line;
 use crate::footprint::{Footprint, KeyHolds};
@@ -18,6 +19,7 @@ pub(crate) struct Agenda<Op, T, E> {
     pub(super) annexes: Annexes<T, E>,
     pub(super) failures: Failures<E>,
     pub(super) dead_work: DeadWork,
+    pub rosters: Rosters,
     pub(super) rules: Rules,
     /// How many entries are pending, and their bytes. No sum of `usize`s overflows this.
     pub(super) pending: usize,
@@ -52,6 +54,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
             annexes: Annexes::new(),
             failures: Failures::new(),
             dead_work: DeadWork::default(),
+            rosters: Rosters::default(),
             rules,
             pending: 0,
             bytes: 0,
@@ -68,6 +71,23 @@ impl<Op, T, E> Agenda<Op, T, E> {
     #[inline(always)]
     pub fn rules(&self) -> Rules {
         self.rules
+    }
+
+    pub fn set_batch_len(&mut self, len: u32) {
+        self.rules.batch_len = len;
+        if len < 2 {
+            self.rosters = Rosters::default();
+        }
+    }
+
+    /// Notes that an entry may go in a batch.
+    #[inline(always)]
+    pub fn enlist(&mut self, key: Key, batch: Option<u32>) {
+        if let Some(batch) = batch.filter(|_| self.rules.batch_len > 1) {
+            let trace = &self.trace;
+            self.rosters.tidy(trace.len(), |key| trace.get(key).is_some());
+            self.rosters.add(batch, key, trace.after(Some(key)).is_none());
+        }
     }
 
     #[inline(always)]
@@ -175,6 +195,12 @@ impl<Op, T, E> Agenda<Op, T, E> {
         op
     }
 
+    /// [`take`](Self::take), after which nothing conflicts with the entry. It cannot be put back.
+    pub fn take_and_unfile(&mut self, key: Key, name: &'static str) -> Op {
+        self.trace.refile(key, &Footprint::none());
+        self.take(key, name)
+    }
+
     pub fn put_back(&mut self, key: Key, op: Op) {
         let task = &mut self.trace[key];
         task.slot = Slot::Pending(op);
@@ -269,8 +295,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
             self.due.pop();
         }
         // Newest first, so that each joins its queues in the index at the front.
-        for Described { op, effect, bytes, is_strict } in ops.drain(..).rev() {
+        for Described { op, effect, bytes, is_strict, batch } in ops.drain(..).rev() {
             let key = self.insert(place, op, &effect, bytes, issued_at);
+            self.enlist(key, batch);
             if effect.has_overwrite() {
                 self.expect_dead_work();
             }

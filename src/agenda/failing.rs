@@ -68,8 +68,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.trace.refile(key, &damage);
         // Newest first, as in `adopt`.
         let mut place = newer;
-        let insert = |Described { op, effect, bytes, .. }| {
+        let insert = |Described { op, effect, bytes, batch, .. }| {
             let key = self.insert(place, op, &effect, bytes, issued_at);
+            self.enlist(key, batch);
             *place.insert(key)
         };
         let unfinished: Vec<Key> = unfinished.into_iter().rev().map(insert).collect();
@@ -178,7 +179,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Empties the agenda: its failures and its pending operations, both oldest first.
     pub fn drain(&mut self) -> (Vec<Failure<E>>, Vec<Described<Op>>) {
-        let (mut failures, mut pending) = (Vec::new(), Vec::new());
+        let (mut failures, mut pending, batches) = (Vec::new(), Vec::new(), self.rosters.batches());
         while let Some(key) = self.trace.after(None) {
             let (effect, bytes) = (self.footprint(key), self.annexes.bytes(&self.trace[key]));
             let (departure, own) = self.remove(key);
@@ -188,6 +189,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
                 effect,
                 bytes,
                 is_strict: false,
+                batch: batches.get(&key).copied(),
             }));
         }
         (failures, pending)

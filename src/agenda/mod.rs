@@ -13,8 +13,10 @@ mod hiding;
 mod invariants;
 mod mailbox;
 mod riders;
+mod rosters;
 mod task;
 
 pub(crate) use self::entries::{Agenda, Departure, Successors};
 pub(crate) use self::mailbox::Mailbox;
+pub(crate) use self::rosters::Reply;
 pub(crate) use self::task::{Described, is_wide};

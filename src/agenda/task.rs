@@ -14,6 +14,7 @@ pub(crate) struct Described<Op> {
     pub effect: Footprint,
     pub bytes: usize,
     pub is_strict: bool,
+    pub batch: Option<u32>,
 }
 
 /// `commute` is not asked about an operation with more accesses than this. It could be asked once

@@ -231,6 +231,14 @@ impl Footprint {
         self
     }
 
+    /// All that any of them touches. It holds no keys, so it must not outlive them.
+    pub(crate) fn union<'a>(mut all: impl Iterator<Item = &'a Self>) -> Self {
+        let add = |union: Self, next: &Self| {
+            (!next.is_everything()).then(|| union.with_areas(next.areas()))
+        };
+        all.try_fold(Self::none(), add).unwrap_or_else(Self::everything)
+    }
+
     #[inline(always)]
     fn push(&mut self, area: Area) {
         if self.is_everything() {

@@ -1,6 +1,6 @@
 //! Working out what a read would force, without running it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::panic::Location;
 
 use super::text::{abbreviate, printable};
@@ -31,6 +31,8 @@ pub struct Explanation {
     /// The older operations: their kind, line and number, most numerous first.
     pub(super) others: Vec<(&'static str, Line, usize)>,
     pub(super) pending: usize,
+    /// How many operations that the read does not need are in a batch with one that it does.
+    pub(super) companions: usize,
     pub(super) undelayable: Vec<(&'static str, &'static str)>,
 }
 
@@ -84,6 +86,7 @@ impl Explanation {
             Some(read) => needed_by(agenda, read),
             None => agenda.trace().keys_back_from(None).collect(),
         };
+        let companions = read.map_or(0, |(_, op)| companions(agenda, &keys, op));
         let (listed, older) = keys.split_at(keys.len().min(MAX_STEPS));
         let view = View { agenda, keys: listed.iter().rev().copied().collect(), read };
 
@@ -99,7 +102,14 @@ impl Explanation {
             Some(op) => format!("{} ({})", abbreviate(op), view.describe(footprint, |_| true)),
             None => format!("An access that {}", view.describe(footprint, |_| true)),
         });
-        Self { read, steps: view.steps(), others, pending: agenda.pending(), undelayable }
+        Self {
+            read,
+            steps: view.steps(),
+            others,
+            pending: agenda.pending(),
+            companions,
+            undelayable,
+        }
     }
 }
 
@@ -117,6 +127,17 @@ fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> 
         waiter.map(|_| waiters.insert(None, agenda.trace()[key].op(), &filed)).is_some()
     };
     agenda.trace().keys_back_from(None).filter(is_needed).collect()
+}
+
+fn companions<Op: Eval>(agenda: &AgendaOf<Op>, needed: &[Key], read: Option<&Op>) -> usize {
+    let batch = |key: Key| agenda.trace()[key].op().and_then(Op::batch);
+    let own = needed.iter().filter_map(|&key| batch(key));
+    let batches: HashSet<u32> = own.clone().chain(read.and_then(Op::batch)).collect();
+    if batches.is_empty() || agenda.rules().batch_len < 2 {
+        return 0;
+    }
+    agenda.trace().keys().filter_map(batch).filter(|own| batches.contains(own)).count()
+        - own.count()
 }
 
 /// The listed entries, oldest first, and the read after them.

@@ -146,7 +146,8 @@ fn issued(stats: &Stats) -> u64 {
 
 fn advise(Tally { stats, forced_at_once, time }: &Tally, overhead: Duration) -> Option<Advice> {
     let delayed = issued(stats).saturating_sub(stats.immediate);
-    if delayed == 0 || stats.ran() == 0 {
+    // A batch pays although nothing in it is skipped.
+    if delayed == 0 || stats.ran() == 0 || stats.batched > stats.ran() / 2 {
         return None;
     }
     // What a merge saves cannot be told from the time of the merged operation.

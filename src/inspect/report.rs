@@ -57,8 +57,18 @@ impl fmt::Display for Explanation {
         let notes = (self.undelayable.iter()).map(|(name, why)| {
             Doc::text(printable(&format!("`{name}` ran at once, because {why}.")))
         });
-        let lines =
-            [Doc::text(self.heading())].into_iter().chain(summary).chain(steps).chain(notes);
+        let companions = (self.companions > 0).then(|| {
+            Doc::text(format!(
+                "Up to {} more may go along in a batch.",
+                operations(self.companions)
+            ))
+        });
+        let lines = [Doc::text(self.heading())]
+            .into_iter()
+            .chain(summary)
+            .chain(steps)
+            .chain(companions)
+            .chain(notes);
         f.write_str(&Doc::join(lines, Doc::hard_line()).render(f.width().unwrap_or(DEFAULT_WIDTH)))
     }
 }

@@ -95,6 +95,16 @@ impl Monitor {
         }
     }
 
+    /// Notes that the evaluation which has just ended, under the first's name, was of all these.
+    pub(crate) fn note_batch(
+        &mut self,
+        members: impl ExactSizeIterator<Item = (&'static str, Line)>,
+    ) {
+        self.stats.batches += 1;
+        self.stats.batched += members.len() as u64;
+        self.record(|recorder| recorder.share_latest(members));
+    }
+
     #[inline(always)]
     pub(crate) fn note_pending(&mut self, pending: usize) {
         self.stats.peak = self.stats.peak.max(pending);

@@ -51,6 +51,8 @@ pub(crate) struct Recorder {
     watches: Vec<Stopwatch>,
     /// The entry of the latest submission, if it got one.
     latest: Option<Key>,
+    /// The time of the latest `eval` to end, without that of nested ones.
+    latest_time: Duration,
     epoch: Instant,
     thread: usize,
 }
@@ -65,6 +67,7 @@ impl Recorder {
             evaluated,
             watches: Vec::new(),
             latest: None,
+            latest_time: Duration::ZERO,
             epoch,
             thread,
         }
@@ -103,9 +106,23 @@ impl Recorder {
         self.bookkeeping += own;
     }
 
+    /// Divides the time of the latest `eval`, which the first of these was given, among them all.
+    pub fn share_latest(&mut self, members: impl ExactSizeIterator<Item = (&'static str, Line)>) {
+        let share = self.latest_time.div_f64(members.len() as f64);
+        for (at, member) in members.enumerate() {
+            let tally = self.tallies.entry(member).or_default();
+            if at == 0 {
+                tally.time = tally.time.saturating_sub(self.latest_time);
+                tally.stats.batches += 1;
+            }
+            tally.time += share;
+            tally.stats.batched += 1;
+        }
+    }
+
     pub fn end_eval(&mut self, name: &'static str, issued_at: Line, forced_at: Line) {
         let (started, length, own) = self.stop();
-        self.evaluated += own;
+        (self.evaluated, self.latest_time) = (self.evaluated + own, own);
         self.tallies.entry((name, issued_at)).or_default().time += own;
         if self.spans.len() < MAX_SPANS {
             let start = started - self.epoch;

@@ -27,6 +27,10 @@ pub struct Stats {
     pub split: u64,
     /// Given up explicitly.
     pub discarded: u64,
+    /// Ran together with others, in a batch.
+    pub batched: u64,
+    /// How many batches those made.
+    pub batches: u64,
     /// Ran and failed.
     pub failed: u64,
     /// Waiting in the trace now.
@@ -77,6 +81,8 @@ impl Stats {
         self.dropped += other.dropped;
         self.split += other.split;
         self.discarded += other.discarded;
+        self.batched += other.batched;
+        self.batches += other.batches;
         self.failed += other.failed;
     }
 }
@@ -97,6 +103,10 @@ impl fmt::Display for Stats {
         ];
         for (count, what) in others.into_iter().filter(|&(count, _)| count > 0) {
             write!(f, ", {count} {what}")?;
+        }
+        if self.batched > 0 {
+            let plural = if self.batches == 1 { "" } else { "es" };
+            write!(f, ", {} ran in {} batch{plural}", self.batched, self.batches)?;
         }
         write!(f, ", {} pending (peak {})", self.pending, self.peak)
     }

@@ -188,6 +188,28 @@ impl<Op: Eval> Context<'_, Op> {
         self.job.call.threads
     }
 
+    /// Evaluates one operation of a batch as if it were alone.
+    pub(crate) fn eval_in_turn(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
+        self.state();
+        let earlier = self.nest.aside.as_ref().map_or(0, |aside| aside.retries.len());
+        op.eval(self).inspect(|_| {
+            let unused = self.take_retries(earlier);
+            self.discard_retries(unused);
+        })
+    }
+
+    /// The retries after the first `kept`.
+    pub(super) fn take_retries(&mut self, kept: usize) -> Vec<Described<Op>> {
+        self.nest.aside.as_mut().map_or(Vec::new(), |aside| aside.retries.split_off(kept))
+    }
+
+    pub(super) fn discard_retries(&mut self, retries: Vec<Described<Op>>) {
+        for unused in retries {
+            self.monitor.note(Event::Discarded, || unused.op.name(), self.job.issued_at);
+            self.monitor.dispose(unused);
+        }
+    }
+
     #[inline]
     fn admit(&mut self, op: Op) -> Option<Described<Op>> {
         let effect = op.effect();

@@ -70,7 +70,7 @@ impl Job<'_> {
     }
 
     #[inline(always)]
-    fn event(&self) -> Event {
+    pub(super) fn event(&self) -> Event {
         match self.entry {
             None => Event::Immediate,
             Some(_) if self.call.is_evicting => Event::Evicted,
@@ -118,10 +118,7 @@ impl<Op: Eval> Context<'_, Op> {
         let (failures, retries) = self.nest.dissolve();
         match output {
             Some(output) if failures.is_empty() && panic.is_none() => {
-                for unused in retries {
-                    self.monitor.note(Event::Discarded, || unused.op.name(), self.job.issued_at);
-                    self.monitor.dispose(unused);
-                }
+                self.discard_retries(retries);
                 Ok(output)
             }
             output => {

@@ -26,6 +26,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// operation is refused: it neither runs nor stays.
     #[inline(always)]
     pub fn run_now(&mut self, op: Op) -> Result<Op::Output, Stop> {
+        if let Some(batch) = self.batch_with_company(&op).filter(|_| !self.is_guarded()) {
+            return self.run_in_batch(batch, op);
+        }
         let (effect, name) = (op.effect(), op.name());
         let clearance = self.reach(&Goal::operation(&op, &effect))?;
         self.run_unlisted(name, &effect, clearance, |cx| op.eval(cx))

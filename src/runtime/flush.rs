@@ -38,8 +38,14 @@ impl<Op: Eval> Scheduler<'_, Op> {
             if self.drop_if_unwanted(key) {
                 continue;
             }
-            let successors = self.run_entry(key, &self.agenda.op(key).effect(), None, false);
-            let has_failed = successors.is_some() && self.agenda.has_failures();
+            let op = self.agenda.op(key);
+            let has_failed = match self.batch_with_company(op) {
+                Some(batch) => self.run_batch(batch, key),
+                None => {
+                    self.run_entry(key, &op.effect(), None, false).is_some()
+                        && self.agenda.has_failures()
+                }
+            };
             if has_failed || (count % STRETCH == 0 && !go_on()) {
                 break;
             }

@@ -7,6 +7,7 @@
 
 use std::mem;
 
+use super::boarding::Passengers;
 use super::scheduler::{Scheduler, Stop, blocks};
 use super::stacks::{Stacks, Waiter};
 use crate::agenda::{Successors, is_wide};
@@ -25,12 +26,14 @@ pub(super) struct Goal<'a, Op> {
     op: Option<&'a Op>,
     /// Whether the writes that it would hide can be left out of what it depends on.
     may_hide: bool,
+    /// The batch that it may join.
+    batch: Option<u32>,
 }
 
 impl<'a, Op> Goal<'a, Op> {
     /// A direct use of the state.
     pub fn access(footprint: &'a Footprint) -> Self {
-        Self { footprint, key: None, place: None, op: None, may_hide: false }
+        Self { footprint, key: None, place: None, op: None, may_hide: false, batch: None }
     }
 
     /// A use of the state in the middle of the program.
@@ -51,6 +54,11 @@ impl<'a, Op> Goal<'a, Op> {
         Self { op: Some(op), ..Self::work(footprint) }
     }
 
+    /// An operation that may go in one batch with what it depends on.
+    pub fn joining(op: &'a Op, footprint: &'a Footprint, batch: u32) -> Self {
+        Self { op: Some(op), batch: Some(batch), ..Self::access(footprint) }
+    }
+
     /// An operation whose parent may handle its error. No failure would then report the writes
     /// that were dropped in its favour, so none is.
     pub fn nested(op: &'a Op, footprint: &'a Footprint) -> Self {
@@ -67,6 +75,17 @@ pub(super) struct Clearance {
     /// The entries that are dead once the goal has run, newest first. They are kept until then,
     /// in case it does not.
     pub doomed: Vec<Key>,
+}
+
+/// How far a search has got.
+enum Progress<Op> {
+    Clear(Clearance),
+    /// Nothing is in the goal's way but these, which have boarded and wait for it to join them.
+    Boarded(Passengers<Op>),
+    /// The allowance has run out.
+    Unfinished,
+    /// A batch has left entries that the stacks know nothing of.
+    Outdated,
 }
 
 impl<Op: Eval> Scheduler<'_, Op> {
@@ -94,6 +113,22 @@ impl<Op: Eval> Scheduler<'_, Op> {
         }
     }
 
+    /// Like [`reach`](Self::reach), for a goal that may join a batch. It gives those that the goal
+    /// goes with, or else leave to run alone.
+    pub fn reach_in_batch(
+        &mut self,
+        goal: &Goal<'_, Op>,
+    ) -> Result<Result<Passengers<Op>, Clearance>, Stop> {
+        if let Ok(Progress::Boarded(passengers)) = self.proceed(goal, usize::MAX) {
+            return Ok(Ok(passengers));
+        }
+        let clearance = self.search(&Goal { batch: None, ..*goal })?;
+        Ok(match goal.batch.filter(|_| !clearance.overtakes) {
+            Some(batch) => Ok(self.board(batch, None, self.call.rules.batch_len as usize - 1)),
+            None => Err(clearance),
+        })
+    }
+
     /// Runs what an entry depends on, then the entry.
     pub fn force(&mut self, key: Key) -> Result<(), Stop> {
         self.permit(key)?;
@@ -102,7 +137,13 @@ impl<Op: Eval> Scheduler<'_, Op> {
             Some(_) => self.clear_the_way(&Goal::entry(key, &effect))?,
             None => Clearance::default(),
         };
-        self.run_entry(key, &effect, None, clearance.overtakes);
+        // A batch may have taken it along.
+        if let Some(op) = self.agenda.trace().get(key).and_then(|task| task.op()) {
+            match self.batch_with_company(op).filter(|_| !clearance.overtakes) {
+                Some(batch) => _ = self.run_batch(batch, key),
+                None => _ = self.run_entry(key, &effect, None, clearance.overtakes),
+            }
+        }
         self.agenda.stuck_behind(key).map_or(Ok(()), |failed| Err(Stop::Failed(failed)))
     }
 
@@ -132,21 +173,30 @@ impl<Op: Eval> Scheduler<'_, Op> {
     pub fn advance(
         &mut self,
         goal: &Goal<'_, Op>,
-        mut allowance: usize,
+        allowance: usize,
     ) -> Result<Option<Clearance>, Stop> {
+        Ok(match self.proceed(goal, allowance)? {
+            Progress::Clear(clearance) => Some(clearance),
+            Progress::Unfinished => None,
+            Progress::Boarded(_) | Progress::Outdated => unreachable!("this goal joins no batch"),
+        })
+    }
+
+    fn proceed(&mut self, goal: &Goal<'_, Op>, mut allowance: usize) -> Result<Progress<Op>, Stop> {
         self.with_stacks(|this, stacks| {
-            loop {
+            while goal.key.is_none_or(|key| this.agenda.is_pending(key)) {
                 let doomed = this.open(goal, stacks)?;
                 // What runs may need a doomed entry, so they are doomed afresh if anything does.
                 let is_final = doomed.is_empty() || stacks.blockers.is_empty();
                 match this.descend(goal, &mut allowance, stacks)? {
-                    Some(overtakes) if is_final => {
-                        return Ok(Some(Clearance { overtakes, doomed }));
+                    Progress::Clear(clearance) if is_final => {
+                        return Ok(Progress::Clear(Clearance { doomed, ..clearance }));
                     }
-                    Some(_) => {}
-                    None => return Ok(None),
+                    Progress::Clear(_) | Progress::Outdated => {}
+                    progress => return Ok(progress),
                 }
             }
+            Ok(Progress::Clear(Clearance::default()))
         })
     }
 
@@ -170,17 +220,24 @@ impl<Op: Eval> Scheduler<'_, Op> {
         Ok(doomed)
     }
 
-    /// Works the stack off. Returns whether the goal overtakes an entry, or `None` if the
-    /// allowance runs out.
+    /// Works the stack off.
     fn descend(
         &mut self,
         goal: &Goal<'_, Op>,
         allowance: &mut usize,
         stacks: &mut Stacks,
-    ) -> Result<Option<bool>, Stop> {
+    ) -> Result<Progress<Op>, Stop> {
         loop {
             let waiter = stacks.waiters.last().expect("the goal stays until the end");
-            let successors = if stacks.blockers.len() > waiter.base {
+            let successors = if waiter.key.is_some_and(|key| !self.agenda.is_pending(key)) {
+                // A batch has taken it along.
+                stacks.blockers.truncate(waiter.base);
+                stacks.waiters.pop();
+                if stacks.waiters.is_empty() {
+                    return Ok(Progress::Outdated);
+                }
+                None
+            } else if stacks.blockers.len() > waiter.base {
                 let key = stacks.blockers.pop().expect("the stack is above the base");
                 if self.agenda.trace().get(key).is_none() || self.drop_if_unwanted(key) {
                     continue;
@@ -199,14 +256,23 @@ impl<Op: Eval> Scheduler<'_, Op> {
             } else if let [.., below, Waiter { key: Some(key), effect, excused_in, .. }] =
                 &stacks.waiters[..]
             {
-                let Some(left) = allowance.checked_sub(1) else { return Ok(None) };
+                let Some(left) = allowance.checked_sub(1) else { return Ok(Progress::Unfinished) };
                 *allowance = left;
+                if let Some(batch) =
+                    self.batch_with_company(self.agenda.op(*key)).filter(|_| excused_in.is_none())
+                {
+                    match self.send_batch(batch, *key, goal) {
+                        Some(progress) => return Ok(progress),
+                        None => continue,
+                    }
+                }
                 let demand = self.call.rules.ordering(&below.effect);
                 let successors = self.run_entry(*key, effect, Some(demand), excused_in.is_some());
                 stacks.waiters.pop();
                 successors
             } else {
-                return Ok(Some(waiter.excused_in.is_some()));
+                let overtakes = waiter.excused_in.is_some();
+                return Ok(Progress::Clear(Clearance { overtakes, doomed: Vec::new() }));
             };
             if let Some(successors) = successors {
                 let Stacks { waiters, blockers, generation, .. } = stacks;
@@ -214,6 +280,24 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 self.push_successors(successors, waiter, goal, blockers, generation);
             }
         }
+    }
+
+    /// Runs the batch of a waiter whose way is clear, unless the goal can join it. `None` if the
+    /// search can go on as it was.
+    #[inline(never)]
+    fn send_batch(&mut self, batch: u32, key: Key, goal: &Goal<'_, Op>) -> Option<Progress<Op>> {
+        let seats = self.call.rules.batch_len as usize;
+        let passengers = self.board(batch, Some(key), seats);
+        let is_clear = || {
+            self.agenda
+                .trace()
+                .older_conflicts(goal.footprint, None, &mut Vec::new(), |_| true)
+                .is_none()
+        };
+        if goal.batch == Some(batch) && passengers.len() < seats && is_clear() {
+            return Some(Progress::Boarded(passengers));
+        }
+        self.run_passengers(passengers).then_some(Progress::Outdated)
     }
 
     /// Pushes a waiter and its blockers.
@@ -230,7 +314,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 && self.is_blocker(older, &waiter, goal)
                 && !self.is_unwanted(older)
         };
-        let (footprint, place) = (self.call.rules.ordering(&waiter.effect), key.or(goal.place));
+        let is_there = |&place: &Key| self.agenda.trace().get(place).is_some();
+        let (footprint, place) =
+            (self.call.rules.ordering(&waiter.effect), key.or(goal.place.filter(is_there)));
         let obstacle =
             self.agenda.trace().older_conflicts(footprint, place, &mut stacks.found, is_obstacle);
         if let Some(obstacle) = obstacle {
@@ -299,6 +385,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
     #[inline]
     fn is_blocker(&self, older: Key, waiter: &Waiter, goal: &Goal<'_, Op>) -> bool {
         let newer = waiter.key.map_or(goal.op, |key| self.agenda.trace()[key].op());
-        is_wide(&waiter.effect) || blocks(self.agenda, older, newer)
+        // Waiting for one of its own batch costs nothing, since they go together.
+        let older_batch = || self.agenda.trace()[older].op().and_then(Op::batch);
+        newer
+            .and_then(|op| self.batch_with_company(op))
+            .is_some_and(|own| older_batch() == Some(own))
+            || is_wide(&waiter.effect)
+            || blocks(self.agenda, older, newer)
     }
 }

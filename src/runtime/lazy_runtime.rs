@@ -89,6 +89,9 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// Bounds the trace, from the next call on.
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
+        if self.mode == Mode::Lazy {
+            self.agenda.set_batch_len(limits.batch);
+        }
     }
 
     /// Makes a flush take each chain of passes a strip of this many cells at a time, so that the

@@ -1,6 +1,7 @@
 //! The bounds on a trace's memory.
 
 use crate::agenda::Agenda;
+use crate::mode::DEFAULT_BATCH_LEN;
 
 /// Which operation runs when the trace is full.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -27,12 +28,13 @@ pub struct Limits {
     pub(super) entries: usize,
     pub(super) bytes: usize,
     pub(super) evict: Evict,
+    pub(super) batch: u32,
 }
 
 impl Limits {
-    /// 2^20 entries and 1 GiB, evicting the oldest.
+    /// 2^20 entries and 1 GiB, evicting the oldest, and batches of 4,096.
     pub const fn new() -> Self {
-        Self { entries: 1 << 20, bytes: 1 << 30, evict: Evict::Oldest }
+        Self { entries: 1 << 20, bytes: 1 << 30, evict: Evict::Oldest, batch: DEFAULT_BATCH_LEN }
     }
 
     /// At most this many operations.
@@ -45,7 +47,15 @@ impl Limits {
         Self { bytes, ..self }
     }
 
-    /// What to run when either bound is passed.
+    /// At most this many operations in a [`batch`](crate::Reified::batch). Under 2, each runs alone.
+    pub const fn batch(self, operations: usize) -> Self {
+        Self {
+            batch: if operations < u32::MAX as usize { operations as u32 } else { u32::MAX },
+            ..self
+        }
+    }
+
+    /// What to run when the bound on entries or bytes is passed.
     pub const fn evict(self, evict: Evict) -> Self {
         Self { evict, ..self }
     }

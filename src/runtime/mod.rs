@@ -1,5 +1,7 @@
 #![doc = include_str!("README.md")]
 
+mod batch;
+mod boarding;
 mod context;
 mod delayed;
 #[cfg(test)]

@@ -56,7 +56,7 @@ pub(crate) fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: Key, newer: Option<
 
 #[inline(always)]
 pub(super) fn describe<Op: Reified>(op: Op, effect: Footprint) -> Described<Op> {
-    Described { bytes: op.heap_bytes(), is_strict: op.is_strict(), effect, op }
+    Described { bytes: op.heap_bytes(), is_strict: op.is_strict(), batch: op.batch(), effect, op }
 }
 
 impl<Op: Eval> Scheduler<'_, Op> {

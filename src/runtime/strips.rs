@@ -66,8 +66,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
             if chain.passes > 1 {
                 run(self, &chain)?;
             }
-            // The barrier is newer than all that has run, so it is still there.
-            first = chain.barrier.and_then(|barrier| self.agenda.trace().after(Some(barrier)));
+            // A batch may have taken the barrier along.
+            first = chain.barrier.and_then(|barrier| match self.agenda.trace().get(barrier) {
+                Some(_) => self.agenda.trace().after(Some(barrier)),
+                None => self.agenda.oldest_runnable(),
+            });
         }
         Ok(())
     }

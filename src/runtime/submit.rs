@@ -66,8 +66,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     #[inline(always)]
     fn append(&mut self, op: Op, effect: &Footprint) -> Key {
-        let (bytes, line) = (op.heap_bytes(), self.call.line);
+        let (bytes, batch, line) = (op.heap_bytes(), op.batch(), self.call.line);
         let key = self.agenda.insert(None, op, effect, bytes, line);
+        self.agenda.enlist(key, batch);
         let agenda = &*self.agenda;
         self.monitor.note_pending(agenda.pending());
         self.monitor.note_entry(Event::Submitted, move || agenda.op(key).name(), line, Some(key));
@@ -146,7 +147,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
         loop {
             let op = self.agenda.op(key);
             let (effect, is_strict, bytes) = (op.effect(), op.is_strict(), op.heap_bytes());
+            let batch = op.batch();
             self.agenda.refile(&effect, bytes);
+            self.agenda.enlist(key, batch);
             let nearest = self.nearest_blocker(self.agenda.op(key), &effect, Some(key));
             if nearest != Nearest::Nothing && effect.has_overwrite() {
                 self.agenda.expect_dead_work();

@@ -95,6 +95,11 @@ impl<T> Trace<T> {
         None
     }
 
+    /// Whether no older entry conflicts with this one.
+    pub fn is_unhindered(&self, key: Key) -> bool {
+        self.older_conflicts(&self.footprint(key), Some(key), &mut Vec::new(), |_| true).is_none()
+    }
+
     /// Up to `limit` of the conflicting entries older than `place`, newest first.
     #[cfg(feature = "parallel")]
     pub fn some_older_conflicts(

@@ -108,6 +108,7 @@ macro_rules! either {
 pub fn run(program: &Program, world: &'static World) -> Transcript {
     world.reset(&program.fuses);
     world.is_keyed.store(program.is_keyed, Relaxed);
+    world.batched.store(program.batched, Relaxed);
     world.is_square.store(program.is_square, Relaxed);
     let mut driver = Driver {
         rt: LazyRuntime::with_mode(State::new(first_row()), program.mode),
@@ -187,7 +188,9 @@ impl Driver {
             }
             Step::Limit { entries, bytes, evict } => {
                 self.entries = entries;
-                self.rt.set_limits(Limits::new().entries(entries).bytes(bytes).evict(evict));
+                self.rt.set_limits(
+                    Limits::new().entries(entries).bytes(bytes).evict(evict).batch(bytes % 7),
+                );
             }
             Step::ToggleGuard => self.guard = self.guard.is_none().then(|| self.rt.stay_lazy()),
             Step::ToggleProfile => {
@@ -276,7 +279,7 @@ impl Driver {
     }
 
     fn answer(&mut self, question: Question, value: Option<i64>) {
-        let may_be_tainted = self.has_gone_on;
+        let may_be_tainted = self.has_gone_on || self.world.diary().has_gone_on;
         self.transcript.answers.extend(value.map(|value| Answer {
             question,
             value,

@@ -240,6 +240,25 @@ impl Reified for Op {
         matches!(self.shape, Sum(_))
     }
 
+    fn batch(&self) -> Option<u32> {
+        World::get().pass(Hook::Batch);
+        let kind = match self.shape {
+            Get(_) => 0,
+            Sum(_) => 1,
+            Set(..) => 2,
+            Fill(..) => 3,
+            Add(..) => 4,
+            Mix(..) => 5,
+            Steps(_) => 6,
+            Negate(_) => 7,
+            Copy { .. } => 8,
+            Script(..) => 9,
+            _ => 10,
+        };
+        let choices = World::get().batched.load(Relaxed) >> (2 * kind) & 3;
+        (choices > 0).then_some(choices / 3)
+    }
+
     fn commute(&self, newer: &Self) -> bool {
         World::get().pass(Hook::Commute);
         match (&self.shape, &newer.shape) {
@@ -358,7 +377,7 @@ impl Eval for Op {
         let (world, (read, written)) = (World::get(), self.shape.cells());
         let mut diary = world.diary();
         diary.evaluated |= self.tag.0;
-        diary.trespassed |= diary.spoilt & (read | written);
+        diary.trespassed |= if diary.has_gone_on { 0 } else { diary.spoilt & (read | written) };
         drop(diary);
         if let Refuse(_) = self.shape {
             return Err(Broken { loses_nothing: false });
@@ -377,6 +396,25 @@ impl Eval for Op {
         // An output that a panic here dropped would be one panic too many.
         drop(self);
         Ok(Output(result))
+    }
+
+    fn eval_batch(ops: Vec<Self>, cx: &mut Context<'_, Self>) -> Vec<Result<Output, Broken>> {
+        EVALS_UNDER_WAY.set(EVALS_UNDER_WAY.get() + 1);
+        let (world, _under_way, faults) = (World::get(), UnderWay, World::get().diary().faults);
+        assert!(ops.len() > 1);
+        // Fellow travellers run whatever has failed before them.
+        let mut results = Vec::new();
+        for op in ops {
+            cx.state();
+            let mut diary = world.diary();
+            diary.has_gone_on |= diary.faults > faults;
+            drop(diary);
+            results.push(cx.eval_in_turn(op));
+        }
+        if world.fires(Hook::Miscount) {
+            results.push(Err(Broken { loses_nothing: false }));
+        }
+        results
     }
 }
 

@@ -51,9 +51,11 @@ fn has_twice(shape: &Shape) -> bool {
     }
 }
 
-/// A `Twice` may fail at any place in the program, since it commutes with everything.
-fn with_those_overtaken(shapes: &[&Shape], lost: CallSet) -> CallSet {
-    let is_lost_twice = |&call: &usize| has(lost, call) && has_twice(shapes[call]);
+/// A `Twice` may fail at any place in the program, since it commutes with nearly everything. And
+/// what a failure in a batch leaves to retry runs after its fellow travellers.
+fn with_those_overtaken(shapes: &[&Shape], lost: CallSet, has_batch_gone_on: bool) -> CallSet {
+    let is_lost_twice =
+        |&call: &usize| has(lost, call) && (has_batch_gone_on || has_twice(shapes[call]));
     let cells =
         (0..shapes.len()).filter(is_lost_twice).fold(0, |all, call| all | touched(shapes[call]));
     (0..shapes.len())
@@ -71,7 +73,7 @@ pub fn judge(program: &Program, transcript: &Transcript) {
     let exact = replay(&shapes, accepted, 0);
     // No report can name a call whose merge panicked.
     let lost = if transcript.named == 0 { lost } else { lost | transcript.smuggled };
-    let tainted = replay(&shapes, accepted, with_those_overtaken(&shapes, lost));
+    let tainted = replay(&shapes, accepted, with_those_overtaken(&shapes, lost, diary.has_gone_on));
     for answer in &transcript.answers {
         let history = if answer.may_be_tainted { &tainted } else { &exact };
         let (expected, call) = match answer.question {

@@ -74,6 +74,7 @@ pub struct Program {
     pub is_square: bool,
     pub is_keyed: bool,
     pub strip_len: usize,
+    pub batched: u32,
 }
 
 /// Each program draws on a few kinds of shape and of step, so that those meet often.
@@ -121,8 +122,9 @@ impl Program {
         }
         let (is_square, strip_len) =
             (generator.rng.random_ratio(1, 3), generator.rng.random_range(0..3));
+        let batched = if generator.rng.random_ratio(1, 3) { generator.rng.random() } else { 0 };
         let is_keyed = !is_square && generator.rng.random_ratio(1, 4);
-        Self { mode, steps, fuses, ending, is_square, is_keyed, strip_len }
+        Self { mode, steps, fuses, ending, is_square, is_keyed, strip_len, batched }
     }
 
     /// The shapes of the calls that have one.
@@ -138,8 +140,10 @@ fn fuse(rng: &mut SmallRng) -> Fuse {
     let evals = &Hook::ALL[Hook::EvalPanics as usize..];
     let hook = *if rng.random_ratio(1, 3) { evals } else { &Hook::ALL }.choose(rng).unwrap();
     use Hook::*;
-    let is_rare =
-        matches!(hook, AfterMerge | BeforeAmend | AfterAmend | Debug | Clone | ChooseFailure);
+    let is_rare = matches!(
+        hook,
+        AfterMerge | BeforeAmend | AfterAmend | Miscount | Debug | Clone | ChooseFailure
+    );
     let scale = 1 << rng.random_range(0..if is_rare { 2 } else { 7 });
     Fuse { hook, passes: rng.random_range(0..scale), shots: *[1, 1, 2, 5].choose(rng).unwrap() }
 }
@@ -234,8 +238,8 @@ impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(
             f,
-            "{} mode, square: {}, keyed: {}, strips: {}, {:?}",
-            self.mode, self.is_square, self.is_keyed, self.strip_len, self.fuses
+            "{} mode, square: {}, keyed: {}, strips: {}, batched: {:b}, {:?}",
+            self.mode, self.is_square, self.is_keyed, self.strip_len, self.batched, self.fuses
         )?;
         for (step, is_parallel) in &self.steps {
             writeln!(f, "  {step:?}{}", if *is_parallel { " in parallel" } else { "" })?;

@@ -16,6 +16,8 @@ pub enum Hook {
     Effect,
     IsStrict,
     IsPure,
+    Batch,
+    Miscount,
     Commute,
     BeforeMerge,
     AfterMerge,
@@ -42,12 +44,14 @@ pub enum Hook {
 }
 
 impl Hook {
-    pub const ALL: [Self; 25] = {
+    pub const ALL: [Self; 27] = {
         use Hook::*;
         [
             Effect,
             IsStrict,
             IsPure,
+            Batch,
+            Miscount,
             Commute,
             BeforeMerge,
             AfterMerge,
@@ -100,6 +104,8 @@ pub struct Diary {
     pub faults: u32,
     pub panics: u32,
     pub live_ops: i32,
+    /// Whether a batch has gone on past a fault.
+    pub has_gone_on: bool,
     /// Those of which some operation was evaluated, merged away, or dropped.
     pub evaluated: CallSet,
     pub absorbed: CallSet,
@@ -122,6 +128,8 @@ pub struct World {
     pub is_square: AtomicBool,
     /// Whether the cells have keys in place of numbers.
     pub is_keyed: AtomicBool,
+    /// A bit for each kind of shape that goes in batches.
+    pub batched: AtomicU32,
     diary: Mutex<Diary>,
 }
 

@@ -56,7 +56,10 @@ where
     /// As for `run`.
     #[track_caller]
     pub fn par_run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
-        self.par_prepare(Some(&Goal::operation(&op, &op.effect())))?;
+        // One that joins a batch must not have that batch run without it.
+        if op.batch().is_none() {
+            self.par_prepare(Some(&Goal::operation(&op, &op.effect())))?;
+        }
         self.run(op)
     }
 

@@ -45,7 +45,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
             if !self.agenda.is_pending(key) || self.permit(key).is_err() || !seen.insert(key) {
                 continue;
             }
-            if self.drop_if_unwanted(key) {
+            // One round trip for a batch beats one for each of its operations, on any number of threads.
+            if self.drop_if_unwanted(key) || self.batch_with_company(self.agenda.op(key)).is_some()
+            {
                 continue;
             }
             if let Some(demand) = &demand
@@ -77,11 +79,6 @@ impl<Op: Eval> Scheduler<'_, Op> {
         self.cut_finer(&mut wave, PARTS_PER_THREAD * self.call.threads);
         wave.sort_by_key(|ready| self.agenda.trace().age(ready.key));
         wave
-    }
-
-    fn is_unhindered(&self, key: Key) -> bool {
-        let trace = self.agenda.trace();
-        trace.some_older_conflicts(&trace.footprint(key), key, 1).is_empty()
     }
 
     fn first_candidates(&mut self, goal: Option<&Goal<'_, Op>>) -> VecDeque<Ready> {
@@ -116,7 +113,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
             let parts: Vec<Key> = self.agenda.successors(parts).collect();
             for key in parts.into_iter().rev() {
                 let conflicts = |demand| self.agenda.trace().conflicts(key, demand);
-                if ready.demand.as_ref().is_none_or(conflicts) && self.is_unhindered(key) {
+                if ready.demand.as_ref().is_none_or(conflicts)
+                    && self.agenda.trace().is_unhindered(key)
+                {
                     queue.push_back(Ready { key, demand: ready.demand.clone() });
                 }
             }

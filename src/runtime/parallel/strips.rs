@@ -43,6 +43,7 @@ where
         planned: &mut HashSet<Key>,
     ) -> Errand {
         let (mut errand, mut own, mut found) = (Errand::new(), HashSet::new(), Vec::new());
+        let barrier = barrier.filter(|&key| self.agenda.trace().get(key).is_some());
         self.agenda.trace().older_conflicts(strip, barrier, &mut found, |_| false);
         let mut candidates: Vec<Key> = found.iter().map(|&(_, key)| key).collect();
         while let Some(key) = candidates.pop() {

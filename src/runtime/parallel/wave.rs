@@ -160,11 +160,6 @@ impl<'a, Op: Eval> Report<'a, Op> {
 fn joint_effect(errand: &[Assignment]) -> Cow<'_, Footprint> {
     match errand {
         [only] => Cow::Borrowed(&only.effect),
-        _ if errand.iter().any(|own| own.effect.is_everything()) => {
-            Cow::Owned(Footprint::everything())
-        }
-        _ => Cow::Owned(
-            Footprint::none().with_areas(errand.iter().flat_map(|own| own.effect.areas())),
-        ),
+        _ => Cow::Owned(Footprint::union(errand.iter().map(|own| &own.effect))),
     }
 }
