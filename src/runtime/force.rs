@@ -332,7 +332,10 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 let may_cover =
                     self.agenda.may_have_dead_work() && self.agenda.trace().has_overwrite(older);
                 // Newest first, so that each part under an overwrite is found dead and lays the next bare.
-                match is_covered.then(|| self.split_entry(older, &waiter.effect)).flatten() {
+                match (is_covered && !self.is_guarded())
+                    .then(|| self.split_entry(older, &waiter.effect))
+                    .flatten()
+                {
                     Some(parts) => self.push_successors(
                         parts,
                         &mut waiter,
