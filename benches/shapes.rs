@@ -1,4 +1,4 @@
-//! Wide footprints, rectangles, hidden work and strips.
+//! Wide footprints, rectangles, keys, hidden work and strips.
 
 #[path = "../tests/support/patterns.rs"]
 mod patterns;
@@ -197,10 +197,49 @@ fn strips(board: &mut Board) {
     );
 }
 
+#[derive(Debug)]
+struct Touch(String);
+
+impl Reified for Touch {
+    fn effect(&self) -> Footprint {
+        Footprint::none().writes_key(CELLS, &self.0)
+    }
+
+    fn batch(&self) -> Option<u32> {
+        Some(0)
+    }
+}
+
+impl Eval for Touch {
+    type State = ();
+    type Output = ();
+    type Error = Infallible;
+
+    fn eval(self, _: &mut Context<'_, Self>) -> Result<(), Infallible> {
+        Ok(())
+    }
+}
+
+fn keys(board: &mut Board) {
+    let touches = |count: usize| move || (0..count).map(|at| Touch(format!("user:{at}"))).collect();
+    let work = |touches: Vec<Touch>| {
+        let mut rt = LazyRuntime::new(());
+        touches.into_iter().for_each(|touch| rt.submit(touch).unwrap());
+        rt.finish().unwrap();
+    };
+    board.race("ten times the pending keys", touches(100_000), work).against(
+        "10,000",
+        Time(15.0),
+        touches(10_000),
+        work,
+    );
+}
+
 fn main() {
     let mut board = Board::new();
     wide_footprints(&mut board);
     small_rectangles(&mut board);
+    keys(&mut board);
     hidden_work(&mut board);
     strips(&mut board);
     board.finish();

@@ -57,12 +57,8 @@ impl fmt::Display for Explanation {
         let notes = (self.undelayable.iter()).map(|(name, why)| {
             Doc::text(printable(&format!("`{name}` ran at once, because {why}.")))
         });
-        let companions = (self.companions > 0).then(|| {
-            Doc::text(format!(
-                "Up to {} more may go along in a batch.",
-                operations(self.companions)
-            ))
-        });
+        let companions = (self.companions > 0)
+            .then(|| Doc::text(format!("Up to {} more may go along in a batch.", self.companions)));
         let lines = [Doc::text(self.heading())]
             .into_iter()
             .chain(summary)

@@ -1,4 +1,4 @@
-//! Keyed footprints, and batches, on a store that counts its round trips.
+//! Keyed footprints, on a store that counts its round trips.
 
 use std::collections::BTreeMap;
 
@@ -18,13 +18,15 @@ pub enum Command {
 
 use Command::*;
 
+pub type Replies = Vec<Result<i64, Broken>>;
+
 #[derive(Default)]
 pub struct Store {
     pub values: BTreeMap<String, i64>,
     /// The number of commands in each.
     pub trips: Vec<usize>,
     /// Changes the replies to a batch.
-    pub garble: Option<fn(&mut Vec<Result<i64, Broken>>)>,
+    pub garble: Option<fn(&mut Replies)>,
 }
 
 impl Store {
@@ -53,6 +55,10 @@ impl Reified for Command {
     fn is_pure(&self) -> bool {
         matches!(self, Get(_))
     }
+
+    fn batch(&self) -> Option<u32> {
+        (*self != Count).then_some(0)
+    }
 }
 
 impl Eval for Command {
@@ -63,6 +69,14 @@ impl Eval for Command {
     fn eval(self, cx: &mut Context<'_, Self>) -> Result<i64, Broken> {
         cx.state().trips.push(1);
         cx.state().serve(self)
+    }
+
+    fn eval_batch(commands: Vec<Self>, cx: &mut Context<'_, Self>) -> Replies {
+        let store = cx.state();
+        store.trips.push(commands.len());
+        let mut replies = commands.into_iter().map(|command| store.serve(command)).collect();
+        store.garble.inspect(|garble| garble(&mut replies));
+        replies
     }
 }
 
