@@ -9,6 +9,11 @@ const DEFAULT_THRESHOLD: Duration = Duration::from_micros(5);
 /// A wave must be expected to take this many thresholds, to cover that fixed cost.
 const MIN_WAVE_WORK: u32 = 20;
 
+/// A wave stops growing once it is expected to take this long, if each thread has so many operations.
+/// Larger waves idle threads less, but make all of one step's results before the next step uses any,
+/// so that more temporaries are alive at once.
+const FULL_WAVE: (Duration, usize) = (Duration::from_millis(20), 7);
+
 /// With no time measured yet, a trace of up to this many entries for each thread goes straight to
 /// the pool: timing one of them first could waste most of the gain. A longer one can spare one.
 const BLIND_ENTRIES_PER_THREAD: usize = 8;
@@ -39,6 +44,14 @@ impl Pace {
             Some(cost) => cost >= self.threshold,
             None => self.threshold.is_zero() || pending <= BLIND_ENTRIES_PER_THREAD * threads,
         }
+    }
+
+    /// The most operations that a wave should have.
+    pub fn wave_len(&self, threads: usize) -> usize {
+        let (time, per_thread) = FULL_WAVE;
+        let enough = time.max(self.threshold.saturating_mul(2 * MIN_WAVE_WORK));
+        let fitting = self.cost.map_or(f64::INFINITY, |cost| enough.div_duration_f64(cost));
+        (fitting as usize).max(per_thread * threads)
     }
 
     /// Whether a wave of this many operations is worth handing over.

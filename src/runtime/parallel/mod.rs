@@ -133,7 +133,7 @@ where
         loop {
             if owed.is_zero() && pace.is_promising(self.agenda.pending(), threads) {
                 let started = Instant::now();
-                let wave = self.plan_wave(goal);
+                let wave = self.plan_wave(goal, pace.wave_len(threads));
                 if wave.len() > 1 && pace.pays_for(wave.len()) {
                     let (operations, time) =
                         self.run_wave(wave.into_iter().map(|ready| [ready].into()).collect());

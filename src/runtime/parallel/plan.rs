@@ -35,11 +35,11 @@ pub(super) type Errand = SmallVec<[Ready; 1]>;
 
 impl<Op: Eval> Scheduler<'_, Op> {
     /// The next wave on the way to `goal`, or to an empty agenda, oldest first.
-    pub(super) fn plan_wave(&mut self, goal: Option<&Goal<'_, Op>>) -> Vec<Ready> {
+    pub(super) fn plan_wave(&mut self, goal: Option<&Goal<'_, Op>>, most: usize) -> Vec<Ready> {
         let mut candidates = self.first_candidates(goal);
         let (mut wave, mut seen, mut room) = (Vec::new(), HashSet::new(), WINDOW);
         while let Some(Ready { key, demand }) = candidates.pop_front() {
-            if seen.len() >= WINDOW {
+            if seen.len() >= WINDOW || wave.len() >= most {
                 break;
             }
             if !self.agenda.is_pending(key) || self.permit(key).is_err() || !seen.insert(key) {
