@@ -35,7 +35,7 @@ impl<K: Keeping> Call<K> {
 }
 
 impl<K: Keeping> Reified for Call<K> {
-    #[inline]
+    #[inline(always)]
     fn effect(&self) -> Footprint {
         footprint(&self.uses)
     }

@@ -75,16 +75,26 @@ impl<K: Keeping> Shared<K> {
     pub(super) fn submit(&self, call: Call<K>) -> Outcome<()> {
         let mut runtime = self.runtime();
         store(&mut runtime).refer_to(&call.uses);
+        // Only a failure can get a call refused.
+        let result = if runtime.has_failures() {
+            self.submit_or_end(runtime, call)
+        } else {
+            { runtime }.submit(call)
+        };
+        self.collect();
+        result
+    }
+
+    #[cold]
+    #[track_caller]
+    fn submit_or_end(&self, runtime: RefMut<'_, Runtime<K>>, call: Call<K>) -> Outcome<()> {
         let (uses, submitted) = (call.uses.clone(), runtime.stats().submitted);
         let mut runtime = Finally(runtime, |runtime: &Runtime<K>| {
             if runtime.stats().submitted == submitted {
                 self.end(&uses);
             }
         });
-        let result = runtime.0.submit(call);
-        drop(runtime);
-        self.collect();
-        result
+        runtime.0.submit(call)
     }
 
     #[track_caller]
@@ -126,13 +136,16 @@ impl<K: Keeping> Shared<K> {
                 store(&mut runtime).lose_handle(id);
                 id
             }
-            Some(Reference::Use(id)) => id,
+            Some(Reference::Use(id)) => {
+                store(&mut runtime).lose_use(id);
+                id
+            }
             None => return false,
         };
         if let Some(value) = store(&mut runtime).release(id) {
             // Values and closures are dropped last, since they may hold handles or use them.
             drop((runtime, value));
-        } else if !store(&mut runtime).has_handle(id) {
+        } else if store(&mut runtime).may_have_dead_use(id) {
             drop(self.withdraw_last_use(runtime, id));
         }
         true

@@ -21,12 +21,19 @@ pub struct Use {
 /// Enough for two inputs and a result.
 pub type Uses = SmallVec<[Use; 3]>;
 
-#[inline]
+#[inline(always)]
 pub(super) fn footprint(uses: &[Use]) -> Footprint {
-    uses.iter().fold(Footprint::none(), |footprint, &Use { id, is_write }| {
+    #[inline(always)]
+    fn add(footprint: Footprint, &Use { id, is_write }: &Use) -> Footprint {
         let cell = id as usize..=id as usize;
         if is_write { footprint.writes(OBJECTS, cell) } else { footprint.reads(OBJECTS, cell) }
-    })
+    }
+    // Written out, the usual ones are built in place. A loop moves the footprint at each turn.
+    match uses {
+        [only] => add(Footprint::none(), only),
+        [first, second] => add(add(Footprint::none(), first), second),
+        _ => uses.iter().fold(Footprint::none(), add),
+    }
 }
 
 #[inline]
@@ -45,6 +52,8 @@ struct Slot<K: Keeping> {
     /// Its handle, and each use by a call that has neither run nor been dropped.
     references: u32,
     has_handle: bool,
+    /// Whether its newest use is known only to read it.
+    was_last_read: bool,
 }
 
 /// The values that one call is given, in the order of its uses.
@@ -66,7 +75,7 @@ impl<K: Keeping> Store<K> {
     /// Gives an object with a handle the place `id`, which was free, or else a new one.
     #[inline]
     pub fn add(&mut self, id: Option<Id>, value: Option<K::Value>) -> Id {
-        let slot = Slot { value, references: 1, has_handle: true };
+        let slot = Slot { value, references: 1, has_handle: true, was_last_read: false };
         let Some(id) = id else {
             self.slots.push(slot);
             return Id::try_from(self.slots.len() - 1).expect("fewer than 2^32 objects are alive");
@@ -93,7 +102,23 @@ impl<K: Keeping> Store<K> {
 
     #[inline]
     pub fn refer_to(&mut self, uses: &[Use]) {
-        uses.iter().for_each(|used| self.slots[used.id as usize].references += 1);
+        for used in uses {
+            let slot = &mut self.slots[used.id as usize];
+            (slot.references, slot.was_last_read) = (slot.references + 1, !used.is_write);
+        }
+    }
+
+    /// A use of it has been dropped, and which is now the newest is not known.
+    #[inline]
+    pub fn lose_use(&mut self, id: Id) {
+        self.slots[id as usize].was_last_read = false;
+    }
+
+    /// Whether its newest use may be a write that nobody can see.
+    #[inline]
+    pub fn may_have_dead_use(&self, id: Id) -> bool {
+        let slot = &self.slots[id as usize];
+        !slot.has_handle && !slot.was_last_read
     }
 
     /// Ends one reference. If it was the last, this returns the value, if there is one, to be dropped.
