@@ -135,8 +135,12 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// The footprint that an entry is filed under, with its keys.
     pub fn footprint(&self, key: Key) -> Footprint {
+        self.with_keys(key, self.trace.footprint(key))
+    }
+
+    pub fn with_keys(&self, key: Key, footprint: Footprint) -> Footprint {
         let keys = self.annexes.get(&self.trace[key]).map_or(&[][..], |annex| &annex.keys);
-        self.trace.footprint(key).holding(keys.iter().cloned())
+        footprint.holding(keys.iter().cloned())
     }
 
     pub fn successors(&self, Successors { older, newer }: Successors) -> impl Iterator<Item = Key> {

@@ -232,15 +232,19 @@ impl Footprint {
     }
 
     /// All that any of them touches. It holds no keys, so it must not outlive them.
-    pub(crate) fn union<'a>(mut all: impl Iterator<Item = &'a Self>) -> Self {
-        let add = |union: Self, next: &Self| {
-            (!next.is_everything()).then(|| union.with_areas(next.areas()))
-        };
-        all.try_fold(Self::none(), add).unwrap_or_else(Self::everything)
+    pub(crate) fn union<'a>(all: impl Iterator<Item = &'a Self>) -> Self {
+        let mut union = Self::none();
+        for next in all {
+            if next.is_everything() {
+                return Self::everything();
+            }
+            next.areas().for_each(|area| union.push(area));
+        }
+        union
     }
 
     #[inline(always)]
-    fn push(&mut self, area: Area) {
+    pub(crate) fn push(&mut self, area: Area) {
         if self.is_everything() {
             return;
         }
@@ -285,6 +289,11 @@ impl Footprint {
     #[inline(always)]
     fn columns(&self) -> &[Columns] {
         self.extension.as_ref().map_or(&[], |extension| &extension.columns)
+    }
+
+    #[inline(always)]
+    pub(crate) fn has_rectangle(&self) -> bool {
+        !self.columns().is_empty()
     }
 
     #[inline]

@@ -58,9 +58,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Evaluates and concludes the passengers. Returns the result of the one with no entry.
     fn travel(&mut self, passengers: Passengers<Op>) -> Option<Result<Op::Output, Stop>> {
-        let (tickets, ops): (Vec<_>, Vec<_>) = passengers.into_iter().unzip();
+        let (mut tickets, ops): (Vec<_>, Vec<_>) = passengers.into_iter().unzip();
         let (call, mut unlisted) = (self.call, None);
-        let (outcomes, mut panic) = self.evaluate_batch(&tickets, ops);
+        let (outcomes, mut panic) = self.evaluate_batch(&mut tickets, ops);
         for (ticket, outcome) in tickets.iter().zip(outcomes) {
             let (key, outcome) = match (ticket.key, outcome) {
                 (Some(key), outcome) => (key, outcome.map(Some)),
@@ -84,12 +84,13 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// An outcome for each ticket, and the panic of the whole batch.
     fn evaluate_batch(
         &mut self,
-        tickets: &[Ticket],
+        tickets: &mut [Ticket],
         mut ops: Vec<Op>,
     ) -> (Outcomes<Op>, Option<Payload>) {
         let call = self.call;
-        if let ([only], Some(op)) = (tickets, (ops.len() == 1).then(|| ops.remove(0))) {
-            let nest = &mut self.scratch.nest;
+        if ops.len() == 1 {
+            self.hand_out_keys(tickets);
+            let (only, op, nest) = (&tickets[0], ops.remove(0), &mut self.scratch.nest);
             return (
                 vec![only.job(&call).evaluate(|cx| op.eval(cx), self.state, self.monitor, nest)],
                 None,
@@ -115,6 +116,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let wreck = job.evaluate(work, self.state, self.monitor, &mut self.scratch.nest).err();
         self.monitor.note_batch(tickets.iter().map(|ticket| (ticket.name, ticket.issued_at)));
 
+        let is_sound = |results: &Vec<Result<_, _>>| {
+            results.len() == tickets.len() && results.iter().all(Result::is_ok)
+        };
+        if wreck.is_some() || !results.as_ref().is_some_and(is_sound) {
+            self.hand_out_keys(tickets);
+        }
         let Wreck { failures, panic, unfinished, retries: more, .. } = *wreck.unwrap_or_default();
         let shared_cause = || match (&panic, &results) {
             (Some(payload), _) => Some(Cause::Panic(panic_message(&**payload))),
@@ -155,6 +162,15 @@ impl<Op: Eval> Scheduler<'_, Op> {
             unfinished.into_iter().chain(retries).chain(more),
         );
         (outcomes, panic)
+    }
+
+    /// A failure's footprint outlives its entry.
+    fn hand_out_keys(&self, tickets: &mut [Ticket]) {
+        for Ticket { key, effect, .. } in tickets {
+            if let Some(key) = *key {
+                *effect = self.agenda.with_keys(key, mem::replace(effect, Footprint::none()));
+            }
+        }
     }
 
     /// Gives each operation that is left over to the first failure that could have issued it.

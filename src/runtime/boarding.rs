@@ -19,6 +19,7 @@ pub(super) struct Ticket {
     /// `None` for one that runs at once, without an entry.
     pub key: Option<Key>,
     pub name: &'static str,
+    /// Its entry holds its keys, until it fails.
     pub effect: Footprint,
     pub issued_at: Line,
 }
@@ -78,7 +79,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     fn seat(&mut self, key: Key, name: &'static str) -> (Ticket, Op) {
-        let (effect, issued_at) = (self.agenda.footprint(key), self.agenda.trace()[key].issued_at);
+        let (effect, issued_at) =
+            (self.agenda.trace().footprint(key), self.agenda.trace()[key].issued_at);
         (Ticket { key: Some(key), name, effect, issued_at }, self.agenda.take_and_unfile(key, name))
     }
 }

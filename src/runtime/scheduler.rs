@@ -20,15 +20,17 @@ pub(super) struct Scheduler<'a, Op: Eval> {
     pub heeds_guards: bool,
 }
 
-/// Buffers that are kept between calls only for their capacity.
+/// What is kept between calls only for speed.
 pub(super) struct Scratch<Op: Eval> {
     pub nest: Nest<Op>,
     pub stacks: Stacks,
+    /// How many merges there had been at the last look, and how many rectangles found none since.
+    pub offers: (u64, u64),
 }
 
 impl<Op: Eval> Default for Scratch<Op> {
     fn default() -> Self {
-        Self { nest: Nest::default(), stacks: Stacks::default() }
+        Self { nest: Nest::default(), stacks: Stacks::default(), offers: (0, 0) }
     }
 }
 

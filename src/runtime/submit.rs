@@ -12,6 +12,9 @@ use crate::trace::{Key, Nearest};
 /// operations pays for this many calls.
 const MAX_EXCUSED: usize = 16;
 
+/// After this many rectangles in a row have found no merge, only one in this many looks far for one.
+const MAX_DECLINED: u64 = 64;
+
 impl<Op: Eval> Scheduler<'_, Op> {
     /// Delays an operation that is not strict.
     #[inline(always)]
@@ -22,7 +25,10 @@ impl<Op: Eval> Scheduler<'_, Op> {
             return Ok(());
         }
         let effect = op.effect();
-        let nearest = self.nearest_blocker(&op, &effect, None);
+        let nearest = match effect.has_rectangle() {
+            true => self.nearest_to_rectangle(&op, &effect),
+            false => self.nearest_blocker(&op, &effect, None),
+        };
         if let Some(older) = self.merge_partner(nearest) {
             let name = op.name();
             match self.agenda.open(older).merge(op) {
@@ -87,6 +93,25 @@ impl<Op: Eval> Scheduler<'_, Op> {
             }
             nearest => nearest,
         }
+    }
+
+    /// A search among rectangles costs more than all the rest of a submission. So where merges keep
+    /// being declined, most submissions look only at the latest entry.
+    #[inline(never)]
+    fn nearest_to_rectangle(&mut self, op: &Op, effect: &Footprint) -> Nearest {
+        let (trace, (merged, offers)) = (self.agenda.trace(), &mut self.scratch.offers);
+        if *merged != self.monitor.stats.merged {
+            (*merged, *offers) = (self.monitor.stats.merged, 0);
+        }
+        let is_futile = *offers >= MAX_DECLINED && !offers.is_multiple_of(MAX_DECLINED);
+        let is_latest = || trace.before(None).is_some_and(|key| trace.conflicts(key, effect));
+        if is_futile && !effect.has_overwrite() && !is_latest() {
+            *offers += 1;
+            return Nearest::Unknown;
+        }
+        let nearest = self.nearest_blocker(op, effect, None);
+        self.scratch.offers.1 += u64::from(nearest != Nearest::Nothing);
+        nearest
     }
 
     #[inline(never)]

@@ -97,7 +97,10 @@ impl<T> Trace<T> {
 
     /// Whether no older entry conflicts with this one.
     pub fn is_unhindered(&self, key: Key) -> bool {
-        self.older_conflicts(&self.footprint(key), Some(key), &mut Vec::new(), |_| true).is_none()
+        self.index.is_first_in_queues(self.entry(key).filed)
+            || self
+                .older_conflicts(&self.footprint(key), Some(key), &mut Vec::new(), |_| true)
+                .is_none()
     }
 
     /// Up to `limit` of the conflicting entries older than `place`, newest first.

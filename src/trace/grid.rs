@@ -4,8 +4,10 @@
 //! is filed under the square that has its top left corner. So filing one takes a single lookup,
 //! and a search looks only at the squares that it touches, and those just above and to the left.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
+
+use foldhash::HashMap;
 
 use super::arena::{Arena, Id, NIL};
 use super::search::{Age, Flow, GO_ON, Hit, Search};
@@ -17,6 +19,9 @@ const MIN_SHIFT: u32 = 3;
 
 /// Looking at this many rectangles that do not overlap counts as one fruitless step of a search.
 const RECTANGLES_PER_STEP: u32 = 8;
+
+/// A search of up to this many squares asks for each. A larger one walks through those that exist.
+const MAX_PROBES: usize = 32;
 
 pub(super) struct Node {
     pub area: Area,
@@ -48,7 +53,12 @@ struct Scale {
 }
 
 /// The squares that have a rectangle, by row and column.
-type Grid = BTreeMap<(usize, usize), Id>;
+#[derive(Default)]
+struct Grid {
+    squares: HashMap<(usize, usize), Id>,
+    /// The same places, for a search so large that most of its squares are empty.
+    in_order: BTreeSet<(usize, usize)>,
+}
 
 #[derive(Default)]
 pub(super) struct Grids {
@@ -68,6 +78,35 @@ fn locate(Area { rows, columns }: &Area) -> (Scale, (usize, usize)) {
     (scale, (shifted(rows.first, shifts.0), shifted(columns.left, shifts.1)))
 }
 
+impl Grid {
+    /// Visits the squares from one row and column to another, inclusive.
+    #[inline]
+    fn visit(
+        &self,
+        (top, bottom): (usize, usize),
+        (left, right): (usize, usize),
+        mut visit: impl FnMut(Id) -> Flow,
+    ) -> Flow {
+        if (bottom - top + 1).saturating_mul(right - left + 1) <= MAX_PROBES {
+            for row in top..bottom + 1 {
+                (left..right + 1)
+                    .filter_map(|column| self.squares.get(&(row, column)))
+                    .try_for_each(|&square| visit(square))?;
+            }
+            return GO_ON;
+        }
+        let mut places = self.in_order.range((top, left)..);
+        while let Some(place @ &(row, column)) = places.next().filter(|place| place.0 <= bottom) {
+            if (left..=right).contains(&column) {
+                visit(self.squares[place])?;
+            } else {
+                places = self.in_order.range((row + usize::from(column > right), left)..);
+            }
+        }
+        GO_ON
+    }
+}
+
 impl Grids {
     #[inline(always)]
     pub fn is_empty(&self) -> bool {
@@ -76,9 +115,11 @@ impl Grids {
 
     pub fn insert(&mut self, Hit { entry, age, area }: Hit, sibling: Id) -> Id {
         let (scale, place) = locate(&area);
-        let empty =
-            || self.squares.insert(Square { oldest: NIL, newest: NIL, finger: NIL, hull: area });
-        let square = *self.grids.entry(scale).or_default().entry(place).or_insert_with(empty);
+        let Grid { squares, in_order } = self.grids.entry(scale).or_default();
+        let square = *squares.entry(place).or_insert_with(|| {
+            in_order.insert(place);
+            self.squares.insert(Square { oldest: NIL, newest: NIL, finger: NIL, hull: area })
+        });
         let (older, newer) = self.neighbours(&self.squares[square], age);
         let id = self.nodes.insert(Node { area, age, entry, sibling, square, older, newer });
         self.join(square, (older, id), (newer, id));
@@ -126,8 +167,10 @@ impl Grids {
         if older & newer == NIL {
             let (scale, place) = locate(&area);
             let grid = self.grids.get_mut(&scale).expect("a rectangle is in its grid");
-            self.squares.release(grid.remove(&place).expect("a rectangle is in its square"));
-            if grid.is_empty() {
+            self.squares
+                .release(grid.squares.remove(&place).expect("a rectangle is in its square"));
+            grid.in_order.remove(&place);
+            if grid.squares.is_empty() {
                 self.grids.remove(&scale);
             }
         }
@@ -151,18 +194,9 @@ impl Grids {
             };
             let (top, bottom) = span(rows.first, rows.last, scale.shifts.0);
             let (left, right) = span(columns.left, columns.right, scale.shifts.1);
-            let mut squares = grid.range((top, left)..);
-            while let Some((&(row, column), &square)) =
-                squares.next().filter(|(place, _)| place.0 <= bottom)
-            {
-                if (left..=right).contains(&column) {
-                    self.search_square(&self.squares[square], area, search, &mut passed, visit)?;
-                } else if column > right && row == bottom {
-                    break;
-                } else {
-                    squares = grid.range((row + usize::from(column > right), left)..);
-                }
-            }
+            grid.visit((top, bottom), (left, right), |square| {
+                self.search_square(&self.squares[square], area, search, &mut passed, visit)
+            })?;
         }
         GO_ON
     }
@@ -211,17 +245,17 @@ impl Grids {
             self.grids.range(least..).take_while(|(scale, _)| scale.resource == resource)
         {
             let (shift, middle) = (scale.shifts.0, (shifted(row, scale.shifts.0), 0));
-            for (&(at, _), &square) in grid.range(middle..) {
+            for place @ &(at, _) in grid.in_order.range(middle..) {
                 if at > shifted(rows.end, shift) || rows.is_empty() {
                     break;
                 }
-                self.narrow(&mut rows, row, square);
+                self.narrow(&mut rows, row, grid.squares[place]);
             }
-            for (&(at, _), &square) in grid.range(..middle).rev() {
+            for place @ &(at, _) in grid.in_order.range(..middle).rev() {
                 if at + 1 < shifted(rows.start, shift) || rows.is_empty() {
                     break;
                 }
-                self.narrow(&mut rows, row, square);
+                self.narrow(&mut rows, row, grid.squares[place]);
             }
         }
         rows

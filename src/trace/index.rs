@@ -362,6 +362,26 @@ impl Index {
         Some((newest != NIL).then(|| nodes[newest].entry))
     }
 
+    /// Whether a look at the fronts of an entry's queues shows that no older entry conflicts with it.
+    #[inline]
+    pub fn is_first_in_queues(&self, Filed(mut id): Filed) -> bool {
+        while id != NIL && id & TAG == IN_QUEUE && !self.is_irregular() {
+            let own = &self.queues.nodes[id];
+            let (access, [readers, writers]) =
+                (own.access(), &self.shelves[self.shelves_of(own.resource)]);
+            let is_clear = |shelf: &Shelf| {
+                let queue = shelf.only_queue(&access, &self.forest);
+                queue
+                    .is_some_and(|oldest| oldest == NIL || self.queues.nodes[oldest].age >= own.age)
+            };
+            if !is_clear(writers) || (access.kind.is_write() && !is_clear(readers)) {
+                return false;
+            }
+            id = own.sibling;
+        }
+        id == NIL
+    }
+
     /// The next entry to touch what this one writes, if that takes only a look along its queue,
     /// and shows that the next one does nothing to it but overwrite it.
     #[inline]

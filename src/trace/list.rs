@@ -237,7 +237,9 @@ impl<T> Trace<T> {
         if self.index.is_everything(filed) {
             Footprint::everything()
         } else {
-            Footprint::none().with_areas(self.index.areas(filed))
+            let mut footprint = Footprint::none();
+            self.index.areas(filed).for_each(|area| footprint.push(area));
+            footprint
         }
     }
 

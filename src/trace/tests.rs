@@ -103,6 +103,12 @@ fn every_query_agrees_with_a_scan() {
                 Nearest::Unknown => assert!(query.is_everything() || model.len() > 64),
             }
 
+            if let Some(key) = place {
+                let is_hindered =
+                    model[..at].iter().any(|entry| entry.1.conflicts_with(&model[at].1));
+                assert_eq!(trace.is_unhindered(key), !is_hindered);
+            }
+
             if let (Some(key), 1) = (place, scale) {
                 let dead = trace.is_overwritten(
                     key,

@@ -50,7 +50,7 @@ fn dead_and_unwanted_operations_take_no_seat() {
     rt.flush().unwrap();
     assert!(trips(&rt).is_empty());
 
-    drop(delay_all(&mut rt, [Get(key(0)), Set(key(1), 1), Get(key(1)), Set(key(1), 2)]));
+    drop(delay_all(&mut rt, [Get(key(0)), Set(key(1), 1), Set(key(1), 2), Get(key(1))]));
     assert_eq!((rt.run(Get(key(1))).unwrap(), trips(&rt)), (2, &[2][..]));
 }
 
