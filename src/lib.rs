@@ -120,7 +120,9 @@ pub use crate::runtime::{Delayed, Evict, LazyRuntime, Limits};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::later::{later, ready};
-    pub use crate::macro_support::{CannotCopy, Handle, Kept, Probe, Slot, failure_of, or_panic};
+    pub use crate::macro_support::{
+        CannotCopy, Handle, Kept, Probe, Slot, failure_of, or_panic, send_checked,
+    };
 
     /// Has explanations say why calls of this name run at once.
     pub fn note_undelayable(

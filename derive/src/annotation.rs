@@ -92,10 +92,11 @@ impl Hooks {
 }
 
 pub struct Access {
-    /// `reads`, `writes` or `overwrites`, which is also the method of `Footprint`.
+    /// The method of `Footprint` that adds it.
     pub kind: Ident,
     pub resource: Expr,
-    pub range: Option<Expr>,
+    /// What that method takes after the resource.
+    pub cells: Vec<Expr>,
 }
 
 /// What applies to one kind of operation.
@@ -106,6 +107,7 @@ pub struct Rules {
     pub strict: Option<Expr>,
     pub pure: Option<Path>,
     pub bytes: Option<Expr>,
+    pub batch: Option<Expr>,
     pub split: Option<Ident>,
     pub delegate: Option<Path>,
 }
@@ -133,9 +135,8 @@ impl Rules {
             None if self.accesses.is_empty() => quote!(#krate::Footprint::everything()),
             None => quote!(#krate::Footprint::none()),
         };
-        self.accesses.iter().fold(start, |footprint, Access { kind, resource, range }| {
-            let range = range.as_ref().map_or(quote!(..), |range| quote!(#range));
-            quote!(#krate::Footprint::#kind(#footprint, #resource, #range))
+        self.accesses.iter().fold(start, |footprint, Access { kind, resource, cells }| {
+            quote!(#krate::Footprint::#kind(#footprint, #resource, #(#cells),*))
         })
     }
 
@@ -156,6 +157,15 @@ impl Rules {
                 self.accesses.push(access);
                 Ok(())
             }
+            ("reads_key" | "writes_key" | "overwrites_key", _) => {
+                let access =
+                    parse_access(item).ok_or_else(|| usage(&format!("`{name}(RESOURCE, key)`")))?;
+                self.accesses.push(access);
+                Ok(())
+            }
+            ("batch", Meta::Path(_)) => set_once(&mut self.batch, syn::parse_quote!(0), item),
+            ("batch", Meta::NameValue(pair)) => set_once(&mut self.batch, pair.value.clone(), item),
+            ("batch", _) => Err(usage("`batch` or `batch = number`")),
             ("effect", Meta::NameValue(pair)) => {
                 set_once(&mut self.effect, pair.value.clone(), item)
             }
@@ -180,7 +190,7 @@ impl Rules {
             _ => Err(Error::new_spanned(
                 item.path(),
                 format!(
-                    "unknown annotation: write `reads`, `writes`, `overwrites`, `effect`, `strict`, `pure`, `split`, `bytes`{also}"
+                    "unknown annotation: write `reads`, `writes`, `overwrites`, one of those with `_key`, `effect`, `strict`, `pure`, `split`, `batch`, `bytes`{also}"
                 ),
             )),
         }
@@ -193,11 +203,13 @@ fn parse_access(item: &Meta) -> Option<Access> {
         .parse2(list.tokens.clone())
         .ok()?
         .into_iter();
-    let access = Access {
-        kind: list.path.get_ident()?.clone(),
-        resource: arguments.next()?,
-        range: arguments.next(),
-    };
-    let lacks_resource = matches!(access.resource, Expr::Range(_));
-    (arguments.next().is_none() && !lacks_resource).then_some(access)
+    let kind = list.path.get_ident()?.clone();
+    let resource = arguments.next().filter(|first| !matches!(first, Expr::Range(_)))?;
+    let mut cells: Vec<_> = arguments.collect();
+    match (name_of(item).ends_with("_key"), cells.len()) {
+        (false, 0) => cells.push(syn::parse_quote!(..)),
+        (_, 1) => {}
+        _ => return None,
+    }
+    Some(Access { kind, resource, cells })
 }

@@ -34,10 +34,12 @@ use proc_macro::TokenStream;
 /// | On a variant or a struct | Meaning |
 /// |---|---|
 /// | `reads(resource, range)`, `writes(…)`, `overwrites(…)` | An access. Give as many as needed. Without a range, the whole resource. |
+/// | `reads_key(resource, key)`, `writes_key(…)`, `overwrites_key(…)` | An access to one key. The expression gives a reference, as a field does. |
 /// | `effect = expression` | A computed `Footprint`, to which any accesses are added. |
 /// | `strict`, `strict = condition` | Runs at once. |
 /// | `pure` | Its result is all that it is for, so it is dropped when nobody holds its handle. |
 /// | `split(field)` | May be cut along this `Range<usize>`, with the other fields cloned. |
+/// | `batch`, `batch = number` | May run in one `eval_batch` with others of that number, which is 0 unless given. |
 /// | `bytes = expression` | The heap memory that it holds. |
 /// | `delegate` | Its one field is an operation of another set, whose rules apply. |
 ///
@@ -109,6 +111,7 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `later` | Delays a method that returns a value. The wrapper gives a `Later` handle to `force`. |
 /// | `skip` | Leaves the method out of the wrapper. |
+/// | `unbatched` | Keeps the method out of [batches](#batches). |
 /// | `caller`, on a parameter | The wrapper fills in this `&'static Location<'static>` with its caller's line. |
 ///
 /// A function that takes `cx: &mut Context<'_, PageOp>` in place of `self` is wrapped too, and can
@@ -118,6 +121,7 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `error = Type` | The error type, to which the methods' errors convert. Needed if they differ, or are hidden by an alias. |
 /// | `merge = path`, `commute = path`, `split = path`, `crate = path` | As for the derive. |
+/// | `batch = function` | The function of the block that [sends many calls](#batches). |
 /// | `op = Name`, `output = Name` | Other names for the enums. |
 /// | `check` | Derives what the checker needs: `Clone` for operations, and `Debug` and `PartialEq` for results. |
 ///
@@ -128,6 +132,65 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// argument is a `&mut`, cannot be copied, holds a raw pointer, or shares something with interior
 /// mutability. The manual's page on wrapping lists the cases that cannot be seen, for which you
 /// write `strict`.
+///
+/// # Batches
+///
+/// With `batch = function`, calls that can run together are given to that function of the block,
+/// which is not wrapped. It returns a result for each, in order.
+///
+/// ```
+/// use std::collections::HashMap;
+/// use std::convert::Infallible;
+/// use lazy_effects::{Resource, lazify};
+///
+/// const KEYS: Resource = Resource::new(0);
+///
+/// #[derive(Default)]
+/// struct Store {
+///     server: HashMap<String, u32>,
+///     batches: usize,
+/// }
+///
+/// #[lazify(LazyStore, batch = send_many)]
+/// impl Store {
+///     #[reified(overwrites_key(KEYS, key))]
+///     fn set(&mut self, key: &str, value: u32) {
+///         self.server.insert(key.to_owned(), value);
+///     }
+///
+///     #[reified(reads_key(KEYS, key))]
+///     fn get(&self, key: &str) -> Option<u32> {
+///         self.server.get(key).copied()
+///     }
+///
+///     fn send_many(&mut self, calls: Vec<StoreOp>) -> Vec<Result<StoreOutput, Infallible>> {
+///         self.batches += 1;
+///         let answer = |call| match call {
+///             StoreOp::Set { key, value } => {
+///                 self.set(&key, value);
+///                 Ok(StoreOutput::NoValue)
+///             }
+///             StoreOp::Get { key } => Ok(StoreOutput::Get(self.get(&key))),
+///         };
+///         calls.into_iter().map(answer).collect()
+///     }
+/// }
+///
+/// let mut store = LazyStore::new(Store::default());
+/// store.set("a", 1);
+/// store.set("b", 2);
+/// assert_eq!(store.get("a"), Some(1)); // all three go together
+/// assert_eq!(store.finish().batches, 1);
+/// ```
+///
+/// Every method with an annotation is in batch 0, unless it says `unbatched` or `batch = number`. A
+/// call that has no company goes to its own method, and so does one that must
+/// [borrow its arguments](#arguments).
+///
+/// A result is `NoValue` for a method that returns none, and otherwise the variant that is named
+/// after the method. Any other variant causes a panic that names the method, and fails the whole
+/// batch. The function may take `cx: &mut Context<'_, StoreOp>` in place of `self`, to keep calls
+/// with `cx.retry_with`. Its errors convert to the wrapper's with `From`.
 ///
 /// # Objects
 ///

@@ -1,14 +1,16 @@
-//! What generated code asks about types, since a macro sees only how they are spelt.
+//! What generated code calls. Most of it asks about types, since a macro sees only their spelling.
 #![allow(missing_debug_implementations, missing_docs, reason = "only generated code uses these")]
 
 mod copying;
 mod hazard;
 mod holder;
 mod probe;
+mod replies;
 mod show;
 mod slot;
 mod weight;
 
 pub use self::copying::{CannotCopy, Kept};
 pub use self::probe::Probe;
+pub use self::replies::send_checked;
 pub use self::slot::{Handle, Slot, failure_of, or_panic};

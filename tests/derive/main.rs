@@ -2,6 +2,7 @@
 #![warn(clippy::pedantic)]
 
 mod arguments;
+mod batches;
 mod hygiene;
 mod objects;
 mod purity;

@@ -48,9 +48,10 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     let reason = reason.map(|reason| quote!(let #why = #reason; #note));
 
     let (as_operation, at_once) = (as_operation(library, method), at_once(library, method, &label));
+    let needs_operation = library.options.has("commute") || method.rules.batch.is_some();
     let choice = if !parameters.iter().any(Parameter::is_borrowed) {
         as_operation
-    } else if hazards.certain.is_some() || (method.is_strict && !library.options.has("commute")) {
+    } else if hazards.certain.is_some() || (method.is_strict && !needs_operation) {
         at_once
     } else {
         let is_due = is_due(method, krate);
@@ -73,11 +74,12 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
 fn is_due(method: &Method, krate: &Path) -> TokenStream {
     let in_strict_mode = quote!(self.0.mode() == #krate::Mode::Strict);
     match &method.rules.strict {
-        // `commute` may excuse it from what is pending, but must be shown an operation.
+        // Only an operation can be shown to `commute`, or join what is pending in a batch.
         _ if method.is_strict => quote!(self.0.pending() == 0),
         Some(condition) => {
             let condition = with_fields(method, &quote!(#condition), krate);
-            quote!(#in_strict_mode || #condition)
+            let is_alone = method.rules.batch.is_some().then(|| quote!(self.0.pending() == 0 &&));
+            quote!(#in_strict_mode || (#is_alone #condition))
         }
         None => in_strict_mode,
     }

@@ -71,6 +71,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
         let (pattern, body) = (pattern(method), library.evaluation(method, arguments, &cx));
         quote!(#pattern => #body,)
     });
+    let eval_batch = library.sender.as_ref().map(|sender| sender.eval_batch(library));
     let formatter = local("formatter");
     let debug_arms = operations().map(|method| {
         let (pattern, label) = (pattern(method), method.variant.unraw().to_string());
@@ -126,6 +127,8 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
             fn eval(self, #cx: &mut #krate::Context<'_, Self>) -> ::core::result::Result<Self::Output, Self::Error> {
                 match self { #(#arms)* #phantom_arm }
             }
+
+            #eval_batch
         }
     }
 }

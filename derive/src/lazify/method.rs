@@ -3,12 +3,18 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident};
 use syn::ext::IdentExt;
-use syn::{Attribute, FnArg, Generics, Ident, ImplItemFn, Meta, Result, Type, Visibility};
+use syn::{Attribute, Generics, Ident, ImplItemFn, Meta, Result, Type, Visibility};
 
+use super::options::Options;
 use super::parameter::{Parameter, Passing};
-use super::signature::{ResultType, check_signature, docs, parse_output, refuse, typed_inputs};
+use super::signature::{
+    self, ResultType, check_signature, docs, parse_output, refuse, typed_inputs,
+};
 use super::types::{self, replace_self};
 use crate::annotation::{self, Rules, name_of};
+
+/// The annotations that only a method takes.
+const FLAGS: [&str; 3] = ["later", "skip", "unbatched"];
 
 pub struct Method {
     pub name: Ident,
@@ -30,19 +36,26 @@ pub struct Method {
 
 impl Method {
     /// `None` for a function that is not to be wrapped.
-    pub fn parse(function: &ImplItemFn, state: &Type, generics: &Generics) -> Result<Option<Self>> {
+    pub fn parse(
+        function: &ImplItemFn,
+        state: &Type,
+        generics: &Generics,
+        options: &Options,
+    ) -> Result<Option<Self>> {
         let signature = &function.sig;
-        let (flags, items): (Vec<_>, Vec<_>) = (annotation::items(&function.attrs)?.into_iter())
-            .partition(|item| matches!(item, Meta::Path(word) if word.is_ident("later") || word.is_ident("skip")));
+        let (flags, mut items): (Vec<_>, Vec<_>) = (annotation::items(&function.attrs)?
+            .into_iter())
+        .partition(
+            |item| matches!(item, Meta::Path(word) if FLAGS.iter().any(|flag| word.is_ident(flag))),
+        );
         let flag = |name| flags.iter().find(|flag| name_of(flag) == name);
         if flag("skip").is_some() {
-            let other = items.first().or(flag("later"));
+            let other = items.first().or(flags.iter().find(|flag| name_of(flag) != "skip"));
             return other.map_or(Ok(None), |other| {
                 refuse(other, "a skipped method takes no other annotation: remove this, or `skip`")
             });
         }
-        let takes_context =
-            matches!(signature.inputs.first(), Some(FnArg::Typed(first)) if is_context(&first.ty));
+        let takes_context = signature::takes_context(signature);
         if signature.receiver().is_none() && !takes_context {
             let message = "only a method can be an operation: take `&self`, `&mut self` or `cx: &mut Context<'_, Op>` first";
             return if items.is_empty() && flags.is_empty() {
@@ -62,7 +75,7 @@ impl Method {
         check_signature(signature)?;
 
         let typed = typed_inputs(signature).skip(usize::from(takes_context));
-        let parameters =
+        let parameters: Vec<_> =
             typed.map(|typed| Parameter::parse(typed, state, generics)).collect::<Result<_>>()?;
         let (value, result) = parse_output(&signature.output, state)?;
         if let (Some(later), None) = (flag("later"), &value) {
@@ -79,6 +92,12 @@ impl Method {
         }
         let is_strict = value.is_some() && flag("later").is_none();
         check_rules(&items, is_strict)?;
+        let batch = items.iter().find(|item| name_of(item) == "batch");
+        check_batching(batch, flag("unbatched"), &parameters, options)?;
+        let is_annotated = !items.is_empty() || !flags.is_empty();
+        if options.sender.is_some() && is_annotated && batch.or(flag("unbatched")).is_none() {
+            items.push(syn::parse_quote!(batch));
+        }
         let items: Vec<Meta> = (items.iter())
             .map(|item| syn::parse2(replace_self(item.to_token_stream(), state)))
             .collect::<Result<_>>()?;
@@ -104,12 +123,31 @@ impl Method {
     }
 }
 
-fn is_context(ty: &Type) -> bool {
-    matches!(types::ungrouped(ty), Type::Reference(reference) if types::is_named(&reference.elem, "Context"))
+fn check_batching(
+    batch: Option<&Meta>,
+    unbatched: Option<&Meta>,
+    parameters: &[Parameter],
+    options: &Options,
+) -> Result<()> {
+    let lent = parameters.iter().find(|parameter| matches!(parameter.passing, Passing::Lent));
+    match (batch, unbatched, lent) {
+        (Some(word), ..) | (_, Some(word), _) if options.sender.is_none() => refuse(
+            word,
+            "nothing sends a batch: name the function that does, as in `#[lazify(Wrapper, batch = send_many)]`",
+        ),
+        (Some(_), Some(word), _) => refuse(word, "this contradicts `batch`: keep one of the two"),
+        (Some(word), _, Some(Parameter { name, .. })) => refuse(
+            word,
+            &format!(
+                "no operation can hold `{name}`, so this call goes alone: remove `batch`, or pass an owned value"
+            ),
+        ),
+        _ => Ok(()),
+    }
 }
 
 fn check_rules(items: &[Meta], is_strict: bool) -> Result<()> {
-    let rules = Rules::parse(items, ", `later` or `skip`")?;
+    let rules = Rules::parse(items, ", `later`, `unbatched` or `skip`")?;
     if let Some(word) = &rules.delegate {
         return refuse(
             word,

@@ -1,5 +1,6 @@
 //! `#[lazify]`.
 
+mod batch;
 mod call;
 mod conditions;
 mod hazards;
@@ -17,6 +18,7 @@ use proc_macro2::TokenStream;
 use quote::quote;
 use syn::{Error, FnArg, Generics, ImplItem, ItemImpl, Result, Type};
 
+use self::batch::Sender;
 use self::method::Method;
 use self::options::Options;
 use crate::annotation;
@@ -27,6 +29,7 @@ struct Library<'a> {
     state: &'a Type,
     generics: &'a Generics,
     methods: Vec<Method>,
+    sender: Option<Sender>,
     /// `None` if no method can fail.
     error: Option<Type>,
 }
@@ -78,9 +81,13 @@ impl<'a> Library<'a> {
     fn parse(options: Options, block: &'a ItemImpl) -> Result<Self> {
         let (state, generics) = (&*block.self_ty, &block.generics);
         let (mut methods, mut absent) = (Vec::new(), Vec::new());
+        let sender = options.sender.as_ref().map(|name| Sender::find(name, block)).transpose()?;
         for item in &block.items {
             let ImplItem::Fn(function) = item else { continue };
-            let method = Method::parse(function, state, generics);
+            if options.sender.as_ref() == Some(&function.sig.ident) {
+                continue;
+            }
+            let method = Method::parse(function, state, generics, &options);
             match conditions::is_absent(function) {
                 true => absent.extend(method.ok().flatten()),
                 false => methods.extend(method?),
@@ -97,7 +104,7 @@ impl<'a> Library<'a> {
             // Turning off the last fallible method must not change what all the others return.
             None => common_error(&methods)?.or_else(|| common_error(&absent).ok().flatten()),
         };
-        Ok(Self { options, state, generics, methods, error })
+        Ok(Self { options, state, generics, methods, sender, error })
     }
 }
 

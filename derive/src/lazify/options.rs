@@ -16,6 +16,8 @@ pub struct Options {
     pub output: Ident,
     pub error: Option<Type>,
     pub check: bool,
+    /// The function of the block that sends a batch.
+    pub sender: Option<Ident>,
     /// To be passed on to the derive.
     pub hooks: Vec<Meta>,
     pub krate: Path,
@@ -44,6 +46,7 @@ impl Options {
             return Err(Error::new_spanned(wrapper, USAGE));
         }
         let (mut op, mut output, mut error, mut check) = (None, None, None, None);
+        let mut sender = None;
         let (mut hooks, mut checked_hooks) = (Vec::new(), Hooks::default());
         let (mut objects, mut parallel, mut for_a_state) = (None, None, None);
         while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
@@ -64,6 +67,10 @@ impl Options {
             match (name_of(&item).as_str(), &item) {
                 ("op", _) => set_once(&mut op, name(&item)?, &item)?,
                 ("output", _) => set_once(&mut output, name(&item)?, &item)?,
+                ("batch", _) => {
+                    let function = path_value(&item, "send_many")?.require_ident()?.clone();
+                    set_once(&mut sender, function, &item)?;
+                }
                 ("check", Meta::Path(_)) => set_once(&mut check, (), &item)?,
                 ("objects", _) => set_once(&mut objects, parse_others(&item)?, &item)?,
                 ("parallel", Meta::Path(word)) => set_once(&mut parallel, word.clone(), &item)?,
@@ -73,7 +80,7 @@ impl Options {
                 }
                 _ => {
                     let message = "unknown option: write `error = Type`, `merge = path`, `commute = path`, `split = path`, \
-                                   `op = Name`, `output = Name`, `crate = path`, `check`, `objects` or `parallel`";
+                                   `batch = function`, `op = Name`, `output = Name`, `crate = path`, `check`, `objects` or `parallel`";
                     return Err(Error::new_spanned(item, message));
                 }
             }
@@ -95,6 +102,7 @@ impl Options {
             output,
             error,
             check: check.is_some(),
+            sender,
             hooks,
             krate: checked_hooks.krate(),
             wrapper,

@@ -25,6 +25,12 @@ pub fn typed_inputs(signature: &Signature) -> impl Iterator<Item = &PatType> {
         .filter_map(|input| if let FnArg::Typed(typed) = input { Some(typed) } else { None })
 }
 
+/// Whether it takes a `Context` in place of `self`.
+pub fn takes_context(signature: &Signature) -> bool {
+    let Some(FnArg::Typed(first)) = signature.inputs.first() else { return false };
+    matches!(types::ungrouped(&first.ty), Type::Reference(reference) if types::is_named(&reference.elem, "Context"))
+}
+
 pub fn check_signature(signature: &Signature) -> Result<()> {
     let or_skip = |tokens: &dyn ToTokens, problem: &str| {
         refuse(tokens, &format!("{problem}, or mark it `#[reified(skip)]`"))

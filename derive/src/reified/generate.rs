@@ -39,6 +39,10 @@ pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
     });
     let heap_bytes =
         matching("heap_bytes", quote!(), &|variant| or(&variant.rules.bytes, quote!(0)));
+    let batch = matching("batch", quote!(), &|variant| match &variant.rules.batch {
+        Some(number) => quote!(::core::option::Option::Some(#number)),
+        None => quote!(::core::option::Option::None),
+    });
     let names = matching("name", quote!(), &|Variant { name, .. }| quote!(#name));
     let resource_name =
         matching("resource_name", quote!(#resource), &|variant| resource_name(variant, resource));
@@ -58,6 +62,8 @@ pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
             fn is_strict(&self) -> ::core::primitive::bool { #is_strict }
             #[inline]
             fn is_pure(&self) -> ::core::primitive::bool { #is_pure }
+            #[inline]
+            fn batch(&self) -> ::core::option::Option<::core::primitive::u32> { #batch }
             #[inline]
             fn heap_bytes(&self) -> ::core::primitive::usize { #heap_bytes }
             #[inline]
