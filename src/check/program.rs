@@ -4,6 +4,9 @@ use std::fmt::{self, Debug};
 
 use super::dice::Dice;
 
+/// Strips must be shorter than the ranges in a small state, or nothing is cut.
+pub(super) const MAX_STRIP_LEN: usize = 3;
+
 /// One call on a runtime. A call on a handle that was never made, or is gone, does nothing.
 #[derive(Clone)]
 pub(super) enum Call<Op> {
@@ -12,13 +15,14 @@ pub(super) enum Call<Op> {
     Delay(usize, Op),
     Force(usize),
     Release(usize),
+    SetStripLen(usize),
 }
 
 impl<Op> Call<Op> {
     pub fn op(&self) -> Option<&Op> {
         match self {
             Self::Submit(op) | Self::Run(op) | Self::Delay(_, op) => Some(op),
-            Self::Force(_) | Self::Release(_) => None,
+            Self::Force(_) | Self::Release(_) | Self::SetStripLen(_) => None,
         }
     }
 }
@@ -57,6 +61,9 @@ pub(super) fn generate<Op>(
     while !handles.is_empty() {
         program.push(Call::Force(handles.swap_remove(dice.below(handles.len()))));
     }
+    if dice.below(4) == 0 {
+        program.insert(0, Call::SetStripLen(1 + dice.below(MAX_STRIP_LEN)));
+    }
     program
 }
 
@@ -69,6 +76,7 @@ impl<Op: Debug> fmt::Display for Call<Op> {
             Self::Delay(handle, op) => write!(f, "let h{handle} = rt.delay({op:?})?;"),
             Self::Force(handle) => write!(f, "rt.force(h{handle})?;"),
             Self::Release(handle) => write!(f, "drop(h{handle});"),
+            Self::SetStripLen(len) => write!(f, "rt.set_strip_len({len});"),
         }
     }
 }

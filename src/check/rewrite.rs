@@ -9,8 +9,10 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::fault::Rule;
 use super::piece::Piece;
+use super::program::MAX_STRIP_LEN;
 use super::suspect::{Suspect, distinct, fingerprint};
-use crate::{Access, AccessKind, Merge, Reified};
+use crate::footprint::{Area, Region};
+use crate::{AccessKind, Footprint, Merge, Reified};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Claim {
@@ -26,6 +28,8 @@ pub(super) enum Claim {
     Merge,
     /// An operation can be replaced by its parts.
     Split,
+    /// The same, for the parts that a flush in strips asks for.
+    Strip,
     /// An operation whose writes are overwritten unread can be left out.
     Overwrite,
 }
@@ -39,6 +43,7 @@ pub(super) struct Rewrite<Op> {
 }
 
 impl Claim {
+    /// Those that hold in any program. `Strip` matters only in one that asks for strips.
     pub const ALL: [Self; 7] = [
         Self::Pure,
         Self::ReadOnly,
@@ -58,7 +63,7 @@ impl Claim {
     ///
     /// A rule is asked only what the runtime could ask it, and may assume as much. One that
     /// panics allows nothing here; the random programs report it.
-    pub fn rewrites<Op: Reified + Clone>(
+    pub fn rewrites<Op: Reified + Clone + Debug>(
         self,
         pieces: &[Piece<Op>],
         at: usize,
@@ -68,11 +73,16 @@ impl Claim {
             (Self::ReadOnly, _) => Vec::from_iter(skip(older)),
             _ if older.op.is_strict() => Vec::new(),
             (Self::Pure, _) => Vec::from_iter(drop_pure(older)),
+            (Self::Strip, _) => {
+                first_strips(older).filter_map(|strip| split(older, &strip)).collect()
+            }
             (_, None) => Vec::new(),
             (Self::Independent, Some(newer)) => Vec::from_iter(swap(older, newer)),
             (Self::Commute, Some(newer)) => Vec::from_iter(commute(older, newer)),
             (Self::Merge, Some(newer)) => Vec::from_iter(merge(older, newer)),
-            (Self::Split, _) => later.iter().filter_map(|newer| split(older, newer)).collect(),
+            (Self::Split, _) => {
+                later.iter().filter_map(|newer| split(older, &newer.effect)).collect()
+            }
             (Self::Overwrite, _) => Vec::from_iter(drop_dead(older, later)),
         };
         let edits = panic::catch_unwind(AssertUnwindSafe(ask)).unwrap_or_default();
@@ -117,7 +127,9 @@ impl<Op: Clone + Debug> Rewrite<Op> {
                 "{first:?} then {:?} merges into {:?}, which does something else",
                 old[1], new[0]
             ),
-            Claim::Split => format!("{first:?} splits into {new:?}, which do something else"),
+            Claim::Split | Claim::Strip => {
+                format!("{first:?} splits into {new:?}, which do something else")
+            }
             Claim::Overwrite => {
                 format!("{}. That makes {first:?} dead work, yet leaving it out shows", all_say())
             }
@@ -185,19 +197,36 @@ fn merge<Op: Reified + Clone>(older: &Piece<Op>, newer: &Piece<Op>) -> Option<Ed
     Some(Edit { count: 2, with: vec![Piece::new(merged, id, makers)], suspects })
 }
 
-fn split<Op: Reified>(whole: &Piece<Op>, demand: &Piece<Op>) -> Option<Edit<Op>> {
-    if !conflict(whole, demand) {
+/// A demand for the first rows that `piece` writes, for each length that a strip may have.
+fn first_strips<Op>(piece: &Piece<Op>) -> impl Iterator<Item = Footprint> {
+    let written = || piece.effect.areas().filter(Area::is_write).map(|area| area.rows);
+    let start = written().map(|rows| rows.first).min().unwrap_or(0);
+    (1..=MAX_STRIP_LEN).map(move |len| {
+        let cells = start..start.saturating_add(len);
+        written().fold(Footprint::none(), |strip, rows| strip.writes(rows.resource, cells.clone()))
+    })
+}
+
+fn split<Op: Reified + Debug>(whole: &Piece<Op>, demand: &Footprint) -> Option<Edit<Op>> {
+    if !whole.effect.conflicts_with(demand) {
         return None;
     }
     let suspects = vec![whole.suspect(Rule::Split)];
-    let parts = whole.op.split(&demand.effect).into_iter().enumerate().map(|(index, part)| {
-        let id = fingerprint((whole.id, index, part.effect()));
+    let parts = whole.op.split(demand).into_iter().enumerate().map(|(index, part)| {
+        let id = fingerprint((whole.id, index, shape(&part)));
         Piece::new(part, id, distinct([&whole.makers[..], &suspects].concat()))
     });
     let with: Vec<_> = parts.collect();
     // The runtime leaves it whole otherwise.
     let is_used = with.len() > 1 && with.iter().all(|part| whole.effect.covers(&part.effect));
     is_used.then_some(Edit { count: 1, with, suspects })
+}
+
+/// What tells the parts of one operation apart. A key's number cannot: it differs from run to run,
+/// and passes to another key once no footprint holds it.
+fn shape<Op: Reified + Debug>(part: &Op) -> u64 {
+    let effect = part.effect();
+    if effect.keys().is_empty() { fingerprint(effect) } else { fingerprint(format!("{part:?}")) }
 }
 
 fn drop_dead<Op: Reified + Clone>(dead: &Piece<Op>, later: &[Piece<Op>]) -> Option<Edit<Op>> {
@@ -212,34 +241,28 @@ fn drop_dead<Op: Reified + Clone>(dead: &Piece<Op>, later: &[Piece<Op>]) -> Opti
 
 /// Which of `later` replaces the last cell that `writer` writes, if none of them is read first.
 fn last_overwriter<Op>(writer: &Piece<Op>, later: &[Piece<Op>]) -> Option<usize> {
-    let mut live = writer.effect.accesses().to_vec();
-    live.retain(|access| access.kind().is_write());
+    let written = writer.effect.areas().filter(Area::is_write);
+    let mut live: Vec<_> = written.map(|area| (area, Region::new(&area))).collect();
     if live.is_empty() {
         return None;
     }
     for (index, piece) in later.iter().enumerate() {
-        let accesses = piece.effect.accesses().iter();
-        let mut reads = accesses.clone().filter(|access| access.kind() != AccessKind::Overwrite);
-        if piece.effect.is_everything() || reads.any(|read| live.iter().any(|l| l.overlaps(read))) {
+        let (cuts, reads): (Vec<_>, Vec<_>) =
+            piece.effect.areas().partition(|area| area.rows.kind == AccessKind::Overwrite);
+        // A region knows no resource, so the area that it came from is asked first.
+        let mut remove = |cut: &Area| {
+            let overlapping = live.iter_mut().filter(|(area, _)| area.overlaps(cut));
+            overlapping.map(|(_, left)| left.remove(cut)).filter(|&had_any| had_any).count()
+        };
+        if piece.effect.is_everything() || reads.iter().any(|read| remove(read) > 0) {
             return None;
         }
-        for cut in accesses.filter(|access| access.kind() == AccessKind::Overwrite) {
-            live = live.into_iter().flat_map(|access| without(access, cut)).flatten().collect();
+        for cut in &cuts {
+            remove(cut);
         }
-        if live.is_empty() {
+        if live.iter().all(|(_, left)| left.is_empty()) {
             return Some(index);
         }
     }
     None
-}
-
-/// What is left of `access` on either side of `cut`.
-fn without(access: Access, cut: &Access) -> [Option<Access>; 2] {
-    if !access.overlaps(cut) {
-        return [Some(access), None];
-    }
-    [
-        (access.first < cut.first).then(|| Access { last: cut.first - 1, ..access }),
-        (cut.last < access.last).then(|| Access { first: cut.last + 1, ..access }),
-    ]
 }

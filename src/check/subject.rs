@@ -94,6 +94,7 @@ impl<Op: Eval<Output: PartialEq + Debug> + Clone> Subject<'_, Op> {
                         results.extend(result.transpose()?.map(|result| (call, result)));
                     }
                     Call::Release(handle) => drop(handles.remove(&handle)),
+                    Call::SetStripLen(len) => runtime.set_strip_len(len),
                 }
                 call += 1;
             }

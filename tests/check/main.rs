@@ -2,5 +2,8 @@
 
 mod blame;
 mod instructions;
+mod keys;
 mod purity;
+mod rectangles;
 mod reports;
+mod store;

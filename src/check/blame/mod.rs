@@ -15,6 +15,7 @@ use std::fmt::Debug;
 use super::fault::Verdict;
 use super::piece::pieces;
 use super::program::Call;
+use super::rewrite::Claim;
 use super::subject::Subject;
 use crate::Eval;
 
@@ -30,7 +31,9 @@ pub(super) fn blame<Op: Eval<Output: PartialEq + Debug> + Clone>(
     if let Some(verdict) = repeatability::verdict(subject, &pieces) {
         return verdict;
     }
-    match search::first_breach(subject, &pieces) {
+    let has_strips = program.iter().any(|call| matches!(call, Call::SetStripLen(_)));
+    let claims: Vec<_> = Claim::ALL.into_iter().chain(has_strips.then_some(Claim::Strip)).collect();
+    match search::first_breach(subject, &pieces, &claims) {
         Some(breach) => weigh::verdict(subject, &pieces, &breach),
         None => elimination::verdict(subject, program),
     }

@@ -17,6 +17,7 @@ const MAX_TRIALS: usize = 4096;
 pub(super) fn first_breach<Op: Eval<Output: PartialEq + Debug> + Clone>(
     subject: &Subject<'_, Op>,
     program: &[Piece<Op>],
+    claims: &[Claim],
 ) -> Option<Breach<Op>> {
     let expected = subject.outcome(program)?;
     let ids = |pieces: &[Piece<Op>]| pieces.iter().map(|piece| piece.id).collect::<Vec<_>>();
@@ -24,7 +25,7 @@ pub(super) fn first_breach<Op: Eval<Output: PartialEq + Debug> + Clone>(
     let mut trials = 0;
     while let Some(pieces) = queue.pop_front().filter(|_| trials < MAX_TRIALS) {
         let places = |claim| (0..pieces.len()).map(move |at| (claim, at));
-        let places = Claim::ALL.into_iter().flat_map(places);
+        let places = claims.iter().copied().flat_map(places);
         for rewrite in places.flat_map(|(claim, at)| claim.rewrites(&pieces, at)) {
             trials += 1;
             let next = rewrite.apply(&pieces);
