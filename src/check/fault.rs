@@ -22,6 +22,8 @@ pub enum Rule {
     Repeatability,
     /// `is_pure` is said of an operation that changes the state.
     Pure,
+    /// `eval_batch` does not equal `eval` on each in turn. The suspects are the batch's operations.
+    Batch,
 }
 
 pub(super) struct Verdict {
@@ -68,6 +70,7 @@ impl Fault {
             Rule::Merge => "a merge rule is false",
             Rule::Split => "a split rule is false",
             Rule::Pure => "a pure rule is false",
+            Rule::Batch => "a batch is false",
             Rule::Repeatability => "the rules cannot be checked",
         };
         let lines: Vec<_> =

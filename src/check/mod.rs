@@ -1,9 +1,10 @@
 //! Tests that an instruction set's rules are true.
 //!
-//! A false footprint, `is_pure`, `commute`, `merge` or `split` silently changes answers. For each seed, a
-//! [`Checker`] tests the rules of one operation, each alone. Then it runs a random program strictly
-//! and lazily, forcing in a random order. It shrinks any disagreement to a smallest program and
-//! names the rule at fault, or the [suspects](Fault::suspects) if no test can tell them apart.
+//! A false footprint, `is_pure`, `commute`, `merge`, `split` or `eval_batch` silently changes
+//! answers. For each seed, a [`Checker`] tests one batch, and the rules of one operation, each
+//! alone. Then it runs a random program strictly and lazily, forcing in a random order, and now and
+//! then with strips or small batches. It shrinks any disagreement to a smallest program and names
+//! the rule at fault, or the [suspects](Fault::suspects) if no test can tell them apart.
 //!
 //! ```
 //! use std::convert::Infallible;
@@ -38,6 +39,7 @@
 //! Keep the state small, so that operations collide often, and start it with cells that all
 //! differ, so that a mix-up shows.
 
+mod batch;
 mod blame;
 mod dice;
 mod fault;
@@ -63,7 +65,8 @@ const ATTEMPTS: usize = 8;
 
 /// Compares lazy with strict execution on random programs. See the [module's page](self).
 ///
-/// Operations that fail under strict execution are left out of the programs.
+/// Operations that fail under strict execution are left out of the programs. They stay in the
+/// tests of batches, where an error must fail only its own operation.
 #[must_use = "a checker does nothing until it is run"]
 pub struct Checker<'a, Op: Eval> {
     subject: Subject<'a, Op>,
@@ -128,7 +131,11 @@ where
         let seeds = (0..self.programs).map(|offset| self.first_seed.wrapping_add(offset));
         let mut has_run_any = false;
         let failing = seeds.filter_map(|seed| {
-            // The two have dice of their own, so that they meet different operations.
+            // The three have dice of their own, so that they meet different operations.
+            let dice = &mut Dice::new(suspect::fingerprint(seed));
+            if let Some((program, found, verdict)) = batch::screen(&self.subject, dice) {
+                return Some((seed, (program, found), Some(verdict)));
+            }
             let (program, found) =
                 screen::screen(&self.subject, &mut Dice::new(!seed)).or_else(|| {
                     let dice = &mut Dice::new(seed);
@@ -138,14 +145,15 @@ where
                     has_run_any |= program::operations(&program).next().is_some();
                     self.subject.disagreement(&program).map(|found| (program, found))
                 })?;
-            Some((seed, shrink::shrink(&self.subject, program, found)))
+            Some((seed, shrink::shrink(&self.subject, program, found), None))
         });
         match failing
             .take(ATTEMPTS)
-            .min_by_key(|(_, (program, _))| program::operations(program).count())
+            .min_by_key(|(_, (program, _), _)| program::operations(program).count())
         {
-            Some((seed, (program, found))) => {
-                Err(Fault::new(seed, &program, found, blame::blame(&self.subject, &program)))
+            Some((seed, (program, found), verdict)) => {
+                let verdict = verdict.unwrap_or_else(|| blame::blame(&self.subject, &program));
+                Err(Fault::new(seed, &program, found, verdict))
             }
             None => {
                 assert!(

@@ -16,13 +16,16 @@ pub(super) enum Call<Op> {
     Force(usize),
     Release(usize),
     SetStripLen(usize),
+    LimitBatches(usize),
 }
 
 impl<Op> Call<Op> {
     pub fn op(&self) -> Option<&Op> {
         match self {
             Self::Submit(op) | Self::Run(op) | Self::Delay(_, op) => Some(op),
-            Self::Force(_) | Self::Release(_) | Self::SetStripLen(_) => None,
+            Self::Force(_) | Self::Release(_) | Self::SetStripLen(_) | Self::LimitBatches(_) => {
+                None
+            }
         }
     }
 }
@@ -64,6 +67,10 @@ pub(super) fn generate<Op>(
     if dice.below(4) == 0 {
         program.insert(0, Call::SetStripLen(1 + dice.below(MAX_STRIP_LEN)));
     }
+    // A full batch leaves some behind, and a limit of 1 runs each alone.
+    if dice.below(4) == 0 {
+        program.insert(0, Call::LimitBatches(1 + dice.below(3)));
+    }
     program
 }
 
@@ -77,6 +84,7 @@ impl<Op: Debug> fmt::Display for Call<Op> {
             Self::Force(handle) => write!(f, "rt.force(h{handle})?;"),
             Self::Release(handle) => write!(f, "drop(h{handle});"),
             Self::SetStripLen(len) => write!(f, "rt.set_strip_len({len});"),
+            Self::LimitBatches(len) => write!(f, "rt.set_limits(Limits::new().batch({len}));"),
         }
     }
 }

@@ -8,7 +8,7 @@ use super::dice::Dice;
 use super::program::Call;
 use crate::error::panic_message;
 use crate::mode::Rules;
-use crate::{Cause, Delayed, Error, Eval, LazyRuntime, Mode};
+use crate::{Cause, Delayed, Error, Eval, LazyRuntime, Limits, Mode};
 
 type Outcome<T, Op> = Result<T, Error<<Op as Eval>::Error>>;
 type Answer<Op> = Outcome<<Op as Eval>::Output, Op>;
@@ -95,6 +95,9 @@ impl<Op: Eval<Output: PartialEq + Debug> + Clone> Subject<'_, Op> {
                     }
                     Call::Release(handle) => drop(handles.remove(&handle)),
                     Call::SetStripLen(len) => runtime.set_strip_len(len),
+                    Call::LimitBatches(len) => {
+                        runtime.set_limits(Limits::new().batch(len.min(rules.batch_len as usize)));
+                    }
                 }
                 call += 1;
             }

@@ -1,5 +1,6 @@
 //! The checker of an instruction set's rules.
 
+mod batches;
 mod blame;
 mod instructions;
 mod keys;

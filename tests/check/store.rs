@@ -106,13 +106,14 @@ pub const HONEST: &[Roll] = &[
 pub const COPY: Roll = |dice| Command::Copy { from: key(dice), to: key(dice) };
 pub const PEEK: Roll = |dice| Command::Peek(key(dice));
 
-/// The faults of single seeds, which are harder to blame than the smallest of many.
+/// The faults of pairs of seeds, which are harder to blame than the smallest of many. A single
+/// seed may roll only operations that fail, and then nothing is checked.
 #[track_caller]
 pub fn faults<Op>(checker: impl Fn() -> Checker<'static, Op>) -> Vec<Fault>
 where
     Op: Eval<Output = i64> + Clone,
 {
-    let found = (0..2000).filter_map(|seed| checker().seed(seed).programs(1).run().err());
+    let found = (0..2000).filter_map(|seed| checker().seed(2 * seed).programs(2).run().err());
     let found: Vec<_> = found.take(10).collect();
     assert_eq!(found.len(), 10, "too few seeds show the fault");
     found

@@ -16,8 +16,15 @@ pub(super) fn verdict<Op: Eval<Output: PartialEq + Debug> + Clone>(
     program: &[Call<Op>],
 ) -> Verdict {
     let lazy = Rules::of(Mode::Lazy);
-    if let Some(operation) =
-        subject.execute(program, lazy).err().and_then(|crash| crash.escaped_from)
+    // Turning batches off also changes the order, which can hide a false footprint. So they are
+    // blamed only if they do harm while no other rule is trusted.
+    let in_order = Rules::of(Mode::Coarse);
+    let disagrees = |rules| subject.disagreement_under(program, rules).is_some();
+    let is_batch =
+        disagrees(Rules { batch_len: lazy.batch_len, ..in_order }) && !disagrees(in_order);
+    if !is_batch
+        && let Some(operation) =
+            subject.execute(program, lazy).err().and_then(|crash| crash.escaped_from)
     {
         return Verdict::escape(operation);
     }
@@ -31,11 +38,13 @@ pub(super) fn verdict<Op: Eval<Output: PartialEq + Debug> + Clone>(
         (dropping, Rules { overwrites: false, ..lazy }),
         (Rule::Split, Rules { split: false, ..lazy }),
     ];
-    let cure = switches
-        .into_iter()
-        .find(|&(_, rules)| subject.disagreement_under(program, rules).is_none());
-    let (rule, hint) = match cure {
+    let (rule, hint) = match switches.into_iter().find(|&(_, rules)| !disagrees(rules)) {
+        _ if is_batch => (Rule::Batch, "the runs disagree with batches and no other rule"),
         Some((rule, _)) => (rule, "the runs agree once rules of this kind are ignored"),
+        None if !disagrees(Rules { batch_len: 0, ..lazy }) => (
+            Rule::Footprint,
+            "it shows only when batches change the order, so `eval_batch` may be at fault instead",
+        ),
         None => (Rule::Footprint, "ignoring any one other kind of rule does not help"),
     };
     // The program is shrunk, so each of its operations has a part in the fault.

@@ -12,6 +12,7 @@ mod weigh;
 
 use std::fmt::Debug;
 
+use self::search::Finding;
 use super::fault::Verdict;
 use super::piece::pieces;
 use super::program::Call;
@@ -34,7 +35,8 @@ pub(super) fn blame<Op: Eval<Output: PartialEq + Debug> + Clone>(
     let has_strips = program.iter().any(|call| matches!(call, Call::SetStripLen(_)));
     let claims: Vec<_> = Claim::ALL.into_iter().chain(has_strips.then_some(Claim::Strip)).collect();
     match search::first_breach(subject, &pieces, &claims) {
-        Some(breach) => weigh::verdict(subject, &pieces, &breach),
+        Some(Finding::Rewrite(breach)) => weigh::verdict(subject, &pieces, &breach),
+        Some(Finding::Batch(verdict)) => verdict,
         None => elimination::verdict(subject, program),
     }
 }

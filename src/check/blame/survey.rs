@@ -83,7 +83,7 @@ fn claims_of(rule: Rule) -> &'static [Claim] {
         Rule::Merge => &[Claim::Merge],
         Rule::Split => &[Claim::Split],
         Rule::Pure => &[Claim::Pure],
-        Rule::Repeatability => &[],
+        Rule::Repeatability | Rule::Batch => &[],
     }
 }
 
