@@ -1,5 +1,6 @@
 //! A family of objects: making one, flushing it and looking inside.
 
+use std::cell::RefMut;
 use std::fmt;
 use std::rc::Rc;
 
@@ -10,7 +11,7 @@ use super::store::Store;
 use super::threads::Local;
 #[cfg(feature = "parallel")]
 use super::threads::Parallel;
-use crate::inspect::{Explanation, HasStats, LazyGuard, Profile, Stats};
+use crate::inspect::{Explanation, HasStats, LazyGuard, Monitor, Profile, Stats};
 use crate::{Error, Failure, Inspect, LazyRuntime, Limits, Mode};
 
 /// Makes lazy calls on [`Object`](super::Object)s. The [module's page](super) has an example.
@@ -114,6 +115,13 @@ impl<K: Threads> Objects<K> {
     #[track_caller]
     pub fn pending_trace(&self) -> Explanation {
         self.0.runtime().pending_trace()
+    }
+
+    /// For generated code only.
+    #[doc(hidden)]
+    #[track_caller]
+    pub fn monitor(&self) -> RefMut<'_, Monitor> {
+        RefMut::map(self.0.runtime(), Inspect::monitor)
     }
 
     /// As for [`Inspect::stay_lazy`].

@@ -169,6 +169,7 @@ fn what_cannot_wait_runs_at_once_after_the_earlier_readers() {
     let (four, mut row) = (two.times(&two), two.repeat(3));
     two.trade(&cell);
     assert_eq!((cell.get(), two.get()), (2, 7));
+    assert!(objects.pending_trace().to_string().contains("`trade` ran at once, because `with`"));
     four.report(&cell);
     assert_eq!((cell.get(), row.pop()), (4, 2));
     let len = row.into_len();

@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
+use syn::ext::IdentExt;
 
 use super::function::{Access, Argument, Function, Object, Outcome};
 use super::library::{Library, Wrapped};
@@ -73,7 +74,19 @@ fn choose(library: &Library<'_>, function: &Function) -> TokenStream {
     let krate = &library.options.krate;
     let (hazards, at_once) = (Hazards::of(function.plain(), krate), at_once(library, function));
     let answers = matches!(function.outcome, Outcome::Answers(_));
-    if answers || function.is_strict || hazards.certain.is_some() {
+    if answers || function.is_strict {
+        return at_once;
+    }
+    let (objects, why, label) = (local("objects"), local("why"), function.name.unraw().to_string());
+    let note = hazards.reason().map(|reason| {
+        quote! {
+            if let ::core::option::Option::Some(#why) = #reason {
+                #krate::__private::note_undelayable(&mut #objects.monitor(), #label, #why);
+            }
+        }
+    });
+    let at_once = quote!(#note #at_once);
+    if hazards.certain.is_some() {
         return at_once;
     }
     let consumed = function.objects().filter(|object| object.access == Access::Consumes);
