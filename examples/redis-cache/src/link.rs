@@ -1,0 +1,72 @@
+//! A connection that counts its round trips, and tells the fate of each command. Nothing here is lazy.
+
+use std::time::Duration;
+
+use redis::{Client, Connection, FromRedisValue, Pipeline, RedisError, RedisResult, Value};
+
+/// A server that is silent for this long counts as lost.
+const TIMEOUT: Duration = Duration::from_secs(30);
+
+#[derive(Clone, Debug, thiserror::Error)]
+pub enum CallError {
+    #[error("the server's reply is an error, or is not what was expected: {0}")]
+    Refused(RedisError),
+    /// Sending it again could do it twice, so that is left to the caller.
+    #[error("the connection was lost, so the call may or may not have taken effect: {0}")]
+    FateUnknown(RedisError),
+    #[error("the call was not sent, as the connection had been lost")]
+    NotSent,
+}
+
+pub type Reply<T = Value> = Result<T, CallError>;
+
+pub fn parse<T: FromRedisValue>(reply: Reply) -> Reply<T> {
+    redis::from_redis_value(reply?).map_err(|error| CallError::Refused(error.into()))
+}
+
+pub struct Link {
+    connection: Connection,
+    is_lost: bool,
+    pub trips: usize,
+}
+
+impl Link {
+    pub fn open(client: &Client) -> RedisResult<Self> {
+        let connection = client.get_connection_with_timeout(TIMEOUT)?;
+        connection.set_read_timeout(Some(TIMEOUT))?;
+        connection.set_write_timeout(Some(TIMEOUT))?;
+        Ok(Self { connection, is_lost: false, trips: 0 })
+    }
+
+    /// The connection, for one round trip.
+    pub fn trip(&mut self) -> &mut Connection {
+        self.trips += 1;
+        &mut self.connection
+    }
+
+    /// A reply for each command, in one trip. `Pipeline::query` would throw away the replies that
+    /// came before the connection was lost.
+    pub fn exchange(&mut self, commands: &Pipeline) -> Vec<Reply> {
+        let mut replies = Vec::with_capacity(commands.len());
+        if self.is_lost {
+            replies.resize(commands.len(), Err(CallError::NotSent));
+        } else if let Err(error) = self.receive_into(&mut replies, commands) {
+            // Even a write that fails may have delivered some commands.
+            self.is_lost = true;
+            replies.resize(commands.len(), Err(CallError::FateUnknown(error)));
+        }
+        replies
+    }
+
+    fn receive_into(&mut self, replies: &mut Vec<Reply>, commands: &Pipeline) -> RedisResult<()> {
+        self.trip().send_packed_command(&commands.get_packed_pipeline())?;
+        while replies.len() < commands.len() {
+            match self.connection.recv_response()? {
+                // A notice from the server, which answers no command.
+                Value::Push { .. } => {}
+                reply => replies.push(reply.extract_error().map_err(CallError::Refused)),
+            }
+        }
+        Ok(())
+    }
+}
