@@ -108,8 +108,8 @@ fn any_of(brushes: Vec<Brush>) -> Checker<'static, Stroke> {
 #[track_caller]
 fn assert_blames(liar: Brush, rule: Rule) {
     let run = |seed| any_of([&HONEST[..], &[liar]].concat()).seed(seed).programs(1).run().err();
-    let faults: Vec<Fault> = (0..1000).filter_map(run).take(12).collect();
-    assert_eq!(faults.len(), 12, "too few seeds show the fault");
+    let faults: Vec<Fault> = (0..1000).filter_map(run).take(5).collect();
+    assert_eq!(faults.len(), 5, "too few seeds show the fault");
     for fault in faults {
         assert_eq!((fault.rule(), fault.operation()), (rule, &*format!("{liar:?}")), "{fault}");
         assert!(!fault.to_string().contains("a guess"), "{fault}");

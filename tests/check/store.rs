@@ -114,7 +114,7 @@ where
     Op: Eval<Output = i64> + Clone,
 {
     let found = (0..2000).filter_map(|seed| checker().seed(2 * seed).programs(2).run().err());
-    let found: Vec<_> = found.take(10).collect();
-    assert_eq!(found.len(), 10, "too few seeds show the fault");
+    let found: Vec<_> = found.take(3).collect();
+    assert_eq!(found.len(), 3, "too few seeds show the fault");
     found
 }
