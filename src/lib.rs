@@ -140,6 +140,7 @@ pub mod __private {
 #[cfg(all(doctest, feature = "derive", feature = "check", feature = "parallel"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/arrays.md")]
+#[doc = include_str!("../docs/batches.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/generators.md")]
 #[doc = include_str!("../docs/inspecting.md")]
