@@ -64,6 +64,20 @@ impl KeyHold {
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
     {
+        // A literal such as `b"key"` is an array, and means the bytes in it. No trait bound can
+        // pick out arrays of every length, so this goes by the type's name.
+        if std::any::type_name::<K>().trim_start_matches('&').starts_with("[u8; ") {
+            let mut bytes = LastWrite(Vec::new());
+            key.hash(&mut bytes);
+            return Self::of(&bytes.0[..]);
+        }
+        Self::of(key)
+    }
+
+    fn of<K>(key: &K) -> Self
+    where
+        K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
+    {
         let hash = HASHER.hash_one(key);
         // Declared first and so dropped last, since dropping a key takes the lock.
         let mut others = SmallVec::<[Arc<Named>; 1]>::new();
@@ -145,6 +159,19 @@ impl<K: ?Sized> Drop for Named<K> {
 
 /// A part of the table keeps room for this many keys, so that batch after batch does not regrow it.
 const KEPT_CAPACITY: usize = 256;
+
+/// Keeps the last bytes that it is given. An array gives its length, and then its bytes.
+struct LastWrite(Vec<u8>);
+
+impl Hasher for LastWrite {
+    fn write(&mut self, bytes: &[u8]) {
+        self.0 = bytes.to_vec();
+    }
+
+    fn finish(&self) -> u64 {
+        self.0.len() as u64
+    }
+}
 
 /// For keys that are hashes already.
 #[derive(Default)]

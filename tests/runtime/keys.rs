@@ -113,6 +113,9 @@ fn the_owners_of_a_string_are_one_key() {
     assert!(write.conflicts_with(&read().reads_key(CELLS, &"name")));
     assert!(write.conflicts_with(&read().reads_key(CELLS, &Box::<str>::from("name"))));
     assert!(!write.conflicts_with(&read().reads_key(CELLS, &"other")));
+    let bytes = Footprint::none().writes_key(CELLS, &b"k".to_vec());
+    assert!(bytes.conflicts_with(&read().reads_key(CELLS, b"k")));
+    assert!(!bytes.conflicts_with(&read().reads_key(CELLS, b"")));
     assert_eq!(write.to_string(), "writes resource 0[\"name\"]");
 }
 
