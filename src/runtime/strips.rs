@@ -2,6 +2,7 @@
 //!
 //! This only chooses demands. The ordinary rules cut each pass to them and keep the order right.
 
+use std::cmp::Reverse;
 use std::ops::RangeInclusive;
 
 use super::force::Goal;
@@ -9,6 +10,9 @@ use super::scheduler::{Scheduler, Stop};
 use crate::eval::Eval;
 use crate::footprint::{Access, Footprint, Resource};
 use crate::trace::Key;
+
+/// No data is this long. A range that reaches here means "to the end", and has no last strip.
+const ENDLESS: usize = isize::MAX as usize;
 
 /// Some entries in a row, of which every long one can be split.
 #[derive(Default)]
@@ -23,16 +27,19 @@ pub(super) struct Chain {
 impl Chain {
     /// A demand for each strip, in order.
     pub fn strips(&self, len: usize) -> impl Iterator<Item = Footprint> {
-        let mut next = Some(0);
+        let mut ahead: Vec<_> = self.written.iter().collect();
+        ahead.sort_unstable_by_key(|(_, cells)| Reverse(*cells.start()));
+        let (mut here, mut first) = (Vec::<&(Resource, RangeInclusive<usize>)>::new(), 0);
         std::iter::from_fn(move || {
-            let from = next?;
-            let ahead = || self.written.iter().filter(move |(_, cells)| *cells.end() >= from);
-            let first = ahead().map(|(_, cells)| from.max(*cells.start())).min()? / len * len;
-            let last = first.saturating_add(len - 1);
-            next = last.checked_add(1);
-            let here = ahead().filter(|(_, cells)| *cells.start() <= last);
-            Some(here.fold(Footprint::none(), |strip, (resource, _)| {
-                strip.writes(*resource, first..=last)
+            here.retain(|(_, cells)| *cells.end() >= first);
+            if here.is_empty() {
+                first = ahead.last()?.1.start() / len * len;
+            }
+            let cells = first..first.saturating_add(len);
+            here.extend(std::iter::from_fn(|| ahead.pop_if(|(_, own)| *own.start() < cells.end)));
+            first = cells.end;
+            Some(here.iter().fold(Footprint::none(), |strip, (resource, _)| {
+                strip.writes(*resource, cells.clone())
             }))
         })
     }
@@ -86,7 +93,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             {
                 continue;
             }
-            let bounded = || long().filter(|access| access.last < usize::MAX);
+            let bounded = || long().filter(|access| access.last < ENDLESS);
             let start = |start: Footprint, access: &Access| {
                 start.writes(access.resource, access.first..=access.first)
             };

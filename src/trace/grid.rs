@@ -73,7 +73,11 @@ fn shifted(place: usize, shift: u32) -> usize {
 
 fn locate(Area { rows, columns }: &Area) -> (Scale, (usize, usize)) {
     let shift = |extent: usize| (usize::BITS - extent.leading_zeros()).max(MIN_SHIFT);
-    let shifts = (shift(rows.last - rows.first), shift(columns.right - columns.left));
+    let shifts = match (rows.last - rows.first, columns.right - columns.left) {
+        // Single cells pile up the most, and in a square of their own are in no other's way.
+        (0, 0) => (0, 0),
+        (height, width) => (shift(height), shift(width)),
+    };
     let scale = Scale { resource: rows.resource, is_write: rows.kind.is_write(), shifts };
     (scale, (shifted(rows.first, shifts.0), shifted(columns.left, shifts.1)))
 }
@@ -87,9 +91,11 @@ impl Grid {
         (left, right): (usize, usize),
         mut visit: impl FnMut(Id) -> Flow,
     ) -> Flow {
-        if (bottom - top + 1).saturating_mul(right - left + 1) <= MAX_PROBES {
-            for row in top..bottom + 1 {
-                (left..right + 1)
+        if (bottom - top).saturating_add(1).saturating_mul((right - left).saturating_add(1))
+            <= MAX_PROBES
+        {
+            for row in top..=bottom {
+                (left..=right)
                     .filter_map(|column| self.squares.get(&(row, column)))
                     .try_for_each(|&square| visit(square))?;
             }
@@ -99,6 +105,8 @@ impl Grid {
         while let Some(place @ &(row, column)) = places.next().filter(|place| place.0 <= bottom) {
             if (left..=right).contains(&column) {
                 visit(self.squares[place])?;
+            } else if column > right && row == bottom {
+                break;
             } else {
                 places = self.in_order.range((row + usize::from(column > right), left)..);
             }
@@ -252,7 +260,7 @@ impl Grids {
                 self.narrow(&mut rows, row, grid.squares[place]);
             }
             for place @ &(at, _) in grid.in_order.range(..middle).rev() {
-                if at + 1 < shifted(rows.start, shift) || rows.is_empty() {
+                if at.saturating_add(1) < shifted(rows.start, shift) || rows.is_empty() {
                     break;
                 }
                 self.narrow(&mut rows, row, grid.squares[place]);

@@ -13,6 +13,9 @@ use crate::trace::Key;
 /// load, but keep more parts pending at once.
 const STRIPS_PER_THREAD: usize = 16;
 
+/// Each entry of an errand is checked against those before it. The calling thread runs the rest.
+const MAX_ERRAND_LEN: usize = 128;
+
 impl<Op> Scheduler<'_, Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
@@ -46,8 +49,12 @@ where
         let barrier = barrier.filter(|&key| self.agenda.trace().get(key).is_some());
         self.agenda.trace().older_conflicts(strip, barrier, &mut found, |_| false);
         let mut candidates: Vec<Key> = found.iter().map(|&(_, key)| key).collect();
-        while let Some(key) = candidates.pop() {
-            if planned.contains(&key) || self.permit(key).is_err() || self.drop_if_dead(key) {
+        while let Some(key) = candidates.pop().filter(|_| errand.len() < MAX_ERRAND_LEN) {
+            if planned.contains(&key)
+                || self.permit(key).is_err()
+                || self.drop_if_dead(key)
+                || self.batch_with_company(self.agenda.op(key)).is_some()
+            {
                 continue;
             }
             if let Some(parts) = self.split_entry(key, strip) {
