@@ -1,20 +1,30 @@
 //! Which entries may go in each batch.
 
-use std::collections::{BTreeMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use crate::trace::Key;
 
-/// The entries that any one batch may pass over because they cannot go yet.
+/// The entries that any one batch may find to be still waiting.
 const FREE_MISSES: usize = 16;
 
-/// What each entry adds to the savings that pay for passing over more. Together these keep the
-/// total cost linear, yet let a batch find its members behind thousands that must wait.
+/// What each entry adds to the savings that pay for more of those. Together these keep the total
+/// cost linear, yet let a batch find its members behind thousands that must wait.
 const CREDIT_PER_ENTRY: usize = 4;
 
-/// For each batch, its entries roughly in program order. Some may have left since, or changed.
+/// The entries of one batch, roughly in program order. Some may have left since, or changed.
+#[derive(Default)]
+struct Roster {
+    /// Those that have never been called.
+    fresh: VecDeque<Key>,
+    /// Those that had to wait, each under a number that keeps their order.
+    waiting: BTreeMap<u64, Key>,
+    numbers: HashMap<Key, u64>,
+    next_number: u64,
+}
+
 #[derive(Default)]
 pub(crate) struct Rosters {
-    rosters: BTreeMap<u32, VecDeque<Key>>,
+    rosters: BTreeMap<u32, Roster>,
     /// How many keys they have in all.
     len: usize,
     credit: usize,
@@ -27,6 +37,37 @@ pub(crate) enum Reply {
     IsGone,
 }
 
+impl Roster {
+    fn len(&self) -> usize {
+        self.fresh.len() + self.waiting.len()
+    }
+
+    /// Calls those that had to wait, from number `from` on, while there are seats and misses left.
+    fn recall(
+        &mut self,
+        mut from: u64,
+        seats: &mut usize,
+        misses: &mut usize,
+        call: &mut impl FnMut(Key) -> Reply,
+    ) {
+        while let Some((&number, &key)) =
+            self.waiting.range(from..).next().filter(|_| *seats > 0 && *misses > 0)
+        {
+            from = number + 1;
+            match call(key) {
+                Reply::Waits => {
+                    *misses -= 1;
+                    continue;
+                }
+                Reply::Boards => *seats -= 1,
+                Reply::IsGone => {}
+            }
+            self.waiting.remove(&number);
+            self.numbers.remove(&key);
+        }
+    }
+}
+
 impl Rosters {
     #[inline]
     pub fn has(&self, batch: u32) -> bool {
@@ -34,16 +75,18 @@ impl Rosters {
     }
 
     pub(super) fn batches(&self) -> BTreeMap<Key, u32> {
-        let each = self.rosters.iter();
-        each.flat_map(|(&batch, roster)| roster.iter().map(move |&key| (key, batch))).collect()
+        let each = self.rosters.iter().flat_map(|(&batch, roster)| {
+            roster.fresh.iter().chain(roster.waiting.values()).map(move |&key| (key, batch))
+        });
+        each.collect()
     }
 
     pub(super) fn add(&mut self, batch: u32, key: Key, is_newest: bool) {
-        let roster = self.rosters.entry(batch).or_default();
+        let fresh = &mut self.rosters.entry(batch).or_default().fresh;
         if is_newest {
-            roster.push_back(key)
+            fresh.push_back(key)
         } else {
-            roster.push_front(key)
+            fresh.push_front(key)
         }
         self.len += 1;
         self.credit = self.credit.saturating_add(CREDIT_PER_ENTRY);
@@ -52,38 +95,47 @@ impl Rosters {
     /// Forgets the entries that have left, if they have come to outnumber the `pending` ones.
     pub(super) fn tidy(&mut self, pending: usize, is_present: impl Fn(Key) -> bool) {
         if self.len > 2 * pending + FREE_MISSES {
-            // Merging can enlist an entry again.
-            let mut seen = HashSet::new();
-            self.rosters.retain(|&batch, roster| {
-                roster.retain(|&key| is_present(key) && seen.insert((batch, key)));
-                !roster.is_empty()
+            self.rosters.retain(|_, roster| {
+                // Merging can enlist an entry again.
+                let mut seen = HashSet::new();
+                roster.waiting.retain(|_, &mut key| is_present(key) && seen.insert(key));
+                roster.numbers.retain(|&key, _| is_present(key));
+                roster.fresh.retain(|&key| is_present(key) && seen.insert(key));
+                roster.len() > 0
             });
-            self.len = seen.len();
+            self.len = self.rosters.values().map(Roster::len).sum();
         }
     }
 
-    /// Calls the entries of a batch in turn, until `seats` have boarded. Those that wait go to the
-    /// back, so that the next batch starts with others.
-    pub fn call(&mut self, batch: u32, mut seats: usize, mut call: impl FnMut(Key) -> Reply) {
+    /// Calls the entries of a batch in turn, until `seats` have boarded. If `first`, which has
+    /// boarded already, once had to wait, those after it have most likely been waiting for it.
+    pub fn call(
+        &mut self,
+        batch: u32,
+        first: Option<Key>,
+        mut seats: usize,
+        mut call: impl FnMut(Key) -> Reply,
+    ) {
         let Some(roster) = self.rosters.get_mut(&batch) else { return };
         let (mut misses, before) = (self.credit.saturating_add(FREE_MISSES), roster.len());
-        for _ in 0..before {
-            if seats == 0 || misses == 0 {
-                break;
-            }
-            let key = roster.pop_front().expect("each turn takes one of those that were there");
+        if let Some(&number) = first.and_then(|first| roster.numbers.get(&first)) {
+            roster.recall(number, &mut seats, &mut misses, &mut call);
+        }
+        roster.recall(0, &mut seats, &mut misses, &mut call);
+        while let Some(key) = (seats > 0).then(|| roster.fresh.pop_front()).flatten() {
             match call(key) {
                 Reply::Boards => seats -= 1,
-                Reply::Waits => {
-                    roster.push_back(key);
-                    misses -= 1;
+                Reply::Waits if !roster.numbers.contains_key(&key) => {
+                    roster.waiting.insert(roster.next_number, key);
+                    roster.numbers.insert(key, roster.next_number);
+                    roster.next_number += 1;
                 }
-                Reply::IsGone => {}
+                Reply::Waits | Reply::IsGone => {}
             }
         }
         self.credit = self.credit.min(misses);
         self.len -= before - roster.len();
-        if roster.is_empty() {
+        if roster.len() == 0 {
             self.rosters.remove(&batch);
         }
     }

@@ -6,11 +6,11 @@ use super::boarding::{Passengers, Ticket};
 use super::evaluate::{Outcome, Wreck};
 use super::force::Goal;
 use super::scheduler::{Scheduler, Stop};
-use crate::agenda::Described;
+use crate::agenda::{Described, Successors};
 use crate::error::{Cause, panic_message};
 use crate::eval::{Call, Context, Eval, Job};
 use crate::footprint::Footprint;
-use crate::monitor::{Event, Payload, Stats};
+use crate::monitor::{Event, Payload};
 use crate::trace::Key;
 
 type Outcomes<Op> = Vec<Outcome<<Op as Eval>::Output, Op>>;
@@ -23,21 +23,16 @@ impl Ticket {
 }
 
 impl<Op: Eval> Scheduler<'_, Op> {
-    /// Runs an entry whose way is clear, and those of its batch that can go along. Says whether
-    /// they left anything in their place.
+    /// Runs an entry whose way is clear, and those of its batch that can go along.
     #[inline(never)]
-    pub fn run_batch(&mut self, batch: u32, key: Key) -> bool {
+    pub fn run_batch(&mut self, batch: u32, key: Key) {
         let passengers = self.board(batch, Some(key), self.call.rules.batch_len as usize);
-        self.run_passengers(passengers)
+        self.run_passengers(passengers);
     }
 
-    pub fn run_passengers(&mut self, passengers: Passengers<Op>) -> bool {
-        let is_alone = passengers.len() == 1;
-        // One that goes alone may also leave nested operations.
-        let mark = |stats: &Stats| (stats.failed, if is_alone { stats.nested } else { 0 });
-        let before = mark(&self.monitor.stats);
-        self.travel(passengers);
-        mark(&self.monitor.stats) != before
+    /// Returns what one of them left in its place, if any did. Of several, only a failure does.
+    pub fn run_passengers(&mut self, passengers: Passengers<Op>) -> Option<Successors> {
+        self.travel(passengers).1
     }
 
     /// Like `run_now`, but in one batch with the last of what it depends on, if that can be done.
@@ -50,16 +45,20 @@ impl<Op: Eval> Scheduler<'_, Op> {
         };
         self.monitor.note(Event::Submitted, || name, issued_at);
         passengers.push((Ticket { key: None, name, effect, issued_at }, op));
-        let result = self.travel(passengers).expect("the last passenger has no entry");
+        let result = self.travel(passengers).0.expect("the last passenger has no entry");
         // A failure among these stays in the agenda, for those that it concerns.
         let _ = self.run_due();
         result
     }
 
-    /// Evaluates and concludes the passengers. Returns the result of the one with no entry.
-    fn travel(&mut self, passengers: Passengers<Op>) -> Option<Result<Op::Output, Stop>> {
+    /// Evaluates and concludes the passengers. Returns the result of the one with no entry, and
+    /// the last successors.
+    fn travel(
+        &mut self,
+        passengers: Passengers<Op>,
+    ) -> (Option<Result<Op::Output, Stop>>, Option<Successors>) {
         let (mut tickets, ops): (Vec<_>, Vec<_>) = passengers.into_iter().unzip();
-        let (call, mut unlisted) = (self.call, None);
+        let (call, mut unlisted, mut successors) = (self.call, None, None);
         let (outcomes, mut panic) = self.evaluate_batch(&mut tickets, ops);
         for (ticket, outcome) in tickets.iter().zip(outcomes) {
             let (key, outcome) = match (ticket.key, outcome) {
@@ -71,14 +70,16 @@ impl<Op: Eval> Scheduler<'_, Op> {
                     (key, outcome.map(|output| *result = Ok(output)).map(|()| None))
                 }
             };
-            panic = panic.or(self.conclude(key, &ticket.job(&call), outcome).panic);
+            let conclusion = self.conclude(key, &ticket.job(&call), outcome);
+            (panic, successors) =
+                (panic.or(conclusion.panic), conclusion.successors.or(successors));
         }
         self.monitor.dispose(tickets);
         if let Some(payload) = panic {
             self.monitor.dispose(unlisted);
             panic::resume_unwind(payload);
         }
-        unlisted
+        (unlisted, successors)
     }
 
     /// An outcome for each ticket, and the panic of the whole batch.

@@ -38,10 +38,10 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// `seats` in all.
     pub fn board(&mut self, batch: u32, first: Option<Key>, seats: usize) -> Passengers<Op> {
         self.agenda.restore_index(Op::effect);
-        let first = first.map(|key| (key, self.agenda.op(key).name()));
-        let mut passengers = Vec::from_iter(first.map(|(key, name)| self.seat(key, name)));
+        let named = first.map(|key| (key, self.agenda.op(key).name()));
+        let mut passengers = Vec::from_iter(named.map(|(key, name)| self.seat(key, name)));
         let mut rosters = mem::take(&mut self.agenda.rosters);
-        rosters.call(batch, seats - passengers.len(), |key| match self.admit(key, batch) {
+        rosters.call(batch, first, seats - passengers.len(), |key| match self.admit(key, batch) {
             Ok(name) => {
                 passengers.push(self.seat(key, name));
                 Reply::Boards

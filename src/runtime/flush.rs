@@ -40,7 +40,10 @@ impl<Op: Eval> Scheduler<'_, Op> {
             }
             let op = self.agenda.op(key);
             let has_failed = match self.batch_with_company(op) {
-                Some(batch) => self.run_batch(batch, key),
+                Some(batch) => {
+                    self.run_batch(batch, key);
+                    self.agenda.has_failures()
+                }
                 None => {
                     self.run_entry(key, &op.effect(), None, false).is_some()
                         && self.agenda.has_failures()

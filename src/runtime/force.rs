@@ -6,6 +6,7 @@
 //! is linear in what runs.
 
 use std::mem;
+use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::boarding::Passengers;
 use super::scheduler::{Scheduler, Stop, blocks};
@@ -140,7 +141,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         // A batch may have taken it along.
         if let Some(op) = self.agenda.trace().get(key).and_then(|task| task.op()) {
             match self.batch_with_company(op).filter(|_| !clearance.overtakes) {
-                Some(batch) => _ = self.run_batch(batch, key),
+                Some(batch) => self.run_batch(batch, key),
                 None => _ = self.run_entry(key, &effect, None, clearance.overtakes),
             }
         }
@@ -258,16 +259,14 @@ impl<Op: Eval> Scheduler<'_, Op> {
             {
                 let Some(left) = allowance.checked_sub(1) else { return Ok(Progress::Unfinished) };
                 *allowance = left;
-                if let Some(batch) =
-                    self.batch_with_company(self.agenda.op(*key)).filter(|_| excused_in.is_none())
-                {
-                    match self.send_batch(batch, *key, goal) {
-                        Some(progress) => return Ok(progress),
-                        None => continue,
-                    }
-                }
+                let batch =
+                    self.batch_with_company(self.agenda.op(*key)).filter(|_| excused_in.is_none());
                 let demand = self.call.rules.ordering(&below.effect);
-                let successors = self.run_entry(*key, effect, Some(demand), excused_in.is_some());
+                let successors = match batch.map(|batch| self.send_batch(batch, *key, goal)) {
+                    Some(Break(progress)) => return Ok(progress),
+                    Some(Continue(successors)) => successors,
+                    None => self.run_entry(*key, effect, Some(demand), excused_in.is_some()),
+                };
                 stacks.waiters.pop();
                 successors
             } else {
@@ -282,10 +281,15 @@ impl<Op: Eval> Scheduler<'_, Op> {
         }
     }
 
-    /// Runs the batch of a waiter whose way is clear, unless the goal can join it. `None` if the
-    /// search can go on as it was.
+    /// Runs the batch of a waiter whose way is clear, unless the goal can join it. If the
+    /// search can go on, this gives the waiter's successors.
     #[inline(never)]
-    fn send_batch(&mut self, batch: u32, key: Key, goal: &Goal<'_, Op>) -> Option<Progress<Op>> {
+    fn send_batch(
+        &mut self,
+        batch: u32,
+        key: Key,
+        goal: &Goal<'_, Op>,
+    ) -> ControlFlow<Progress<Op>, Option<Successors>> {
         let seats = self.call.rules.batch_len as usize;
         let passengers = self.board(batch, Some(key), seats);
         let is_clear = || {
@@ -295,9 +299,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 .is_none()
         };
         if goal.batch == Some(batch) && passengers.len() < seats && is_clear() {
-            return Some(Progress::Boarded(passengers));
+            return Break(Progress::Boarded(passengers));
         }
-        self.run_passengers(passengers).then_some(Progress::Outdated)
+        match (passengers.len(), self.run_passengers(passengers)) {
+            (2.., Some(_)) => Break(Progress::Outdated),
+            (_, successors) => Continue(successors),
+        }
     }
 
     /// Pushes a waiter and its blockers.

@@ -140,3 +140,15 @@ fn many_that_can_never_go_together_take_linear_time() {
         .for_each(|_| [Add(key(0), 1), Count].into_iter().for_each(|op| rt.submit(op).unwrap()));
     assert_eq!((rt.run(Get(key(0))).unwrap(), trips(&rt).iter().sum()), (20_000, 40_000));
 }
+
+#[test]
+fn a_chain_that_had_to_wait_goes_in_one_trip_in_the_end() {
+    let mut rt = store();
+    rt.submit(Count).unwrap();
+    for _ in 0..1000 {
+        rt.submit(Add(key(0), 1)).unwrap();
+        rt.run(Get(key(1))).unwrap();
+    }
+    rt.flush().unwrap();
+    assert_eq!(trips(&rt)[1000..], [1, 1000]);
+}
