@@ -56,7 +56,7 @@ impl Store {
             match call {
                 StoreOp::Set { key, value } => drop(self.values.insert(key, value)),
                 StoreOp::Add { key } => {
-                    *self.values.get_mut(&key).ok_or(io::ErrorKind::NotFound)? += 1
+                    *self.values.get_mut(&key).ok_or(io::ErrorKind::NotFound)? += 1;
                 }
                 StoreOp::Get { key } => {
                     return Ok(StoreOutput::Get(self.values.get(&key).copied()));
@@ -108,7 +108,9 @@ fn a_strict_call_joins_the_writes_that_it_waits_for() {
 #[test]
 fn an_unbatched_method_goes_alone() {
     let mut store = store();
-    ["a", "b", "a"].into_iter().for_each(|key| store.set(key, 1).unwrap());
+    for key in ["a", "b", "a"] {
+        store.set(key, 1).unwrap();
+    }
     assert_eq!(store.count().unwrap(), 502);
     assert_eq!(store.discard().trips, [2, 1]);
 }
