@@ -121,7 +121,7 @@ pub use crate::runtime::{Delayed, Evict, LazyRuntime, Limits};
 pub mod __private {
     pub use crate::later::{later, ready};
     pub use crate::macro_support::{
-        CannotCopy, Handle, Kept, Probe, Slot, failure_of, or_panic, send_checked,
+        CannotCopy, Cut, Handle, Kept, Modal, Probe, Slot, failure_of, or_panic, send_checked,
     };
 
     /// Has explanations say why calls of this name run at once.

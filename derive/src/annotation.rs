@@ -1,10 +1,10 @@
 //! Reading `#[reified(...)]`.
 
 use proc_macro2::{Span, TokenStream};
-use quote::quote;
+use quote::{format_ident, quote};
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
-use syn::{Attribute, Error, Expr, Ident, Meta, MetaList, MetaNameValue, Path, Result, Token};
+use syn::{Attribute, Error, Expr, Ident, Meta, MetaNameValue, Path, Result, Token};
 
 /// The items of every `#[reified(...)]` among `attributes`.
 pub fn items(attributes: &[Attribute]) -> Result<Vec<Meta>> {
@@ -108,7 +108,8 @@ pub struct Rules {
     pub pure: Option<Path>,
     pub bytes: Option<Expr>,
     pub batch: Option<Expr>,
-    pub split: Option<Ident>,
+    /// The field to cut along, or those of the rows and of the columns.
+    pub split: Option<Vec<Ident>>,
     pub delegate: Option<Path>,
 }
 
@@ -152,7 +153,7 @@ impl Rules {
             )),
             ("reads" | "writes" | "overwrites", _) => {
                 let access = parse_access(item).ok_or_else(|| {
-                    usage(&format!("`{name}(RESOURCE)` or `{name}(RESOURCE, range)`"))
+                    usage(&format!("`{name}(RESOURCE)`, `{name}(RESOURCE, range)` or `{name}(RESOURCE, rows, columns)`"))
                 })?;
                 self.accesses.push(access);
                 Ok(())
@@ -181,9 +182,11 @@ impl Rules {
             ("pure", _) => Err(usage("just `pure`")),
             ("bytes", Meta::NameValue(pair)) => set_once(&mut self.bytes, pair.value.clone(), item),
             ("bytes", _) => Err(usage("`bytes = expression`")),
-            ("split", _) => match item.require_list().and_then(MetaList::parse_args) {
-                Ok(field) => set_once(&mut self.split, field, item),
-                Err(_) => Err(usage("`split(field)`, naming a field that is a `Range<usize>`")),
+            ("split", _) => match parse_split(item) {
+                Some(fields) => set_once(&mut self.split, fields, item),
+                None => Err(usage(
+                    "`split(field)` or `split(rows, columns)`, naming fields that are a `Range<usize>`",
+                )),
             },
             ("delegate", Meta::Path(path)) => set_once(&mut self.delegate, path.clone(), item),
             ("delegate", _) => Err(usage("just `delegate`")),
@@ -197,18 +200,29 @@ impl Rules {
     }
 }
 
+fn parse_split(item: &Meta) -> Option<Vec<Ident>> {
+    let list = item.require_list().ok()?;
+    let fields = list.parse_args_with(Punctuated::<Ident, Token![,]>::parse_terminated).ok()?;
+    let is_usable = fields.len() == 1 || (fields.len() == 2 && fields[0] != fields[1]);
+    is_usable.then(|| Vec::from_iter(fields))
+}
+
 fn parse_access(item: &Meta) -> Option<Access> {
     let Meta::List(list) = item else { return None };
     let mut arguments = Punctuated::<Expr, Token![,]>::parse_terminated
         .parse2(list.tokens.clone())
         .ok()?
         .into_iter();
-    let kind = list.path.get_ident()?.clone();
+    let mut kind = list.path.get_ident()?.clone();
     let resource = arguments.next().filter(|first| !matches!(first, Expr::Range(_)))?;
     let mut cells: Vec<_> = arguments.collect();
     match (name_of(item).ends_with("_key"), cells.len()) {
         (false, 0) => cells.push(syn::parse_quote!(..)),
         (_, 1) => {}
+        // Two numbers are a range without its dots.
+        (false, 2) if !cells.iter().any(|cells| matches!(cells, Expr::Lit(_))) => {
+            kind = format_ident!("{kind}_rect", span = kind.span());
+        }
         _ => return None,
     }
     Some(Access { kind, resource, cells })

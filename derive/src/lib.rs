@@ -34,11 +34,13 @@ use proc_macro::TokenStream;
 /// | On a variant or a struct | Meaning |
 /// |---|---|
 /// | `reads(resource, range)`, `writes(…)`, `overwrites(…)` | An access. Give as many as needed. Without a range, the whole resource. |
+/// | `reads(resource, rows, columns)`, and so on | An access to a rectangle. |
 /// | `reads_key(resource, key)`, `writes_key(…)`, `overwrites_key(…)` | An access to one key. The expression gives a reference, as a field does. |
 /// | `effect = expression` | A computed `Footprint`, to which any accesses are added. |
 /// | `strict`, `strict = condition` | Runs at once. |
 /// | `pure` | Its result is all that it is for, so it is dropped when nobody holds its handle. |
 /// | `split(field)` | May be cut along this `Range<usize>`, with the other fields cloned. |
+/// | `split(rows, columns)` | May be cut along both. `split(field)` does the same if the field is a pair of ranges. |
 /// | `batch`, `batch = number` | May run in one `eval_batch` with others of that number, which is 0 unless given. |
 /// | `bytes = expression` | The heap memory that it holds. |
 /// | `delegate` | Its one field is an operation of another set, whose rules apply. |
@@ -113,6 +115,8 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// | `skip` | Leaves the method out of the wrapper. |
 /// | `unbatched` | Keeps the method out of [batches](#batches). |
 /// | `caller`, on a parameter | The wrapper fills in this `&'static Location<'static>` with its caller's line. |
+/// | `modal`, on a parameter | The wrapper fills it in from the [modal state](#modal-state-and-clips) of that name. |
+/// | `clip = rectangle`, on a parameter | The wrapper fills in this pair of rows and columns, and the call may be cut along it. |
 ///
 /// A function that takes `cx: &mut Context<'_, PageOp>` in place of `self` is wrapped too, and can
 /// split itself into nested calls with `cx.submit`.
@@ -132,6 +136,63 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// argument is a `&mut`, cannot be copied, holds a raw pointer, or shares something with interior
 /// mutability. The manual's page on wrapping lists the cases that cannot be seen, for which you
 /// write `strict`.
+///
+/// # Modal state and clips
+///
+/// A current colour or path would chain every call to the one before. Mark the parameters that
+/// stand for such state `modal`. The wrapper then keeps a value for each name, which starts as its
+/// type's default, and callers do not pass it.
+///
+/// | A `modal` parameter of type | In a function without `self` | In a method |
+/// |---|---|---|
+/// | `&mut T` | sets the value | sets it, and makes the method run at once |
+/// | `&T` | reads it | carries a copy of the value that the call was issued under |
+/// | `T` | takes it, leaving the default | takes it when the call is issued, even if that fails |
+///
+/// A function without `self` runs at once, forces nothing and keeps its return type. The values
+/// are no part of the state or the runtime, so they end with the wrapper.
+///
+/// A `clip` parameter is a `(Range<usize>, Range<usize>)` of rows and columns, computed from the
+/// other arguments. Its name stands for that rectangle in an access. When the call is split, each
+/// part gets a smaller one, so the method must keep inside it.
+///
+/// ```
+/// use std::ops::Range;
+/// use lazy_effects::{Resource, lazify};
+///
+/// const CELLS: Resource = Resource::new(0);
+///
+/// struct Screen([[char; 80]; 25]);
+///
+/// #[lazify(LazyScreen)]
+/// impl Screen {
+///     fn set_ink(#[reified(modal)] ink: &mut char, to: char) {
+///         *ink = to;
+///     }
+///
+///     #[reified(overwrites(CELLS, clip))]
+///     fn square(
+///         &mut self,
+///         side: usize,
+///         #[reified(modal)] ink: &char,
+///         #[reified(clip = (0..*side, 0..*side))] clip: (Range<usize>, Range<usize>),
+///     ) {
+///         self.0[clip.0].iter_mut().for_each(|row| row[clip.1.clone()].fill(*ink));
+///     }
+///
+///     #[reified(reads(CELLS, *row..=*row, *column..=*column))]
+///     fn at(&self, row: usize, column: usize) -> char {
+///         self.0[row][column]
+///     }
+/// }
+///
+/// let mut screen = LazyScreen::new(Screen([[' '; 80]; 25]));
+/// screen.set_ink('#');
+/// screen.square(20);
+/// screen.set_ink('.');
+/// assert_eq!(screen.at(3, 4), '#');
+/// assert_eq!(screen.discard().0[3][5], ' '); // only one cell was drawn
+/// ```
 ///
 /// # Batches
 ///

@@ -2,8 +2,10 @@
 #![allow(missing_debug_implementations, missing_docs, reason = "only generated code uses these")]
 
 mod copying;
+mod cut;
 mod hazard;
 mod holder;
+mod modal;
 mod probe;
 mod replies;
 mod show;
@@ -11,6 +13,8 @@ mod slot;
 mod weight;
 
 pub use self::copying::{CannotCopy, Kept};
+pub use self::cut::Cut;
+pub use self::modal::Modal;
 pub use self::probe::Probe;
 pub use self::replies::send_checked;
 pub use self::slot::{Handle, Slot, failure_of, or_panic};

@@ -3,6 +3,7 @@
 
 mod arguments;
 mod batches;
+mod drawing;
 mod hygiene;
 mod objects;
 mod purity;

@@ -65,7 +65,14 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
         Some(value) => quote!(#krate::Later<#op, #value>),
     };
     let fillings = parameters.iter().filter_map(Parameter::filling);
-    let rest = library.returning(&value, &quote!({ #(#fillings)* #reason #choice }));
+    let modal = library.modal.fillings(parameters);
+    let clip = parameters.iter().find_map(|parameter| {
+        let (name, ty) = (&parameter.name, &parameter.ty);
+        let others = parameters.iter().filter(|other| other.name != *name);
+        let rectangle = with_fields(others, parameter.clip()?, krate);
+        Some(quote!(let #name: #ty = #rectangle;))
+    });
+    let rest = library.returning(&value, &quote!({ #(#fillings)* #modal #clip #reason #choice }));
     let inputs = parameters.iter().filter_map(Parameter::declaration);
     quote!(#(#docs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
 }
@@ -77,7 +84,7 @@ fn is_due(method: &Method, krate: &Path) -> TokenStream {
         // Only an operation can be shown to `commute`, or join what is pending in a batch.
         _ if method.is_strict => quote!(self.0.pending() == 0),
         Some(condition) => {
-            let condition = with_fields(method, &quote!(#condition), krate);
+            let condition = with_fields(&method.parameters, &quote!(#condition), krate);
             let is_alone = method.rules.batch.is_some().then(|| quote!(self.0.pending() == 0 &&));
             quote!(#in_strict_mode || (#is_alone #condition))
         }
@@ -113,7 +120,7 @@ fn as_operation(library: &Library<'_>, method: &Method) -> TokenStream {
 /// The call on the caller's own arguments.
 fn at_once(library: &Library<'_>, method: &Method, label: &str) -> TokenStream {
     let (krate, cx, effect) = (&library.options.krate, local("cx"), local("effect"));
-    let footprint = with_fields(method, &method.rules.footprint(krate), krate);
+    let footprint = with_fields(&method.parameters, &method.rules.footprint(krate), krate);
     let arguments = method.parameters.iter().map(|parameter| parameter.name.to_token_stream());
     let (work, extract) = (library.evaluation(method, arguments, &cx), extractor(library, method));
     let run = quote!(self.0.run_with(#label, &#effect, |#cx| #work));
@@ -129,9 +136,13 @@ fn at_once(library: &Library<'_>, method: &Method, label: &str) -> TokenStream {
 }
 
 /// An annotation's expression, with the arguments in scope as the operation's fields would be.
-fn with_fields(method: &Method, expression: &TokenStream, krate: &Path) -> TokenStream {
+fn with_fields<'a>(
+    parameters: impl IntoIterator<Item = &'a Parameter>,
+    expression: &TokenStream,
+    krate: &Path,
+) -> TokenStream {
     let spare = local("spare");
-    let bindings = method.parameters.iter().map(|Parameter { name, ty, passing, .. }| {
+    let bindings = parameters.into_iter().map(|Parameter { name, ty, passing, .. }| {
         let needs_field = may_need_owned(expression.clone(), name);
         match passing {
             Passing::Copied(target) if needs_field && !matches!(**target, syn::Type::TraitObject(_)) => quote! {

@@ -5,12 +5,13 @@ use quote::{ToTokens, format_ident};
 use syn::ext::IdentExt;
 use syn::{Attribute, Generics, Ident, ImplItemFn, Meta, Result, Type, Visibility};
 
+use super::clip;
 use super::options::Options;
 use super::parameter::{Parameter, Passing};
 use super::signature::{
     self, ResultType, check_signature, docs, parse_output, refuse, typed_inputs,
 };
-use super::types::{self, replace_self};
+use super::types::replace_self;
 use crate::annotation::{self, Rules, name_of};
 
 /// The annotations that only a method takes.
@@ -98,6 +99,7 @@ impl Method {
         if options.sender.is_some() && is_annotated && batch.or(flag("unbatched")).is_none() {
             items.push(syn::parse_quote!(batch));
         }
+        clip::spell_out(&mut items, &parameters, options)?;
         let items: Vec<Meta> = (items.iter())
             .map(|item| syn::parse2(replace_self(item.to_token_stream(), state)))
             .collect::<Result<_>>()?;
@@ -154,13 +156,7 @@ fn check_rules(items: &[Meta], is_strict: bool) -> Result<()> {
             "a method cannot delegate: give it a footprint, such as `writes(RESOURCE)`",
         );
     }
-    if let Some(word) = items.iter().find_map(|item| types::find_self_value(item.to_token_stream()))
-    {
-        return refuse(
-            word,
-            "an annotation cannot see the state, which may be out of date: use only the arguments",
-        );
-    }
+    items.iter().try_for_each(|item| signature::check_is_stateless(item.to_token_stream()))?;
     if let Some(item) = items
         .iter()
         .find(|item| is_strict && matches!(item, Meta::NameValue(_)) && name_of(item) == "strict")

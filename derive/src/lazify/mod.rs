@@ -2,10 +2,12 @@
 
 mod batch;
 mod call;
+mod clip;
 mod conditions;
 mod hazards;
 mod instructions;
 mod method;
+mod modal;
 mod objects;
 mod options;
 mod parameter;
@@ -20,6 +22,7 @@ use syn::{Error, FnArg, Generics, ImplItem, ItemImpl, Result, Type};
 
 use self::batch::Sender;
 use self::method::Method;
+use self::modal::ModalState;
 use self::options::Options;
 use crate::annotation;
 
@@ -30,6 +33,7 @@ struct Library<'a> {
     generics: &'a Generics,
     methods: Vec<Method>,
     sender: Option<Sender>,
+    modal: ModalState,
     /// `None` if no method can fail.
     error: Option<Type>,
 }
@@ -104,7 +108,8 @@ impl<'a> Library<'a> {
             // Turning off the last fallible method must not change what all the others return.
             None => common_error(&methods)?.or_else(|| common_error(&absent).ok().flatten()),
         };
-        Ok(Self { options, state, generics, methods, sender, error })
+        let modal = ModalState::parse(block, &methods)?;
+        Ok(Self { options, state, generics, methods, sender, modal, error })
     }
 }
 

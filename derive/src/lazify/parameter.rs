@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Generics, Ident, Meta, Pat, PatType, Path, Result, Type};
 
-use super::signature::refuse;
+use super::signature::{check_is_stateless, refuse};
 use super::types;
 use crate::annotation::{self, local};
 
@@ -12,10 +12,23 @@ pub struct Parameter {
     pub name: Ident,
     pub ty: Type,
     pub passing: Passing,
+    pub origin: Origin,
     /// Whether its type has a type parameter in it, whose auto traits cannot be asked for.
     pub is_generic: bool,
     /// Whether its type has no parameter of any kind, so that a constant can speak of it.
     is_concrete: bool,
+}
+
+/// Where the wrapper gets the argument.
+pub enum Origin {
+    /// From its own caller.
+    Given,
+    /// It is the caller's line.
+    Line,
+    /// From the modal state of the same name.
+    Modal,
+    /// It is this rectangle, until the call is split.
+    Clip(TokenStream),
 }
 
 pub enum Passing {
@@ -44,22 +57,31 @@ impl Parameter {
                 "an operation's field needs a concrete type: write one, such as `&str` or `Vec<T>`",
             );
         }
-        let passing = match &annotation::items(&typed.attrs)?[..] {
-            [] => Passing::of(&ty, generics),
-            [Meta::Path(word)] if word.is_ident("caller") => Passing::Caller,
+        let origin = match &annotation::items(&typed.attrs)?[..] {
+            [] => Origin::Given,
+            [Meta::Path(word)] if word.is_ident("caller") => Origin::Line,
+            [Meta::Path(word)] if word.is_ident("modal") => Origin::Modal,
+            [Meta::NameValue(pair)] if pair.path.is_ident("clip") => {
+                check_is_stateless(pair.value.to_token_stream())?;
+                Origin::Clip(types::replace_self(pair.value.to_token_stream(), state))
+            }
             [item, ..] => {
                 return refuse(
                     item,
-                    "a parameter takes only `#[reified(caller)]`: put this on the method",
+                    "a parameter takes only one of `caller`, `modal` and `clip = rectangle`: put anything else on the method",
                 );
             }
+        };
+        let passing = match origin {
+            Origin::Line => Passing::Caller,
+            _ => Passing::of(&ty, generics),
         };
         let has = |name: &Ident| types::mentions(ty.to_token_stream(), name);
         let is_generic = generics.type_params().any(|parameter| has(&parameter.ident));
         let is_concrete = !is_generic
             && !generics.const_params().any(|parameter| has(&parameter.ident))
             && !generics.lifetimes().any(|parameter| has(&parameter.lifetime.ident));
-        Ok(Self { name: pattern.ident.clone(), ty, passing, is_generic, is_concrete })
+        Ok(Self { name: pattern.ident.clone(), ty, passing, origin, is_generic, is_concrete })
     }
 
     /// The type that a delayed call copies.
@@ -70,17 +92,26 @@ impl Parameter {
         }
     }
 
+    pub fn is_modal(&self) -> bool {
+        matches!(self.origin, Origin::Modal)
+    }
+
+    /// The rectangle that it starts as, if it is a clip.
+    pub fn clip(&self) -> Option<&TokenStream> {
+        if let Origin::Clip(rectangle) = &self.origin { Some(rectangle) } else { None }
+    }
+
     pub fn is_borrowed(&self) -> bool {
         !matches!(self.passing, Passing::Moved | Passing::Caller)
     }
 
     /// The parameter as the wrapper declares it, if it does.
     pub fn declaration(&self) -> Option<TokenStream> {
-        let Self { name, ty, passing, .. } = self;
-        (!matches!(passing, Passing::Caller)).then(|| quote!(#name: #ty))
+        let Self { name, ty, origin, .. } = self;
+        matches!(origin, Origin::Given).then(|| quote!(#name: #ty))
     }
 
-    /// A statement that gives it a value, if the wrapper does not declare it.
+    /// A statement that gives it a value, if it is the caller's line.
     pub fn filling(&self) -> Option<TokenStream> {
         let name = &self.name;
         matches!(self.passing, Passing::Caller)

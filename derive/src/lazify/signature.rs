@@ -1,5 +1,6 @@
 //! What a signature must be like to be wrapped, and what it returns.
 
+use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{Attribute, Error, FnArg, ImplItemFn, PatType, Result, ReturnType, Signature, Type};
 
@@ -13,6 +14,15 @@ pub struct ResultType {
 
 pub fn refuse<T>(tokens: impl ToTokens, message: &str) -> Result<T> {
     Err(Error::new_spanned(tokens, message))
+}
+
+pub fn check_is_stateless(annotation: TokenStream) -> Result<()> {
+    types::find_self_value(annotation).map_or(Ok(()), |word| {
+        refuse(
+            word,
+            "an annotation cannot see the state, which may be out of date: use only the arguments",
+        )
+    })
 }
 
 pub fn docs(function: &ImplItemFn) -> Vec<Attribute> {

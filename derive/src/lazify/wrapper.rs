@@ -32,7 +32,11 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
         (library.generics, library.generics.split_for_impl());
     let op = library.op_type();
     let methods = library.methods.iter().map(|method| wrap(library, method));
-    let is_free = |name: &str| library.methods.iter().all(|method| method.name != name);
+    let (modal_fields, modal_calls) =
+        (library.modal.fields(krate), library.modal.calls(library.state));
+    let is_free = |name: &str| {
+        library.methods.iter().all(|method| method.name != name) && !library.modal.has_call(name)
+    };
     let built_ins =
         built_ins(library).into_iter().filter(|(name, _)| is_free(name)).map(|(_, method)| method);
     let state = super::types::last_segment(library.state)
@@ -43,7 +47,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     quote! {
         #[doc = #doc]
         #[derive(::core::fmt::Debug)]
-        #visibility struct #wrapper #declared (#krate::LazyRuntime<#op>) #bounds;
+        #visibility struct #wrapper #declared (#krate::LazyRuntime<#op>, #modal_fields) #bounds;
 
         #[allow(
             dead_code,
@@ -66,6 +70,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
         )]
         impl #generics #wrapper #arguments #bounds {
             #(#built_ins)*
+            #modal_calls
             #(#methods)*
         }
 
@@ -88,6 +93,7 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 9] {
     let (Options { visibility, krate, .. }, state, op) =
         (&library.options, library.state, library.op_type());
     let error = library.error_type();
+    let defaults = library.modal.defaults();
     let flush = library.returning(&quote!(()), &quote!(self.0.flush()));
     let force = library.returning(&quote!(LaterValue), &quote!(later.force(&mut self.0)));
     let finish = match &library.error {
@@ -104,14 +110,14 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 9] {
             "new",
             quote! {
                 /// Makes `state` lazy.
-                #[track_caller] #visibility fn new(state: #state) -> Self { Self(#krate::LazyRuntime::new(state)) }
+                #[track_caller] #visibility fn new(state: #state) -> Self { Self(#krate::LazyRuntime::new(state), #defaults) }
             },
         ),
         (
             "with_mode",
             quote! {
                 /// Wraps `state` in the given mode.
-                #[track_caller] #visibility fn with_mode(state: #state, mode: #krate::Mode) -> Self { Self(#krate::LazyRuntime::with_mode(state, mode)) }
+                #[track_caller] #visibility fn with_mode(state: #state, mode: #krate::Mode) -> Self { Self(#krate::LazyRuntime::with_mode(state, mode), #defaults) }
             },
         ),
         (

@@ -113,19 +113,26 @@ fn split(
     demand: &Ident,
     krate: &Path,
 ) -> TokenStream {
-    let part = local("part");
-    let parts = match (delegate, &rules.split, &fields[..]) {
+    let (part, cut) = (local("part"), rules.split.as_deref().unwrap_or_default());
+    let parts_of = |whole: TokenStream, span| {
+        let cut = quote_spanned!(span=> #krate::__private::Cut::cut);
+        quote!(#cut(#whole, &#krate::Reified::effect(self), #demand))
+    };
+    let parts = match (delegate, cut, &fields[..]) {
         (Some(ty), _, [(_, inner)]) => quote!(<#ty as #krate::Reified>::split(#inner, #demand)),
-        (_, Some(range), _) => {
-            let range = quote_spanned!(range.span()=> ::core::clone::Clone::clone(#range));
-            quote!(#krate::split_range(#range, &#krate::Reified::effect(self), #demand))
+        (_, [field], _) => parts_of(quote!(#field), field.span()),
+        (_, [rows, columns], _) => {
+            let clone = quote!(::core::clone::Clone::clone);
+            parts_of(quote_spanned!(rows.span()=> &(#clone(#rows), #clone(#columns))), rows.span())
         }
         _ => return quote!(::std::vec::Vec::new()),
     };
     let fields = fields.iter().map(|(member, binding)| {
-        match delegate.is_some() || rules.split.as_ref() == Some(binding) {
-            true => quote!(#member: #part),
-            false => {
+        match cut.iter().position(|field| field == binding).map(syn::Index::from) {
+            _ if delegate.is_some() => quote!(#member: #part),
+            Some(_) if cut.len() == 1 => quote!(#member: #part),
+            Some(axis) => quote!(#member: #part.#axis),
+            None => {
                 quote_spanned!(binding.span()=> #member: ::core::clone::Clone::clone(#binding))
             }
         }

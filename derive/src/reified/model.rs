@@ -50,7 +50,7 @@ impl Set {
                 ));
             }
         };
-        match variants.iter().find_map(|variant| variant.rules.split.as_ref()) {
+        match variants.iter().find_map(|variant| variant.rules.split.as_ref()?.first()) {
             Some(field) if hooks.split.is_some() => Err(Error::new_spanned(
                 field,
                 "`split = path` on the type replaces this: keep one of the two",
@@ -90,11 +90,13 @@ impl Variant {
         };
         let fields: Vec<_> =
             fields.members().map(|member| (member.clone(), binding(&member))).collect();
-        match &rules.split {
-            Some(field) if !fields.iter().any(|(_, own)| own == field) => Err(Error::new_spanned(
-                field,
-                format!("`{name}` has no `{field}`: name its `Range<usize>`"),
-            )),
+        let mut cut = rules.split.iter().flatten();
+        if let Some(field) = cut.clone().find(|field| !fields.iter().any(|(_, own)| own == *field))
+        {
+            let message = format!("`{name}` has no `{field}`: name its `Range<usize>`");
+            return Err(Error::new_spanned(field, message));
+        }
+        match cut.next() {
             Some(field) if rules.accesses.is_empty() && rules.effect.is_none() => {
                 let message = format!(
                     "splitting needs a footprint: add one, such as `writes(RESOURCE, {field}.clone())`"

@@ -12,8 +12,11 @@ use self::function::Function;
 use self::library::Library;
 use super::conditions;
 use super::options::Options;
+use super::signature::{refuse, typed_inputs};
+use crate::annotation::{self, name_of};
 
 pub fn generate(options: Options, block: &ItemImpl) -> Result<TokenStream> {
+    check_parameters(block)?;
     let library = Library::new(options, block);
     let (mut functions, mut has_absent) = (Vec::new(), false);
     for item in &block.items {
@@ -28,4 +31,18 @@ pub fn generate(options: Options, block: &ItemImpl) -> Result<TokenStream> {
         return Err(Error::new_spanned(library.value, message));
     }
     Ok(handle::generate(&library, &functions))
+}
+
+/// Refuses the annotations on parameters that only a wrapper of one state can fill in.
+fn check_parameters(block: &ItemImpl) -> Result<()> {
+    for item in &block.items {
+        let syn::ImplItem::Fn(function) = item else { continue };
+        let items = typed_inputs(&function.sig).flat_map(|typed| annotation::items(&typed.attrs));
+        if let Some(item) =
+            items.flatten().find(|item| ["modal", "clip"].contains(&&*name_of(item)))
+        {
+            return refuse(item, "this is for a wrapper of one state: remove it, or `objects`");
+        }
+    }
+    Ok(())
 }
