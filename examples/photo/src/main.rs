@@ -15,7 +15,7 @@ use lazy_effects::inspect::Compare;
 use lazy_effects::{Mode, Resource};
 
 use self::colour::{Converter, Table};
-use self::photo::{CHROMA, HUE, LIGHTNESS, LazyPhoto, Photo, Rows};
+use self::photo::{CHROMA, Columns, HUE, LIGHTNESS, LazyPhoto, Photo, Rows};
 use self::picture::Picture;
 
 /// The filters, in order. One without a table smooths.
@@ -35,15 +35,15 @@ impl Recipe {
         ])
     }
 
-    fn apply(&self, photo: &mut LazyPhoto, rows: Rows) {
-        photo.separate(rows.clone());
+    fn apply(&self, photo: &mut LazyPhoto, rows: Rows, width: usize) {
+        photo.separate(rows.clone(), 0..width);
         for (plane, table) in &self.0 {
             match table {
-                Some(table) => photo.adjust(*plane, rows.clone(), table.clone()),
-                None => photo.smooth(*plane, rows.clone()),
+                Some(table) => photo.adjust(*plane, rows.clone(), 0..width, table.clone()),
+                None => photo.smooth(*plane, rows.clone(), width),
             }
         }
-        photo.combine(rows);
+        photo.combine(rows, 0..width);
     }
 }
 
@@ -67,6 +67,18 @@ impl Editor {
         LazyPhoto::with_mode(Photo::new(*width, pixels.clone(), Arc::clone(&self.converter)), mode)
     }
 
+    fn edit(&self, photo: &mut LazyPhoto) {
+        self.recipe.apply(photo, 0..self.picture.height(), self.picture.width);
+    }
+
+    /// How many pixels are worked on, counting each pass, to edit lazily and read a rectangle.
+    fn work_for(&self, rows: Rows, columns: Columns) -> usize {
+        let mut photo = self.open(Mode::Lazy);
+        self.edit(&mut photo);
+        photo.export(rows, columns);
+        photo.discard().work()
+    }
+
     /// Edits the whole picture and then reads, in each mode, and prints how they compare.
     fn compare<A: PartialEq + std::fmt::Debug>(
         &self,
@@ -75,7 +87,7 @@ impl Editor {
     ) -> Result<A> {
         let rounds = (5_000_000 / self.picture.pixels.len()).clamp(1, 5);
         let edit_and_read = |photo: &mut LazyPhoto| {
-            self.recipe.apply(photo, 0..self.picture.height());
+            self.edit(photo);
             Ok(read(photo))
         };
         let comparison =
@@ -86,20 +98,32 @@ impl Editor {
 }
 
 fn run(editor: Editor, output: Option<&Path>) -> Result<()> {
-    let height = editor.picture.height();
+    let (height, width) = (editor.picture.height(), editor.picture.width);
+    let tenth = |len: usize| len / 2..len / 2 + len.div_ceil(10);
     println!(
-        "{} × {height} pixels, converted, filtered {} times and converted back",
-        editor.picture.width,
+        "{width} × {height} pixels, converted, filtered {} times and converted back",
         editor.recipe.0.len()
     );
-    editor.compare("A histogram of lightness", |photo| photo.histogram(LIGHTNESS, 0..height))?;
-    editor.compare("A crop of a tenth of the rows", |photo| {
-        photo.export(height / 2..height / 2 + height.div_ceil(10))
+    editor.compare("A histogram of lightness", |photo| {
+        photo.histogram(LIGHTNESS, 0..height, 0..width)
     })?;
-    let pixels = editor.compare("The whole picture", |photo| photo.export(0..height))?;
+    editor
+        .compare("A crop of a tenth of the rows", |photo| photo.export(tenth(height), 0..width))?;
+    editor.compare("A crop of a tenth of the rows and of the columns", |photo| {
+        photo.export(tenth(height), tenth(width))
+    })?;
+    let percent = |part: usize, whole: usize| 100.0 * part as f64 / whole as f64;
+    let (part, whole) =
+        (editor.work_for(tenth(height), tenth(width)), editor.work_for(0..height, 0..width));
+    println!(
+        "That crop is {:.2}% of the area and takes {:.2}% of the work: {part} of {whole} pixels, counting each pass",
+        percent(tenth(height).len() * tenth(width).len(), height * width),
+        percent(part, whole)
+    );
+    let pixels = editor.compare("The whole picture", |photo| photo.export(0..height, 0..width))?;
     editor.compare("The whole picture, on all cores", |photo| {
         lazy_effects::Error::or_panic(photo.runtime_mut().par_flush());
-        photo.export(0..height)
+        photo.export(0..height, 0..width)
     })?;
     output.map_or(Ok(()), |path| {
         Picture { pixels, ..editor.picture }

@@ -9,10 +9,11 @@ use crate::colour::Table;
 use crate::photo::{CHROMA, HUE, LIGHTNESS, PhotoOp};
 use crate::picture::Picture;
 
+const WIDTH: usize = 4;
 const HEIGHT: usize = 6;
 
 fn editor() -> Editor {
-    Editor::new(Picture::generate(4, HEIGHT)).unwrap()
+    Editor::new(Picture::generate(WIDTH, HEIGHT)).unwrap()
 }
 
 #[test]
@@ -21,13 +22,16 @@ fn the_annotations_are_true() {
     let op = |dice: &mut Dice| {
         let (plane, some_rows) = (dice.pick(&[LIGHTNESS, CHROMA, HUE]), dice.range(HEIGHT));
         let rows = dice.pick(&[0..HEIGHT, some_rows]);
-        match dice.below(7) {
-            0 => PhotoOp::Separate { rows },
-            1 => PhotoOp::Combine { rows },
-            2 | 3 => PhotoOp::Adjust { plane, rows, table: dice.pick(&tables) },
-            4 => PhotoOp::Smooth { plane, rows },
-            5 => PhotoOp::Histogram { plane, rows },
-            _ => PhotoOp::Export { rows },
+        let some_columns = dice.range(WIDTH);
+        let columns = dice.pick(&[0..WIDTH, some_columns]);
+        match dice.below(8) {
+            0 => PhotoOp::Separate { rows, columns },
+            1 => PhotoOp::Combine { rows, columns },
+            2 | 3 => PhotoOp::Adjust { plane, rows, columns, table: dice.pick(&tables) },
+            4 => PhotoOp::SetAside { plane, rows, columns },
+            5 => PhotoOp::Average { plane, rows, columns },
+            6 => PhotoOp::Histogram { plane, rows, columns },
+            _ => PhotoOp::Export { rows, columns },
         }
     };
     let checker =
@@ -41,14 +45,24 @@ fn a_histogram_of_lightness_runs_no_other_planes_filter() {
     let editor = editor();
     let mut photo = editor.open(Mode::Lazy);
     photo.start_profile();
-    editor.recipe.apply(&mut photo, 0..HEIGHT);
-    assert_eq!(photo.histogram(LIGHTNESS, 0..HEIGHT).iter().sum::<usize>(), 4 * HEIGHT);
+    editor.edit(&mut photo);
+    assert_eq!(
+        photo.histogram(LIGHTNESS, 0..HEIGHT, 0..WIDTH).iter().sum::<usize>(),
+        WIDTH * HEIGHT
+    );
     let rows = photo.finish_profile().by_kind();
     let mut ran: Vec<_> = rows.iter().map(|row| (row.name, row.stats.ran())).collect();
     ran.sort_unstable();
     assert_eq!(
         ran,
-        [("Adjust", 1), ("Combine", 0), ("Histogram", 1), ("Separate", 1), ("Smooth", 0)]
+        [
+            ("Adjust", 1),
+            ("Average", 0),
+            ("Combine", 0),
+            ("Histogram", 1),
+            ("Separate", 1),
+            ("SetAside", 0)
+        ]
     );
 }
 
@@ -56,18 +70,32 @@ fn a_histogram_of_lightness_runs_no_other_planes_filter() {
 fn a_crop_leaves_every_other_row_untouched() {
     let editor = editor();
     let [mut strict, mut lazy] = [Mode::Strict, Mode::Lazy].map(|mode| editor.open(mode));
-    [&mut strict, &mut lazy].into_iter().for_each(|photo| editor.recipe.apply(photo, 0..HEIGHT));
-    assert_eq!(lazy.export(2..3), strict.export(2..3));
-    assert_eq!(lazy.discard().histogram(LIGHTNESS, 3..HEIGHT)[0], 4 * (HEIGHT - 3));
+    [&mut strict, &mut lazy].into_iter().for_each(|photo| editor.edit(photo));
+    assert_eq!(lazy.export(2..3, 0..WIDTH), strict.export(2..3, 0..WIDTH));
+    assert_eq!(lazy.discard().histogram(LIGHTNESS, 3..HEIGHT, 0..WIDTH)[0], WIDTH * (HEIGHT - 3));
+}
+
+#[test]
+fn a_narrow_crop_does_work_in_proportion_to_its_area() {
+    let editor = Editor::new(Picture::generate(60, 40)).unwrap();
+    let passes = editor.work_for(0..40, 0..60) / (40 * 60);
+    // Smoothing needs one more column on each side, converted and set aside.
+    assert_eq!(editor.work_for(10..15, 20..27), passes * 5 * 7 + 2 * 2 * 5);
+
+    let [mut strict, mut lazy] = [Mode::Strict, Mode::Lazy].map(|mode| editor.open(mode));
+    [&mut strict, &mut lazy].into_iter().for_each(|photo| editor.edit(photo));
+    assert_eq!(lazy.export(10..15, 20..27), strict.export(10..15, 20..27));
+    lazy.runtime_mut().par_flush().unwrap();
+    assert!(lazy.finish() == strict.finish());
 }
 
 #[test]
 fn converting_there_and_back_is_close_but_lossy() {
     let (editor, rows) = (editor(), 0..HEIGHT);
     let mut photo = editor.open(Mode::Lazy);
-    photo.separate(rows.clone());
-    photo.combine(rows.clone());
-    let (before, after) = (editor.picture.pixels.as_flattened(), photo.export(rows));
+    photo.separate(rows.clone(), 0..WIDTH);
+    photo.combine(rows.clone(), 0..WIDTH);
+    let (before, after) = (editor.picture.pixels.as_flattened(), photo.export(rows, 0..WIDTH));
     let worst = before.iter().zip(after.as_flattened()).map(|(a, b)| a.abs_diff(*b)).max().unwrap();
     assert!((1..128).contains(&worst), "{worst}");
 }
