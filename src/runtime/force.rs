@@ -371,6 +371,10 @@ impl<Op: Eval> Scheduler<'_, Op> {
         generation: &mut u64,
     ) {
         *generation += 1;
+        // A batch may have found the waiter dead.
+        if waiter.key.is_some_and(|key| !self.agenda.is_pending(key)) {
+            return;
+        }
         for key in self.agenda.successors(successors) {
             if !self.agenda.trace().conflicts(key, self.call.rules.ordering(&waiter.effect)) {
                 continue;
