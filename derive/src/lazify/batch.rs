@@ -1,50 +1,16 @@
-//! The function that sends many calls at once, and the `eval_batch` that calls it.
+//! The `eval_batch` that calls the block's sender.
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::ext::IdentExt;
-use syn::spanned::Spanned;
-use syn::{Ident, ImplItem, ItemImpl, Result, ReturnType};
 
-use super::Library;
-use super::conditions::is_absent;
+use super::library::Library;
 use super::method::Method;
 use super::options::Options;
-use super::signature::{refuse, takes_context};
-use crate::annotation::{self, local};
-
-pub struct Sender {
-    name: Ident,
-    takes_context: bool,
-    /// Where to report a result of the wrong type.
-    returned: Span,
-}
+use super::sender::Sender;
+use crate::annotation::local;
 
 impl Sender {
-    pub fn find(name: &Ident, block: &ItemImpl) -> Result<Self> {
-        let function = block.items.iter().find_map(|item| match item {
-            ImplItem::Fn(own) if own.sig.ident == *name && !is_absent(own) => Some(own),
-            _ => None,
-        });
-        let usage = format!(
-            "write `fn {name}(&mut self, calls: Vec<Op>) -> Vec<Result<Output, Error>>`, with the wrapper's enums"
-        );
-        let Some(function) = function else {
-            return refuse(name, &format!("the block has no such function: {usage}"));
-        };
-        if let Some(item) = annotation::items(&function.attrs)?.first() {
-            return refuse(item, "the function that sends a batch is not wrapped: remove this");
-        }
-        let (signature, takes_context) = (&function.sig, takes_context(&function.sig));
-        let has_state = takes_context || signature.receiver().is_some();
-        match &signature.output {
-            ReturnType::Type(_, returned) if has_state && signature.inputs.len() == 2 => {
-                Ok(Self { name: signature.ident.clone(), takes_context, returned: returned.span() })
-            }
-            _ => refuse(&signature.ident, &format!("this cannot send a batch: {usage}")),
-        }
-    }
-
     pub(super) fn eval_batch(&self, library: &Library<'_>) -> TokenStream {
         let (Options { output, krate, .. }, state) = (&library.options, library.state);
         let (cx, ops, found) = (local("cx"), local("ops"), local("found"));

@@ -5,8 +5,8 @@ use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
 use syn::{Ident, Path};
 
-use super::Library;
 use super::hazards::Hazards;
+use super::library::Library;
 use super::method::Method;
 use super::options::Options;
 use super::parameter::{Parameter, Passing};

@@ -6,8 +6,8 @@ use syn::Ident;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
-use super::Library;
 use super::hazards::Hazards;
+use super::library::Library;
 use super::method::Method;
 use super::options::Options;
 use super::parameter::Parameter;

@@ -3,8 +3,8 @@
 use proc_macro2::TokenStream;
 use quote::quote;
 
-use super::Library;
 use super::call::wrap;
+use super::library::Library;
 use super::options::Options;
 
 impl Library<'_> {
