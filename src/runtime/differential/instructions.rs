@@ -384,7 +384,8 @@ impl Eval for Op {
         }
 
         self.break_if_told(cx, [Hook::EvalPanics, Hook::EvalFails], written)?;
-        if written != CellSet::MAX && world.fires(Hook::EvalEscapes) {
+        // In a batch, the bounds are those of all its operations together.
+        if !cx.job.effect.covers(&Footprint::everything()) && world.fires(Hook::EvalEscapes) {
             cx.submit(self.nested(Script(None, Vec::new())));
         }
         if world.fires(Hook::EvalRetries) {
