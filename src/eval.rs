@@ -32,6 +32,7 @@ pub trait Eval: Reified + Debug {
     /// An error fails only its own operation. A panic, or a wrong number of results, fails them
     /// all. So does the failure of a nested operation, all of which run before the batch ends.
     /// What a failed operation leaves to [`retry_with`](Context::retry_with) runs after the others.
+    /// A nested operation is checked only against the footprints of the whole batch together.
     fn eval_batch(
         ops: Vec<Self>,
         cx: &mut Context<'_, Self>,
