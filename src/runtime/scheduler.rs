@@ -122,9 +122,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Drops the entry if it is unwanted or all its writes are hidden, and says whether it did.
     #[inline]
     pub fn drop_if_dead(&mut self, key: Key) -> bool {
-        if self.drop_if_unwanted(key) {
-            return true;
-        }
+        self.drop_if_unwanted(key) || self.drop_if_hidden(key)
+    }
+
+    #[inline]
+    fn drop_if_hidden(&mut self, key: Key) -> bool {
         if !self.agenda.may_have_dead_work() {
             return false;
         }
@@ -133,12 +135,19 @@ impl<Op: Eval> Scheduler<'_, Op> {
         dead.map(|dead| self.see_off(dead, Event::Dropped)).is_some()
     }
 
-    /// Drops the dead ones among these entries.
+    /// Drops the dead ones among these entries. It is a step of concluding, so a wave or a batch may
+    /// be under way, and a rule's panic must wait.
     pub fn drop_dead_among(&mut self, Successors { older, newer }: Successors) {
         let mut next = self.agenda.trace().before(newer);
         while let Some(key) = next.filter(|_| next != older && self.agenda.may_have_dead_work()) {
             next = self.agenda.trace().before(next);
-            self.drop_if_dead(key);
+            let op = self.agenda.unclaimed(key).filter(|_| self.call.rules.overwrites);
+            if op.is_some_and(|op| self.monitor.shield(|| op.is_pure()) == Some(true)) {
+                let departure = self.agenda.withdraw(key);
+                self.see_off(departure, Event::Dropped);
+            } else {
+                self.drop_if_hidden(key);
+            }
         }
     }
 

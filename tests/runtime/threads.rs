@@ -331,3 +331,59 @@ fn a_caller_that_waits_for_a_helper_runs_no_other_job_meanwhile() {
         assert_ne!(*runner.lock().unwrap(), Some(caller));
     });
 }
+
+#[test]
+fn a_rule_that_panics_while_a_wave_ends_leaves_no_part_on_loan() {
+    const ROW: Resource = Resource::new(0);
+
+    #[derive(Debug)]
+    enum Step {
+        Outer(usize),
+        Inner(usize),
+        Reset(usize),
+    }
+
+    impl Reified for Step {
+        fn effect(&self) -> Footprint {
+            match *self {
+                Self::Outer(at) => Footprint::none().writes(ROW, at..=2 * at),
+                Self::Inner(at) => Footprint::none().writes(ROW, at..=at),
+                Self::Reset(at) => Footprint::none().overwrites(ROW, at..=at),
+            }
+        }
+
+        fn is_pure(&self) -> bool {
+            static CALLS: AtomicUsize = AtomicUsize::new(0);
+            assert!(!matches!(self, Self::Inner(_)) || CALLS.fetch_add(1, SeqCst) > 0);
+            false
+        }
+    }
+
+    impl Eval for Step {
+        type State = Cells<'static, u8>;
+        type Output = ();
+        type Error = Infallible;
+
+        fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Infallible> {
+            match self {
+                Self::Outer(at) => cx.submit(Self::Inner(at)),
+                Self::Inner(at) => cx.state().range_mut(at..=at)[0] += 1,
+                Self::Reset(at) => cx.state().range_mut(at..=at)[0] = 0,
+            }
+            Ok(())
+        }
+    }
+
+    in_pool(2, || {
+        let mut runtime = eager(Cells::new(ROW, vec![5; 3]));
+        // The overwrite hides part of an operation, so the runtime looks for dead nested ones.
+        for step in [Step::Outer(0), Step::Outer(1), Step::Reset(2)] {
+            runtime.submit(step).unwrap();
+        }
+        let first_two = Footprint::none().reads(ROW, 0..2);
+        let read = AssertUnwindSafe(|| runtime.par_state_for(&first_two).is_ok());
+        assert!(catch_unwind(read).is_err());
+        runtime.flush().unwrap();
+        assert_eq!(runtime.state_for(&Footprint::everything()).unwrap().range(..), [6, 6, 0]);
+    });
+}
