@@ -4,9 +4,11 @@ use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe, Location};
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::instructions::{Broken, Op, Output, State, bytes, footprint, row_of, touching};
+use super::instructions::{Op, bytes};
 use super::model::{LEN, Shape, first_row};
 use super::program::{Ending, How, MAX_OPERATIONS, Program, Step};
+use super::running::{Broken, Output};
+use super::state::{State, footprint, row_of, touching};
 use super::world::{CallSet, Diary, Hook, Injected, World};
 use crate::inspect::LazyGuard;
 use crate::{

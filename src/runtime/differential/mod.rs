@@ -17,13 +17,15 @@ mod judge;
 mod model;
 mod objects;
 mod program;
+mod running;
+mod state;
 mod world;
 
 use std::env;
 use std::panic::{self, AssertUnwindSafe};
 
 use self::program::Program;
-use self::world::{Hook, World};
+use self::world::{HOOKS, World};
 
 fn setting(name: &str, default: u64) -> u64 {
     env::var(name).map_or(default, |text| text.parse().expect("a setting is a number"))
@@ -45,7 +47,7 @@ fn run_programs() {
             panic!("LAZY_EFFECTS_SEED={seed} fails on objects");
         }
     }
-    for hook in Hook::ALL.into_iter().filter(|hook| hook.is_built() && count >= 10_000) {
+    for hook in HOOKS.iter().copied().filter(|hook| hook.is_built() && count >= 10_000) {
         assert!(world.has_ever_fired(hook), "no fault was ever injected into {hook:?}");
     }
 }

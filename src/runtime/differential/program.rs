@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::model::Shape::{self, *};
 use super::model::{Act, LEN};
-use super::world::{Fuse, Hook};
+use super::world::{Fuse, HOOKS, Hook};
 use crate::{Evict, Mode};
 
 /// Each has a line of its own, and a bit of a `CallSet`.
@@ -137,8 +137,8 @@ impl Program {
 }
 
 fn fuse(rng: &mut SmallRng) -> Fuse {
-    let evals = &Hook::ALL[Hook::EvalPanics as usize..];
-    let hook = *if rng.random_ratio(1, 3) { evals } else { &Hook::ALL }.choose(rng).unwrap();
+    let evals = &HOOKS[Hook::EvalPanics as usize..];
+    let hook = *if rng.random_ratio(1, 3) { evals } else { HOOKS }.choose(rng).unwrap();
     use Hook::*;
     let is_rare = matches!(
         hook,

@@ -10,9 +10,19 @@ use super::model::CellSet;
 /// A bit for each call of a program that has an operation.
 pub type CallSet = u32;
 
-/// A kind of user code.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Hook {
+macro_rules! hooks {
+    ($($(#[$doc:meta])* $hook:ident,)*) => {
+        /// A kind of user code.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        pub enum Hook {
+            $($(#[$doc])* $hook,)*
+        }
+
+        pub const HOOKS: &[Hook] = &[$(Hook::$hook),*];
+    };
+}
+
+hooks! {
     Effect,
     IsStrict,
     IsPure,
@@ -44,39 +54,6 @@ pub enum Hook {
 }
 
 impl Hook {
-    pub const ALL: [Self; 27] = {
-        use Hook::*;
-        [
-            Effect,
-            IsStrict,
-            IsPure,
-            Batch,
-            Miscount,
-            Commute,
-            BeforeMerge,
-            AfterMerge,
-            Split,
-            HeapBytes,
-            Name,
-            Debug,
-            Clone,
-            Drop,
-            DropOutput,
-            BeforeAmend,
-            AfterAmend,
-            ChooseFailure,
-            Subscriber,
-            Lend,
-            Reclaim,
-            EvalPanics,
-            EvalFails,
-            EvalPanicsLate,
-            EvalFailsLate,
-            EvalRetries,
-            EvalEscapes,
-        ]
-    };
-
     pub fn is_built(self) -> bool {
         match self {
             Self::Subscriber => cfg!(feature = "tracing"),
