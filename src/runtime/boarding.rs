@@ -11,7 +11,6 @@ use crate::agenda::Reply;
 use crate::calls::Line;
 use crate::eval::Eval;
 use crate::footprint::Footprint;
-use crate::monitor::Event;
 use crate::trace::Key;
 
 /// An operation in a batch.
@@ -59,18 +58,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// The name of an entry that can board.
     fn admit(&mut self, key: Key, batch: u32) -> Result<&'static str, Reply> {
         let op = self.agenda.trace().get(key).and_then(|task| task.op()).ok_or(Reply::IsGone)?;
-        let answers = self.monitor.shield(|| (op.batch(), op.is_pure(), op.name()));
-        let (own_batch, is_pure, name) = answers.ok_or(Reply::Waits)?;
-        if own_batch != Some(batch) {
-            return Err(Reply::IsGone);
-        }
-        let dead = match self.agenda.unclaimed(key).filter(|_| self.call.rules.overwrites) {
-            Some(_) if is_pure => Some(self.agenda.withdraw(key)),
-            Some(_) if self.agenda.may_have_dead_work() => self.agenda.remove_if_dead(key, true),
-            _ => None,
-        };
-        if let Some(dead) = dead {
-            self.see_off(dead, Event::Dropped);
+        let answers = self.monitor.shield(|| (op.batch(), op.name()));
+        let (own_batch, name) = answers.ok_or(Reply::Waits)?;
+        if own_batch != Some(batch) || self.drop_if_dead(key) {
             return Err(Reply::IsGone);
         }
         let can_go =

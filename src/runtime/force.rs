@@ -9,7 +9,7 @@ use std::mem;
 use std::ops::ControlFlow::{self, Break, Continue};
 
 use super::boarding::Passengers;
-use super::scheduler::{Scheduler, Stop, blocks};
+use super::scheduler::{Scheduler, Stop, blocks, is_unwanted};
 use super::stacks::{Stacks, Waiter};
 use crate::agenda::{Successors, is_wide};
 use crate::eval::Eval;
@@ -319,7 +319,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let is_obstacle = |older| {
             self.agenda.stuck_behind(older).is_some()
                 && self.is_blocker(older, &waiter, goal)
-                && !self.is_unwanted(older)
+                && !is_unwanted(self.agenda, older)
         };
         let is_there = |&place: &Key| self.agenda.trace().get(place).is_some();
         let (footprint, place) =

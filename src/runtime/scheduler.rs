@@ -56,6 +56,14 @@ pub(crate) fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: Key, newer: Option<
     }
 }
 
+/// Whether the entry is pure, and nobody wants its result.
+#[inline(always)]
+pub(super) fn is_unwanted<Op: Eval>(agenda: &AgendaOf<Op>, key: Key) -> bool {
+    agenda.trace()[key].op().is_some_and(Op::is_pure)
+        && agenda.rules().overwrites
+        && agenda.unclaimed(key).is_some()
+}
+
 #[inline(always)]
 pub(super) fn describe<Op: Reified>(op: Op, effect: Footprint) -> Described<Op> {
     Described { bytes: op.heap_bytes(), is_strict: op.is_strict(), batch: op.batch(), effect, op }
@@ -100,18 +108,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
         self.monitor.dispose(departure);
     }
 
-    /// Whether the entry is pure, and nobody wants its result.
-    #[inline(always)]
-    pub fn is_unwanted(&self, key: Key) -> bool {
-        self.agenda.trace()[key].op().is_some_and(Op::is_pure)
-            && self.call.rules.overwrites
-            && self.agenda.unclaimed(key).is_some()
-    }
-
-    /// Drops the entry if it is unwanted, and says whether it did.
+    /// Drops the entry if it is unwanted, and says whether it did. A wave or a batch may be under
+    /// way, so a panic of the rule waits.
     #[inline(always)]
     pub fn drop_if_unwanted(&mut self, key: Key) -> bool {
-        let is_unwanted = self.is_unwanted(key);
+        let agenda = &*self.agenda;
+        let is_unwanted = self.monitor.shield(|| is_unwanted(agenda, key)) == Some(true);
         if is_unwanted {
             let departure = self.agenda.withdraw(key);
             self.see_off(departure, Event::Dropped);
@@ -135,19 +137,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
         dead.map(|dead| self.see_off(dead, Event::Dropped)).is_some()
     }
 
-    /// Drops the dead ones among these entries. It is a step of concluding, so a wave or a batch may
-    /// be under way, and a rule's panic must wait.
+    /// Drops the dead ones among these entries.
     pub fn drop_dead_among(&mut self, Successors { older, newer }: Successors) {
         let mut next = self.agenda.trace().before(newer);
         while let Some(key) = next.filter(|_| next != older && self.agenda.may_have_dead_work()) {
             next = self.agenda.trace().before(next);
-            let op = self.agenda.unclaimed(key).filter(|_| self.call.rules.overwrites);
-            if op.is_some_and(|op| self.monitor.shield(|| op.is_pure()) == Some(true)) {
-                let departure = self.agenda.withdraw(key);
-                self.see_off(departure, Event::Dropped);
-            } else {
-                self.drop_if_hidden(key);
-            }
+            self.drop_if_dead(key);
         }
     }
 
