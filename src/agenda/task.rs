@@ -18,8 +18,8 @@ pub(crate) struct Described<Op> {
 }
 
 /// `commute` is not asked about an operation with more accesses than this. It could be asked once
-/// for each, and by default it builds the whole footprint each time.
-const MAX_COMMUTING_WIDTH: usize = 256;
+/// for each, and by default it builds the whole footprint each time. The differential test has few cells.
+const MAX_COMMUTING_WIDTH: usize = if cfg!(test) { 3 } else { 256 };
 
 #[inline(always)]
 pub(crate) fn is_wide(effect: &Footprint) -> bool {

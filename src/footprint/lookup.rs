@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::area::Area;
 
 /// Building a tree costs about this many scans. Most footprints are asked one question and dropped.
-const SCANS_BEFORE_BUILDING: u8 = 16;
+const SCANS_BEFORE_BUILDING: u8 = if cfg!(test) { 1 } else { 16 };
 
 #[derive(Default)]
 pub(super) struct Lookup {

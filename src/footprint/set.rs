@@ -17,8 +17,8 @@ use super::region::Region;
 /// dearer to build and move.
 const INLINE_ACCESSES: usize = 3;
 
-/// Up to this many accesses, a scan is as quick as a search.
-const NARROW_ACCESSES: usize = 16;
+/// Up to this many accesses, a scan is as quick as a search. The differential test has few cells.
+const NARROW_ACCESSES: usize = if cfg!(test) { 3 } else { 16 };
 
 /// No true access is empty, so this one can stand for everything and cost no space.
 const EVERYTHING: Access =

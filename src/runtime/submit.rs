@@ -13,7 +13,8 @@ use crate::trace::{Key, Nearest};
 const MAX_EXCUSED: usize = 16;
 
 /// After this many rectangles in a row have found no merge, only one in this many looks far for one.
-const MAX_DECLINED: u64 = 64;
+/// The differential test has short programs.
+const MAX_DECLINED: u64 = if cfg!(test) { 3 } else { 64 };
 
 impl<Op: Eval> Scheduler<'_, Op> {
     /// Delays an operation that is not strict.
