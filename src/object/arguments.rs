@@ -51,7 +51,7 @@ impl<T: 'static, K: Threads> Arguments<K> for &Object<T, K> {
 
     #[inline]
     fn name(self, objects: &Objects<K>, uses: &mut Uses) {
-        uses.push(Use { id: self.id_in(objects), is_write: false });
+        uses.push(Use::new(self.id_in(objects), false));
     }
 }
 
@@ -69,7 +69,7 @@ impl<T: 'static, K: Threads> Arguments<K> for &mut Object<T, K> {
 
     #[inline]
     fn name(self, objects: &Objects<K>, uses: &mut Uses) {
-        uses.push(Use { id: self.id_in(objects), is_write: true });
+        uses.push(Use::new(self.id_in(objects), true));
     }
 }
 

@@ -3,24 +3,14 @@
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
+use super::closure::Closure;
 use super::error::CallError;
 use super::store::{Store, Uses, footprint};
 use super::threads::Keeping;
 use crate::{Context, Eval, Footprint, Reified, Resource};
 
-/// Gives a closure its types back, and runs it on a loan.
-pub(super) type Run<K> =
-    fn(<K as Keeping>::Closure, &mut [Option<<K as Keeping>::Value>]) -> Result<(), CallError>;
-
-/// What all calls of one closure have in common.
-pub(super) struct Kind<K: Keeping> {
-    pub name: fn() -> &'static str,
-    pub run: Run<K>,
-}
-
 pub(super) struct Call<K: Keeping> {
-    pub kind: &'static Kind<K>,
-    pub closure: K::Closure,
+    pub closure: Closure<K>,
     /// The object that it makes, if it makes one, is last.
     pub uses: Uses,
     pub bytes: usize,
@@ -29,8 +19,8 @@ pub(super) struct Call<K: Keeping> {
 impl<K: Keeping> Call<K> {
     /// Whether it writes, and only to objects that have no handle.
     pub fn is_unreachable(&self, store: &Store<K>) -> bool {
-        let mut written = self.uses.iter().filter(|used| used.is_write).peekable();
-        written.peek().is_some() && written.all(|used| !store.has_handle(used.id))
+        let mut written = self.uses.iter().filter(|used| used.is_write()).peekable();
+        written.peek().is_some() && written.all(|used| !store.has_handle(used.id()))
     }
 }
 
@@ -52,7 +42,7 @@ impl<K: Keeping> Reified for Call<K> {
 
     #[inline]
     fn name(&self) -> &'static str {
-        (self.kind.name)()
+        self.closure.name()
     }
 
     fn resource_name(&self, _: Resource) -> Option<String> {
@@ -67,12 +57,12 @@ impl<K: Keeping> Eval for Call<K> {
 
     #[inline]
     fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), CallError> {
-        let (Self { kind, closure, uses, .. }, store) = (self, cx.state());
+        let (Self { closure, uses, .. }, store) = (self, cx.state());
         if let Some((_, loan)) = &mut store.loan {
-            return (kind.run)(closure, loan);
+            return closure.run(loan);
         }
         let mut loan = store.check_out(&uses);
-        let ending = panic::catch_unwind(AssertUnwindSafe(|| (kind.run)(closure, &mut loan)));
+        let ending = panic::catch_unwind(AssertUnwindSafe(|| closure.run(&mut loan)));
         store.check_in(&uses, loan);
         ending.unwrap_or_else(|payload| panic::resume_unwind(payload))
     }
@@ -82,13 +72,4 @@ impl<K: Keeping> fmt::Debug for Call<K> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.name())
     }
-}
-
-/// The function that a closure was written in, or the function itself if it is one.
-pub(super) fn name_of<F>() -> &'static str {
-    let mut name = std::any::type_name::<F>();
-    while let Some(outer) = name.strip_suffix("::{{closure}}") {
-        name = outer;
-    }
-    name
 }

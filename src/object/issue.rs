@@ -3,14 +3,15 @@
 use std::marker::PhantomData;
 
 use super::arguments::{Arguments, Held, Lent};
-use super::call::{Call, Kind, name_of};
+use super::call::Call;
+use super::closure::{Closure, Runner, Runs, Values};
 use super::error::{AnyError, CallError};
 use super::forcing::Threads;
 use super::handle::Object;
 use super::objects::{Objects, or_panic};
 use super::shared::Outcome;
 use super::store::Uses;
-use super::threads::{Holds, Keeping, Runs};
+use super::threads::{Holds, Keeping};
 use crate::Error;
 
 /// # Calls
@@ -110,8 +111,7 @@ impl<K: Threads> Objects<K> {
         K: Holds<T> + Runs<F>,
     {
         let mut object = Object::new(self, None);
-        let kind = &const { Kind { name: name_of::<F>, run: make::<K, A::Held, T, F, R> } };
-        self.issue((arguments, &mut object), closure, kind)?;
+        self.issue::<F, Making<A::Held, T, R>>((arguments, &mut object), closure)?;
         Ok(object)
     }
 
@@ -124,24 +124,20 @@ impl<K: Threads> Objects<K> {
         R: Returns,
         K: Runs<F>,
     {
-        let kind = &const { Kind { name: name_of::<F>, run: run::<K, A::Held, (), F, R> } };
-        self.issue(arguments, closure, kind)
+        self.issue::<F, Changing<A::Held, R>>(arguments, closure)
     }
 
     #[inline]
     #[track_caller]
-    fn issue<F>(
-        &self,
-        arguments: impl Arguments<K>,
-        closure: F,
-        kind: &'static Kind<K>,
-    ) -> Outcome<()>
+    fn issue<F, R>(&self, arguments: impl Arguments<K>, closure: F) -> Outcome<()>
     where
+        F: 'static,
+        R: Runner<K, F>,
         K: Runs<F>,
     {
         let (mut uses, bytes) = (Uses::new(), size_of::<F>().saturating_add(self.0.weight.take()));
         arguments.name(self, &mut uses);
-        self.0.submit(Call { kind, closure: K::pack(closure), uses, bytes })
+        self.0.submit(Call { closure: Closure::new::<F, R>(closure), uses, bytes })
     }
 
     /// For generated code only: the next call holds this much heap memory.
@@ -179,26 +175,36 @@ impl<E: Into<AnyError> + 'static> Returns for Fallible<E> {
     }
 }
 
-#[inline]
-fn run<K, H, T, F, R>(closure: K::Closure, loan: &mut [Option<K::Value>]) -> Result<T, CallError>
+/// Runs a closure on objects of the shape `H`.
+struct Changing<H, R>(PhantomData<(H, R)>);
+
+/// The same, with the result going to the last of the values.
+struct Making<H, T, R>(PhantomData<(H, T, R)>);
+
+impl<K, H, F, R> Runner<K, F> for Changing<H, R>
 where
     K: Keeping,
     H: Held,
-    F: FnOnce(H::Lent<'_>) -> R::Of<T> + 'static,
+    F: FnOnce(H::Lent<'_>) -> R::Of<()>,
     R: Returns,
 {
-    R::check(K::unpack::<F>(closure)(H::lend::<K>(&mut loan.iter_mut())?))
+    #[inline]
+    fn run(closure: F, values: &mut Values<K>) -> Result<(), CallError> {
+        R::check(closure(H::lend::<K>(&mut values.iter_mut())?))
+    }
 }
 
-/// The same, with the result going to the last place of the loan.
-fn make<K, H, T, F, R>(closure: K::Closure, loan: &mut [Option<K::Value>]) -> Result<(), CallError>
+impl<K, H, T, F, R> Runner<K, F> for Making<H, T, R>
 where
     K: Holds<T>,
     H: Held,
-    F: FnOnce(H::Lent<'_>) -> R::Of<T> + 'static,
+    F: FnOnce(H::Lent<'_>) -> R::Of<T>,
     R: Returns,
 {
-    let (made, loan) = loan.split_last_mut().expect("the object that a call makes is its last use");
-    *made = Some(K::keep(run::<K, H, T, F, R>(closure, loan)?));
-    Ok(())
+    #[inline]
+    fn run(closure: F, values: &mut Values<K>) -> Result<(), CallError> {
+        let (made, inputs) = values.split_last_mut().expect("what a call makes is its last use");
+        *made = Some(K::keep(R::check(closure(H::lend::<K>(&mut inputs.iter_mut())?))?));
+        Ok(())
+    }
 }

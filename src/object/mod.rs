@@ -22,6 +22,7 @@
 
 mod arguments;
 mod call;
+mod closure;
 mod error;
 mod forcing;
 mod handle;

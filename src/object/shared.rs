@@ -166,7 +166,7 @@ impl<K: Keeping> Shared<K> {
     }
 
     fn end(&self, uses: &[Use]) {
-        self.ended.borrow_mut().extend(uses.iter().map(|used| Reference::Use(used.id)));
+        self.ended.borrow_mut().extend(uses.iter().map(|used| Reference::Use(used.id())));
     }
 }
 

@@ -11,22 +11,42 @@ pub(super) const OBJECTS: Resource = Resource::new(0);
 /// An object's place in the store, which is also its cell.
 pub type Id = u32;
 
-/// One object of a call.
+/// One object of a call: its id, above a bit that says whether the call may change it.
 #[derive(Clone, Copy)]
-pub struct Use {
-    pub id: Id,
-    pub is_write: bool,
+pub struct Use(u32);
+
+const MAX_OBJECTS: usize = 1 << 31;
+
+impl Use {
+    #[inline(always)]
+    pub fn new(id: Id, is_write: bool) -> Self {
+        Self(id << 1 | u32::from(is_write))
+    }
+
+    #[inline(always)]
+    pub fn id(self) -> Id {
+        self.0 >> 1
+    }
+
+    #[inline(always)]
+    pub fn is_write(self) -> bool {
+        self.0 & 1 == 1
+    }
 }
 
-/// Enough for two inputs and a result.
-pub type Uses = SmallVec<[Use; 3]>;
+/// Enough for three inputs and a result.
+pub type Uses = SmallVec<[Use; 4]>;
 
 #[inline(always)]
 pub(super) fn footprint(uses: &[Use]) -> Footprint {
     #[inline(always)]
-    fn add(footprint: Footprint, &Use { id, is_write }: &Use) -> Footprint {
-        let cell = id as usize..=id as usize;
-        if is_write { footprint.writes(OBJECTS, cell) } else { footprint.reads(OBJECTS, cell) }
+    fn add(footprint: Footprint, used: &Use) -> Footprint {
+        let cell = used.id() as usize..=used.id() as usize;
+        if used.is_write() {
+            footprint.writes(OBJECTS, cell)
+        } else {
+            footprint.reads(OBJECTS, cell)
+        }
     }
     // Written out, the usual ones are built in place. A loop moves the footprint at each turn.
     match uses {
@@ -38,12 +58,12 @@ pub(super) fn footprint(uses: &[Use]) -> Footprint {
 
 #[inline]
 pub(super) fn reading(id: Id) -> Footprint {
-    footprint(&[Use { id, is_write: false }])
+    footprint(&[Use::new(id, false)])
 }
 
 #[inline]
 pub(super) fn writing(id: Id) -> Footprint {
-    footprint(&[Use { id, is_write: true }])
+    footprint(&[Use::new(id, true)])
 }
 
 struct Slot<K: Keeping> {
@@ -77,8 +97,9 @@ impl<K: Keeping> Store<K> {
     pub fn add(&mut self, id: Option<Id>, value: Option<K::Value>) -> Id {
         let slot = Slot { value, references: 1, has_handle: true, was_last_read: false };
         let Some(id) = id else {
+            assert!(self.slots.len() < MAX_OBJECTS, "at most 2^31 objects can be alive");
             self.slots.push(slot);
-            return Id::try_from(self.slots.len() - 1).expect("fewer than 2^32 objects are alive");
+            return (self.slots.len() - 1) as Id;
         };
         self.slots[id as usize] = slot;
         id
@@ -103,8 +124,8 @@ impl<K: Keeping> Store<K> {
     #[inline]
     pub fn refer_to(&mut self, uses: &[Use]) {
         for used in uses {
-            let slot = &mut self.slots[used.id as usize];
-            (slot.references, slot.was_last_read) = (slot.references + 1, !used.is_write);
+            let slot = &mut self.slots[used.id() as usize];
+            (slot.references, slot.was_last_read) = (slot.references + 1, !used.is_write());
         }
     }
 
@@ -135,8 +156,9 @@ impl<K: Keeping> Store<K> {
     #[inline]
     pub fn check_out(&mut self, uses: &[Use]) -> Loan<K> {
         let mut loan = Loan::<K>::new();
-        for &Use { id, is_write } in uses {
-            loan.push(if is_write { self.value(id).take() } else { self.value(id).clone() });
+        for used in uses {
+            let value = self.value(used.id());
+            loan.push(if used.is_write() { value.take() } else { value.clone() });
         }
         loan
     }
@@ -144,12 +166,12 @@ impl<K: Keeping> Store<K> {
     /// Takes back the loan of a call that is over, and frees what only that call still needed.
     #[inline]
     pub fn check_in(&mut self, uses: &[Use], mut loan: Loan<K>) {
-        for (&Use { id, is_write }, value) in uses.iter().zip(&mut loan) {
-            if is_write {
-                *self.value(id) = value.take();
+        for (used, value) in uses.iter().zip(&mut loan) {
+            if used.is_write() {
+                *self.value(used.id()) = value.take();
             }
             // The loan keeps these until the store is in order, since a `Drop` may panic.
-            if let Some(freed) = self.release(id) {
+            if let Some(freed) = self.release(used.id()) {
                 *value = freed;
             }
         }
@@ -164,10 +186,7 @@ impl crate::share::Share for Store<super::threads::Parallel> {
 
     fn lend(&mut self, footprint: &Footprint) -> Self {
         let uses: Uses = (footprint.accesses().iter())
-            .map(|access| Use {
-                id: access.range().start as Id,
-                is_write: access.kind().is_write(),
-            })
+            .map(|access| Use::new(access.range().start as Id, access.kind().is_write()))
             .collect();
         let loan = self.check_out(&uses);
         Self { loan: Some((uses, loan)), ..Self::new() }

@@ -1,4 +1,4 @@
-//! Whether objects may cross threads, and so how their values and closures are kept.
+//! Whether objects may cross threads, and so how their values are kept.
 
 use std::any::Any;
 use std::rc::Rc;
@@ -17,18 +17,15 @@ pub enum Parallel {}
 /// The ids of objects never leave their [`Objects`](super::Objects), nor change their type.
 const HAS_ITS_TYPE: &str = "a value has the type of its handle";
 
-/// How values and closures are kept once their types are forgotten.
+/// How values are kept once their types are forgotten.
 pub trait Keeping: Sized + 'static {
     /// Counted, so that many can read it at once.
     type Value: Clone;
-    type Closure;
 
     fn get<T: 'static>(value: &Self::Value) -> &T;
 
     /// For the only holder of the value.
     fn get_mut<T: 'static>(value: &mut Self::Value) -> &mut T;
-
-    fn unpack<F: 'static>(closure: Self::Closure) -> F;
 }
 
 /// Objects of this kind can have values of type `T`.
@@ -40,17 +37,10 @@ pub trait Holds<T>: Keeping {
     fn give_up(value: Self::Value) -> T;
 }
 
-/// Objects of this kind can be given to a closure of type `F`.
-#[diagnostic::on_unimplemented(message = "a call on parallel objects must be `Send`")]
-pub trait Runs<F>: Keeping {
-    fn pack(closure: F) -> Self::Closure;
-}
-
 macro_rules! keep_in {
-    ($threads:ty: $pointer:ident, values[$($value:tt)*], closures[$($closure:tt)*]) => {
+    ($threads:ty: $pointer:ident, values[$($value:tt)*]) => {
         impl Keeping for $threads {
             type Value = $pointer<dyn Any $($value)*>;
-            type Closure = Box<dyn Any $($closure)*>;
 
             #[inline]
             fn get<T: 'static>(value: &Self::Value) -> &T {
@@ -61,11 +51,6 @@ macro_rules! keep_in {
             fn get_mut<T: 'static>(value: &mut Self::Value) -> &mut T {
                 let value = $pointer::get_mut(value).expect("its readers have all run");
                 value.downcast_mut().expect(HAS_ITS_TYPE)
-            }
-
-            #[inline]
-            fn unpack<F: 'static>(closure: Self::Closure) -> F {
-                *closure.downcast().expect("a call knows the type of its closure")
             }
         }
 
@@ -80,16 +65,9 @@ macro_rules! keep_in {
                 $pointer::into_inner(value).expect("its readers have all run")
             }
         }
-
-        impl<F: 'static $($closure)*> Runs<F> for $threads {
-            #[inline]
-            fn pack(closure: F) -> Self::Closure {
-                Box::new(closure)
-            }
-        }
     };
 }
 
-keep_in!(Local: Rc, values[], closures[]);
+keep_in!(Local: Rc, values[]);
 #[cfg(feature = "parallel")]
-keep_in!(Parallel: Arc, values[+ Send + Sync], closures[+ Send]);
+keep_in!(Parallel: Arc, values[+ Send + Sync]);

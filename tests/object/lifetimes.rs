@@ -1,5 +1,7 @@
 //! Memory follows what is alive, and nothing recurses.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use lazy_effects::object::{Object, Objects};
 
 use crate::process::on_small_stack;
@@ -60,4 +62,31 @@ fn ids_are_used_again() {
     let round = || assert_eq!(chain(&objects, 10).into_inner().0, 10);
     round();
     assert!(heap::usage(|| (0..1000).for_each(|_| round())).peak < 1000);
+}
+
+#[test]
+fn a_closure_of_any_size_and_alignment_keeps_what_it_holds_and_drops_it_once() {
+    #[derive(Clone, Copy, Debug, PartialEq)]
+    #[repr(align(64))]
+    struct Aligned;
+
+    fn try_with<T: Copy + PartialEq + 'static>(padding: T) {
+        let objects = Objects::new();
+        let call = |panics: bool| {
+            let held = Box::new(number(7));
+            match panics {
+                true => objects.call((), move |()| panic!("{}", (held, padding).0.0)),
+                false => objects.call((), move |()| (held.0, padding)),
+            }
+        };
+        assert!(call(false).into_inner() == (7, padding));
+        drop(call(false));
+        assert!(catch_unwind(AssertUnwindSafe(|| call(true).into_inner())).is_err());
+        assert_eq!((objects.clear_failures().len(), ALIVE.get()), (1, 0));
+    }
+    try_with(());
+    try_with(3_u8);
+    try_with([5_u8; 9]);
+    try_with([u128::MAX; 9]);
+    try_with(Aligned);
 }

@@ -172,9 +172,10 @@ macro_rules! run {
                 (3..5, [(a, first), (b, second), ..]) => {
                     (call.reads, call.changes) = (vec![*b], vec![*a]);
                     issue(call, &mut || {
-                        let calls = own();
+                        // The others are kept in place. This one is large enough to need a box.
+                        let (calls, at) = (own(), [at; 3]);
                         let change = move |(a, b): (&mut Value, &Value)| {
-                            work(&calls, at, &[b], &mut [a]).map(drop)
+                            work(&calls, { at }[2], &[b], &mut [a]).map(drop)
                         };
                         drop(objects.try_update((&mut *first, &*second), change));
                     });
