@@ -316,6 +316,10 @@ impl<Op: Eval> Scheduler<'_, Op> {
         stacks: &mut Stacks,
     ) -> Result<(), Stop> {
         let mut waiter = Waiter { key, effect, base: stacks.blockers.len(), excused_in: None };
+        if key.is_some() && key == self.agenda.trace().after(None) {
+            stacks.waiters.push(waiter);
+            return Ok(());
+        }
         let is_obstacle = |older| {
             self.agenda.stuck_behind(older).is_some()
                 && self.is_blocker(older, &waiter, goal)
