@@ -23,18 +23,21 @@ pub(super) struct Pace {
     pub threshold: Duration,
     /// The mean time of the operations that ran last.
     cost: Option<Duration>,
+    /// The highest of those, fading. One wave of cheap operations must not let the next grow huge.
+    dearest: Duration,
 }
 
 impl Default for Pace {
     fn default() -> Self {
-        Self { threshold: DEFAULT_THRESHOLD, cost: None }
+        Self { threshold: DEFAULT_THRESHOLD, cost: None, dearest: Duration::ZERO }
     }
 }
 
 impl Pace {
     pub fn observe(&mut self, operations: u64, time: Duration) {
         if operations > 0 {
-            self.cost = Some(time.div_f64(operations as f64));
+            let cost = time.div_f64(operations as f64);
+            (self.cost, self.dearest) = (Some(cost), cost.max(self.dearest / 2));
         }
     }
 
@@ -50,7 +53,7 @@ impl Pace {
     pub fn wave_len(&self, threads: usize) -> usize {
         let (time, per_thread) = FULL_WAVE;
         let enough = time.max(self.threshold.saturating_mul(2 * MIN_WAVE_WORK));
-        let fitting = self.cost.map_or(f64::INFINITY, |cost| enough.div_duration_f64(cost));
+        let fitting = self.cost.map_or(f64::INFINITY, |_| enough.div_duration_f64(self.dearest));
         (fitting as usize).max(per_thread * threads)
     }
 
