@@ -140,31 +140,28 @@ fn overhead(board: &mut Board) {
 
 fn objects(board: &mut Board) {
     let cells = vec![0; N];
-    let update = |objects: Objects| {
+    let update = |objects: &Objects| {
         let mut cell = objects.insert(1);
         (0..N as u64).for_each(|with| {
             objects.update(&mut cell, move |cell| Mix { at: 0, with }.apply(cell))
         });
-        objects.flush();
         cell
     };
+    let flushed = |objects: Objects| (update(&objects), objects.flush());
+    let read = |objects: Objects| update(&objects).into_inner();
     let chain = |objects: Objects| {
         let next = |x, with| objects.call(&x, move |x: &u64| x.wrapping_mul(31).wrapping_add(with));
         (0..N as u64).fold(objects.insert(1), next).into_inner()
     };
     let queue = |state| through_queue(state, &cells, N);
-    board.race("10^6 updates of an object", Objects::new, update).against(
-        "a queue of boxed closures",
-        Time(5.0),
-        || vec![1],
-        queue,
-    );
-    board.race("a chain of 10^6 objects", Objects::new, chain).against(
-        "a queue of boxed closures",
-        Time(5.0),
-        || vec![1],
-        queue,
-    );
+    let (peer, state) = ("a queue of boxed closures", || vec![1]);
+    let race = board.race("10^6 updates of an object, flushed", Objects::new, flushed);
+    race.against(peer, Time(5.0), state, queue);
+    let race = board.race("10^6 updates of an object, read", Objects::new, read);
+    race.against(peer, Time(5.0), state, queue);
+    // Each call also makes an object and frees one, which the queue does not.
+    let race = board.race("a chain of 10^6 objects", Objects::new, chain);
+    race.against(peer, Target::None, state, queue);
 }
 
 fn threads(board: &mut Board) {

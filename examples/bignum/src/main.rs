@@ -20,7 +20,7 @@ const TABLE: Table = Table { rows: 100, smallest: 20_000 };
 const CHAIN: Chain = Chain { products: 300, factorial_of: 1_000 };
 
 /// The contenders take turns this many times, so that a busy moment slows them all.
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 11;
 
 const NAMES: [&str; 3] = ["direct calls", "OnceCell table", "wrapper"];
 
