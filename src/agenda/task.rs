@@ -127,7 +127,11 @@ impl<T, E> Annexes<T, E> {
         }
         let annex = self.get_or_make(task);
         annex.is_wide = is_wide(effect);
-        mem::replace(&mut annex.keys, effect.keys().into())
+        let keys = match effect.keys() {
+            [only] => KeyHolds::from_buf([only.clone()]),
+            keys => keys.into(),
+        };
+        mem::replace(&mut annex.keys, keys)
     }
 
     #[inline(always)]

@@ -4,14 +4,14 @@
 //! get the same number and unequal ones never do, so a collision of hashes costs only time. The
 //! table belongs to the process, because `effect` is asked without any runtime at hand.
 
-use std::any::Any;
-use std::borrow::{Borrow, Cow};
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, BuildHasherDefault, Hash, Hasher, RandomState};
-use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError, Weak};
+use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
+
+use super::key_name::{KeyName, Spelling};
 
 /// The table is in this many parts, each with its own lock, so that threads seldom wait.
 const SHARDS: usize = 16;
@@ -22,28 +22,28 @@ static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
 static TABLE: [Mutex<Shard>; SHARDS] = [const { Mutex::new(Shard::EMPTY) }; SHARDS];
 
 struct Shard {
-    by_hash: HashMap<u64, SmallVec<[Weak<Named>; 1]>, BuildHasherDefault<Hashed>>,
+    by_hash: HashMap<u64, SmallVec<[Named; 1]>, BuildHasherDefault<Hashed>>,
     /// The numbers below `next` that no key has. Small numbers are the quickest to look up.
     free: Vec<usize>,
     next: usize,
 }
 
 /// A key, with its number.
-struct Named<K: ?Sized = dyn Any + Send + Sync> {
-    hash: u64,
+struct Named {
     cell: usize,
-    key: K,
+    holds: usize,
+    name: KeyName,
 }
 
 /// Keeps a key's number from being given to another.
-#[derive(Clone)]
-pub(crate) struct KeyHold(Arc<Named>);
+pub(crate) struct KeyHold {
+    hash: u64,
+    cell: usize,
+}
 
 pub(crate) type KeyHolds = SmallVec<[KeyHold; 1]>;
 
-// The key is only compared, and footprints had these traits before they had keys.
-impl UnwindSafe for KeyHold {}
-impl RefUnwindSafe for KeyHold {}
+const IS_HELD: &str = "a key stays in the table while it is held";
 
 impl Shard {
     const EMPTY: Self = Self {
@@ -57,6 +57,38 @@ impl Shard {
         let at = (hash >> 40) as usize % SHARDS;
         (TABLE[at].lock().unwrap_or_else(PoisonError::into_inner), at)
     }
+
+    fn held(&mut self, hold: &KeyHold) -> &mut Named {
+        let mut same_hash = self.by_hash.get_mut(&hold.hash).into_iter().flatten();
+        same_hash.find(|named| named.cell == hold.cell).expect(IS_HELD)
+    }
+
+    /// Ends a hold, and returns the key if that was its last.
+    fn release(&mut self, &KeyHold { hash, cell }: &KeyHold) -> Option<Named> {
+        let Entry::Occupied(mut entry) = self.by_hash.entry(hash) else {
+            unreachable!("{IS_HELD}")
+        };
+        let same_hash = entry.get_mut();
+        let at = same_hash.iter().position(|named| named.cell == cell).expect(IS_HELD);
+        same_hash[at].holds -= 1;
+        if same_hash[at].holds > 0 {
+            return None;
+        }
+        let named = same_hash.swap_remove(at);
+        if same_hash.is_empty() {
+            entry.remove();
+        }
+        self.free.push(cell);
+        if self.free.len() == self.next {
+            self.next = 0;
+            self.free.clear();
+            self.free.shrink_to(KEPT_CAPACITY);
+        }
+        if self.by_hash.capacity() > KEPT_CAPACITY.max(8 * self.by_hash.len()) {
+            self.by_hash.shrink_to(2 * self.by_hash.len());
+        }
+        Some(named)
+    }
 }
 
 impl KeyHold {
@@ -64,114 +96,71 @@ impl KeyHold {
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
     {
-        // A literal such as `b"key"` is an array, and means the bytes in it. No trait bound can
-        // pick out arrays of every length, so this goes by the type's name.
-        if std::any::type_name::<K>().trim_start_matches('&').starts_with("[u8; ") {
-            let mut bytes = LastWrite(Vec::new());
-            key.hash(&mut bytes);
-            return Self::of(&bytes.0[..]);
+        match Spelling::of(key) {
+            Some(spelling) => Self::of_spelling(spelling),
+            None => {
+                let name = |key: &K| KeyName::Other(Box::new(key.to_owned()));
+                Self::find_or_add(HASHER.hash_one(key), key, |known, key| known.is(*key), name)
+            }
         }
-        Self::of(key)
     }
 
-    fn of<K>(key: &K) -> Self
-    where
-        K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
-    {
-        let hash = HASHER.hash_one(key);
-        // Declared first and so dropped last, since dropping a key takes the lock.
-        let mut others = SmallVec::<[Arc<Named>; 1]>::new();
+    fn of_spelling(spelling: Spelling) -> Self {
+        let mut hasher = HASHER.build_hasher();
+        hasher.write(&spelling.bytes);
+        let is_same = |known: &KeyName, spelling: &Spelling| matches!(known, KeyName::Standard(known) if known == spelling);
+        Self::find_or_add(hasher.finish(), spelling, is_same, KeyName::Standard)
+    }
+
+    /// A panic of either function leaves the table as it was.
+    #[inline]
+    fn find_or_add<K>(
+        hash: u64,
+        key: K,
+        is_same: impl Fn(&KeyName, &K) -> bool,
+        name: impl FnOnce(K) -> KeyName,
+    ) -> Self {
         let (mut shard, at) = Shard::of(hash);
         let Shard { by_hash, free, next } = &mut *shard;
-        others.extend(by_hash.get(&hash).into_iter().flatten().filter_map(Weak::upgrade));
-        if let Some(same) = others.iter().find(|other| is_same(&other.key, key)) {
-            return Self(Arc::clone(same));
+        let mut entry = by_hash.entry(hash);
+        if let Entry::Occupied(same_hash) = &mut entry
+            && let Some(same) = same_hash.get_mut().iter_mut().find(|it| is_same(&it.name, &key))
+        {
+            same.holds += 1;
+            return Self { hash, cell: same.cell };
         }
-        let key = key.to_owned();
+        let name = name(key);
         let cell = free.pop().unwrap_or_else(|| std::mem::replace(next, *next + 1) * SHARDS + at);
-        let named: Arc<Named> = Arc::new(Named { hash, cell, key });
-        by_hash.entry(hash).or_default().push(Arc::downgrade(&named));
-        Self(named)
+        entry.or_default().push(Named { cell, holds: 1, name });
+        Self { hash, cell }
     }
 
     #[inline]
     pub fn cell(&self) -> usize {
-        self.0.cell
+        self.cell
     }
 
-    /// The key as reports show it, if it is text or bytes.
     pub fn label(&self) -> Option<String> {
-        let bytes = text(&self.0.key).map(str::as_bytes).or(bytes(&self.0.key))?;
-        Some(format!("{:?}", String::from_utf8_lossy(&bytes[..bytes.len().min(60)])))
+        Shard::of(self.hash).0.held(self).name.label()
     }
 }
 
-fn is_same<K>(known: &dyn Any, key: &K) -> bool
-where
-    K: ToOwned<Owned: 'static> + Eq + ?Sized,
-{
-    if let Some(known) = known.downcast_ref::<K::Owned>() {
-        return known.borrow() == key;
+impl Clone for KeyHold {
+    fn clone(&self) -> Self {
+        Shard::of(self.hash).0.held(self).holds += 1;
+        Self { hash: self.hash, cell: self.cell }
     }
-    let key = key.to_owned();
-    text(known).is_some_and(|known| Some(known) == text(&key))
-        || bytes(known).is_some_and(|known| Some(known) == bytes(&key))
 }
 
-/// The borrowed form of a value, if it is one of the standard library's ways to keep a `$target`.
-macro_rules! view {
-    ($key:ident as $target:ty) => {
-        view!($key: <$target as ToOwned>::Owned, &'static $target, Box<$target>, Arc<$target>, Cow<'static, $target>)
-    };
-    ($key:ident: $($owner:ty),*) => {
-        None$(.or_else(|| $key.downcast_ref::<$owner>().map(|owner| &owner[..])))*
-    };
-}
-
-fn text(key: &dyn Any) -> Option<&str> {
-    view!(key as str)
-}
-
-fn bytes(key: &dyn Any) -> Option<&[u8]> {
-    view!(key as [u8])
-}
-
-impl<K: ?Sized> Drop for Named<K> {
+impl Drop for KeyHold {
     fn drop(&mut self) {
-        let shard = &mut *Shard::of(self.hash).0;
-        if let Some(same_hash) = shard.by_hash.get_mut(&self.hash) {
-            same_hash.retain(|other| other.strong_count() > 0);
-            if same_hash.is_empty() {
-                shard.by_hash.remove(&self.hash);
-            }
-        }
-        shard.free.push(self.cell);
-        if shard.free.len() == shard.next {
-            shard.next = 0;
-            shard.free.clear();
-            shard.free.shrink_to(KEPT_CAPACITY);
-        }
-        if shard.by_hash.capacity() > KEPT_CAPACITY.max(8 * shard.by_hash.len()) {
-            shard.by_hash.shrink_to(2 * shard.by_hash.len());
-        }
+        // The lock ends with this statement, before any `Drop` of the user's runs.
+        let _last = Shard::of(self.hash).0.release(self);
     }
 }
 
 /// A part of the table keeps room for this many keys, so that batch after batch does not regrow it.
 const KEPT_CAPACITY: usize = 256;
-
-/// Keeps the last bytes that it is given. An array gives its length, and then its bytes.
-struct LastWrite(Vec<u8>);
-
-impl Hasher for LastWrite {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.to_vec();
-    }
-
-    fn finish(&self) -> u64 {
-        self.0.len() as u64
-    }
-}
 
 /// For keys that are hashes already.
 #[derive(Default)]

@@ -3,6 +3,7 @@
 mod access;
 mod area;
 mod demand;
+mod key_name;
 mod keys;
 mod lookup;
 mod region;
