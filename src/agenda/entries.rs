@@ -199,10 +199,14 @@ impl<Op, T, E> Agenda<Op, T, E> {
         op
     }
 
-    /// [`take`](Self::take), after which nothing conflicts with the entry. It cannot be put back.
-    pub fn take_and_unfile(&mut self, key: Key, name: &'static str) -> Op {
-        self.trace.refile(key, &Footprint::none());
-        self.take(key, name)
+    /// Lets nothing conflict with an entry that has been taken. It cannot be put back.
+    pub fn unfile(&mut self, key: Key) {
+        self.trace.unfile(key);
+    }
+
+    /// The same, for the oldest `count` entries.
+    pub fn unfile_oldest(&mut self, count: usize) {
+        self.trace.unfile_oldest(count);
     }
 
     pub fn put_back(&mut self, key: Key, op: Op) {

@@ -74,6 +74,10 @@ impl Rosters {
         self.rosters.contains_key(&batch)
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.rosters.is_empty()
+    }
+
     pub(super) fn batches(&self) -> BTreeMap<Key, u32> {
         let each = self.rosters.iter().flat_map(|(&batch, roster)| {
             roster.fresh.iter().chain(roster.waiting.values()).map(move |&key| (key, batch))

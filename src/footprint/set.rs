@@ -66,6 +66,11 @@ impl Footprint {
         Self { accesses: SmallVec::from_const([EVERYTHING; INLINE_ACCESSES]), extension: None }
     }
 
+    #[inline(always)]
+    pub(crate) fn of(access: Access) -> Self {
+        Self { accesses: SmallVec::from_buf_and_len([access; INLINE_ACCESSES], 1), extension: None }
+    }
+
     /// Adds cells that are read and left as they are.
     #[inline(always)]
     pub fn reads(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {

@@ -120,7 +120,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let is_sound = |results: &Vec<Result<_, _>>| {
             results.len() == tickets.len() && results.iter().all(Result::is_ok)
         };
-        if wreck.is_some() || !results.as_ref().is_some_and(is_sound) {
+        let is_success = wreck.is_none() && results.as_ref().is_some_and(is_sound);
+        if let Some(results) = results.take_if(|_| is_success && retries.is_empty()) {
+            return (results.into_iter().map_while(Result::ok).map(Ok).collect(), None);
+        }
+        if !is_success {
             self.hand_out_keys(tickets);
         }
         let Wreck { failures, panic, unfinished, retries: more, .. } = *wreck.unwrap_or_default();

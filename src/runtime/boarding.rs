@@ -26,6 +26,17 @@ pub(super) struct Ticket {
 /// Oldest first.
 pub(super) type Passengers<Op> = Vec<(Ticket, Op)>;
 
+/// The most passengers that room is made for in advance.
+const USUAL_SEATS: usize = 1024;
+
+/// A batch that is boarding.
+struct Queue<Op> {
+    passengers: Passengers<Op>,
+    /// They are the oldest entries, in order. Nothing can then hinder the next oldest, so they stay
+    /// in the index for now, and leave it together.
+    are_filed: bool,
+}
+
 impl<Op: Eval> Scheduler<'_, Op> {
     /// The operation's batch, if others may be waiting to go with it.
     #[inline(always)]
@@ -37,17 +48,23 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// `seats` in all.
     pub fn board(&mut self, batch: u32, first: Option<Key>, seats: usize) -> Passengers<Op> {
         self.agenda.restore_index(Op::effect);
-        let named = first.map(|key| (key, self.agenda.op(key).name()));
-        let mut passengers = Vec::from_iter(named.map(|(key, name)| self.seat(key, name)));
+        let room = seats.min(self.agenda.pending() + 1).min(USUAL_SEATS);
+        let mut queue = Queue { passengers: Vec::with_capacity(room), are_filed: true };
+        if let Some(first) = first {
+            let name = self.agenda.op(first).name();
+            self.turn_to(first, &mut queue);
+            self.seat(first, name, &mut queue);
+        }
         let mut rosters = mem::take(&mut self.agenda.rosters);
-        rosters.call(batch, first, seats - passengers.len(), |key| match self.admit(key, batch) {
-            Ok(name) => {
-                passengers.push(self.seat(key, name));
-                Reply::Boards
-            }
-            Err(reply) => reply,
+        rosters.call(batch, first, seats - queue.passengers.len(), |key| {
+            self.admit(key, batch, &mut queue).map_or_else(|reply| reply, |()| Reply::Boards)
         });
         self.agenda.rosters = rosters;
+        let mut passengers = queue.passengers;
+        if queue.are_filed {
+            self.agenda.unfile_oldest(passengers.len());
+            return passengers;
+        }
         let age = |(ticket, _): &(Ticket, Op)| ticket.key.map(|key| self.agenda.trace().age(key));
         if !passengers.is_sorted_by_key(age) {
             passengers.sort_by_key(age);
@@ -55,22 +72,41 @@ impl<Op: Eval> Scheduler<'_, Op> {
         passengers
     }
 
-    /// The name of an entry that can board.
-    fn admit(&mut self, key: Key, batch: u32) -> Result<&'static str, Reply> {
+    /// Seats the entry, if it can go.
+    fn admit(&mut self, key: Key, batch: u32, queue: &mut Queue<Op>) -> Result<(), Reply> {
         let op = self.agenda.trace().get(key).and_then(|task| task.op()).ok_or(Reply::IsGone)?;
         let answers = self.monitor.shield(|| (op.batch(), op.name()));
         let (own_batch, name) = answers.ok_or(Reply::Waits)?;
         if own_batch != Some(batch) || self.drop_if_dead(key) {
             return Err(Reply::IsGone);
         }
-        let can_go =
-            self.agenda.stuck_behind(key).is_none() && self.agenda.trace().is_unhindered(key);
-        can_go.then_some(name).ok_or(Reply::Waits)
+        self.turn_to(key, queue);
+        let is_clear = queue.are_filed || self.agenda.trace().is_unhindered(key);
+        if !is_clear || self.agenda.stuck_behind(key).is_some() {
+            return Err(Reply::Waits);
+        }
+        self.seat(key, name, queue);
+        Ok(())
     }
 
-    fn seat(&mut self, key: Key, name: &'static str) -> (Ticket, Op) {
+    /// Unfiles the passengers, unless `next` is the oldest entry besides them.
+    #[inline]
+    fn turn_to(&mut self, next: Key, queue: &mut Queue<Op>) {
+        let last = queue.passengers.last().and_then(|(ticket, _)| ticket.key);
+        if queue.are_filed && self.agenda.trace().after(last) != Some(next) {
+            self.agenda.unfile_oldest(queue.passengers.len());
+            queue.are_filed = false;
+        }
+    }
+
+    #[inline]
+    fn seat(&mut self, key: Key, name: &'static str, queue: &mut Queue<Op>) {
         let (effect, issued_at) =
             (self.agenda.trace().footprint(key), self.agenda.trace()[key].issued_at);
-        (Ticket { key: Some(key), name, effect, issued_at }, self.agenda.take_and_unfile(key, name))
+        if !queue.are_filed {
+            self.agenda.unfile(key);
+        }
+        let op = self.agenda.take(key, name);
+        queue.passengers.push((Ticket { key: Some(key), name, effect, issued_at }, op));
     }
 }

@@ -32,7 +32,10 @@ impl<Op: Eval> Scheduler<'_, Op> {
         if self.agenda.has_failures() || self.agenda.may_have_dead_work() || self.is_guarded() {
             return;
         }
-        self.agenda.suspend_index();
+        // A batch needs the index.
+        if self.agenda.rosters.is_empty() {
+            self.agenda.suspend_index();
+        }
         for count in 1_usize.. {
             let Some(key) = self.agenda.trace().after(None) else { break };
             if self.drop_if_unwanted(key) {

@@ -155,6 +155,9 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// another try, call [`resolve`](Self::resolve) first.
     #[track_caller]
     pub fn force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
+        if let Some(answer) = handle.mailbox.open().take_if(|answer| answer.is_ok()) {
+            return answer;
+        }
         let resolved = self.resolve(&handle);
         if let Some(key) = self.entry_of(&handle) {
             drop(self.agenda.acknowledge(key));

@@ -279,12 +279,16 @@ impl Index {
     pub fn is_filed_as(&self, filed: Filed, footprint: &Footprint) -> bool {
         match footprint.only_range() {
             _ if self.is_everything(filed) => footprint.is_everything(),
-            Some(only) if filed.queue_node() != NIL => {
-                let node = &self.queues.nodes[filed.0];
-                node.sibling == NIL && node.access() == *only
-            }
+            Some(only) if filed.queue_node() != NIL => self.only_queued(filed) == Some(*only),
             _ => !footprint.is_everything() && self.areas(filed).eq(footprint.areas()),
         }
+    }
+
+    /// An entry's access, if it has just one and that is in a queue.
+    #[inline(always)]
+    pub fn only_queued(&self, filed: Filed) -> Option<Access> {
+        let node = (filed.queue_node() != NIL).then(|| &self.queues.nodes[filed.0])?;
+        (node.sibling == NIL).then(|| node.access())
     }
 
     /// Meaningless for an entry that touches everything.

@@ -170,7 +170,7 @@ impl<T> Trace<T> {
     pub fn move_before(&mut self, key: Key, place: Key) {
         let footprint = self.footprint(key);
         let Entry { older, newer, .. } = *self.entry(key);
-        self.refile(key, &Footprint::none());
+        self.unfile(key);
         self.join(older, newer, newer, older);
         let age = self.age_between(self.before(Some(place)), Some(place));
         let (older, entry) = (self.entry(place).older, self.entry_mut(key));
@@ -224,6 +224,28 @@ impl<T> Trace<T> {
         }
     }
 
+    /// Files an entry under nothing.
+    #[inline]
+    pub fn unfile(&mut self, key: Key) {
+        let filed = std::mem::replace(&mut self.entry_mut(key).filed, Filed::NOTHING);
+        if !self.is_suspended {
+            self.index.remove(filed);
+        }
+    }
+
+    /// Files the oldest `count` entries under nothing.
+    pub fn unfile_oldest(&mut self, count: usize) {
+        let (is_all, mut next) = (count == self.len, None);
+        for _ in 0..count {
+            next = self.after(next);
+            let key = next.expect("there are that many entries");
+            if is_all { self.entry_mut(key).filed = Filed::NOTHING } else { self.unfile(key) }
+        }
+        if is_all {
+            self.index.clear();
+        }
+    }
+
     #[inline(never)]
     fn file_anew(&mut self, key: Key, footprint: &Footprint) {
         let Entry { age, filed, .. } = *self.entry(key);
@@ -236,6 +258,8 @@ impl<T> Trace<T> {
         let filed = self.entry(key).filed;
         if self.index.is_everything(filed) {
             Footprint::everything()
+        } else if let Some(only) = self.index.only_queued(filed) {
+            Footprint::of(only)
         } else {
             let mut footprint = Footprint::none();
             self.index.areas(filed).for_each(|area| footprint.push(area));
