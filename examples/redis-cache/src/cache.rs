@@ -1,9 +1,9 @@
 //! The wrapper: a method for each call, and one function that sends many.
 
 use lazy_effects::{Resource, lazify};
-use redis::{FromRedisValue, Pipeline, pipe};
+use redis::FromRedisValue;
 
-use crate::link::{CallError, Link, Reply, parse};
+use crate::link::{CallError, Command, Link, Reply, parse};
 
 const KEYS: Resource = Resource::new(0);
 
@@ -13,18 +13,18 @@ pub struct Cache(pub Link);
 impl Cache {
     #[reified(overwrites_key(KEYS, key))]
     pub fn set(&mut self, key: &[u8], value: &[u8]) -> Result<(), CallError> {
-        self.send_one(pipe().set(key, value))
+        self.send_one(Command::Set(key, value))
     }
 
     #[reified(writes_key(KEYS, key))]
     pub fn increment(&mut self, key: &[u8]) -> Result<(), CallError> {
-        self.send_one(pipe().incr(key, 1))
+        self.send_one(Command::Increment(key))
     }
 
     /// The value, now.
     #[reified(reads_key(KEYS, key))]
     pub fn get(&mut self, key: &[u8]) -> Result<Option<Vec<u8>>, CallError> {
-        self.send_one(pipe().get(key))
+        self.send_one(Command::Get(key))
     }
 
     /// The value, when it is forced.
@@ -34,14 +34,11 @@ impl Cache {
     }
 
     fn send_many(&mut self, calls: Vec<CacheOp>) -> Vec<Reply<CacheOutput>> {
-        let mut commands = Pipeline::with_capacity(calls.len());
-        for call in &calls {
-            match call {
-                CacheOp::Set { key, value } => commands.set(key, value),
-                CacheOp::Increment { key } => commands.incr(key, 1),
-                CacheOp::Get { key } | CacheOp::Fetch { key } => commands.get(key),
-            };
-        }
+        let commands = Vec::from_iter(calls.iter().map(|call| match call {
+            CacheOp::Set { key, value } => Command::Set(key, value),
+            CacheOp::Increment { key } => Command::Increment(key),
+            CacheOp::Get { key } | CacheOp::Fetch { key } => Command::Get(key),
+        }));
         let answer = |(call, reply): (&CacheOp, Reply)| match call {
             CacheOp::Set { .. } | CacheOp::Increment { .. } => reply.map(|_| CacheOutput::NoValue),
             CacheOp::Get { .. } => parse(reply).map(CacheOutput::Get),
@@ -52,7 +49,7 @@ impl Cache {
 }
 
 impl Cache {
-    fn send_one<T: FromRedisValue>(&mut self, command: &Pipeline) -> Reply<T> {
-        parse(self.0.exchange(command).remove(0))
+    fn send_one<T: FromRedisValue>(&mut self, command: Command<'_>) -> Reply<T> {
+        parse(self.0.exchange(&[command]).remove(0))
     }
 }

@@ -9,7 +9,7 @@ use crate::cache::{Cache, LazyCache};
 use crate::keys::Keys;
 use crate::link::Link;
 use crate::store::Outcome;
-use crate::work::Work;
+use crate::work::{SENDERS, Work};
 
 pub struct Score {
     pub name: &'static str,
@@ -50,8 +50,13 @@ fn contenders(work: Work, client: &Client) -> Outcome<Vec<(&'static str, Contend
     let mut all: Vec<(_, Contender<'_>)> = vec![("direct calls", Box::new(direct))];
 
     if let Some(by_hand) = work.by_hand() {
-        let mut link = Link::open(client)?;
-        all.push(("pipeline", Box::new(move |keys| Ok((by_hand(&mut link, keys)?, link.trips)))));
+        for (name, send) in SENDERS {
+            let mut link = Link::open(client)?;
+            all.push((
+                name,
+                Box::new(move |keys| Ok((by_hand(&mut link, keys, send)?, link.trips))),
+            ));
+        }
     }
 
     let mut cache = LazyCache::new(Cache(Link::open(client)?));

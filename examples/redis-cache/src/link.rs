@@ -2,10 +2,21 @@
 
 use std::time::Duration;
 
-use redis::{Client, Connection, FromRedisValue, Pipeline, RedisError, RedisResult, Value};
+use redis::{Client, Cmd, Connection, FromRedisValue, RedisError, RedisResult, Value};
 
 /// A server that is silent for this long counts as lost.
 const TIMEOUT: Duration = Duration::from_secs(30);
+
+/// Commands are sent on once they fill this many bytes, so that the server starts on the first while
+/// the rest are being written.
+const PACKET: usize = 4096;
+
+#[derive(Clone, Copy)]
+pub enum Command<'a> {
+    Get(&'a [u8]),
+    Set(&'a [u8], &'a [u8]),
+    Increment(&'a [u8]),
+}
 
 #[derive(Clone, Debug, thiserror::Error)]
 pub enum CallError {
@@ -46,11 +57,13 @@ impl Link {
 
     /// A reply for each command, in one trip. `Pipeline::query` would throw away the replies that
     /// came before the connection was lost.
-    pub fn exchange(&mut self, commands: &Pipeline) -> Vec<Reply> {
+    pub fn exchange(&mut self, commands: &[Command<'_>]) -> Vec<Reply> {
         let mut replies = Vec::with_capacity(commands.len());
         if self.is_lost {
             replies.resize(commands.len(), Err(CallError::NotSent));
-        } else if let Err(error) = self.receive_into(&mut replies, commands) {
+        } else if let Err(error) =
+            self.send(commands).and_then(|()| self.receive(&mut replies, commands.len()))
+        {
             // Even a write that fails may have delivered some commands.
             self.is_lost = true;
             replies.resize(commands.len(), Err(CallError::FateUnknown(error)));
@@ -58,9 +71,26 @@ impl Link {
         replies
     }
 
-    fn receive_into(&mut self, replies: &mut Vec<Reply>, commands: &Pipeline) -> RedisResult<()> {
-        self.trip().send_packed_command(&commands.get_packed_pipeline())?;
-        while replies.len() < commands.len() {
+    fn send(&mut self, commands: &[Command<'_>]) -> RedisResult<()> {
+        let (connection, mut words, mut packet) = (self.trip(), Cmd::new(), Vec::new());
+        for &command in commands {
+            if packet.len() >= PACKET {
+                connection.send_packed_command(&packet)?;
+                packet.clear();
+            }
+            words.clear();
+            match command {
+                Command::Get(key) => words.arg("GET").arg(key),
+                Command::Set(key, value) => words.arg("SET").arg(key).arg(value),
+                Command::Increment(key) => words.arg("INCR").arg(key),
+            };
+            words.write_packed_command(&mut packet);
+        }
+        connection.send_packed_command(&packet)
+    }
+
+    fn receive(&mut self, replies: &mut Vec<Reply>, count: usize) -> RedisResult<()> {
+        while replies.len() < count {
             match self.connection.recv_response()? {
                 // A notice from the server, which answers no command.
                 Value::Push { .. } => {}

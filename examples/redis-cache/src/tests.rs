@@ -52,7 +52,10 @@ fn the_wrapper_agrees_with_direct_calls_in_the_trips_of_a_pipeline() {
         scores.iter().map(|score| score.trips).collect::<Vec<_>>()
     });
     let one_by_one = &[1000, 1000][..];
-    assert_eq!(trips, [&[1251, 2, 2], &[1001, 1, 1], &[1000, 1, 1], one_by_one, one_by_one]);
+    assert_eq!(
+        trips,
+        [&[1251, 2, 2, 2], &[1001, 1, 1, 1], &[1000, 1, 1, 1], one_by_one, one_by_one]
+    );
 }
 
 #[test]

@@ -1,9 +1,10 @@
 //! Each kind of work, in plain calls and as a pipeline written by hand.
 
-use redis::pipe;
+use redis::Pipeline;
 
 use crate::keys::{ITEMS, Keys};
-use crate::link::Link;
+use crate::link::Command::{self, Get, Increment, Set};
+use crate::link::{Link, parse};
 use crate::page::{self, print};
 use crate::store::{Bytes, Outcome, Store};
 
@@ -66,31 +67,56 @@ impl Work {
     }
 }
 
-type ByHand = fn(&mut Link, &Keys) -> Outcome<Vec<u8>>;
+type ByHand = fn(&mut Link, &Keys, Sender) -> Outcome<Vec<u8>>;
 
-fn page_by_hand(link: &mut Link, keys: &Keys) -> Outcome<Vec<u8>> {
-    let mut commands = pipe();
+/// Sends commands in one trip, and returns the values of the GETs.
+pub type Sender = fn(&mut Link, &[Command<'_>]) -> Outcome<Vec<Bytes>>;
+
+/// The `redis` crate's own pipeline, and then the sender that the wrapper uses, which shows what
+/// the runtime itself costs.
+pub const SENDERS: [(&str, Sender); 2] = [("pipeline", in_pipeline), ("tuned sender", exchanged)];
+
+fn in_pipeline(link: &mut Link, commands: &[Command<'_>]) -> Outcome<Vec<Bytes>> {
+    let mut pipeline = Pipeline::with_capacity(commands.len());
+    for &command in commands {
+        match command {
+            Get(key) => pipeline.get(key),
+            Set(key, value) => pipeline.set(key, value).ignore(),
+            Increment(key) => pipeline.incr(key, 1).ignore(),
+        };
+    }
+    Ok(pipeline.query(link.trip())?)
+}
+
+fn exchanged(link: &mut Link, commands: &[Command<'_>]) -> Outcome<Vec<Bytes>> {
+    let mut values = Vec::new();
+    for (command, reply) in commands.iter().zip(link.exchange(commands)) {
+        match command {
+            Get(_) => values.push(parse(reply)?),
+            _ => drop(reply?),
+        }
+    }
+    Ok(values)
+}
+
+fn page_by_hand(link: &mut Link, keys: &Keys, send: Sender) -> Outcome<Vec<u8>> {
+    let mut commands = Vec::new();
     for post in page::listed(link.get(&keys.front_page)?, keys)? {
-        commands.get(&post.title).get(&post.author);
-        commands.incr(&post.views, 1).ignore().get(&post.likes).get(&post.views);
+        commands.extend([Get(&post.title), Get(&post.author), Increment(&post.views)]);
+        commands.extend([Get(&post.likes), Get(&post.views)]);
     }
-    Ok(labelled(&["\n# ", "\nby ", "\nlikes: ", ", views: "], commands.query(link.trip())?))
+    Ok(labelled(&["\n# ", "\nby ", "\nlikes: ", ", views: "], send(link, &commands)?))
 }
 
-fn sets_by_hand(link: &mut Link, keys: &Keys) -> Outcome<Vec<u8>> {
-    let mut commands = pipe();
-    for key in &keys.items {
-        commands.set(key, b"new").ignore();
-    }
-    Ok(labelled(&["\n"], commands.get(&keys.items[ITEMS / 2]).query(link.trip())?))
+fn sets_by_hand(link: &mut Link, keys: &Keys, send: Sender) -> Outcome<Vec<u8>> {
+    let sets = keys.items.iter().map(|key| Set(key, b"new"));
+    let commands = Vec::from_iter(sets.chain([Get(&keys.items[ITEMS / 2])]));
+    Ok(labelled(&["\n"], send(link, &commands)?))
 }
 
-fn gets_by_hand(link: &mut Link, keys: &Keys) -> Outcome<Vec<u8>> {
-    let mut commands = pipe();
-    for key in &keys.items {
-        commands.get(key);
-    }
-    Ok(labelled(&["\n"], commands.query(link.trip())?))
+fn gets_by_hand(link: &mut Link, keys: &Keys, send: Sender) -> Outcome<Vec<u8>> {
+    let commands = Vec::from_iter(keys.items.iter().map(|key| Get(key)));
+    Ok(labelled(&["\n"], send(link, &commands)?))
 }
 
 fn labelled(labels: &[&str], values: Vec<Bytes>) -> Vec<u8> {
