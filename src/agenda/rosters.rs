@@ -74,6 +74,11 @@ impl Rosters {
         self.rosters.contains_key(&batch)
     }
 
+    /// How many entries of a batch have not been called yet, at most.
+    pub fn uncalled(&self, batch: u32) -> usize {
+        self.rosters.get(&batch).map_or(0, |roster| roster.fresh.len())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rosters.is_empty()
     }

@@ -1,7 +1,7 @@
 //! The copy that is kept of a key, and which keys count as the same.
 
 use std::any::{Any, TypeId};
-use std::borrow::{Borrow, Cow};
+use std::borrow::Cow;
 use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
@@ -9,8 +9,10 @@ use smallvec::SmallVec;
 
 pub(super) enum KeyName {
     Standard(Spelling),
-    Other(Box<dyn Any + Send + Sync>),
+    Other(Owner),
 }
+
+pub(super) type Owner = Arc<dyn Any + Send + Sync>;
 
 /// A key that is a `str` or a `[u8]`, or one of the standard library's owners of those. Most are
 /// short, and need no memory of their own.
@@ -70,12 +72,8 @@ impl Spelling {
 }
 
 impl KeyName {
-    pub fn is<K>(&self, key: &K) -> bool
-    where
-        K: ToOwned<Owned: 'static> + Eq + ?Sized,
-    {
-        let Self::Other(known) = self else { return false };
-        known.downcast_ref::<K::Owned>().is_some_and(|known| known.borrow() == key)
+    pub fn owner(&self) -> Option<&Owner> {
+        if let Self::Other(owner) = self { Some(owner) } else { None }
     }
 
     /// The key as reports show it, if it is text or bytes.

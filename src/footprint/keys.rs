@@ -4,14 +4,15 @@
 //! get the same number and unequal ones never do, so a collision of hashes costs only time. The
 //! table belongs to the process, because `effect` is asked without any runtime at hand.
 
+use std::borrow::Borrow;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, BuildHasherDefault, Hash, Hasher, RandomState};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
 
-use super::key_name::{KeyName, Spelling};
+use super::key_name::{KeyName, Owner, Spelling};
 
 /// The table is in this many parts, each with its own lock, so that threads seldom wait.
 const SHARDS: usize = 16;
@@ -52,10 +53,34 @@ impl Shard {
         next: 0,
     };
 
-    /// The part of the table for a hash, and its number. The map's own probing uses other bits.
-    fn of(hash: u64) -> (MutexGuard<'static, Self>, usize) {
-        let at = (hash >> 40) as usize % SHARDS;
-        (TABLE[at].lock().unwrap_or_else(PoisonError::into_inner), at)
+    /// Which part of the table has a hash. The map's own probing uses other bits.
+    fn number(hash: u64) -> usize {
+        (hash >> 40) as usize % SHARDS
+    }
+
+    fn of(hash: u64) -> MutexGuard<'static, Self> {
+        TABLE[Self::number(hash)].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn owners(&self, hash: u64) -> impl Iterator<Item = &Owner> {
+        self.by_hash.get(&hash).into_iter().flatten().filter_map(|named| named.name.owner())
+    }
+
+    #[inline]
+    fn find(&mut self, hash: u64, is_it: impl Fn(&KeyName) -> bool) -> Option<KeyHold> {
+        let named = self.by_hash.get_mut(&hash)?.iter_mut().find(|named| is_it(&named.name))?;
+        named.holds += 1;
+        Some(KeyHold { hash, cell: named.cell })
+    }
+
+    #[inline]
+    fn add(&mut self, hash: u64, name: KeyName) -> KeyHold {
+        let cell = self.free.pop().unwrap_or_else(|| {
+            self.next += 1;
+            (self.next - 1) * SHARDS + Self::number(hash)
+        });
+        self.by_hash.entry(hash).or_default().push(Named { cell, holds: 1, name });
+        KeyHold { hash, cell }
     }
 
     fn held(&mut self, hold: &KeyHold) -> &mut Named {
@@ -96,43 +121,43 @@ impl KeyHold {
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
     {
-        match Spelling::of(key) {
-            Some(spelling) => Self::of_spelling(spelling),
-            None => {
-                let name = |key: &K| KeyName::Other(Box::new(key.to_owned()));
-                Self::find_or_add(HASHER.hash_one(key), key, |known, key| known.is(*key), name)
-            }
-        }
+        Spelling::of(key).map_or_else(|| Self::of_other(key), Self::of_spelling)
     }
 
     fn of_spelling(spelling: Spelling) -> Self {
         let mut hasher = HASHER.build_hasher();
         hasher.write(&spelling.bytes);
-        let is_same = |known: &KeyName, spelling: &Spelling| matches!(known, KeyName::Standard(known) if known == spelling);
-        Self::find_or_add(hasher.finish(), spelling, is_same, KeyName::Standard)
+        let hash = hasher.finish();
+        let is_same = |known: &KeyName| matches!(known, KeyName::Standard(it) if *it == spelling);
+        let mut shard = Shard::of(hash);
+        match shard.find(hash, is_same) {
+            Some(hold) => hold,
+            None => shard.add(hash, KeyName::Standard(spelling)),
+        }
     }
 
-    /// A panic of either function leaves the table as it was.
-    #[inline]
-    fn find_or_add<K>(
-        hash: u64,
-        key: K,
-        is_same: impl Fn(&KeyName, &K) -> bool,
-        name: impl FnOnce(K) -> KeyName,
-    ) -> Self {
-        let (mut shard, at) = Shard::of(hash);
-        let Shard { by_hash, free, next } = &mut *shard;
-        let mut entry = by_hash.entry(hash);
-        if let Entry::Occupied(same_hash) = &mut entry
-            && let Some(same) = same_hash.get_mut().iter_mut().find(|it| is_same(&it.name, &key))
-        {
-            same.holds += 1;
-            return Self { hash, cell: same.cell };
+    /// The user's `Eq`, `Clone` and `Drop` may use footprints, so none runs under the lock.
+    fn of_other<K>(key: &K) -> Self
+    where
+        K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
+    {
+        let hash = HASHER.hash_one(key);
+        loop {
+            let seen: SmallVec<[Owner; 1]> = Shard::of(hash).owners(hash).cloned().collect();
+            let is_same =
+                |it: &&Owner| it.downcast_ref::<K::Owned>().is_some_and(|it| it.borrow() == key);
+            let owner =
+                seen.iter().find(is_same).cloned().unwrap_or_else(|| Arc::new(key.to_owned()));
+            let is_it = |known: &KeyName| known.owner().is_some_and(|it| Arc::ptr_eq(it, &owner));
+            let mut shard = Shard::of(hash);
+            if let Some(hold) = shard.find(hash, is_it) {
+                return hold;
+            }
+            // Otherwise another thread may have added this very key.
+            if shard.owners(hash).map(Arc::as_ptr).eq(seen.iter().map(Arc::as_ptr)) {
+                return shard.add(hash, KeyName::Other(Arc::clone(&owner)));
+            }
         }
-        let name = name(key);
-        let cell = free.pop().unwrap_or_else(|| std::mem::replace(next, *next + 1) * SHARDS + at);
-        entry.or_default().push(Named { cell, holds: 1, name });
-        Self { hash, cell }
     }
 
     #[inline]
@@ -141,13 +166,13 @@ impl KeyHold {
     }
 
     pub fn label(&self) -> Option<String> {
-        Shard::of(self.hash).0.held(self).name.label()
+        Shard::of(self.hash).held(self).name.label()
     }
 }
 
 impl Clone for KeyHold {
     fn clone(&self) -> Self {
-        Shard::of(self.hash).0.held(self).holds += 1;
+        Shard::of(self.hash).held(self).holds += 1;
         Self { hash: self.hash, cell: self.cell }
     }
 }
@@ -155,7 +180,7 @@ impl Clone for KeyHold {
 impl Drop for KeyHold {
     fn drop(&mut self) {
         // The lock ends with this statement, before any `Drop` of the user's runs.
-        let _last = Shard::of(self.hash).0.release(self);
+        let _last = Shard::of(self.hash).release(self);
     }
 }
 

@@ -26,9 +26,6 @@ pub(super) struct Ticket {
 /// Oldest first.
 pub(super) type Passengers<Op> = Vec<(Ticket, Op)>;
 
-/// The most passengers that room is made for in advance.
-const USUAL_SEATS: usize = 1024;
-
 /// A batch that is boarding.
 struct Queue<Op> {
     passengers: Passengers<Op>,
@@ -48,7 +45,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// `seats` in all.
     pub fn board(&mut self, batch: u32, first: Option<Key>, seats: usize) -> Passengers<Op> {
         self.agenda.restore_index(Op::effect);
-        let room = seats.min(self.agenda.pending() + 1).min(USUAL_SEATS);
+        let room = seats.min(self.agenda.rosters.uncalled(batch)) + 1;
         let mut queue = Queue { passengers: Vec::with_capacity(room), are_filed: true };
         if let Some(first) = first {
             let name = self.agenda.op(first).name();

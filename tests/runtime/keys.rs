@@ -149,3 +149,14 @@ fn memory_follows_the_pending_keys() {
     round(0);
     assert!(crate::heap::usage(|| (1..500).for_each(&mut round)).peak < 200_000);
 }
+
+#[test]
+fn a_key_may_use_footprints_when_it_is_copied_or_dropped() {
+    const ANY: lazy_effects::Resource = lazy_effects::Resource::new(0);
+    let named = |number| Footprint::none().writes_key(ANY, &key(number));
+    let nested = |number| Footprint::none().writes_key(ANY, &named(number));
+    for number in 0..200 {
+        assert!(nested(number).conflicts_with(&nested(number)));
+        assert!(!nested(number).conflicts_with(&nested(number + 1)));
+    }
+}
