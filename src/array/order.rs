@@ -9,7 +9,7 @@ use std::sync::Arc;
 use send_wrapper::SendWrapper;
 
 use super::algorithm::{Step, cut_unstable, perform, sort_if_monotone};
-use super::kernel::{Kernel, Vectorized};
+use super::kernel::{Kernel, Numbers};
 
 /// A step of a sort, and how to take it.
 #[derive(Clone, Copy)]
@@ -130,14 +130,14 @@ fn perform_naturally<T>(
     sort_portably: impl FnOnce(&mut [T], bool),
 ) -> Range<usize> {
     let stable = stable && !is_plain_number::<T>();
-    match (Vectorized::<T>::new(kernel), step) {
+    match (Numbers::<T>::new(kernel), step) {
         (None, Step::Sort) => sort_portably(v, stable),
         (None, _) | (_, Step::Bubble) => return perform(v, step, stable, &mut cmp),
         _ if sort_if_monotone(v, &mut cmp) => {}
-        (Some(vectors), Step::Sort) => vectors.sort(v),
-        (Some(vectors), Step::Cut(aim)) => {
+        (Some(numbers), Step::Sort) => numbers.sort(v),
+        (Some(numbers), Step::Cut(aim)) => {
             return cut_unstable(v, aim, &mut cmp, |_, v, pivot, or_equal, skew| {
-                vectors.partition(v, pivot, or_equal, skew)
+                numbers.partition(v, pivot, or_equal, skew)
             });
         }
     }

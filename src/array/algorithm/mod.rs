@@ -7,10 +7,8 @@ mod unstable;
 use std::cmp::Ordering;
 use std::ops::Range;
 
-pub(super) use self::aim::Aim;
-pub(super) use self::unstable::{Skew, cut as cut_unstable, partition};
-#[cfg(target_arch = "x86_64")]
-pub(super) use self::{aim::sample_positions, unstable::swap_ends};
+pub(super) use self::aim::{Aim, sample_positions};
+pub(super) use self::unstable::{Skew, cut as cut_unstable, partition, swap_ends};
 
 /// One step. Each returns the range of elements that it left in their final places; the parts
 /// before and after still need sorting, each on its own.

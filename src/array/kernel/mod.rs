@@ -1,33 +1,33 @@
-//! Choosing vector routines for an element type and a processor.
+//! Choosing the routines for a type of number and a processor.
 #![allow(unsafe_code)]
 
+mod engine;
+mod lane;
+mod portable;
+mod quicksort;
+mod radix;
+mod routines;
 #[cfg(target_arch = "x86_64")]
 mod simd;
 #[cfg(test)]
 mod tests;
 
-#[cfg(not(target_arch = "x86_64"))]
-mod simd {
-    pub(super) fn supports(kernel: super::Kernel) -> bool {
-        kernel == super::Kernel::Portable
-    }
-
-    pub(super) fn routines(_: super::Kernel, _: std::any::TypeId) -> Option<super::Routines> {
-        None
-    }
-}
-
+use std::any::TypeId;
 use std::fmt;
 use std::marker::PhantomData;
+use std::ops::Range;
 
+use self::lane::{Float, Signed, Unsigned};
+use self::portable::Portable;
+use self::routines::{Erased, Routines, for_element};
 use super::algorithm::Skew;
 
-/// The instructions that sort 32- and 64-bit integers and floats in their natural order. Other
-/// types and orders always use [`Portable`](Self::Portable).
+/// The instructions that sort 32- and 64-bit integers and floats, and the keys of other elements
+/// if those are integers or strings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kernel {
-    /// A branchless scalar partition, and the standard library's sorts.
+    /// Plain Rust, for any processor.
     Portable,
     /// 256-bit vectors, on x86-64.
     Avx2,
@@ -40,7 +40,29 @@ impl Kernel {
     pub fn available() -> impl DoubleEndedIterator<Item = Self> + Clone {
         [Self::Portable, Self::Avx2, Self::Avx512]
             .into_iter()
-            .filter(|&kernel| simd::supports(kernel))
+            .filter(|kernel| kernel.is_available())
+    }
+
+    fn is_available(self) -> bool {
+        match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => simd::has_avx2(),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => simd::has_avx512(),
+            other => other == Self::Portable,
+        }
+    }
+
+    /// Those of the portable kernel, if the processor cannot run this one.
+    fn routines(self, element: TypeId) -> Option<Routines> {
+        let vectorized = match self {
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2 => simd::avx2(element),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512 => simd::avx512(element),
+            _ => None,
+        };
+        vectorized.or_else(|| for_element!(element, Portable<i32>, Portable<i64>))
     }
 }
 
@@ -61,30 +83,35 @@ impl fmt::Display for Kernel {
     }
 }
 
-/// Routines for one element type, which is erased. Each takes a slice of it, as pointer and length.
-struct Routines {
-    sort: unsafe fn(*mut (), usize),
-    partition: unsafe fn(*mut (), usize, *const (), bool, Skew) -> usize,
-}
+/// Proof that `T` is a number that the kernels can sort.
+pub(super) struct Numbers<T>(Routines, PhantomData<fn(T) -> T>);
 
-/// Proof that `T` is a number that this processor can sort with vectors.
-pub(super) struct Vectorized<T>(Routines, PhantomData<fn(T) -> T>);
-
-impl<T> Vectorized<T> {
+impl<T> Numbers<T> {
+    #[inline]
     pub fn new(kernel: Kernel) -> Option<Self> {
-        simd::routines(kernel, typeid::of::<T>()).map(|routines| Self(routines, PhantomData))
+        kernel.routines(typeid::of::<T>()).map(|routines| Self(routines, PhantomData))
     }
 
     pub fn sort(&self, v: &mut [T]) {
         // SAFETY: the routines were looked up for `T`. `typeid` ignores lifetimes, and no number
         // has any.
-        unsafe { (self.0.sort)(v.as_mut_ptr().cast(), v.len()) }
+        unsafe { (self.0.sort)(erased(v)) }
+    }
+
+    /// Puts the `wanted` ranks in their places, and returns a range around them that is.
+    pub fn select(&self, v: &mut [T], wanted: Range<usize>) -> Range<usize> {
+        // SAFETY: as for `sort`.
+        unsafe { (self.0.select)(erased(v), wanted) }
     }
 
     /// Moves the numbers less than `pivot` (or equal to it) to the front, and counts them.
     pub fn partition(&self, v: &mut [T], pivot: &T, or_equal: bool, skew: Skew) -> usize {
         let pivot = std::ptr::from_ref(pivot).cast();
         // SAFETY: as for `sort`.
-        unsafe { (self.0.partition)(v.as_mut_ptr().cast(), v.len(), pivot, or_equal, skew) }
+        unsafe { (self.0.partition)(erased(v), pivot, or_equal, skew) }
     }
+}
+
+fn erased<T>(v: &mut [T]) -> Erased {
+    (v.as_mut_ptr().cast(), v.len())
 }

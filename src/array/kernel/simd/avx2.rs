@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::vector::{PACK_4_LANES, PACK_8_LANES, Vector, with_features};
 
-pub(super) fn is_available() -> bool {
+pub(in crate::array::kernel) fn is_available() -> bool {
     is_x86_feature_detected!("avx2") && is_x86_feature_detected!("popcnt")
 }
 
@@ -38,6 +38,10 @@ with_features! { "avx2";
 macro_rules! common_methods {
     ($words:literal, $pack_table:ident) => {
         const LANES: usize = 8 / $words;
+
+        fn is_available() -> bool {
+            is_available()
+        }
 
         #[inline(never)]
         #[target_feature(enable = "avx2,popcnt")]

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use super::vector::{PACK_8_LANES, Vector, with_features};
 
-pub(super) fn is_available() -> bool {
+pub(in crate::array::kernel) fn is_available() -> bool {
     is_x86_feature_detected!("avx512f") && is_x86_feature_detected!("popcnt")
 }
 
@@ -30,6 +30,10 @@ fn first_words(count: usize) -> __mmask16 {
 macro_rules! common_methods {
     ($words:literal) => {
         const LANES: usize = 16 / $words;
+
+        fn is_available() -> bool {
+            is_available()
+        }
 
         #[inline(never)]
         #[target_feature(enable = "avx512f,popcnt")]

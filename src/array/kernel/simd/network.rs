@@ -7,7 +7,8 @@
 //! Each stage is called with literal arguments, so that its loop unrolls and its shuffles fold.
 //! Unoptimised builds do not inline the stages, which keeps their stack frames small.
 
-use super::vector::{Coding, Lane, Vector};
+use super::vector::{Coding, Vector};
+use crate::array::kernel::lane::Lane;
 
 /// The most registers sorted at once. More would spill, even with AVX-512.
 pub(super) const REGISTERS: usize = 16;

@@ -1,38 +1,6 @@
-//! What the algorithms need from a processor's vectors, and how numbers map onto their lanes.
+//! What the algorithms need from a processor's vectors.
 
-use std::ops::BitXor;
-
-/// A signed integer as wide as a lane.
-pub(super) trait Lane: Copy + Ord + BitXor<Output = Self> {
-    const MIN: Self;
-    const MAX: Self;
-
-    fn successor(self) -> Option<Self>;
-
-    /// Every bit but the sign if negative, or else none.
-    fn negative_mask(self) -> Self;
-}
-
-macro_rules! lane {
-    ($($signed:ty),*) => {$(
-        impl Lane for $signed {
-            const MIN: Self = Self::MIN;
-            const MAX: Self = Self::MAX;
-
-            #[inline]
-            fn successor(self) -> Option<Self> {
-                self.checked_add(1)
-            }
-
-            #[inline]
-            fn negative_mask(self) -> Self {
-                (self >> (Self::BITS - 1)) & Self::MAX
-            }
-        }
-    )*};
-}
-
-lane!(i32, i64);
+use crate::array::kernel::lane::{self, Float, Lane, Signed, Unsigned};
 
 /// A register of lanes, compared as signed integers.
 ///
@@ -43,6 +11,9 @@ lane!(i32, i64);
 pub(super) trait Vector: Copy {
     type Lane: Lane;
     const LANES: usize;
+
+    /// Whether this processor has those features.
+    fn is_available() -> bool;
 
     /// Calls `work` with the processor features enabled, so that the rest can be inlined in it.
     unsafe fn enabled<R>(work: impl FnOnce() -> R) -> R;
@@ -72,28 +43,15 @@ pub(super) trait Vector: Copy {
     unsafe fn interleave(self, other: Self) -> (Self, Self);
 }
 
-/// Turns a number's bits into a *key*, which orders as a signed integer, and back: each of these
-/// maps is its own inverse. No bit is ever lost, so NaNs and -0.0 come through unchanged.
-pub(super) trait Coding {
-    fn flip<L: Lane>(lane: L) -> L;
-
+/// A coding that can be applied to a whole register.
+pub(super) trait Coding: lane::Coding {
     /// # Safety
     ///
     /// As for the methods of `V`.
     unsafe fn flip_all<V: Vector>(vector: V) -> V;
 }
 
-pub(super) struct Signed;
-pub(super) struct Unsigned;
-/// In the order of `total_cmp`.
-pub(super) struct Float;
-
 impl Coding for Signed {
-    #[inline(always)]
-    fn flip<L: Lane>(lane: L) -> L {
-        lane
-    }
-
     #[inline(always)]
     unsafe fn flip_all<V: Vector>(vector: V) -> V {
         vector
@@ -102,11 +60,6 @@ impl Coding for Signed {
 
 impl Coding for Unsigned {
     #[inline(always)]
-    fn flip<L: Lane>(lane: L) -> L {
-        lane ^ L::MIN
-    }
-
-    #[inline(always)]
     unsafe fn flip_all<V: Vector>(vector: V) -> V {
         // SAFETY: the caller vouches for the processor.
         unsafe { vector.xor(V::splat(V::Lane::MIN)) }
@@ -114,11 +67,6 @@ impl Coding for Unsigned {
 }
 
 impl Coding for Float {
-    #[inline(always)]
-    fn flip<L: Lane>(lane: L) -> L {
-        lane ^ lane.negative_mask()
-    }
-
     #[inline(always)]
     unsafe fn flip_all<V: Vector>(vector: V) -> V {
         // SAFETY: the caller vouches for the processor.

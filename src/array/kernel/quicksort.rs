@@ -1,0 +1,98 @@
+//! Whole sorts and selections: partitions, down to a piece that fits the cache or the registers.
+
+use std::ops::Range;
+
+use super::engine::Engine;
+use super::lane::Lane;
+use super::radix::{self, Radix};
+use crate::array::algorithm::{Skew, sample_positions};
+
+/// From this length on, the pivot is the median of a sample of this size, and below it an estimate
+/// from nine. A better pivot gives more even halves, but costs about as much as a short partition.
+const LARGE: usize = 8192;
+const SAMPLE: usize = 32;
+
+/// After this many levels the standard sort takes over, so that no input makes it quadratic.
+fn most_levels(len: usize) -> u32 {
+    2 * (len | 1).ilog2()
+}
+
+pub(super) fn sort<E: Engine>(engine: E, v: &mut [E::Lane]) {
+    sort_within(engine, v, most_levels(v.len()), &mut Radix::default());
+}
+
+pub(super) fn sort_within<E: Engine>(
+    engine: E,
+    mut v: &mut [E::Lane],
+    mut levels: u32,
+    radix: &mut Radix<E::Lane>,
+) {
+    while v.len() > E::SHORT {
+        if levels == 0 {
+            return v.sort_unstable_by_key(|&lane| E::key(lane));
+        }
+        levels -= 1;
+        if (E::RADIX_FROM..=radix::MAX_LEN).contains(&v.len())
+            && let Some(prefix) = radix.sort_by_prefix::<E::Coding>(v)
+        {
+            let sort_run = |run: &mut [E::Lane]| sort_within(engine, run, levels, radix);
+            return prefix.finish::<E::Lane, E::Coding>(v, sort_run);
+        }
+        let Range { start, end } = split(engine, v);
+        sort_within(engine, &mut v[..start], levels, radix);
+        v = &mut v[end..];
+    }
+    engine.sort_short(v);
+}
+
+/// Puts the `wanted` ranks in their places, and returns a range around them that is.
+pub(super) fn select<E: Engine>(
+    engine: E,
+    v: &mut [E::Lane],
+    wanted: Range<usize>,
+) -> Range<usize> {
+    let mut piece = 0..v.len();
+    for _ in 0..most_levels(v.len()) {
+        if piece.len() <= E::SHORT {
+            break;
+        }
+        let Range { start, end } = split(engine, &mut v[piece.clone()]);
+        let (start, end) = (piece.start + start, piece.start + end);
+        match () {
+            () if wanted.end <= start => piece.end = start,
+            () if wanted.start >= end => piece.start = end,
+            () if start <= wanted.start && wanted.end <= end => return start..end,
+            () => break,
+        }
+    }
+    sort(engine, &mut v[piece.clone()]);
+    piece
+}
+
+/// Partitions, and returns what lies between the two sides: nothing, or all copies of the minimum.
+#[inline]
+fn split<E: Engine>(engine: E, v: &mut [E::Lane]) -> Range<usize> {
+    let pivot = if v.len() < LARGE { ninther_key::<E>(v) } else { median_key(engine, v) };
+    match engine.below(v, pivot, Skew::Even) {
+        0 => 0..pivot.successor().map_or(v.len(), |next| engine.below(v, next, Skew::Even)),
+        below => below..below,
+    }
+}
+
+#[inline]
+fn ninther_key<E: Engine>(v: &[E::Lane]) -> E::Lane {
+    let median = |a: E::Lane, b: E::Lane, c: E::Lane| a.min(b).max(a.max(b).min(c));
+    let step = v.len() / 9;
+    let key = |ninth: usize| E::key(v[ninth * step + step / 2]);
+    let spread = |first| median(key(first), key(first + 3), key(first + 6));
+    median(spread(0), spread(1), spread(2))
+}
+
+fn median_key<E: Engine>(engine: E, v: &[E::Lane]) -> E::Lane {
+    let mut sample = [E::Lane::MAX; SAMPLE];
+    for (lane, at) in sample.iter_mut().zip(sample_positions(v.len(), SAMPLE)) {
+        *lane = v[at];
+    }
+    engine.sort_short(&mut sample);
+    E::key(sample[SAMPLE / 2])
+}
