@@ -50,6 +50,10 @@ fn aim(kernel: Kernel, least: f64) -> Target {
     if kernel == Kernel::Portable { Target::None } else { Speed(least) }
 }
 
+fn either(kernel: Kernel, with_vectors: f64, portably: f64) -> Target {
+    Speed(if kernel == Kernel::Portable { portably } else { with_vectors })
+}
+
 fn partial_reads(board: &mut Board, kernel: Kernel) {
     let data = patterns::random(N, 1);
     let fresh = || data.clone();
@@ -61,7 +65,7 @@ fn partial_reads(board: &mut Board, kernel: Kernel) {
         .against("select_nth_unstable and a sort", aim(kernel, 3.0), fresh, |v| {
             select_and_sort(v, 100)
         })
-        .against("k_smallest", aim(kernel, 1.0), fresh, |v| {
+        .against("k_smallest", either(kernel, 2.0, 1.5), fresh, |v| {
             reading(v, |v| v.iter().copied().k_smallest(100).len())
         });
 
@@ -74,7 +78,7 @@ fn partial_reads(board: &mut Board, kernel: Kernel) {
         .race(&format!("{kernel}: median"), &mut ours, |v| {
             reading(sorting(v, kernel), |v| v.quantile(0.5).copied())
         })
-        .against("select_nth_unstable", aim(kernel, 2.0), &mut theirs, |v| {
+        .against("select_nth_unstable", either(kernel, 3.0, 1.3), &mut theirs, |v| {
             reading(v, |v| *v.select_nth_unstable(N / 2).1)
         });
     let shares = [0.5, 0.9, 0.99, 0.999];
@@ -102,7 +106,7 @@ fn whole_reads(board: &mut Board, kernel: Kernel) {
         .race(&format!("{kernel}: all by iter"), fresh, |v| {
             reading(sorting(v, kernel), |v| sum(v.iter()))
         })
-        .against("sort_unstable", aim(kernel, 1.0), fresh, std_sorted);
+        .against("sort_unstable", either(kernel, 1.0, 0.95), fresh, std_sorted);
     board
         .race(&format!("{kernel}: all by get, in order"), fresh, |v| {
             reading(sorting(v, kernel), |v| get_all(v, &mut |at| at))
@@ -171,37 +175,6 @@ fn other_inputs(board: &mut Board) {
         Speed(0.8),
         &(0..N as i64).rev().collect_vec(),
     );
-    let strings = data.iter().map(|x| format!("{x:x}")).collect_vec();
-    let words = strings.iter().map(String::as_str).collect_vec();
-    whole_sort(board, "whole sort, strings", kernel, Speed(0.9), &words);
-    board
-        .race(
-            "all by iter, strings",
-            || words.clone(),
-            |v| reading(sorting(v, kernel), |v| v.iter().count()),
-        )
-        .against("sort_unstable", Target::None, || words.clone(), std_sorted);
-
-    type Record = [i64; 4];
-    let records = || data.iter().map(|&key| [key; 4]).collect_vec();
-    let by_key = |v| reading(LazyVec::from(v), |v| v.sort_by_key(.., |record: &Record| record[0]));
-    let std_by_key = |v| reading(v, |v: &mut Vec<Record>| v.sort_by_key(|record| record[0]));
-    board
-        .race("stable, 32-byte records: first 100", records, |v| {
-            reading(by_key(v), |v| v.slice(..100).len())
-        })
-        .against("sort_by_key", Speed(10.0), records, std_by_key);
-    board.race("stable, 32-byte records: whole sort", records, |v| by_key(v).into_vec()).against(
-        "sort_by_key",
-        Speed(0.8),
-        records,
-        std_by_key,
-    );
-    board
-        .race("stable, 32-byte records: all by iter", records, |v| {
-            reading(by_key(v), |v| v.iter().count())
-        })
-        .against("sort_by_key", Speed(0.8), records, std_by_key);
 
     let min = |v| reading(sorting(v, kernel), |v| v.get(0).copied());
     let min_and_max = |v| {

@@ -49,7 +49,9 @@ pub(super) struct Core<'a, T> {
     pub runtime: LazyRuntime<ArrayOp<'a, T>>,
     pub sorted: SortedRanges<'a, T>,
     /// Elements known to be up to date.
-    settled: Range<usize>,
+    pub settled: Range<usize>,
+    /// An element of the latest read.
+    pub last_read: usize,
     /// Covers every pending sort whose comparator is tied to this thread.
     pub local: Option<Range<usize>>,
     pub threshold: usize,
@@ -63,6 +65,7 @@ impl<'a, T> Core<'a, T> {
             runtime: LazyRuntime::with_mode(cells, mode),
             sorted: SortedRanges::new(),
             settled: 0..0,
+            last_read: 0,
             local: None,
             threshold: DEFAULT_THRESHOLD,
             kernel: Kernel::default(),
@@ -84,6 +87,7 @@ impl<'a, T> Core<'a, T> {
     #[inline(never)]
     #[track_caller]
     pub fn settle(&mut self, at: usize) -> Range<usize> {
+        self.last_read = at;
         let mut settled = self.runtime.settled_around(ELEMENTS, at);
         if settled.is_empty() {
             Error::or_panic(self.runtime.state_for(&Footprint::none().reads(ELEMENTS, at..=at)));
@@ -91,6 +95,17 @@ impl<'a, T> Core<'a, T> {
         }
         self.settled = settled.start..settled.end.min(self.cells().len());
         self.settled.clone()
+    }
+
+    /// Gives up the pending work on `range`, after bringing the element `edge` up to date. Every
+    /// operation is on a range, so none reaches across that.
+    #[track_caller]
+    pub fn abandon(&mut self, range: Range<usize>, edge: Option<usize>) {
+        if let Some(edge) = edge {
+            self.settle(edge);
+        }
+        self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range.clone()));
+        self.sorted.disturb(&range);
     }
 
     /// Runs the sorts that no other thread may run.
@@ -177,6 +192,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     #[track_caller]
     pub fn slice(&mut self, range: impl RangeBounds<usize>) -> &[T] {
         let range = self.core.cells().bounds(range);
+        self.core.last_read = range.start;
         Error::or_panic(
             self.core.runtime.state_for(&Footprint::none().reads(ELEMENTS, range.clone())),
         )

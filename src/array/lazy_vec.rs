@@ -49,13 +49,6 @@ impl<'a, T> LazyVec<'a, T> {
 }
 
 impl<'a, T, Threads> LazyVec<'a, T, Threads> {
-    /// Adds an element at the end, which forces nothing.
-    #[track_caller]
-    pub fn push(&mut self, element: T) {
-        self.thaw();
-        self.core.cells_mut().push(element);
-    }
-
     /// Does all pending work and returns the elements.
     ///
     /// If a comparator has already panicked, this still returns every element. The ranges that
@@ -72,7 +65,7 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
         self.take().runtime.discard().into_vec()
     }
 
-    fn take(&mut self) -> Core<'a, T> {
+    pub(super) fn take(&mut self) -> Core<'a, T> {
         self.thaw();
         mem::replace(&mut self.core, Core::new(Cells::new(ELEMENTS, Vec::new()), Mode::Lazy))
     }
@@ -125,13 +118,7 @@ impl<T> FromIterator<T> for LazyVec<'_, T> {
     }
 }
 
-impl<T, Threads> Extend<T> for LazyVec<'_, T, Threads> {
-    fn extend<I: IntoIterator<Item = T>>(&mut self, elements: I) {
-        elements.into_iter().for_each(|element| self.push(element));
-    }
-}
-
-/// Does all pending work first. [`LazySlice::iter`] does only as much as is read.
+/// Does all pending work first. [`LazyVec::into_lazy_iter`] does only as much as is read.
 impl<T, Threads> IntoIterator for LazyVec<'_, T, Threads> {
     type Item = T;
     type IntoIter = std::vec::IntoIter<T>;

@@ -14,20 +14,34 @@
 //! API alone.
 
 mod algorithm;
+mod backlog;
+mod eval;
+mod into_iter;
 mod iter;
 mod kernel;
+mod key;
 mod lazy_slice;
 mod lazy_vec;
+mod number;
 mod op;
 mod order;
+mod packed;
 mod plan;
+mod ranking;
 mod ranks;
+mod resize;
+mod resort;
 mod sorted;
+mod sorter;
 mod sorts;
+mod step;
 
+pub use self::into_iter::IntoLazyIter;
 pub use self::iter::Iter;
 pub use self::kernel::Kernel;
 pub use self::lazy_slice::{LazySlice, Local, Sendable};
 pub use self::lazy_vec::LazyVec;
+pub use self::number::{Float, Number};
 pub use self::op::{ArrayOp, ELEMENTS};
-pub use self::order::{Float, Order};
+pub use self::order::Order;
+pub use self::sorts::argsort;

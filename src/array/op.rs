@@ -1,15 +1,14 @@
 //! The instruction set of arrays.
 
-use std::convert::Infallible;
 use std::fmt;
 use std::ops::Range;
 
-use super::algorithm::Step;
+use super::algorithm::Displaced;
+use super::backlog::{Backlog, Piece};
 use super::kernel::Kernel;
-use super::order::{Order, Request};
-use super::plan::{End, History, Situation};
-use crate::share::Cells;
-use crate::{Context, Eval, Footprint, Merge, Reified, Resource};
+use super::order::Order;
+use super::plan::History;
+use crate::{Footprint, Merge, Reified, Resource};
 
 /// The resource whose cells are an array's elements.
 pub const ELEMENTS: Resource = Resource::new(0);
@@ -21,7 +20,7 @@ pub(super) const DEFAULT_THRESHOLD: usize = 1000;
 /// An operation on an array, for use with a [`LazyRuntime`](crate::LazyRuntime) directly.
 /// [`LazyVec`](super::LazyVec) is the convenient way.
 ///
-/// The state is [`Cells`] for [`ELEMENTS`]. A range out of bounds panics when the operation runs.
+/// The state is [`Cells`](crate::share::Cells) for [`ELEMENTS`]. A range out of bounds panics when the operation runs.
 ///
 /// ```
 /// use lazy_effects::array::{ArrayOp, ELEMENTS, Order};
@@ -38,13 +37,15 @@ pub(super) const DEFAULT_THRESHOLD: usize = 1000;
 #[derive(Clone)]
 #[must_use]
 pub struct ArrayOp<'a, T> {
-    range: Range<usize>,
-    action: Action<'a, T>,
+    pub(super) range: Range<usize>,
+    pub(super) action: Action<'a, T>,
 }
 
 #[derive(Clone)]
-enum Action<'a, T> {
-    QSort(Order<'a, T>, QSort),
+pub(super) enum Action<'a, T> {
+    /// With a backlog, it may take for granted what that says.
+    QSort(Order<'a, T>, QSort, Option<Box<Backlog>>),
+    Restore(Displaced),
     BSort(Order<'a, T>),
     Read(fn(&T) -> T),
     Write(T),
@@ -52,11 +53,13 @@ enum Action<'a, T> {
 }
 
 #[derive(Clone, Copy)]
-struct QSort {
-    stable: bool,
-    threshold: usize,
-    kernel: Kernel,
-    history: History,
+pub(super) struct QSort {
+    pub stable: bool,
+    /// Whether ties that an earlier sort has shown must stay where they are, if the orders agree.
+    pub keeps_ties: bool,
+    pub threshold: usize,
+    pub kernel: Kernel,
+    pub history: History,
 }
 
 impl<'a, T> ArrayOp<'a, T> {
@@ -64,14 +67,15 @@ impl<'a, T> ArrayOp<'a, T> {
     pub fn sort(range: Range<usize>, order: Order<'a, T>) -> Self {
         let settings = QSort {
             stable: true,
+            keeps_ties: false,
             threshold: DEFAULT_THRESHOLD,
             kernel: Kernel::default(),
             history: History::default(),
         };
-        Self { range, action: Action::QSort(order, settings) }
+        Self { range, action: Action::QSort(order, settings, None) }
     }
 
-    /// QSort, with ties in any order and no extra memory.
+    /// QSort, with ties in any order.
     pub fn sort_unstable(range: Range<usize>, order: Order<'a, T>) -> Self {
         Self::sort(range, order).tune(|sort| sort.stable = false)
     }
@@ -112,8 +116,17 @@ impl<'a, T> ArrayOp<'a, T> {
         self.tune(|sort| sort.kernel = kernel)
     }
 
-    fn tune(mut self, change: impl FnOnce(&mut QSort)) -> Self {
-        if let Action::QSort(_, settings) = &mut self.action {
+    /// Tells a QSort that its elements up to `old_end` will be in its order once all earlier
+    /// operations have run.
+    pub(super) fn after_sorted(mut self, old_end: usize) -> Self {
+        if let Action::QSort(_, _, backlog) = &mut self.action {
+            *backlog = Some(Box::new(Backlog { old_end, pieces: Vec::new() }));
+        }
+        self
+    }
+
+    pub(super) fn tune(mut self, change: impl FnOnce(&mut QSort)) -> Self {
+        if let Action::QSort(_, settings, _) = &mut self.action {
             change(settings);
         }
         self
@@ -121,8 +134,44 @@ impl<'a, T> ArrayOp<'a, T> {
 
     fn order(&self) -> Option<&Order<'a, T>> {
         match &self.action {
-            Action::QSort(order, _) | Action::BSort(order) => Some(order),
+            Action::QSort(order, ..) | Action::BSort(order) => Some(order),
             _ => None,
+        }
+    }
+
+    /// Takes over an earlier sort in the same order, if this has a backlog that it can join.
+    fn take_over(&mut self, older: &mut Self) -> bool {
+        let Action::QSort(_, _, slot @ Some(_)) = &mut self.action else { return false };
+        let old = self.range.start..slot.as_ref().map_or(0, |backlog| backlog.old_end);
+        let (history, earlier) = match &mut older.action {
+            Action::QSort(_, settings, earlier) => (settings.history, earlier),
+            _ => (History::default(), &mut None),
+        };
+        match (&mut *slot, earlier) {
+            _ if !contains(&old, &older.range) => return false,
+            (_, earlier) if older.range == old && !history.is_started() => *slot = earlier.take(),
+            (Some(backlog), Some(earlier)) if earlier.old_end == older.range.end => {
+                earlier.pieces.drain(..).for_each(|piece| backlog.add(piece));
+            }
+            (Some(backlog), _) => backlog.add(Piece { range: older.range.clone(), history }),
+            (None, _) => {}
+        }
+        true
+    }
+
+    /// Whether this makes an earlier rearrangement of some of its elements pointless, whatever
+    /// order that was in.
+    fn supersedes(&mut self, older: &Self) -> bool {
+        let Action::QSort(_, own @ QSort { stable: false, .. }, None) = &mut self.action else {
+            return false;
+        };
+        match &older.action {
+            Action::QSort(_, earlier, None) if !earlier.history.is_started() => {
+                own.keeps_ties &= earlier.keeps_ties || earlier.stable;
+                true
+            }
+            Action::QSort(..) | Action::BSort(_) | Action::Restore(_) => !own.keeps_ties,
+            Action::Read(_) | Action::Write(_) | Action::Fill(..) => false,
         }
     }
 }
@@ -137,7 +186,9 @@ impl<T> Reified for ArrayOp<'_, T> {
     fn effect(&self) -> Footprint {
         let (nothing, range) = (Footprint::none(), self.range.clone());
         match self.action {
-            Action::QSort(..) | Action::BSort(_) => nothing.writes(ELEMENTS, range),
+            Action::QSort(..) | Action::BSort(_) | Action::Restore(_) => {
+                nothing.writes(ELEMENTS, range)
+            }
             Action::Read(_) => nothing.reads(ELEMENTS, range),
             Action::Write(_) | Action::Fill(..) => nothing.overwrites(ELEMENTS, range),
         }
@@ -146,7 +197,9 @@ impl<T> Reified for ArrayOp<'_, T> {
     #[inline]
     fn is_strict(&self) -> bool {
         match self.action {
-            Action::QSort(_, settings) => self.range.len() < settings.threshold.max(2),
+            Action::QSort(_, QSort { history, threshold, .. }, _) => {
+                !history.is_started() && self.range.len() < threshold.max(2)
+            }
             Action::BSort(_) => self.range.len() < 2,
             _ => self.range.is_empty(),
         }
@@ -155,26 +208,28 @@ impl<T> Reified for ArrayOp<'_, T> {
     /// Of two sorts in one order, one inside the other, the outer one does the work of both. So
     /// does a later unstable sort in any order, since it promises nothing about ties. Sorts that
     /// merely overlap must both run.
-    fn merge(&mut self, newer: Self) -> Merge<Self> {
-        let Some((own, other)) = self.order().zip(newer.order()) else {
-            return Merge::Separate(newer);
-        };
-        let is_same_order = own.is_same_as(other);
-        let is_unstable = matches!(newer.action, Action::QSort(_, QSort { stable: false, .. }));
+    fn merge(&mut self, mut newer: Self) -> Merge<Self> {
+        let is_same_order = self.order().zip(newer.order()).is_some_and(|(a, b)| a.is_same_as(b));
         if is_same_order && contains(&self.range, &newer.range) {
-            Merge::Absorbed
-        } else if (is_same_order || is_unstable) && contains(&newer.range, &self.range) {
-            *self = newer;
-            Merge::Absorbed
-        } else {
-            Merge::Separate(newer)
+            return Merge::Absorbed;
         }
+        let is_replaced = contains(&newer.range, &self.range)
+            && match newer.action {
+                Action::QSort(_, _, Some(_)) => is_same_order && newer.take_over(self),
+                _ => is_same_order || newer.supersedes(self),
+            };
+        if !is_replaced {
+            return Merge::Separate(newer);
+        }
+        *self = newer;
+        Merge::Absorbed
     }
 
     fn name(&self) -> &'static str {
         match self.action {
             Action::QSort(..) => "QSort",
             Action::BSort(_) => "BSort",
+            Action::Restore(_) => "Restore",
             Action::Read(_) => "Read",
             Action::Write(_) => "Write",
             Action::Fill(..) => "Fill",
@@ -183,63 +238,6 @@ impl<T> Reified for ArrayOp<'_, T> {
 
     fn resource_name(&self, _: Resource) -> Option<String> {
         Some("elements".to_owned())
-    }
-}
-
-impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
-    type State = Cells<'a, T>;
-    type Output = Option<T>;
-    type Error = Infallible;
-
-    fn eval(self, cx: &mut Context<'_, Self>) -> Result<Option<T>, Infallible> {
-        let is_strict = self.is_strict();
-        let Self { range, action } = self;
-        match action {
-            Action::Read(clone) => return Ok(Some(clone(&cx.state().range(range)[0]))),
-            Action::Write(value) => cx.state().range_mut(range)[0] = value,
-            Action::Fill(value, fill) => fill(cx.state().range_mut(range), value),
-            Action::BSort(order) => {
-                let request =
-                    Request { step: Step::Bubble, stable: true, kernel: Kernel::Portable };
-                let placed = order.perform(cx.state().range_mut(range.clone()), request);
-                if range.len() > 2 {
-                    cx.submit(Self::bubble_sort(range.start + placed.end..range.end, order));
-                }
-            }
-            Action::QSort(order, settings) => {
-                let step =
-                    if is_strict { Step::Sort } else { settings.situation(&range, cx).step() };
-                let request = Request { step, stable: settings.stable, kernel: settings.kernel };
-                let placed = order.perform(cx.state().range_mut(range.clone()), request);
-                let (front, back) =
-                    (range.start..range.start + placed.start, range.start + placed.end..range.end);
-                for (side, cut_at) in [(front, End::Back), (back, End::Front)] {
-                    if side.len() > 1 {
-                        let history = settings.history.after_cut(cut_at, side.len(), range.len());
-                        let action = Action::QSort(order.clone(), QSort { history, ..settings });
-                        cx.submit(Self { range: side, action });
-                    }
-                }
-            }
-        }
-        Ok(None)
-    }
-}
-
-impl QSort {
-    fn situation<T>(self, range: &Range<usize>, cx: &mut Context<'_, ArrayOp<'_, T>>) -> Situation {
-        let wanted = cx.demand().and_then(|demand| demand.span_within(ELEMENTS, range.clone()));
-        Situation {
-            len: range.len(),
-            wanted: wanted.map_or(0..range.len(), |wanted| {
-                wanted.start - range.start..wanted.end - range.start
-            }),
-            is_scattered: cx.demand().is_some_and(|demand| demand.accesses().len() > 1),
-            history: self.history,
-            threshold: self.threshold,
-            threads: cx.threads(),
-            array_len: cx.state().len(),
-        }
     }
 }
 

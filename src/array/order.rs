@@ -1,32 +1,22 @@
 //! Orders that can be recognised again.
 
-use std::cell::RefCell;
 use std::cmp::Ordering;
 use std::fmt;
-use std::ops::Range;
 use std::sync::Arc;
 
-use send_wrapper::SendWrapper;
-
-use super::algorithm::{Step, cut_unstable, perform, sort_if_monotone};
-use super::kernel::{Kernel, Numbers};
-
-/// A step of a sort, and how to take it.
-#[derive(Clone, Copy)]
-pub(super) struct Request {
-    pub step: Step,
-    pub stable: bool,
-    pub kernel: Kernel,
-}
-
-/// Erased a step at a time and not a comparison at a time, so that the comparator is inlined.
-type Sorter<'a, T> = dyn Fn(&mut [T], Request) -> Range<usize> + Send + Sync + 'a;
+use super::algorithm::{Progress, Step};
+use super::kernel::Kernel;
+use super::key::is_plain_number;
+use super::number::Float;
+use super::packed::Manner;
+use super::ranking::{By, ByKey, Floats, Natural};
+use super::sorter::{Family, Forgotten, Shared, Sorter};
+use super::step::Request;
 
 /// A way to order elements.
 ///
-/// Closures cannot be compared, so two calls of `sort_by` are always two sorts. Clones of one
-/// `Order` are known to be the same: sorting again by it costs nothing. It can also be used from
-/// other threads.
+/// Clones of one `Order` are known to be the same: sorting again by it costs nothing. It can also be
+/// used from other threads.
 ///
 /// ```
 /// use lazy_effects::array::{LazyVec, Order};
@@ -38,8 +28,9 @@ type Sorter<'a, T> = dyn Fn(&mut [T], Request) -> Range<usize> + Send + Sync + '
 /// assert_eq!(words.into_vec(), ["a", "to", "three"]);
 /// ```
 pub struct Order<'a, T: 'a> {
-    sorter: Arc<Sorter<'a, T>>,
+    sorter: Arc<dyn Sorter<T> + 'a>,
     origin: Origin,
+    is_reversed: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -56,11 +47,7 @@ impl<'a, T> Order<'a, T> {
     where
         T: Ord,
     {
-        // These compare with `<`, which compiles to tighter code than `cmp` does.
-        let sort = |v: &mut [T], stable| if stable { v.sort() } else { v.sort_unstable() };
-        let sorter =
-            Arc::new(move |v: &mut [T], request| perform_naturally(v, request, T::cmp, sort));
-        Self { sorter, origin: Origin::Natural }
+        Self::new(Origin::Natural, Shared(Natural))
     }
 
     /// The order of `total_cmp`, in which -0.0 comes before 0.0 and NaNs go to the ends.
@@ -69,86 +56,86 @@ impl<'a, T> Order<'a, T> {
     where
         T: Float,
     {
-        let sort = |v: &mut [T], _| v.sort_unstable_by(T::total_order);
-        let sorter = Arc::new(move |v: &mut [T], request| {
-            perform_naturally(v, request, T::total_order, sort)
-        });
-        Self { sorter, origin: Origin::Natural }
+        Self::new(Origin::Natural, Shared(Floats))
     }
 
     /// The order of a comparator.
     #[must_use]
     pub fn by(cmp: impl Fn(&T, &T) -> Ordering + Send + Sync + 'a) -> Self {
-        Self::custom(Origin::Shared, move |v, Request { step, stable, .. }| {
-            perform(v, step, stable, &mut &cmp)
-        })
+        Self::new(Origin::Shared, Shared(By(cmp)))
     }
 
-    /// The order of a key.
+    /// The order of a key. This is quicker than [`by`](Self::by) if the key is an integer or a string.
     #[must_use]
     pub fn by_key<K: Ord>(key: impl Fn(&T) -> K + Send + Sync + 'a) -> Self {
-        Self::by(move |a, b| key(a).cmp(&key(b)))
+        Self::new(Origin::Shared, Shared(ByKey(key)))
     }
 
-    /// An order that panics if used on another thread. The arrays see to it that it never is.
-    pub(super) fn local(cmp: impl FnMut(&T, &T) -> Ordering + 'a) -> Self {
-        let cmp = SendWrapper::new(RefCell::new(cmp));
-        Self::custom(Origin::Local, move |v, Request { step, stable, .. }| {
-            perform(v, step, stable, &mut *cmp.borrow_mut())
-        })
+    /// The opposite order, at the same speed. A stable sort still keeps ties as they came.
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let mut words = LazyVec::from(vec!["to", "three", "be"]);
+    /// words.sort_with(.., &Order::by_key(|word: &&str| word.len()).reversed());
+    /// assert_eq!(words.into_vec(), ["three", "to", "be"]);
+    /// ```
+    #[must_use]
+    pub fn reversed(self) -> Self {
+        Self { is_reversed: !self.is_reversed, ..self }
     }
 
-    /// Replaces a local order by a stand-in that equals no other, and may cross threads.
-    pub(super) fn untie(&mut self) {
-        if self.origin == Origin::Local {
-            *self = Self::by(|_, _| Ordering::Equal);
-        }
+    /// An order that must stay on this thread.
+    pub(super) fn local(sorter: impl Sorter<T> + 'a) -> Self {
+        Self::new(Origin::Local, sorter)
     }
 
-    fn custom(
-        origin: Origin,
-        sorter: impl Fn(&mut [T], Request) -> Range<usize> + Send + Sync + 'a,
-    ) -> Self {
-        Self { sorter: Arc::new(sorter), origin }
+    /// An order that equals no other, and may cross threads.
+    pub(super) fn forgotten() -> Self {
+        Self::new(Origin::Shared, Forgotten)
+    }
+
+    pub(super) fn is_local(&self) -> bool {
+        self.origin == Origin::Local
+    }
+
+    fn new(origin: Origin, sorter: impl Sorter<T> + 'a) -> Self {
+        Self { sorter: Arc::new(sorter), origin, is_reversed: false }
     }
 
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
-        (self.origin, other.origin) == (Origin::Natural, Origin::Natural)
-            || Arc::ptr_eq(&self.sorter, &other.sorter)
+        let are_natural = (self.origin, other.origin) == (Origin::Natural, Origin::Natural);
+        self.is_reversed == other.is_reversed
+            && (are_natural || Arc::ptr_eq(&self.sorter, &other.sorter))
     }
 
-    pub(super) fn perform(&self, v: &mut [T], request: Request) -> Range<usize> {
-        (self.sorter)(v, request)
+    /// Their family, if both were made from one closure and go the same way.
+    pub(super) fn shared_family(&self, other: &Self) -> Option<Family> {
+        let family = self.sorter.family().filter(|_| self.is_reversed == other.is_reversed);
+        family.filter(|_| family == other.sorter.family())
     }
-}
 
-/// Equal numbers cannot be told apart, so for them an unstable sort is stable too.
-fn perform_naturally<T>(
-    v: &mut [T],
-    Request { step, stable, kernel }: Request,
-    mut cmp: impl FnMut(&T, &T) -> Ordering,
-    sort_portably: impl FnOnce(&mut [T], bool),
-) -> Range<usize> {
-    let stable = stable && !is_plain_number::<T>();
-    match (Numbers::<T>::new(kernel), step) {
-        (None, Step::Sort) => sort_portably(v, stable),
-        (None, _) | (_, Step::Bubble) => return perform(v, step, stable, &mut cmp),
-        _ if sort_if_monotone(v, &mut cmp) => {}
-        (Some(numbers), Step::Sort) => numbers.sort(v),
-        (Some(numbers), Step::Cut(aim)) => {
-            return cut_unstable(v, aim, &mut cmp, |_, v, pivot, or_equal, skew| {
-                numbers.partition(v, pivot, or_equal, skew)
-            });
-        }
+    /// Whether equal elements can be told apart. If not, an unstable sort is stable too.
+    pub(super) fn has_visible_ties(&self) -> bool {
+        self.origin != Origin::Natural || !is_plain_number::<T>()
     }
-    0..v.len()
-}
 
-fn is_plain_number<T>() -> bool {
-    macro_rules! ids {
-        ($($number:ty)*) => { [$(typeid::of::<$number>()),*] };
+    pub(super) fn is_less(&self, a: &T, b: &T) -> bool {
+        if self.is_reversed { self.sorter.is_less(b, a) } else { self.sorter.is_less(a, b) }
     }
-    ids!(i8 u8 i16 u16 i32 u32 i64 u64 i128 u128 isize usize f32 f64).contains(&typeid::of::<T>())
+
+    /// Takes a step on `v`, which begins at `start` in its array.
+    pub(super) fn perform(
+        &self,
+        v: &mut [T],
+        start: usize,
+        step: Step,
+        is_stable: bool,
+        kernel: Kernel,
+    ) -> Progress {
+        let manner = Manner { is_stable, is_reversed: self.is_reversed, kernel };
+        self.sorter.perform(v, Request { step, manner, start })
+    }
 }
 
 impl<T> Clone for Order<'_, T> {
@@ -159,34 +146,7 @@ impl<T> Clone for Order<'_, T> {
 
 impl<T> fmt::Debug for Order<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.origin == Origin::Natural { "natural order" } else { "custom order" })
-    }
-}
-
-/// `f32` or `f64`.
-pub trait Float: sealed::TotalOrder {}
-
-impl Float for f32 {}
-impl Float for f64 {}
-
-mod sealed {
-    use std::cmp::Ordering;
-
-    pub trait TotalOrder {
-        fn total_order(&self, other: &Self) -> Ordering;
-    }
-
-    impl TotalOrder for f32 {
-        #[inline]
-        fn total_order(&self, other: &Self) -> Ordering {
-            self.total_cmp(other)
-        }
-    }
-
-    impl TotalOrder for f64 {
-        #[inline]
-        fn total_order(&self, other: &Self) -> Ordering {
-            self.total_cmp(other)
-        }
+        f.write_str(if self.origin == Origin::Natural { "natural order" } else { "custom order" })?;
+        f.write_str(if self.is_reversed { ", reversed" } else { "" })
     }
 }

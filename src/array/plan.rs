@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::algorithm::{Aim, Step};
+use super::algorithm::{Aim, End, Step};
 
 /// A second cut at the same end keeps at least one part in this many. More makes paging cheaper
 /// in total, and the second page dearer.
@@ -19,7 +19,7 @@ const SECOND_CUT: usize = 32;
 const THOROUGH_PEELS: u8 = 2;
 const THOROUGH_DEPTH: u8 = 6;
 
-/// When much is being read, a piece up to this many times the threshold is sorted whole.
+/// When much is being read in order, a piece up to this many times the threshold is sorted whole.
 const THOROUGH_LEAF: usize = 16;
 
 /// This many lopsided cuts mean that the input defeats the samples, so the piece is sorted whole.
@@ -31,23 +31,26 @@ const PIECES_PER_THREAD: usize = 8;
 /// A shorter piece is sorted in less time than it takes to hand it to a thread.
 const MIN_PARALLEL_LEN: usize = 1 << 14;
 
-#[derive(Clone, Copy)]
-pub(super) enum End {
-    Front,
-    Back,
-}
-
 /// The cuts that led to a piece.
 #[derive(Clone, Copy, Default)]
 pub(super) struct History {
     depth: u8,
     /// The lopsided ones, by the end that they took little from.
     peels: [u8; 2],
+    /// Whether a selection has been through it, which keeps none of its cuts.
+    was_searched: bool,
 }
 
 impl History {
-    /// For the `part` elements that are left of `whole` after a cut at one end.
-    pub fn after_cut(mut self, end: End, part: usize, whole: usize) -> Self {
+    pub const STARTED: Self = Self { depth: 1, peels: [0; 2], was_searched: false };
+
+    pub fn is_started(self) -> bool {
+        self.depth > 0
+    }
+
+    /// For the `part` elements that are left of `whole` after a step at one end.
+    pub fn after(mut self, step: &Step, end: End, part: usize, whole: usize) -> Self {
+        self.was_searched = matches!(step, Step::Select(_));
         self.depth = self.depth.saturating_add(1);
         self.peels[end as usize] += u8::from(part > whole - whole / 4);
         self
@@ -73,19 +76,26 @@ impl Situation {
             len,
             wanted,
             is_scattered,
-            history: History { depth, peels },
+            history: History { depth, peels, was_searched },
             threshold,
             threads,
             array_len,
         } = self;
-        let nearer_end = if wanted.start <= len - wanted.end { End::Front } else { End::Back };
+        let nearer_end = End::nearer_to(&wanted, len);
         let peels_here = peels[nearer_end as usize];
         let is_thorough = peels_here >= THOROUGH_PEELS || depth >= THOROUGH_DEPTH;
         let is_mostly_wanted = wanted.len() >= len - len / 8;
         let is_worth_sharing =
             threads > 1 && len > (array_len / (threads * PIECES_PER_THREAD)).max(MIN_PARALLEL_LEN);
+        let (is_short, is_leaf) = (len < threshold, len / THOROUGH_LEAF < threshold);
+        // Reading on in order meets each piece at its edge.
+        let is_sparse = wanted.start > 0 && wanted.end < len && wanted.len() <= len / 8;
+        if is_sparse && !was_searched && (is_short || (is_leaf && depth == 0)) {
+            return Step::Select(wanted);
+        }
         if peels[0] + peels[1] >= HOSTILE_PEELS
-            || (is_thorough && len / THOROUGH_LEAF < threshold)
+            || len < threshold.max(3)
+            || (is_thorough && is_leaf && !is_sparse)
             || (is_mostly_wanted && !is_scattered && !is_worth_sharing)
         {
             return Step::Sort;

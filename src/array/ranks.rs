@@ -5,6 +5,7 @@ use std::iter::Rev;
 use std::slice;
 
 use super::lazy_slice::LazySlice;
+use super::number::Number;
 
 /// # Ranks
 ///
@@ -36,6 +37,35 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
             ranks.extend(self.get(rank).map(|_| rank));
         }
         ranks.into_iter().filter_map(|rank| self.core.cells().get(rank)).collect()
+    }
+
+    /// The quantile `q` by linear interpolation between the two nearest ranks, which is numpy's
+    /// default. `None` if the array is empty. NaNs count as elements, at the end that they are
+    /// sorted to.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from(vec![4, 1, 3, 2]);
+    /// v.sort(..);
+    /// assert_eq!((v.interpolated_quantile(0.5), v.quantile(0.5)), (Some(2.5), Some(&2)));
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// As for `quantile`.
+    #[track_caller]
+    pub fn interpolated_quantile(&mut self, q: f64) -> Option<f64>
+    where
+        T: Number,
+    {
+        self.require_sorted("interpolated_quantile");
+        let (q, last) = (share(q), self.len().checked_sub(1)?);
+        let rank = q * last as f64;
+        let nearest = self.slice((rank as usize).min(last)..=(rank.ceil() as usize).min(last));
+        Some(interpolate(
+            nearest.first()?.nearest_f64(),
+            nearest.last()?.nearest_f64(),
+            rank.fract(),
+        ))
     }
 
     /// The first `k` elements, or all if there are fewer.
@@ -104,11 +134,26 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     }
 }
 
+#[track_caller]
+fn share(q: f64) -> f64 {
+    assert!((0.0..=1.0).contains(&q), "a quantile must be between 0 and 1, not {q}");
+    q
+}
+
+/// It measures from the nearer end, so that rounding never takes it past the other.
+fn interpolate(from: f64, to: f64, share: f64) -> f64 {
+    match to - from {
+        _ if share == 0.0 || from == to => from,
+        gap if gap.is_infinite() => from * (1.0 - share) + to * share,
+        gap if share < 0.5 => from + gap * share,
+        gap => to - gap * (1.0 - share),
+    }
+}
+
 /// Counted from 0.
 #[track_caller]
 fn nearest_rank(q: f64, len: usize) -> usize {
-    assert!((0.0..=1.0).contains(&q), "a quantile must be between 0 and 1, not {q}");
     // 0.07 × 100 comes out a hair above 7, and must not be rounded up to 8.
-    let rank = (q * len as f64 * (1.0 - 4.0 * f64::EPSILON)).ceil() as usize;
+    let rank = (share(q) * len as f64 * (1.0 - 4.0 * f64::EPSILON)).ceil() as usize;
     rank.min(len).saturating_sub(1)
 }

@@ -23,6 +23,12 @@ impl<'a, T> SortedRanges<'a, T> {
         self.0.iter().find(|(sorted, _)| contains(sorted, range)).map(|(_, order)| order)
     }
 
+    /// How far from the start of `range` it is sorted, and in which order.
+    pub fn prefix_of(&self, range: &Range<usize>) -> Option<(usize, &Order<'a, T>)> {
+        let (sorted, order) = self.0.iter().find(|(sorted, _)| sorted.contains(&range.start))?;
+        Some((sorted.end.min(range.end), order))
+    }
+
     pub fn insert(&mut self, range: Range<usize>, order: Order<'a, T>) {
         if !self.order_of(&range).is_some_and(|known| known.is_same_as(&order)) {
             self.disturb(&range);
@@ -44,7 +50,9 @@ impl<'a, T> SortedRanges<'a, T> {
 
     /// Drops the comparators that are tied to this thread. Their ranges stay known as sorted.
     pub fn forget_local_orders(&mut self) {
-        self.0.iter_mut().for_each(|(_, order)| order.untie());
+        for (_, order) in self.0.iter_mut().filter(|(_, order)| order.is_local()) {
+            *order = Order::forgotten();
+        }
     }
 
     fn keep(&mut self, range: Range<usize>, order: Order<'a, T>) {

@@ -1,15 +1,32 @@
 //! The ways to ask for a sort.
 
 use std::cmp::Ordering;
-use std::ops::{Range, RangeBounds};
+use std::ops::RangeBounds;
 
 use super::kernel::Kernel;
 use super::lazy_slice::LazySlice;
+use super::lazy_vec::LazyVec;
+use super::number::Float;
 use super::op::ArrayOp;
-use super::order::{Float, Order};
-use crate::Mode;
+use super::order::Order;
+use super::ranking::{By, ByKey};
+use super::resort::MakeSort;
+use super::sorter::{Caching, Sorter, Tied};
 
-type MakeSort<'a, T> = fn(Range<usize>, Order<'a, T>) -> ArrayOp<'a, T>;
+/// The indices of `elements` in the order of their values, with ties by index. Only as many are sorted
+/// as are read.
+///
+/// ```
+/// let names = ["Cy", "Al", "Bo", "Al"];
+/// assert_eq!(lazy_effects::array::argsort(&names).slice(..3), [1, 3, 2]);
+/// ```
+#[must_use]
+#[track_caller]
+pub fn argsort<T: Ord>(elements: &[T]) -> LazyVec<'_, usize> {
+    let mut indices = LazyVec::from_iter(0..elements.len());
+    indices.sort_by_key(.., |&at| &elements[at]);
+    indices
+}
 
 /// # Sorting
 ///
@@ -94,18 +111,11 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         order: Order<'a, T>,
         make: MakeSort<'a, T>,
     ) {
-        let core = &mut self.core;
-        let range = core.cells().bounds(range);
-        let is_sorted = core.sorted.order_of(&range).is_some_and(|known| known.is_same_as(&order));
-        if is_sorted && core.runtime.mode() == Mode::Lazy {
-            return;
+        let range = self.core.cells().bounds(range);
+        if let Some((sort, order)) = self.core.plan_sort(range.clone(), order, make) {
+            self.submit(sort);
+            self.core.sorted.insert(range, order);
         }
-        if !is_sorted {
-            core.sorted.disturb(&range);
-        }
-        let sort = make(range.clone(), order.clone());
-        self.submit(sort.with_threshold(self.core.threshold).with_kernel(self.core.kernel));
-        self.core.sorted.insert(range, order);
     }
 }
 
@@ -120,7 +130,7 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         cmp: impl FnMut(&T, &T) -> Ordering + 'a,
     ) {
-        self.submit_local_sort(range, cmp, ArrayOp::sort);
+        self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort);
     }
 
     /// A stable sort by a key.
@@ -128,9 +138,28 @@ impl<'a, T> LazySlice<'a, T> {
     pub fn sort_by_key<K: Ord>(
         &mut self,
         range: impl RangeBounds<usize>,
-        mut key: impl FnMut(&T) -> K + 'a,
+        key: impl FnMut(&T) -> K + 'a,
     ) {
-        self.sort_by(range, move |a, b| key(a).cmp(&key(b)));
+        self.submit_local_sort(range, Tied::new(ByKey(key)), ArrayOp::sort);
+    }
+
+    /// A stable sort by a key that is dear to compute. The first read computes every key, once, and
+    /// they are kept until the sort has finished.
+    ///
+    /// # Panics
+    ///
+    /// If the range has 2^32 elements or more.
+    #[track_caller]
+    pub fn sort_by_cached_key<K: Ord + 'a>(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        key: impl FnMut(&T) -> K + 'a,
+    ) {
+        let range = self.core.cells().bounds(range);
+        assert!(u32::try_from(range.len()).is_ok(), "keys can be cached for under 2^32 elements");
+        self.submit_local_sort(range.clone(), Caching::new(key), ArrayOp::sort);
+        // Remembering the order would keep the keys alive.
+        self.core.sorted.insert(range, Order::forgotten());
     }
 
     /// An unstable sort by a comparator.
@@ -140,7 +169,7 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         cmp: impl FnMut(&T, &T) -> Ordering + 'a,
     ) {
-        self.submit_local_sort(range, cmp, ArrayOp::sort_unstable);
+        self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort_unstable);
     }
 
     /// An unstable sort by a key.
@@ -148,21 +177,21 @@ impl<'a, T> LazySlice<'a, T> {
     pub fn sort_unstable_by_key<K: Ord>(
         &mut self,
         range: impl RangeBounds<usize>,
-        mut key: impl FnMut(&T) -> K + 'a,
+        key: impl FnMut(&T) -> K + 'a,
     ) {
-        self.sort_unstable_by(range, move |a, b| key(a).cmp(&key(b)));
+        self.submit_local_sort(range, Tied::new(ByKey(key)), ArrayOp::sort_unstable);
     }
 
     #[track_caller]
     fn submit_local_sort(
         &mut self,
         range: impl RangeBounds<usize>,
-        cmp: impl FnMut(&T, &T) -> Ordering + 'a,
+        sorter: impl Sorter<T> + 'a,
         make: MakeSort<'a, T>,
     ) {
         let range = self.core.cells().bounds(range);
         let covered = self.core.local.clone().unwrap_or(range.clone());
         self.core.local = Some(covered.start.min(range.start)..covered.end.max(range.end));
-        self.submit_sort(range, Order::local(cmp), make);
+        self.submit_sort(range, Order::local(sorter), make);
     }
 }

@@ -1,5 +1,20 @@
 //! Choosing a pivot's rank, after Floyd and Rivest.
 
+use std::ops::Range;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(in crate::array) enum End {
+    Front,
+    Back,
+}
+
+impl End {
+    /// The end of `len` elements that these are nearer to.
+    pub fn nearer_to(wanted: &Range<usize>, len: usize) -> Self {
+        if wanted.start <= len - wanted.end { Self::Front } else { Self::Back }
+    }
+}
+
 /// The pivot is the element of this rank among this many samples.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::array) struct Aim {
@@ -28,6 +43,17 @@ impl Aim {
         let expected = share * samples as f64;
         let rank = (expected + MARGIN * (expected * (1.0 - share)).sqrt()).ceil() as usize + 1;
         Self { samples, rank: rank.min(samples - 1) }
+    }
+
+    /// Cuts a short slice on the inner side of `wanted`. A miss costs little, so there is no margin.
+    pub fn near(wanted: Range<usize>, len: usize) -> Self {
+        let samples = (len.isqrt() / 2).max(3).min(len);
+        let past =
+            |kept: usize| Self { samples, rank: (kept * samples / len + 1).min(samples / 2) };
+        match End::nearer_to(&wanted, len) {
+            End::Front => past(wanted.end),
+            End::Back => past(len - wanted.start).mirrored(),
+        }
     }
 
     /// The same, counted from the back.

@@ -6,27 +6,42 @@
 
 use std::cmp::Ordering;
 use std::hint::select_unpredictable;
+use std::num::NonZero;
 use std::ops::Range;
 use std::ptr;
 
-use super::aim::{Aim, sample_positions};
+use super::aim::{Aim, End, sample_positions};
+use super::page::take_page;
+use super::step::Progress;
+use super::unstable::Skew;
 
-/// Partitions around a sampled pivot, and returns where the pivot is.
-pub(super) fn cut<T>(
+/// Partitions around a sampled pivot. `None` if that would take more scratch memory than is
+/// allowed; ties are then still in their order.
+pub(in crate::array) fn cut<T>(
     v: &mut [T],
     Aim { samples, rank }: Aim,
     cmp: &mut impl FnMut(&T, &T) -> Ordering,
-) -> Range<usize> {
+) -> Option<Progress> {
     let mut sample: Vec<usize> = sample_positions(v.len(), samples).collect();
     let pivot = *sample.select_nth_unstable_by(rank, |&a, &b| cmp(&v[a], &v[b]).then(a.cmp(&b))).1;
     // The smaller side is the one that goes through scratch memory.
-    let place = if rank >= samples / 2 {
-        sweep::<T, false>(v, pivot, |a, b| cmp(a, b).is_lt())
-    } else {
-        let last = v.len() - 1;
-        last - sweep::<T, true>(v, last - pivot, |a, b| cmp(b, a).is_lt())
+    let place = match Skew::expecting(rank, samples) {
+        Skew::FewFirst => return Some(take_page(v, pivot, End::Front, cmp)),
+        Skew::FewLast => return Some(take_page(v, pivot, End::Back, cmp)),
+        Skew::Even if rank >= samples / 2 => sweep::<T, false>(v, pivot, |a, b| cmp(a, b).is_lt())?,
+        Skew::Even => {
+            let last = v.len() - 1;
+            last - sweep::<T, true>(v, last - pivot, |a, b| cmp(b, a).is_lt())?
+        }
     };
-    place..place + 1
+    Some((place..place + 1).into())
+}
+
+/// How many elements the scratch may hold: what the standard stable sort takes, which is half of them
+/// or 8 MB, and 16 bytes for each.
+fn allowance<T>(len: usize) -> usize {
+    let size = size_of::<T>().max(1);
+    ((len / 2).max(8_000_000 / size) + len.saturating_mul(16) / size).clamp(1, len)
 }
 
 /// A partition in progress. Positions count from the back if `MIRRORED`.
@@ -38,6 +53,8 @@ struct Sweep<T, const MIRRORED: bool> {
     slice: *mut T,
     scratch: *mut T,
     len: usize,
+    /// How many elements the scratch has places for.
+    room: usize,
     kept: usize,
     aside: Range<usize>,
 }
@@ -45,8 +62,33 @@ struct Sweep<T, const MIRRORED: bool> {
 impl<T, const MIRRORED: bool> Sweep<T, MIRRORED> {
     /// The lowest address of `count` elements from position `at`.
     #[inline]
-    fn locate(&self, base: *mut T, at: usize, count: usize) -> *mut T {
-        base.wrapping_add(if MIRRORED { self.len - at - count } else { at })
+    fn in_slice(&self, at: usize, count: usize) -> *mut T {
+        self.slice.wrapping_add(if MIRRORED { self.len - at - count } else { at })
+    }
+
+    #[inline]
+    fn in_scratch(&self, at: usize, count: usize) -> *mut T {
+        self.scratch.wrapping_add(if MIRRORED { self.room - at - count } else { at })
+    }
+
+    /// `None` if the scratch fills up first.
+    ///
+    /// # Safety
+    ///
+    /// `positions` must be the next unvisited ones.
+    #[inline]
+    unsafe fn visit_all(
+        &mut self,
+        mut positions: Range<usize>,
+        mut stays: impl FnMut(&T) -> bool,
+    ) -> Option<()> {
+        while !positions.is_empty() {
+            let count = NonZero::new(positions.len().min(self.room - self.aside.end))?.get();
+            // SAFETY: these are the next, and there is room for them all.
+            unsafe { self.visit(positions.start..positions.start + count, &mut stays) };
+            positions.start += count;
+        }
+        Some(())
     }
 
     /// # Safety
@@ -55,13 +97,13 @@ impl<T, const MIRRORED: bool> Sweep<T, MIRRORED> {
     #[inline]
     unsafe fn visit(&mut self, positions: Range<usize>, mut stays: impl FnMut(&T) -> bool) {
         for at in positions {
-            let from = self.locate(self.slice, at, 1);
+            let from = self.in_slice(at, 1);
             // SAFETY: the element is unvisited, so it is live.
             let keep = stays(unsafe { &*from });
             let to = select_unpredictable(
                 keep,
-                self.locate(self.slice, self.kept, 1),
-                self.locate(self.scratch, self.aside.end, 1),
+                self.in_slice(self.kept, 1),
+                self.in_scratch(self.aside.end, 1),
             );
             // SAFETY: `to` is the start of the gap (or `from` itself, if there is no gap), or the
             // next free place in the scratch. `from` joins the gap.
@@ -75,9 +117,9 @@ impl<T, const MIRRORED: bool> Sweep<T, MIRRORED> {
 impl<T, const MIRRORED: bool> Drop for Sweep<T, MIRRORED> {
     fn drop(&mut self) {
         let count = self.aside.len();
-        let from = self.locate(self.scratch, self.aside.start, count);
+        let from = self.in_scratch(self.aside.start, count);
         // SAFETY: by the type's invariant, these are the elements missing from the gap.
-        unsafe { ptr::copy_nonoverlapping(from, self.locate(self.slice, self.kept, count), count) };
+        unsafe { ptr::copy_nonoverlapping(from, self.in_slice(self.kept, count), count) };
     }
 }
 
@@ -86,28 +128,28 @@ fn sweep<T, const MIRRORED: bool>(
     v: &mut [T],
     pivot: usize,
     mut precedes: impl FnMut(&T, &T) -> bool,
-) -> usize {
-    let len = v.len();
+) -> Option<usize> {
+    let (len, room) = (v.len(), allowance::<T>(v.len()));
     assert!(pivot < len);
     // Its length stays 0, so it never drops an element. Pages that are not used are never touched.
-    let mut scratch = Vec::<T>::with_capacity(len);
+    let mut scratch = Vec::<T>::with_capacity(room);
     let mut sweep = Sweep::<T, MIRRORED> {
         slice: v.as_mut_ptr(),
         scratch: scratch.as_mut_ptr(),
         len,
+        room,
         kept: 0,
         aside: 1..1,
     };
-    let (in_slice, in_scratch) =
-        (sweep.locate(sweep.slice, pivot, 1), sweep.locate(sweep.scratch, 0, 1));
-    // SAFETY: the scratch has a place for the pivot, at 0, and for every other element. The first
+    let (in_slice, in_scratch) = (sweep.in_slice(pivot, 1), sweep.in_scratch(0, 1));
+    // SAFETY: the scratch has a place for the pivot, at 0. The first
     // visit writes only before the pivot, and the second never to the scratch's first place, so
     // each compares with the one live copy of the pivot.
     unsafe {
-        sweep.visit(0..pivot, |x| !precedes(&*in_slice, x));
+        sweep.visit_all(0..pivot, |x| !precedes(&*in_slice, x))?;
         ptr::copy_nonoverlapping(in_slice, in_scratch, 1);
         sweep.aside.start = 0;
-        sweep.visit(pivot + 1..len, |x| precedes(x, &*in_scratch));
+        sweep.visit_all(pivot + 1..len, |x| precedes(x, &*in_scratch))?;
     }
-    sweep.kept
+    Some(sweep.kept)
 }

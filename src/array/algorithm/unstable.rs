@@ -18,7 +18,15 @@ pub(in crate::array) enum Skew {
 const FEW: usize = 64;
 
 impl Skew {
-    fn expecting(first: usize, of: usize) -> Self {
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Even => Self::Even,
+            Self::FewFirst => Self::FewLast,
+            Self::FewLast => Self::FewFirst,
+        }
+    }
+
+    pub(super) fn expecting(first: usize, of: usize) -> Self {
         match () {
             () if first * FEW < of => Self::FewFirst,
             () if (of - first) * FEW < of => Self::FewLast,

@@ -1,0 +1,42 @@
+//! Several pieces of one sort, kept in one operation, with the elements that have been added since.
+//!
+//! This is how an array keeps its cuts as it grows, after the "ripple" of database cracking (Idreos,
+//! Kersten and Manegold, 2007).
+
+use std::ops::Range;
+
+use super::plan::History;
+
+#[derive(Clone)]
+pub(super) struct Piece {
+    pub range: Range<usize>,
+    pub history: History,
+}
+
+impl AsMut<Range<usize>> for Piece {
+    fn as_mut(&mut self) -> &mut Range<usize> {
+        &mut self.range
+    }
+}
+
+/// The operation's elements up to `old_end` are sorted, but for the pieces.
+#[derive(Clone)]
+pub(super) struct Backlog {
+    pub old_end: usize,
+    /// They ascend and do not touch.
+    pub pieces: Vec<Piece>,
+}
+
+impl Backlog {
+    /// Pieces that come to touch become one.
+    pub fn add(&mut self, mut piece: Piece) {
+        let Range { start, end } = piece.range;
+        let first = self.pieces.partition_point(|own| own.range.end < start);
+        let touching = first..self.pieces.partition_point(|own| own.range.start <= end);
+        for own in self.pieces.drain(touching) {
+            piece.range =
+                piece.range.start.min(own.range.start)..piece.range.end.max(own.range.end);
+        }
+        self.pieces.insert(first, piece);
+    }
+}

@@ -1,0 +1,65 @@
+//! Deciding what a new sort can take from those before it.
+
+use std::ops::Range;
+
+use super::eval::MOST_NEW;
+use super::lazy_slice::Core;
+use super::op::{ArrayOp, ELEMENTS};
+use super::order::Order;
+use crate::Mode;
+
+pub(super) type MakeSort<'a, T> = fn(Range<usize>, Order<'a, T>) -> ArrayOp<'a, T>;
+
+/// How many elements that were read are looked at, to tell two closures of one family apart.
+const WITNESSES: usize = 32;
+
+impl<'a, T> Core<'a, T> {
+    /// The operation for a sort, and the order to remember it by; `None` if there is nothing to do.
+    pub fn plan_sort(
+        &mut self,
+        range: Range<usize>,
+        mut order: Order<'a, T>,
+        make: MakeSort<'a, T>,
+    ) -> Option<(ArrayOp<'a, T>, Order<'a, T>)> {
+        let known = self.sorted.prefix_of(&range);
+        let (mut sorted_end, mut keeps_ties) = (range.start, false);
+        if let Some((end, known)) = known {
+            match order.shared_family(known) {
+                _ if order.is_same_as(known) => sorted_end = end,
+                // Once a sort has finished, its closure may go by a static that has changed.
+                Some(family) if !family.captures && self.is_unfinished(range.start..end) => {
+                    (order, sorted_end) = (known.clone(), end);
+                }
+                Some(_) => keeps_ties = self.last_read_agrees_with(&order, &range),
+                None => {}
+            }
+        }
+        let (is_lazy, new) = (self.runtime.mode() == Mode::Lazy, range.end - sorted_end);
+        if is_lazy && new == 0 && !range.is_empty() {
+            return None;
+        }
+        if new > 0 {
+            self.sorted.disturb(&range);
+        }
+        let mut sort = make(range.clone(), order.clone()).tune(|sort| {
+            (sort.threshold, sort.kernel, sort.keeps_ties) =
+                (self.threshold, self.kernel, keeps_ties);
+        });
+        if is_lazy && range.len() >= self.threshold && new <= range.len() / MOST_NEW {
+            sort = sort.after_sorted(sorted_end);
+        }
+        Some((sort, order))
+    }
+
+    fn is_unfinished(&self, range: Range<usize>) -> bool {
+        self.runtime.settled_around(ELEMENTS, range.start).end < range.end
+    }
+
+    /// If it does not, the order is certainly a new one.
+    fn last_read_agrees_with(&self, order: &Order<'a, T>, range: &Range<usize>) -> bool {
+        let settled = self.runtime.settled_around(ELEMENTS, self.last_read);
+        let witnesses =
+            (settled.start.max(range.start)..settled.end.min(range.end)).take(WITNESSES);
+        witnesses.filter_map(|at| self.cells().get(at)).is_sorted_by(|a, b| !order.is_less(b, a))
+    }
+}

@@ -1,0 +1,141 @@
+//! Taking one step of a sort, by the best method for the elements and their keys.
+
+use std::cmp::Ordering;
+use std::ops::Range;
+
+use super::algorithm::{
+    Aim, Progress, Skew, Step, bubble, cut_stable, cut_unstable, finish_if_easy, narrow, partition,
+    swap_ends,
+};
+use super::kernel::Numbers;
+use super::key::is_plain_number;
+use super::packed::{self, Manner};
+use super::ranking::Ranking;
+
+/// A step of a sort, and how to take it.
+#[derive(Clone)]
+pub(super) struct Request {
+    pub step: Step,
+    pub manner: Manner,
+    /// Where in the array the slice begins.
+    pub start: usize,
+}
+
+pub(super) fn perform<T, R: Ranking<T>>(
+    v: &mut [T],
+    ranking: &mut R,
+    request: Request,
+) -> Progress {
+    let Request { step, manner, .. } = request;
+    let numbers = (R::IS_NATURAL && is_plain_number::<T>()).then(|| Numbers::new(manner.kernel));
+    let numbers = numbers.flatten();
+    match manner.is_reversed {
+        false => Sorting::<_, _, false> { ranking, numbers, manner }.perform(v, step),
+        true => Sorting::<_, _, true> { ranking, numbers, manner }.perform(v, step),
+    }
+}
+
+struct Sorting<'r, T, R, const IS_REVERSED: bool> {
+    ranking: &'r mut R,
+    numbers: Option<Numbers<T>>,
+    manner: Manner,
+}
+
+#[inline(always)]
+fn comparator<T, const IS_REVERSED: bool>(
+    ranking: &mut impl Ranking<T>,
+) -> impl FnMut(&T, &T) -> Ordering {
+    |a, b| if IS_REVERSED { ranking.compare(b, a) } else { ranking.compare(a, b) }
+}
+
+impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
+    fn perform(&mut self, v: &mut [T], step: Step) -> Progress {
+        match step {
+            Step::Bubble => {
+                return bubble(v, &mut comparator::<T, IS_REVERSED>(self.ranking)).into();
+            }
+            _ if finish_if_easy(v, &mut comparator::<T, IS_REVERSED>(self.ranking)) => {}
+            Step::Sort => self.sort(v),
+            Step::Select(wanted) => return self.select(v, wanted).into(),
+            Step::Cut(aim) => return self.cut(v, aim),
+        }
+        (0..v.len()).into()
+    }
+
+    fn sort(&mut self, v: &mut [T]) {
+        if let Some(numbers) = &self.numbers {
+            numbers.sort(v);
+        } else if packed::sort(v, self.ranking, self.manner) {
+            return;
+        } else {
+            // Turning round twice keeps ties in order, and spares compiling a second sort.
+            if IS_REVERSED {
+                v.reverse();
+            }
+            self.ranking.sort(v, self.manner.is_stable);
+        }
+        if IS_REVERSED {
+            v.reverse();
+        }
+    }
+
+    fn select(&mut self, v: &mut [T], wanted: Range<usize>) -> Range<usize> {
+        let len = v.len();
+        let mirrored = |range: Range<usize>| len - range.end..len - range.start;
+        match &self.numbers {
+            Some(numbers) if IS_REVERSED => {
+                let placed = numbers.select(v, mirrored(wanted));
+                v.reverse();
+                mirrored(placed)
+            }
+            Some(numbers) => numbers.select(v, wanted),
+            None => narrow(v, wanted, |v, aim| self.cut(v, aim)).unwrap_or_else(|rest| {
+                self.sort(&mut v[rest.clone()]);
+                rest
+            }),
+        }
+    }
+
+    fn cut(&mut self, v: &mut [T], aim: Aim) -> Progress {
+        let mut cmp = comparator::<T, IS_REVERSED>(self.ranking);
+        let progress = match &self.numbers {
+            Some(numbers) => Some(Progress::from(cut_unstable(
+                v,
+                aim,
+                &mut cmp,
+                |_, v, pivot, or_equal, skew| {
+                    Self::partition_numbers(numbers, v, pivot, or_equal, skew)
+                },
+            ))),
+            None if self.manner.is_stable => cut_stable(v, aim, &mut cmp),
+            None => Some(Progress::from(cut_unstable(
+                v,
+                aim,
+                &mut cmp,
+                |cmp, v, pivot, or_equal, skew| match or_equal {
+                    true => partition(v, skew, |x| cmp(pivot, x).is_ge()),
+                    false => partition(v, skew, |x| cmp(x, pivot).is_lt()),
+                },
+            ))),
+        };
+        drop(cmp);
+        progress.unwrap_or_else(|| {
+            self.sort(v);
+            (0..v.len()).into()
+        })
+    }
+
+    fn partition_numbers(
+        numbers: &Numbers<T>,
+        v: &mut [T],
+        pivot: &T,
+        or_equal: bool,
+        skew: Skew,
+    ) -> usize {
+        if !IS_REVERSED {
+            return numbers.partition(v, pivot, or_equal, skew);
+        }
+        let last = numbers.partition(v, pivot, !or_equal, skew.mirrored());
+        swap_ends(v, last)
+    }
+}
