@@ -80,6 +80,7 @@ impl<'a, T> Sort<'a, T> {
             is_scattered: cx.demand().is_some_and(|demand| demand.accesses().len() > 1),
             history: self.settings.history,
             threshold: self.settings.threshold,
+            is_cheap: !self.order.has_visible_ties(),
             threads: cx.threads(),
             array_len: cx.state().len(),
         }

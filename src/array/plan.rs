@@ -66,6 +66,8 @@ pub(super) struct Situation {
     pub is_scattered: bool,
     pub history: History,
     pub threshold: usize,
+    /// Whether it is of bare numbers, for which more cuts cost more than sorting a leaf does.
+    pub is_cheap: bool,
     pub threads: usize,
     pub array_len: usize,
 }
@@ -78,6 +80,7 @@ impl Situation {
             is_scattered,
             history: History { depth, peels, was_searched },
             threshold,
+            is_cheap,
             threads,
             array_len,
         } = self;
@@ -95,7 +98,7 @@ impl Situation {
         }
         if peels[0] + peels[1] >= HOSTILE_PEELS
             || len < threshold.max(3)
-            || (is_thorough && is_leaf && !is_sparse)
+            || (is_thorough && is_leaf && (is_cheap || !is_sparse))
             || (is_mostly_wanted && !is_scattered && !is_worth_sharing)
         {
             return Step::Sort;

@@ -98,7 +98,7 @@ impl<T, K: Ord, F: FnMut(&T) -> K> Sorter<T> for Caching<K, F> {
         let keys = &mut keys[request.start - *start.get_or_insert(request.start)..][..v.len()];
         keys.iter_mut().zip(0..).for_each(|((_, place), at)| *place = at);
         let placed = perform(keys, &mut ByFirst, request).tidy(keys);
-        permute(v, &mut keys.iter().map(|&(_, place)| u64::from(place)).collect::<Vec<_>>());
+        permute(v, keys.iter().map(|&(_, place)| u64::from(place)).collect());
         placed.into()
     }
 

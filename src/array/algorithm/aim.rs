@@ -23,7 +23,8 @@ pub(in crate::array) struct Aim {
 }
 
 /// How many standard deviations past the wanted rank to aim. More leaves a larger part to cut
-/// again; fewer misses more often, and a miss costs a whole extra pass.
+/// again; fewer misses more often, and a miss costs a pass over the longer side. In the middle
+/// there is no longer side, so the margin fades.
 const MARGIN: f64 = 3.0;
 
 impl Aim {
@@ -41,8 +42,9 @@ impl Aim {
         let balanced = (len as f64).cbrt().powi(2) * (share * (1.0 - share)).sqrt() / 2.0;
         let samples = (balanced as usize).max(len.isqrt());
         let expected = share * samples as f64;
-        let rank = (expected + MARGIN * (expected * (1.0 - share)).sqrt()).ceil() as usize + 1;
-        Self { samples, rank: rank.min(samples - 1) }
+        let margin = MARGIN * (1.0 - 2.0 * share).abs().sqrt();
+        let rank = (expected + margin * (expected * (1.0 - share)).sqrt()).round() as usize;
+        Self { samples, rank: rank.max(1).min(samples - 1) }
     }
 
     /// Cuts a short slice on the inner side of `wanted`. A miss costs little, so there is no margin.

@@ -22,8 +22,14 @@ pub(in crate::array) fn finish_if_easy<T>(
         }
         return is_descending;
     }
+    let longest_tail = MAX_TAIL.min(v.len() / (4 * v.len().ilog2() as usize));
+    // A look near the end spares reading through a long run that stops short of it.
+    let last_few = (v.len() - longest_tail).saturating_sub(8)..v.len() - longest_tail;
+    if !v[last_few].is_sorted_by(|a, b| cmp(b, a).is_ge()) {
+        return false;
+    }
     let sorted = 1 + run_len(&v[1..], |a, b| cmp(b, a).is_ge());
-    let is_easy = v.len() - sorted <= MAX_TAIL.min(v.len() / (4 * v.len().ilog2() as usize));
+    let is_easy = v.len() - sorted <= longest_tail;
     if is_easy && sorted < v.len() {
         merge_tail(v, sorted, cmp);
     }
@@ -75,9 +81,7 @@ pub(in crate::array) fn insert<T>(
             bag.start.checked_sub(1).map_or(0, |before| count_less(v, &block, before, is_less));
         let crossed = &mut v[bag.start..block.start + passing];
         if is_stable || bag.len() < passing {
-            ranks.clear();
-            ranks.resize(passing, 0);
-            spread(crossed, &ranks);
+            spread(crossed, passing, &[]);
         } else {
             let (old, new) = crossed.split_at_mut(bag.len());
             old[..passing].swap_with_slice(new);
@@ -103,12 +107,11 @@ fn cross_sorted<T>(
     let passing = count_less(v, &block, start, is_less);
     let (old, mut rank) = (&v[start..block.start], 1);
     ranks.clear();
-    ranks.resize(passing, 0);
     ranks.extend(v[block.start + passing..block.end].iter().map(|new| {
         rank += old[rank..].partition_point(|old| !is_less(new, old));
         rank
     }));
-    spread(&mut v[start..block.end], ranks);
+    spread(&mut v[start..block.end], passing, ranks);
     start..start + passing
 }
 

@@ -37,40 +37,27 @@ pub(super) fn collect<T>(v: &mut [T], places: &[usize], end: End) {
     }
 }
 
-/// Moves the last elements forward among the others. `ranks` ascends, and says for each how many of
-/// the others come before it.
-pub(super) fn spread<T>(v: &mut [T], ranks: &[usize]) {
-    let mut until = v.len().checked_sub(ranks.len()).expect("there is an element for each rank");
+/// Moves the last elements forward among the others. The first `passing` of them go to the front.
+/// `ranks` ascends, and says for each of the rest how many of the others come before it.
+pub(super) fn spread<T>(v: &mut [T], passing: usize, ranks: &[usize]) {
+    let count = passing.saturating_add(ranks.len());
+    let mut until = v.len().checked_sub(count).expect("there are that many elements");
     assert!(ranks.is_sorted() && ranks.last().is_none_or(|&last| last <= until));
-    let mut scratch = Vec::<T>::with_capacity(ranks.len());
+    let mut scratch = Vec::<T>::with_capacity(count);
     let (start, aside) = (v.as_mut_ptr(), scratch.as_mut_ptr());
     // SAFETY: with the last elements aside, there are `nth + 1` holes from `until` on, before each
-    // turn of the loop. A turn moves a stretch across them all, and fills the last.
+    // turn of the loop. A turn moves a stretch across them all, and fills the last. The `passing`
+    // holes that are left then go to the front, and are filled.
     unsafe {
-        ptr::copy_nonoverlapping(start.add(until), aside, ranks.len());
-        for (nth, &rank) in ranks.iter().enumerate().rev() {
-            if rank < until {
-                ptr::copy(start.add(rank), start.add(rank + nth + 1), until - rank);
-            }
+        ptr::copy_nonoverlapping(start.add(until), aside, count);
+        for (nth, &rank) in (passing..count).zip(ranks).rev() {
+            ptr::copy(start.add(rank), start.add(rank + nth + 1), until - rank);
             ptr::copy_nonoverlapping(aside.add(nth), start.add(rank + nth), 1);
             until = rank;
         }
-    }
-}
-
-/// Puts at each place the element whose index is in `sources` there. There must be fewer than 2^32.
-///
-/// Following the cycles of the permutation would wait for one cache miss after another. So this goes
-/// from left to right, and keeps track of where each element that it swaps away is wanted.
-pub(in crate::array) fn permute<T>(v: &mut [T], sources: &mut [u64]) {
-    const LOW: u64 = u32::MAX as u64;
-    for at in 0..sources.len() {
-        sources[(sources[at] & LOW) as usize] |= (at as u64) << 32;
-    }
-    for at in 0..sources.len() {
-        let (source, wanted_at) = ((sources[at] & LOW) as usize, (sources[at] >> 32) as usize);
-        v.swap(at, source);
-        sources[wanted_at] = sources[wanted_at] & !LOW | source as u64;
-        sources[source] = sources[source] & LOW | (wanted_at as u64) << 32;
+        if passing > 0 {
+            ptr::copy(start, start.add(passing), until);
+            ptr::copy_nonoverlapping(aside, start, passing);
+        }
     }
 }

@@ -4,9 +4,9 @@
 //! among the rest moves everything, so that is left until the rest is wanted.
 
 use std::cmp::Ordering;
-use std::ops::Range;
 
 use super::aim::End;
+use super::blocks::find;
 use super::moves::collect;
 use super::step::{Displaced, Progress};
 
@@ -35,19 +35,6 @@ pub(super) fn take_page<T>(
     };
     let displaced = (!places.is_empty()).then_some(Displaced { home: end, places });
     Progress { placed: place..place + 1, displaced }
-}
-
-#[inline]
-fn find<T>(
-    v: &[T],
-    mut among: Range<usize>,
-    found: &mut Vec<usize>,
-    mut is_it: impl FnMut(&T) -> bool,
-) {
-    while let Some(skipped) = v[among.clone()].iter().position(&mut is_it) {
-        found.push(among.start + skipped);
-        among.start += skipped + 1;
-    }
 }
 
 /// Returns the pivot's place, and those of the displaced elements.

@@ -20,11 +20,14 @@ pub(in crate::array) fn has_long_runs(len: usize, compare: Compare<'_>) -> bool 
     sample_positions(len - PAIRS, WINDOWS).filter(is_monotone).count() >= WINDOWS / 3
 }
 
-/// Whether so few keys make up most of it that a few partitions would finish them.
-pub(in crate::array) fn has_many_ties(len: usize, compare: Compare<'_>) -> bool {
-    const SAMPLE: usize = 48;
-    let mut sample: Vec<usize> = sample_positions(len, SAMPLE).collect();
+/// One element for each key in a sample, in order.
+pub(in crate::array) fn distinct_sample(
+    len: usize,
+    count: usize,
+    compare: Compare<'_>,
+) -> Vec<usize> {
+    let mut sample: Vec<usize> = sample_positions(len, count).collect();
     sample.sort_unstable_by(|&a, &b| compare(a, b));
     sample.dedup_by(|a, b| compare(*a, *b).is_eq());
-    sample.len() < SAMPLE * 3 / 4
+    sample
 }

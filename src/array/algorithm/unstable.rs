@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::aim::{Aim, sample_positions};
+use super::blocks::{BLOCK, partition_blocks};
 
 /// What a partition is expected to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +16,7 @@ pub(in crate::array) enum Skew {
 
 /// A side is "few" below one part in this many. Picking those out leaves the rest unwritten, but
 /// costs a mispredicted branch each.
-const FEW: usize = 64;
+const FEW: usize = 24;
 
 impl Skew {
     pub fn mirrored(self) -> Self {
@@ -55,65 +56,60 @@ pub(in crate::array) fn cut<T, F: FnMut(&T, &T) -> Ordering>(
 
     v.swap(0, rank);
     let (pivot, rest) = v.split_first_mut().expect("the sample is not empty");
+    let (skew, ties) = (Skew::expecting(rank, samples), up_to - less);
+    // Near an end, only enough of the ties are looked for to reach the aim.
+    let reach = |ranks: usize| (rest.len() / ties + 1).saturating_mul(2 * ranks);
+    let (is_from_front, reach) = match skew {
+        Skew::FewFirst => (true, reach(rank + 1)),
+        Skew::FewLast => (false, reach(samples - rank)),
+        Skew::Even => (up_to >= samples - less, usize::MAX),
+    };
+    let is_one_pass = ties == 1 || reach >= rest.len() && skew != Skew::Even;
     // With ties it takes two passes, and the second is over the smaller side.
-    let equal = if up_to - less == 1 {
-        let count = part(cmp, rest, pivot, false, Skew::expecting(rank, samples));
+    let equal = if is_one_pass {
+        let count = part(cmp, rest, pivot, skew == Skew::FewFirst, skew);
         count..count
-    } else if up_to < samples - less {
-        let end = part(cmp, rest, pivot, true, Skew::expecting(up_to, samples));
-        part(cmp, &mut rest[..end], pivot, false, Skew::expecting(less, up_to))..end
-    } else {
+    } else if is_from_front {
         let start = part(cmp, rest, pivot, false, Skew::expecting(less, samples));
+        let end = rest.len().min(start.saturating_add(reach));
         start
             ..start
                 + part(
                     cmp,
-                    &mut rest[start..],
+                    &mut rest[start..end],
                     pivot,
                     true,
-                    Skew::expecting(up_to - less, samples - less),
+                    Skew::expecting(ties, samples - less),
                 )
+    } else {
+        let end = part(cmp, rest, pivot, true, Skew::expecting(up_to, samples));
+        let start = end.saturating_sub(reach);
+        start + part(cmp, &mut rest[start..end], pivot, false, Skew::expecting(less, up_to))..end
     };
     v.swap(0, equal.start);
     equal.start..equal.end + 1
 }
 
-/// Elements larger than this are dearer to swap needlessly than a mispredicted branch is.
-const MAX_BRANCHLESS_SIZE: usize = 96;
+/// Shorter slices are not worth the comparisons that are repeated where the blocks meet.
+const MIN_BLOCKS: usize = 6;
 
 /// Moves the elements that go first to the front, and counts them.
 #[inline]
-pub(in crate::array) fn partition<T>(
-    v: &mut [T],
-    skew: Skew,
-    mut goes_first: impl FnMut(&T) -> bool,
-) -> usize {
-    match skew {
-        Skew::Even if size_of::<T>() <= MAX_BRANCHLESS_SIZE => {
-            let mut count = 0;
-            for at in 0..v.len() {
-                let first = goes_first(&v[at]);
-                v.swap(at, count);
-                count += usize::from(first);
-            }
-            count
-        }
-        Skew::Even | Skew::FewFirst => gather(v, goes_first),
-        Skew::FewLast => {
-            let last = gather(v, |x| !goes_first(x));
-            swap_ends(v, last)
-        }
+pub(in crate::array) fn partition<T>(v: &mut [T], mut goes_first: impl FnMut(&T) -> bool) -> usize {
+    let mut rest = 0..v.len();
+    if v.len() >= MIN_BLOCKS * BLOCK {
+        rest = partition_blocks(v, &mut goes_first);
     }
-}
-
-#[inline]
-fn gather<T>(v: &mut [T], mut is_wanted: impl FnMut(&T) -> bool) -> usize {
-    let (mut count, mut next) = (0, 0);
-    while let Some(skipped) = v[next..].iter().position(&mut is_wanted) {
-        v.swap(next + skipped, count);
-        (count, next) = (count + 1, next + skipped + 1);
+    let (v, mut count) = (&mut v[rest.clone()], 0);
+    for at in 0..v.len() {
+        let first = goes_first(&v[at]);
+        // Large elements are dearer to swap needlessly than a mispredicted branch is.
+        if first || size_of::<T>() <= 96 {
+            v.swap(at, count);
+        }
+        count += usize::from(first);
     }
-    count
+    rest.start + count
 }
 
 /// Moves the first `count` elements to the back, in any order, and returns where they begin.

@@ -12,6 +12,8 @@ pub(super) trait Engine: Copy {
     const SHORT: usize;
     /// From this length on, radix passes are quicker than its partitions.
     const RADIX_FROM: usize;
+    /// Without, its partitions are no quicker than the standard sort's.
+    const HAS_VECTORS: bool;
 
     fn new() -> Option<Self>;
 

@@ -1,10 +1,11 @@
 //! The kernel in plain Rust.
 
+use std::cell::Cell;
 use std::marker::PhantomData;
 
 use super::engine::Engine;
 use super::lane::{Coding, Lane};
-use crate::array::algorithm::{Skew, partition, swap_ends};
+use crate::array::algorithm::{Skew, prefetch_beyond, swap_ends};
 
 pub(super) struct Portable<L, C>(PhantomData<(L, C)>);
 
@@ -22,6 +23,7 @@ impl<L: Lane, C: Coding> Engine for Portable<L, C> {
 
     const SHORT: usize = 32;
     const RADIX_FROM: usize = 256;
+    const HAS_VECTORS: bool = false;
 
     fn new() -> Option<Self> {
         Some(Self(PhantomData))
@@ -34,7 +36,7 @@ impl<L: Lane, C: Coding> Engine for Portable<L, C> {
         let both = |key: L| key & key.wrapping_sub(bound);
         let either = |key: L| key | key.wrapping_sub(bound);
         let above = match skew {
-            Skew::Even => return partition(v, skew, |&lane| C::flip(lane) < bound),
+            Skew::Even => return partition(v, |lane| C::flip(lane) < bound),
             Skew::FewFirst if is_negative => return gather(v, |lane| both(C::flip(lane))),
             Skew::FewFirst => return gather(v, |lane| either(C::flip(lane))),
             Skew::FewLast if is_negative => gather(v, |lane| !both(C::flip(lane))),
@@ -48,20 +50,46 @@ impl<L: Lane, C: Coding> Engine for Portable<L, C> {
     }
 }
 
+/// Lomuto's partition, with no branch, and with one bounds check for each block.
+#[inline(always)]
+fn partition<L: Lane>(v: &mut [L], goes_first: impl Fn(L) -> bool) -> usize {
+    let (v, mut count) = (Cell::from_mut(v).as_slice_of_cells(), 0);
+    let mut visit = |block: &[Cell<L>]| {
+        let (ahead, mut found) = (&v[count..][..block.len()], 0);
+        for place in block {
+            let lane = place.get();
+            place.set(ahead[found].replace(lane));
+            found += usize::from(goes_first(lane));
+        }
+        count += found;
+    };
+    let (blocks, last) = v.as_chunks::<16>();
+    for block in blocks {
+        prefetch_beyond(block, true);
+        visit(block);
+    }
+    visit(last);
+    count
+}
+
 /// Moves to the front the few numbers whose `sign` is negative, and counts them. The test of a block
 /// has no branch, so that the compiler uses whatever vectors there are.
 #[inline(always)]
 fn gather<L: Lane>(v: &mut [L], sign: impl Fn(L) -> L) -> usize {
     const BLOCK: usize = 16;
     let (zero, mut taken, mut at) = (L::default(), 0, 0);
-    let has_any = |block: &[L; BLOCK]| block.iter().fold(zero, |any, &x| any | sign(x)) < zero;
+    let has_any = |block: &[L; BLOCK]| {
+        prefetch_beyond(block, true);
+        block.iter().fold(zero, |any, &x| any | sign(x)) < zero
+    };
     while at < v.len() {
         let blocks = v[at..].as_chunks().0;
         at += BLOCK * blocks.iter().position(has_any).unwrap_or(blocks.len());
-        for at in at..v.len().min(at + BLOCK) {
-            let is_taken = sign(v[at]) < zero;
-            v.swap(at, std::hint::select_unpredictable(is_taken, taken, at));
-            taken += usize::from(is_taken);
+        let block = v[at..].iter().take(BLOCK).rev();
+        let mut hits = block.fold(0_u32, |hits, &lane| hits << 1 | u32::from(sign(lane) < zero));
+        while hits != 0 {
+            v.swap(at + hits.trailing_zeros() as usize, taken);
+            (taken, hits) = (taken + 1, hits & (hits - 1));
         }
         at += BLOCK;
     }

@@ -18,7 +18,17 @@ fn most_levels(len: usize) -> u32 {
 }
 
 pub(super) fn sort<E: Engine>(engine: E, v: &mut [E::Lane]) {
-    sort_within(engine, v, most_levels(v.len()), &mut Radix::default());
+    let has_few_values = || {
+        let sample = sorted_sample(engine, v);
+        sample.chunk_by(|a, b| a == b).count() < SAMPLE * 3 / 4
+    };
+    let is_for_std = !E::HAS_VECTORS && v.len() >= LARGE && has_few_values();
+    sort_within(
+        engine,
+        v,
+        if is_for_std { 0 } else { most_levels(v.len()) },
+        &mut Radix::default(),
+    );
 }
 
 pub(super) fn sort_within<E: Engine>(
@@ -72,7 +82,11 @@ pub(super) fn select<E: Engine>(
 /// Partitions, and returns what lies between the two sides: nothing, or all copies of the minimum.
 #[inline]
 fn split<E: Engine>(engine: E, v: &mut [E::Lane]) -> Range<usize> {
-    let pivot = if v.len() < LARGE { ninther_key::<E>(v) } else { median_key(engine, v) };
+    let pivot = if v.len() < LARGE {
+        ninther_key::<E>(v)
+    } else {
+        E::key(sorted_sample(engine, v)[SAMPLE / 2])
+    };
     match engine.below(v, pivot, Skew::Even) {
         0 => 0..pivot.successor().map_or(v.len(), |next| engine.below(v, next, Skew::Even)),
         below => below..below,
@@ -88,11 +102,11 @@ fn ninther_key<E: Engine>(v: &[E::Lane]) -> E::Lane {
     median(spread(0), spread(1), spread(2))
 }
 
-fn median_key<E: Engine>(engine: E, v: &[E::Lane]) -> E::Lane {
+fn sorted_sample<E: Engine>(engine: E, v: &[E::Lane]) -> [E::Lane; SAMPLE] {
     let mut sample = [E::Lane::MAX; SAMPLE];
     for (lane, at) in sample.iter_mut().zip(sample_positions(v.len(), SAMPLE)) {
         *lane = v[at];
     }
     engine.sort_short(&mut sample);
-    E::key(sample[SAMPLE / 2])
+    sample
 }

@@ -47,6 +47,7 @@ impl<V: Vector, C: Coding> Engine for Simd<V, C> {
 
     const SHORT: usize = network::REGISTERS * V::LANES;
     const RADIX_FROM: usize = if V::LANES <= 4 { 1024 } else { usize::MAX };
+    const HAS_VECTORS: bool = true;
 
     fn new() -> Option<Self> {
         V::is_available().then_some(Self(PhantomData))

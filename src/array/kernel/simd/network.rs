@@ -4,7 +4,7 @@
 //! `lane * R + register`. Most comparisons are then between whole registers and need no shuffle.
 //! One transposition at the end puts the elements in memory order.
 //!
-//! Each stage is called with literal arguments, so that its loop unrolls and its shuffles fold.
+//! Each stage is called with literal arguments, so that its tests and shuffles fold.
 //! Unoptimised builds do not inline the stages, which keeps their stack frames small.
 
 use super::vector::{Coding, Vector};
@@ -12,6 +12,18 @@ use crate::array::kernel::lane::Lane;
 
 /// The most registers sorted at once. More would spill, even with AVX-512.
 pub(super) const REGISTERS: usize = 16;
+
+/// A loop over rows, written out. The compiler gives up unrolling a real one, and the matrix then
+/// lives in memory.
+macro_rules! for_rows {
+    ($row:ident < $count:expr => $body:block) => {
+        for_rows!($row < $count => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    };
+    ($row:ident < $count:expr => $body:block; $($at:literal)*) => {{$(
+        let $row: usize = $at;
+        if const { $at < $count } $body
+    )*}};
+}
 
 /// Sorts at most `REGISTERS * V::LANES` numbers.
 ///
@@ -90,7 +102,7 @@ unsafe fn sort_matrix<V: Vector, const R: usize>(matrix: &mut [V; R]) {
 /// One step of Batcher's odd-even merge of runs of `run` rows, in every column at once.
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn merge_rows<V: Vector, const R: usize>(matrix: &mut [V; R], run: usize, distance: usize) {
-    for low in 0..R {
+    for_rows!(low < R => {
         let high = low + distance;
         if run < R
             && low / (2 * run) == high / (2 * run)
@@ -99,7 +111,7 @@ unsafe fn merge_rows<V: Vector, const R: usize>(matrix: &mut [V; R], run: usize,
             // SAFETY: the caller vouches for the processor.
             (matrix[low], matrix[high]) = unsafe { matrix[low].min_max(matrix[high]) };
         }
-    }
+    });
 }
 
 /// A bitonic merge of sorted runs of `run` columns, in pairs.
@@ -111,11 +123,11 @@ unsafe fn merge_columns<V: Vector, const R: usize>(matrix: &mut [V; R], run: usi
     let mirror = 2 * run - 1;
     // SAFETY: the caller vouches for the processor.
     unsafe {
-        for row in 0..R.div_ceil(2) {
+        for_rows!(row < R.div_ceil(2) => {
             let (min, max) = matrix[row].min_max(matrix[R - 1 - row].swap_lanes(mirror));
             matrix[R - 1 - row] = max.blend(min, run).swap_lanes(mirror);
             matrix[row] = min.blend(max, run);
-        }
+        });
         exchange_lanes(matrix, run / 2);
         exchange_lanes(matrix, run / 4);
         exchange_lanes(matrix, run / 8);
@@ -129,13 +141,14 @@ unsafe fn merge_columns<V: Vector, const R: usize>(matrix: &mut [V; R], run: usi
 #[cfg_attr(not(debug_assertions), inline(always))]
 unsafe fn exchange_lanes<V: Vector, const R: usize>(matrix: &mut [V; R], distance: usize) {
     if distance > 0 {
-        for row in matrix {
+        for_rows!(at < R => {
+            let row = &mut matrix[at];
             // SAFETY: the caller vouches for the processor.
             unsafe {
                 let (min, max) = row.min_max(row.swap_lanes(distance));
                 *row = min.blend(max, distance);
             }
-        }
+        });
     }
 }
 
@@ -151,10 +164,10 @@ unsafe fn exchange_rows<V: Vector, const R: usize>(matrix: &mut [V; R], distance
 unsafe fn rotate_index<V: Vector, const R: usize>(matrix: &mut [V; R], bit: usize) {
     if bit < R {
         let before = *matrix;
-        for row in 0..R / 2 {
+        for_rows!(row < R / 2 => {
             // SAFETY: the caller vouches for the processor.
             (matrix[2 * row], matrix[2 * row + 1]) =
                 unsafe { before[row].interleave(before[row + R / 2]) };
-        }
+        });
     }
 }

@@ -4,7 +4,7 @@ use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::hint::select_unpredictable;
 
 use super::vector::{Coding, Vector};
-use crate::array::algorithm::{Skew, partition, swap_ends};
+use crate::array::algorithm::{Skew, partition, prefetch_beyond, swap_ends};
 
 /// Registers read between decisions about which end to read next. More hides that decision's
 /// latency better, but twice this many must stay in registers throughout.
@@ -27,7 +27,7 @@ pub(super) unsafe fn below<V: Vector, C: Coding>(
     skew: Skew,
 ) -> usize {
     if v.len() < 2 * UNROLL * V::LANES {
-        return partition(v, Skew::Even, |&lane| C::flip(lane) < bound);
+        return partition(v, |&lane| C::flip(lane) < bound);
     }
     // SAFETY: the caller vouches for the processor.
     unsafe {
@@ -163,6 +163,7 @@ unsafe fn gather<V: Vector, C: Coding>(
     let mut taken = 0;
     for at in (0..len).step_by(BLOCK) {
         let mut hits = invert;
+        v[at..].first_chunk::<BLOCK>().inspect(|block| prefetch_beyond(block, true));
         for lane in (0..BLOCK).step_by(V::LANES) {
             // SAFETY: the block is in bounds, and the caller vouches for the processor.
             hits ^=
