@@ -99,3 +99,59 @@ fn after_a_panic_reads_refuse_until_it_is_cleared_and_the_elements_can_be_had() 
         assert_eq!(sorted(v.into_vec()), sorted(input.clone()));
     }
 }
+
+/// Long enough to be packed. `spoil` is given each key and the number of the call.
+fn assert_survives_key<K: Ord>(first_read: usize, spoil: impl Fn(usize, usize) -> K) {
+    const LEN: usize = 1500;
+    for way in 0..3 {
+        let (originals, mut calls) =
+            (Vec::from_iter(patterns::shuffled_indices(LEN).into_iter().map(Rc::new)), 0..);
+        let mut v = LazyVec::from_iter(originals.iter().map(|key| (Rc::clone(key), [0_u64; 3])));
+        let key = |row: &(Rc<usize>, _)| spoil(*row.0, calls.next().unwrap());
+        match way {
+            0 => v.sort_by_key(.., key),
+            1 => v.sort_unstable_by_key(.., key),
+            _ => v.sort_by_cached_key(.., key),
+        }
+        for _ in 0..2 {
+            let _ = catch_unwind(AssertUnwindSafe(|| (v.get(first_read).is_some(), v.flush())));
+        }
+        assert!(sorted(v.into_vec().iter().map(|row| *row.0).collect()).into_iter().eq(0..LEN));
+        assert!(originals.iter().all(|original| Rc::strong_count(original) == 1));
+    }
+}
+
+#[test]
+fn a_key_that_panics_or_changes() {
+    for (fuse, first_read) in
+        (0..4000).step_by(331).zip([usize::MAX, 0, 700, 1499].into_iter().cycle())
+    {
+        let burn = |call| assert!(call != fuse || resume_unwind(Box::new(())));
+        assert_survives_key(first_read, |key, call| (burn(call), key).1);
+        assert_survives_key(first_read, |key, call| (burn(call), format!("{key:09}")).1);
+        assert_survives_key(first_read, |key, call| ((key % 200) << 50) + call % (fuse + 1));
+        assert_survives_key(first_read, |key, call| {
+            format!("{:09}{}", key % 90, "x".repeat(call % 11))
+        });
+    }
+}
+
+#[test]
+fn an_owning_iterator_drops_each_element_once_however_it_ends() {
+    for fuse in (0..3000).step_by(211) {
+        let originals = Vec::from_iter(patterns::shuffled_indices(LEN).into_iter().map(Rc::new));
+        let (mut v, mut calls) = (LazyVec::from(originals.clone()), 0..);
+        v.set_threshold(8);
+        v.sort_by(.., |a, b| {
+            if calls.next() == Some(fuse) { resume_unwind(Box::new(())) } else { a.cmp(b) }
+        });
+        let mut elements = v.into_lazy_iter();
+        for _ in 0..2 {
+            let _ = catch_unwind(AssertUnwindSafe(|| {
+                (elements.next(), elements.next_back(), elements.nth(90))
+            }));
+        }
+        drop(elements);
+        assert!(originals.iter().all(|original| Rc::strong_count(original) == 1));
+    }
+}

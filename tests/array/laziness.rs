@@ -2,6 +2,7 @@
 
 use std::cell::{Cell, RefCell};
 use std::cmp::Ordering;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use lazy_effects::Inspect;
 use lazy_effects::array::{LazyVec, Order};
@@ -210,4 +211,40 @@ fn an_unstable_sort_needs_only_the_trace_and_a_stable_one_a_copy() {
     unstable.sort_unstable(..);
     assert!(heap::usage(|| assert!(unstable.iter().is_sorted())).peak < size / 100);
     assert!(heap::usage(|| assert!(stable.iter().is_sorted())).peak < size + size / 50);
+}
+
+#[test]
+fn every_thousandth_rank_costs_less_than_a_sort() {
+    let input = patterns::random(300_000, 1);
+    let calls = Cell::new(0);
+    let mut v = LazyVec::from(input.clone());
+    v.sort_by(.., counting(&calls));
+    (0..input.len()).step_by(1000).for_each(|rank| assert!(v.get(rank).is_some()));
+    assert!(calls.get() < 14 * input.len(), "{calls:?}");
+}
+
+#[test]
+fn inserts_keep_the_cuts_that_reads_have_made() {
+    let (input, calls) = (patterns::random(51_000, 1), AtomicUsize::new(0));
+    let (old, new) = input.split_at(50_000);
+    let order = Order::by(|a: &i64, b| {
+        calls.fetch_add(1, Relaxed);
+        a.cmp(b)
+    });
+    let mut v = LazyVec::from(old.to_vec());
+    for new in new.chunks(10) {
+        v.extend(new.iter().copied());
+        v.sort_with(.., &order);
+        v.quantile(0.99);
+    }
+    assert!(calls.load(Relaxed) < 3 * input.len() && v.stats().pending < 8, "{calls:?}, {v:?}");
+    assert_eq!(v.quantile(0.99), Some(&sorted(input.clone())[50_489]));
+}
+
+#[test]
+fn truncating_and_skipping_sort_nothing_that_they_pass() {
+    let input = patterns::random(100_000, 1);
+    assert!(cost(&input, false, |v| v.truncate(60_000)) < 2.0);
+    let rank = |v: &mut LazyVec<'_, i64>| std::mem::take(v).into_lazy_iter().nth(60_000);
+    assert!(cost(&input, true, |v| assert_eq!(rank(v), Some(sorted(input.clone())[60_000]))) < 2.0);
 }

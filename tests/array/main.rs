@@ -9,9 +9,12 @@ mod process;
 
 mod bad_comparators;
 mod edges;
+mod keys;
 mod laziness;
 mod lending;
+mod memory;
 mod model;
+mod pages;
 mod ranks;
 #[cfg(feature = "parallel")]
 mod threads;

@@ -1,5 +1,6 @@
 //! Random programs, against a `Vec`.
 
+use std::cmp::Reverse;
 use std::fmt::Debug;
 use std::ops::Range;
 
@@ -15,27 +16,35 @@ fn range(rng: &mut impl Rng, len: usize) -> Range<usize> {
 }
 
 /// `coarse` is a key with many ties, so that stability shows.
-fn follow<T: Clone + Debug + Ord + 'static>(
+fn follow<T: Clone + Debug + Ord + 'static, K: Ord + 'static>(
     seed: u64,
     longest: usize,
     make: fn(u64) -> T,
-    coarse: fn(&T) -> u8,
+    coarse: fn(&T) -> K,
 ) {
     let rng = &mut rng(seed);
-    let values = [2, 50, u64::MAX][rng.random_range(0..3)];
+    let values = [2, 50, 2000, u64::MAX][rng.random_range(0..4)];
     let mut model: Vec<T> =
         (0..rng.random_range(0..longest)).map(|_| make(rng.random_range(0..values))).collect();
     let mode = [Mode::Strict, Mode::Coarse, Mode::Lazy][rng.random_range(0..8).min(2)];
     let (mut v, shared) = (LazyVec::with_mode(model.clone(), mode), Order::by_key(coarse));
     v.set_threshold([0, 4, 100][rng.random_range(0..3)]);
     v.set_kernel(Kernel::available().cycle().nth(seed as usize).unwrap());
-    for _ in 0..20 {
+    let orders = [Order::natural(), Order::natural().reversed(), shared.clone(), shared.reversed()];
+    let usual = rng.random_range(0..orders.len());
+    let sort_model = |model: &mut [T], order| match order {
+        0 => model.sort(),
+        1 => model.sort_by(|a, b| b.cmp(a)),
+        2 => model.sort_by_key(coarse),
+        _ => model.sort_by_key(|x| Reverse(coarse(x))),
+    };
+    for _ in 0..24 {
         let (span, at, value) = (
             range(rng, model.len()),
             rng.random_range(0..=model.len()),
             make(rng.random_range(0..values)),
         );
-        match rng.random_range(0..14) {
+        match rng.random_range(0..22) {
             0 => {
                 v.sort(span.clone());
                 model[span].sort();
@@ -49,8 +58,9 @@ fn follow<T: Clone + Debug + Ord + 'static>(
                 model[span].sort_by_key(coarse);
             }
             3 => {
-                v.sort_with(span.clone(), &shared);
-                model[span].sort_by_key(coarse);
+                let order = rng.random_range(0..orders.len());
+                v.sort_with(span.clone(), &orders[order]);
+                sort_model(&mut model[span], order);
             }
             4 => {
                 v.sort_unstable_by(span.clone(), |a, b| b.cmp(a));
@@ -91,10 +101,55 @@ fn follow<T: Clone + Debug + Ord + 'static>(
                     "seed {seed}"
                 );
             }
+            11 => {
+                v.sort_by_cached_key(span.clone(), coarse);
+                model[span].sort_by_key(coarse);
+            }
+            12 => assert_eq!(v.pop(), model.pop(), "seed {seed}"),
+            13 if at > model.len() / 2 || at == 0 => {
+                v.truncate(at);
+                model.truncate(at);
+            }
+            14 if rng.random_ratio(1, 3) => {
+                let all_but_every_ninth = || {
+                    let mut turns = (0..9).cycle();
+                    move |_: &T| turns.next() != Some(3)
+                };
+                v.retain(all_but_every_ninth());
+                model.retain(all_but_every_ninth());
+            }
+            // Live data: a few more, the same order again, and perhaps a read.
+            15..19 => {
+                for _ in 0..rng.random_range(1..5) {
+                    let count = rng.random_range(0..=model.len() / 12);
+                    let new = Vec::from_iter((0..count).map(|_| make(rng.random_range(0..values))));
+                    v.extend(new.clone());
+                    model.extend(new);
+                    v.sort_with(.., &orders[usual]);
+                    sort_model(&mut model, usual);
+                    let anywhere = rng.random_range(0..=model.len());
+                    let at = [at, anywhere, 0, model.len().wrapping_sub(1), usize::MAX]
+                        [rng.random_range(0..5)];
+                    assert_eq!(v.get(at), model.get(at), "seed {seed}");
+                }
+            }
             _ => assert_eq!(v.get(at), model.get(at), "seed {seed}"),
         }
     }
-    assert_eq!(v.into_vec(), model, "seed {seed}");
+    if rng.random() {
+        return assert_eq!(v.into_vec(), model, "seed {seed}");
+    }
+    let (mut lazy, mut plain) = (v.into_lazy_iter(), model.into_iter());
+    for _ in 0..8 {
+        let skip = rng.random_range(0..=plain.len() / 3 + 1);
+        let (lazy, plain) = match rng.random_range(0..3) {
+            0 => (lazy.next(), plain.next()),
+            1 => (lazy.next_back(), plain.next_back()),
+            _ => (lazy.nth(skip), plain.nth(skip)),
+        };
+        assert_eq!(lazy, plain, "seed {seed}");
+    }
+    assert!(lazy.len() == plain.len() && lazy.eq(plain), "seed {seed}");
 }
 
 #[test]
@@ -107,6 +162,25 @@ fn records_behave_as_in_a_vec() {
 fn numbers_behave_as_in_a_vec() {
     (0..60).for_each(|seed| follow(seed, 2000, |x| x as i64, |&x| x as u8));
     (0..60).for_each(|seed| follow(seed, 2000, |x| x as u32, |&x| x as u8));
+}
+
+/// Long enough for keys to be packed, and for pages to be taken in one read.
+#[test]
+fn rows_and_strings_behave_as_in_a_vec() {
+    for seed in 0..16 {
+        follow(
+            seed,
+            5000,
+            |x| (x.wrapping_mul(x), x),
+            |row| row.0 as i64 >> 50 << 40 | row.0 as i64 & 1,
+        );
+        follow(
+            seed,
+            4000,
+            |x| format!("{x:o}"),
+            |text| text[text.len().saturating_sub(4)..].to_owned(),
+        );
+    }
 }
 
 #[test]

@@ -66,3 +66,27 @@ fn a_quantile_of_a_changed_array_is_refused() {
 fn a_quantile_must_be_a_share() {
     sorting([1]).quantile(f64::NAN);
 }
+
+/// The expected values follow numpy's definition of its "linear" method.
+#[test]
+fn interpolated_quantiles_lie_between_the_nearest_ranks() {
+    let mut v = sorting([40_u8, 10, 255, 20]);
+    let found = [0.0, 0.25, 0.5, 0.75, 1.0].map(|q| v.interpolated_quantile(q).unwrap());
+    assert_eq!(found, [10.0, 17.5, 30.0, 93.75, 255.0]);
+    assert_eq!(sorting([0_u8; 0]).interpolated_quantile(0.5), None);
+    assert_eq!(sorting([i64::MIN, i64::MAX]).interpolated_quantile(0.5), Some(0.0));
+
+    let mut v = LazyVec::from(vec![f64::MAX, f64::INFINITY, f64::MIN]);
+    v.sort_floats(..);
+    let found = [0.25, 0.5, 0.75, 1.0].map(|q| v.interpolated_quantile(q).unwrap());
+    assert_eq!(found, [0.0, f64::MAX, f64::INFINITY, f64::INFINITY]);
+}
+
+#[test]
+fn an_array_that_has_only_shrunk_is_still_sorted() {
+    let mut v = sorting(patterns::shuffled_indices(5000));
+    v.truncate(4001);
+    assert_eq!((v.pop(), v.quantile(0.5)), (Some(4000), Some(&1999)));
+    v.retain(|x| x % 2 == 0);
+    assert_eq!(v.quantile(1.0), Some(&3998));
+}
