@@ -1,6 +1,8 @@
 //! Percentiles of a CSV column, or of ten million made-up latencies, without sorting it all.
 
+mod groups;
 mod numbers;
+mod report;
 #[path = "../support/table/mod.rs"]
 mod table;
 #[cfg(test)]
@@ -12,28 +14,29 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
 use itertools::Itertools;
-use lazy_effects::array::{Kernel, LazyVec};
-use lazy_effects::inspect::Compare;
+use lazy_effects::array::Kernel;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use self::numbers::Numbers;
 use self::table::Table;
 use self::table::number::Decimal;
-use self::table::options::{FLAGS, Options};
+use self::table::options::{FLAGS, Options, ordinal};
 use self::table::source::Source;
 
 const USAGE: &str = "usage: percentiles [--kernel NAME] [FLAGS] [FILE COLUMN]
+  --by COLUMN              also the percentiles of each group of rows with one value there
+  --top K                  also the K rows with the largest values, of each group if there are groups
   --decimal point|comma    the decimal mark
   --missing TEXT           count cells of this text with the blanks";
-const PERCENTILES: [(&str, f64); 4] = [("p50", 0.5), ("p90", 0.9), ("p99", 0.99), ("p99.9", 0.999)];
 
-/// The percentiles, and the ten largest.
-fn summarize(v: &mut LazyVec<'_, f64>) -> (Vec<f64>, Vec<f64>) {
-    v.sort_floats(..);
-    let percentiles =
-        v.quantiles(&PERCENTILES.map(|(_, share)| share)).into_iter().copied().collect();
-    (percentiles, v.largest(10).copied().collect())
+#[derive(Default)]
+struct Request {
+    kernel: Kernel,
+    decimal: Option<Decimal>,
+    missing: Vec<String>,
+    by: Option<String>,
+    top: Option<usize>,
 }
 
 /// Whole microseconds, with a long tail.
@@ -42,7 +45,7 @@ fn made_up_latencies() -> Numbers {
     let values = (0..10_000_000)
         .map(|_| (20_000.0 / (1.0 - rng.random::<f64>()).powf(0.4)).round())
         .collect();
-    Numbers { values, blanks: 0, assumptions: Vec::new() }
+    Numbers { values, lines: Vec::new(), blanks: 0, assumptions: Vec::new() }
 }
 
 fn kernel_named(name: &str) -> Result<Kernel> {
@@ -61,50 +64,74 @@ fn decimal_named(name: &str) -> Result<Decimal> {
 }
 
 fn run(arguments: &[OsString], mut out: impl Write) -> Result<()> {
-    let (mut kernel, mut decimal, mut missing) = (Kernel::default(), None, Vec::new());
+    let mut request = Request::default();
     let (options, arguments) = Options::parse(arguments, |flag, value| {
         match flag {
-            "--kernel" => kernel = kernel_named(value)?,
-            "--decimal" => decimal = Some(decimal_named(value)?),
-            "--missing" => missing.push(value.to_owned()),
+            "--kernel" => request.kernel = kernel_named(value)?,
+            "--decimal" => request.decimal = Some(decimal_named(value)?),
+            "--missing" => request.missing.push(value.to_owned()),
+            "--by" => request.by = Some(value.to_owned()),
+            "--top" => {
+                request.top = Some(ordinal(value).with_context(|| format!("--top {value:?}"))?)
+            }
             _ => return Ok(false),
         }
         Ok(true)
     })?;
-    let Numbers { values, blanks, assumptions } = match &arguments[..] {
-        [] => made_up_latencies(),
+    match &arguments[..] {
+        [] if request.by.is_some() || request.top.is_some() => {
+            bail!("--by and --top need a FILE and a COLUMN")
+        }
+        [] => write_all(&made_up_latencies(), None, &request, &mut out),
         [file, column] => {
             let (name, unreadable) = (column.to_string_lossy(), || format!("cannot read {file:?}"));
             let source = Source::open(file.as_ref(), &name, &options).with_context(unreadable)?;
             let table = Table::read(&source, &name, &options).with_context(unreadable)?;
-            numbers::read(&table, decimal, &missing)
-                .with_context(|| format!("cannot use {column:?} in {file:?}"))?
+            let numbers = numbers::read(&table, request.decimal, &request.missing)
+                .with_context(|| format!("cannot use {column:?} in {file:?}"))?;
+            write_all(&numbers, Some(&table), &request, &mut out)
         }
         _ => bail!("{USAGE}\n{FLAGS}"),
-    };
-    let prepare = |mode| {
-        let mut v = LazyVec::with_mode(values.clone(), mode);
-        v.set_kernel(kernel);
-        Ok(v)
-    };
-    let comparison = Compare::new().rounds(3).run(prepare, |v| Ok(summarize(v)))?;
-
-    let (percentiles, largest) = &comparison.answer;
-    writeln!(out, "{} values, {blanks} blank cells", values.len())?;
-    for ((label, _), value) in PERCENTILES.iter().zip(percentiles) {
-        writeln!(out, "{label} {value}")?;
     }
-    writeln!(out, "largest {}", largest.iter().join(" "))?;
-    for assumption in assumptions {
+}
+
+fn write_all(
+    numbers: &Numbers,
+    table: Option<&Table<'_>>,
+    request: &Request,
+    out: &mut impl Write,
+) -> Result<()> {
+    let &Request { kernel, ref by, top, .. } = request;
+    let table = table.filter(|_| by.is_some() || top.is_some());
+    // First, so that a wrong column is refused before anything is written.
+    let groups = table.map(|table| groups::split(table, numbers, by.as_deref())).transpose()?;
+
+    writeln!(out, "{} values, {} blank cells", numbers.values.len(), numbers.blanks)?;
+    let comparison = report::summary(&numbers.values, kernel, out)?;
+    for assumption in &numbers.assumptions {
         writeln!(out, "{assumption}")?;
+    }
+    if let Some((table, groups)) = table.zip(groups) {
+        if by.is_some() {
+            report::of_groups(&groups, kernel, out)?;
+        }
+        if let Some(count) = top {
+            report::top_rows(table, groups, count, out)?;
+        }
     }
     writeln!(out, "\n{comparison}")?;
     Ok(writeln!(out, "kernel {kernel} (available: {})", Kernel::available().join(", "))?)
 }
 
+/// The reader, such as `head`, has seen enough.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
 fn main() -> ExitCode {
     match run(&std::env::args_os().skip(1).collect_vec(), io::stdout()) {
         Ok(()) => ExitCode::SUCCESS,
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             eprintln!("percentiles: {error:#}");
             ExitCode::FAILURE

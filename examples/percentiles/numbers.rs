@@ -12,6 +12,8 @@ use crate::table::words::{excerpt, is_missing};
 
 pub struct Numbers {
     pub values: Vec<f64>,
+    /// That of each value's row.
+    pub lines: Vec<usize>,
     /// With the cells that say a value is missing.
     pub blanks: usize,
     /// In lines for the user.
@@ -58,7 +60,8 @@ pub fn read(table: &Table<'_>, decimal: Option<Decimal>, missing: &[String]) -> 
         let listed = words.iter().unique().take(10).map(|word| excerpt(word)).join(", ");
         assumptions.push(format!("counted {} missing with the blanks: {listed}", words.len()));
     }
-    Ok(Numbers { values, blanks: absent.len(), assumptions })
+    let lines = cells.iter().map(|&(line, _)| line).collect();
+    Ok(Numbers { values, lines, blanks: absent.len(), assumptions })
 }
 
 /// The numbers, or the index of the first cell that is none or has another unit than the first.
@@ -110,7 +113,7 @@ fn points_are_decimal(cells: &[Cell<'_>], table: &Table<'_>) -> bool {
     separator != Separator::SEMICOLON
         && cells.iter().all(|(_, text)| !text.contains(','))
         && !only_by(Decimal::Comma, Decimal::Point)
-        && match separator == Separator::COMMA && table.width > 1 {
+        && match separator == Separator::COMMA && table.names.len() > 1 {
             true => is_uniform || has_points || are_shortest,
             false => is_uniform && has_points,
         }

@@ -261,3 +261,37 @@ fn it_prints_nearest_rank_percentiles_and_the_largest() {
         "5000 values, 0 blank cells\np50 2500\np90 4500\np99 4950\np99.9 4995\nlargest 5000 4999 ";
     assert!(run(&format!("ms\n{}", rows.join("\n")), "ms").unwrap().starts_with(expected));
 }
+
+const ROUTES: &str =
+    "route,ms,note\nb,5,\n a ,9,\"x,\ny\"\nb,NA,\n,2,\x1b[2J\na,1,\nb,9,last\nc,,\n";
+
+/// The paragraphs between the summary and the comparison.
+fn details(arguments: &str) -> Vec<String> {
+    let out = run(ROUTES, arguments).unwrap();
+    let paragraphs = out.split("\n\n").skip(1);
+    paragraphs.take_while(|text| text.starts_with(['"', 'r'])).map(str::to_owned).collect()
+}
+
+#[test]
+fn each_group_has_its_percentiles_and_its_blanks() {
+    let expected = r#""": 1 values, 0 blank cells, p50 2, p90 2, p99 2, p99.9 2
+"a": 2 values, 0 blank cells, p50 1, p90 9, p99 9, p99.9 9
+"b": 2 values, 1 blank cells, p50 5, p90 9, p99 9, p99.9 9
+"c": 0 values, 1 blank cells"#;
+    assert_eq!(details("ms --by Route"), [expected]);
+}
+
+#[test]
+fn the_top_rows_are_whole_and_tie_as_in_the_file() {
+    assert_eq!(details("ms --top 3"), ["route,ms,note\n a ,9,\"x,\\ny\"\nb,9,last\nb,5,"]);
+    assert_eq!(details("ms --top 99")[0].lines().count(), 6);
+    let of_each = "route,ms,note\n,2,\\u{1b}[2J\n a ,9,\"x,\\ny\"\nb,9,last";
+    assert_eq!(details("ms --top 1 --by route")[1], of_each);
+}
+
+#[test]
+fn a_wrong_group_column_or_count_is_refused() {
+    assert!(run(ROUTES, "ms --by rout").unwrap_err().contains(r#"are "route", "ms", "note""#));
+    assert!(run("a,A,ms\n1,2,3\n", "ms --by a").unwrap_err().contains("several columns"));
+    assert!(run(ROUTES, "ms --top 0").unwrap_err().contains("a number from 1 up"));
+}

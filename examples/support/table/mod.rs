@@ -8,7 +8,7 @@ pub mod number;
 pub mod options;
 pub mod records;
 mod report;
-mod rows;
+pub mod rows;
 pub mod source;
 mod totals;
 pub mod words;
@@ -25,7 +25,7 @@ pub struct Table<'a> {
     pub dialect: Dialect,
     /// With its quotes and its line end.
     pub header: &'a [u8],
-    pub width: usize,
+    pub names: Vec<String>,
     /// Only those that are data.
     pub rows: Vec<Row<'a>>,
     /// What was assumed and left out, in lines for the user.
@@ -53,7 +53,6 @@ impl<'a> Table<'a> {
         report::refuse_doubts(&rows, &layout, dialect)?;
         let assumptions = report::assumptions(&rows, &layout, dialect, source);
         rows.retain(Row::is_data);
-        let (header, width) = (layout.header.bytes, layout.names.len());
-        Ok(Self { dialect, header, width, rows, assumptions })
+        Ok(Self { dialect, header: layout.header.bytes, names: layout.names, rows, assumptions })
     }
 }

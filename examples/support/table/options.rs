@@ -98,6 +98,6 @@ impl Lines {
     }
 }
 
-fn ordinal(text: &str) -> Result<usize> {
+pub fn ordinal(text: &str) -> Result<usize> {
     text.trim().parse().ok().filter(|&number| number > 0).context("expected a number from 1 up")
 }
