@@ -2,13 +2,14 @@
 
 mod groups;
 mod numbers;
+mod progress;
 mod report;
 #[path = "../support/table/mod.rs"]
 mod table;
 #[cfg(test)]
 mod tests;
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -19,6 +20,7 @@ use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
 use self::numbers::Numbers;
+use self::progress::Progress;
 use self::table::Table;
 use self::table::number::Decimal;
 use self::table::options::{FLAGS, Options, ordinal};
@@ -82,20 +84,38 @@ fn run(arguments: &[OsString], mut out: impl Write) -> Result<()> {
         [] if request.by.is_some() || request.top.is_some() => {
             bail!("--by and --top need a FILE and a COLUMN")
         }
-        [] => write_all(&made_up_latencies(), None, &request, &mut out),
+        [] => write_report(&made_up_latencies(), None, &request, &mut out),
         [file, column] => {
-            let (name, unreadable) = (column.to_string_lossy(), || format!("cannot read {file:?}"));
-            let source = Source::open(file.as_ref(), &name, &options).with_context(unreadable)?;
-            let table = Table::read(&source, &name, &options).with_context(unreadable)?;
-            let numbers = numbers::read(&table, request.decimal, &request.missing)
-                .with_context(|| format!("cannot use {column:?} in {file:?}"))?;
-            write_all(&numbers, Some(&table), &request, &mut out)
+            // Held back, so that it does not mix with the line of progress.
+            let report =
+                progress::showing(|progress| of_file(file, column, &options, &request, progress))?;
+            Ok(out.write_all(&report)?)
         }
         _ => bail!("{USAGE}\n{FLAGS}"),
     }
 }
 
-fn write_all(
+fn of_file(
+    file: &OsStr,
+    column: &OsStr,
+    options: &Options,
+    request: &Request,
+    progress: &Progress,
+) -> Result<Vec<u8>> {
+    let (name, unreadable) = (column.to_string_lossy(), || format!("cannot read {file:?}"));
+    let source = Source::open(file.as_ref(), &name, options).with_context(unreadable)?;
+    progress.next_step();
+    let table = Table::read(&source, &name, options).with_context(unreadable)?;
+    progress.next_step();
+    let numbers = numbers::read(&table, request.decimal, &request.missing)
+        .with_context(|| format!("cannot use {column:?} in {file:?}"))?;
+    progress.next_step();
+    let mut report = Vec::new();
+    write_report(&numbers, Some(&table), request, &mut report)?;
+    Ok(report)
+}
+
+fn write_report(
     numbers: &Numbers,
     table: Option<&Table<'_>>,
     request: &Request,

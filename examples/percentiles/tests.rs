@@ -295,3 +295,14 @@ fn a_wrong_group_column_or_count_is_refused() {
     assert!(run("a,A,ms\n1,2,3\n", "ms --by a").unwrap_err().contains("several columns"));
     assert!(run(ROUTES, "ms --top 0").unwrap_err().contains("a number from 1 up"));
 }
+
+#[test]
+fn progress_is_shown_only_once_the_user_has_waited() {
+    let shown = |is_terminal, seconds| {
+        let (mut out, patience) = (Vec::new(), std::time::Duration::from_secs(seconds));
+        crate::progress::showing_in(&mut out, is_terminal, patience, |it| it.next_step());
+        String::from_utf8(out).unwrap()
+    };
+    assert_eq!(shown(false, 0), "step 1 of 4: reading the file\nstep 2 of 4: finding its rows\n");
+    assert!(shown(true, 0).ends_with(" s)\r\x1B[K") && shown(true, 3600).is_empty());
+}

@@ -9,6 +9,7 @@ mod tests;
 
 use std::collections::HashMap;
 use std::ffi::OsString;
+use std::io::Write;
 use std::path::Path;
 use std::process::ExitCode;
 
@@ -79,7 +80,8 @@ fn run(arguments: &[OsString]) -> Result<String> {
 fn main() -> ExitCode {
     match run(&std::env::args_os().skip(1).collect::<Vec<_>>()) {
         Ok(summary) => {
-            println!("{summary}");
+            // The files are written, whether or not anyone is still reading this.
+            let _ = writeln!(std::io::stdout(), "{summary}");
             ExitCode::SUCCESS
         }
         Err(error) => {
