@@ -7,10 +7,10 @@ mod break_even;
 mod chart;
 mod files;
 mod lab;
-#[path = "../support/slow_disk.rs"]
+#[path = "../../support/slow_disk.rs"]
 mod slow_disk;
 mod sorts;
-#[path = "../support/spin.rs"]
+#[path = "../../support/spin.rs"]
 mod spin;
 
 use std::path::PathBuf;
@@ -41,7 +41,7 @@ fn main() -> Result<()> {
     );
     let folder = folders
         .first()
-        .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("docs"), PathBuf::from);
+        .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../docs"), PathBuf::from);
     std::fs::create_dir_all(&folder).with_context(|| format!("cannot create {folder:?}"))?;
 
     let progress = ProgressBar::no_length()
