@@ -80,6 +80,7 @@ pub mod array;
 mod calls;
 #[cfg(feature = "check")]
 pub mod check;
+mod clock;
 mod error;
 mod eval;
 mod footprint;

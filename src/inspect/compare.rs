@@ -2,10 +2,11 @@
 
 use std::error::Error;
 use std::fmt;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::table::write_table;
 use super::text::abbreviate;
+use crate::clock::Instant;
 use crate::mode::Mode;
 use crate::monitor::Stats;
 

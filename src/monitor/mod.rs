@@ -6,12 +6,12 @@ mod stats;
 use std::any::Any;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
-use std::time::Instant;
 
 pub(crate) use self::recorder::{Recorder, Span, Tally};
 pub(crate) use self::stats::Event;
 pub use self::stats::Stats;
 use crate::calls::Line;
+use crate::clock::Instant;
 use crate::trace::Key;
 
 /// A runtime's counters, guards and profiler.

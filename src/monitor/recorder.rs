@@ -1,10 +1,11 @@
 //! The raw material of a profile.
 
 use std::collections::HashMap;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::stats::{Event, Stats};
 use crate::calls::Line;
+use crate::clock::Instant;
 use crate::trace::Key;
 
 /// The timeline stops growing here, at 72 MB. The totals go on.

@@ -7,7 +7,7 @@ mod strips;
 mod wave;
 
 use std::panic::Location;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::delayed::Delayed;
 use super::flush::STRETCH;
@@ -15,6 +15,7 @@ use super::force::Goal;
 use super::lazy_runtime::LazyRuntime;
 use super::pace::Pace;
 use super::scheduler::{Scheduler, Stop};
+use crate::clock::Instant;
 use crate::error::Error;
 use crate::eval::Eval;
 use crate::footprint::Footprint;

@@ -6,7 +6,7 @@
 
 use std::borrow::Cow;
 use std::panic::{self, AssertUnwindSafe};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use smallvec::SmallVec;
 
@@ -14,6 +14,7 @@ use super::crew;
 use super::plan::{Errand, Ready};
 use crate::agenda::Described;
 use crate::calls::Line;
+use crate::clock::Instant;
 use crate::error::{Cause, panic_message};
 use crate::eval::{Call, Eval, Job, Nest};
 use crate::footprint::Footprint;
