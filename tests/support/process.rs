@@ -1,6 +1,7 @@
 //! Running part of a test on a small stack, or in a process of its own.
 #![allow(dead_code)]
 
+use std::ffi::OsString;
 use std::process::Command;
 use std::{env, thread};
 
@@ -16,14 +17,15 @@ pub fn in_own_process(prelude: &str, work: impl FnOnce()) -> Option<String> {
         work();
         return None;
     }
-    let mut command = Command::new(env::current_exe().unwrap());
+    let mut words: Vec<OsString> = Vec::new();
     if !prelude.is_empty() {
-        command = Command::new("sh");
-        command
-            .args(["-c", &format!("{prelude} && exec \"$0\" \"$@\"")])
-            .arg(env::current_exe().unwrap());
+        words.extend(["sh", "-c", &format!("{prelude} && exec \"$0\" \"$@\"")].map(Into::into));
     }
-    let output = command
+    // An executable for another processor does not start by itself.
+    words.extend(env::var_os("LAZY_EFFECTS_EMULATOR"));
+    words.push(env::current_exe().unwrap().into());
+    let output = Command::new(&words[0])
+        .args(&words[1..])
         .args(["--exact", thread::current().name().unwrap(), "--nocapture"])
         .env(MARK, "")
         .output()
