@@ -32,10 +32,18 @@ pub fn argsort<T: Ord>(elements: &[T]) -> LazyVec<'_, usize> {
 ///
 /// Each of these returns at once, unless the range is short. A sort inside a range that is
 /// sorted in the same order, or due to be, costs nothing; so an element must not change its place
-/// in the order through a `Cell` or the like.
+/// in the order through a `Cell` or the like. Sorting again after a few elements have been added
+/// keeps the work that has been done.
+///
+/// ## Ties
+///
+/// An unstable sort leaves equal elements in an order that depends on which elements are read first,
+/// so it may differ from that of [`Mode::Strict`](crate::Mode::Strict). Sorting again naturally, by
+/// the same [`Order`] or by the same closure moves none of them. An unstable sort by another closure may
+/// move them, even if it means the same order.
 impl<'a, T, Threads> LazySlice<'a, T, Threads> {
-    /// Sorts a range, keeping equal elements in their order. Needs O(n) memory, except for
-    /// primitive numbers.
+    /// Sorts a range, keeping equal elements in their order. It may need O(n) memory, except
+    /// for primitive numbers.
     #[track_caller]
     pub fn sort(&mut self, range: impl RangeBounds<usize>)
     where
@@ -44,7 +52,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         self.submit_sort(range, Order::natural(), ArrayOp::sort);
     }
 
-    /// Sorts a range in place, with ties in any order.
+    /// Sorts a range, with [ties in any order](Self#ties).
     #[track_caller]
     pub fn sort_unstable(&mut self, range: impl RangeBounds<usize>)
     where
@@ -68,7 +76,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         self.submit_sort(range, order.clone(), ArrayOp::sort);
     }
 
-    /// An unstable sort by an [`Order`].
+    /// A sort by an [`Order`], with [ties in any order](Self#ties).
     #[track_caller]
     pub fn sort_unstable_with(&mut self, range: impl RangeBounds<usize>, order: &Order<'a, T>) {
         self.submit_sort(range, order.clone(), ArrayOp::sort_unstable);
@@ -84,8 +92,8 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         self.submit_sort(range, Order::natural(), ArrayOp::bubble_sort);
     }
 
-    /// Makes later sorts, and their parts, strict on fewer than `threshold` elements. The default
-    /// is 1,000. Lower it when comparisons are very dear.
+    /// Makes later sorts strict on fewer than `threshold` elements, and stops dividing their parts at
+    /// that length. The default is 1,000. Lower it when comparisons are very dear.
     pub fn set_threshold(&mut self, threshold: usize) {
         self.core.threshold = threshold;
     }
@@ -121,7 +129,8 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
 
 /// # Sorting by a closure
 ///
-/// The closure is kept, and called whenever a read needs more of the sort. It may borrow.
+/// The closure is kept, and called whenever a read needs more of the sort. It may borrow, and must
+/// not depend on anything that changes before the sort has finished.
 impl<'a, T> LazySlice<'a, T> {
     /// A stable sort by a comparator.
     #[track_caller]
@@ -133,7 +142,7 @@ impl<'a, T> LazySlice<'a, T> {
         self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort);
     }
 
-    /// A stable sort by a key.
+    /// A stable sort by a key. This is quicker than a comparator if the key is an integer or a string.
     #[track_caller]
     pub fn sort_by_key<K: Ord>(
         &mut self,
@@ -162,7 +171,7 @@ impl<'a, T> LazySlice<'a, T> {
         self.core.sorted.insert(range, Order::forgotten());
     }
 
-    /// An unstable sort by a comparator.
+    /// A sort by a comparator, with [ties in any order](Self#ties).
     #[track_caller]
     pub fn sort_unstable_by(
         &mut self,
@@ -172,7 +181,7 @@ impl<'a, T> LazySlice<'a, T> {
         self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort_unstable);
     }
 
-    /// An unstable sort by a key.
+    /// A sort by a key, with [ties in any order](Self#ties).
     #[track_caller]
     pub fn sort_unstable_by_key<K: Ord>(
         &mut self,
