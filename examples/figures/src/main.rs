@@ -39,9 +39,10 @@ fn main() -> Result<()> {
         flags.iter().all(|flag| flag == "--quick") && folders.len() < 2,
         "usage: figures [--quick] [FOLDER]"
     );
-    let folder = folders
-        .first()
-        .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../docs"), PathBuf::from);
+    let folder = folders.first().map_or_else(
+        || PathBuf::from(env!("CARGO_MANIFEST_DIR")).join("../../docs"),
+        PathBuf::from,
+    );
     std::fs::create_dir_all(&folder).with_context(|| format!("cannot create {folder:?}"))?;
 
     let progress = ProgressBar::no_length()
