@@ -63,7 +63,7 @@ pub struct Change {
     pub line: &'static Location<'static>,
 }
 
-/// A change that broke a constraint.
+/// A change that SQLite refused, and would refuse again.
 #[derive(Debug, thiserror::Error)]
 #[error("row {id}, from {line}: {source}")]
 pub struct Rejection {
@@ -72,8 +72,8 @@ pub struct Rejection {
     source: rusqlite::Error,
 }
 
-/// Makes the changes in one transaction. One that breaks a constraint undoes only itself. After
-/// any other error, none has been made.
+/// Makes the changes in one transaction. One that is rejected undoes only itself. After any other
+/// error, none has been made.
 pub fn commit(
     connection: &mut Connection,
     table: Table,
@@ -81,24 +81,30 @@ pub fn commit(
 ) -> rusqlite::Result<Vec<Rejection>> {
     let (transaction, mut rejections) = (connection.transaction()?, Vec::new());
     {
-        let (mut put, mut delete) = (
-            transaction.prepare_cached(table.sql().put)?,
-            transaction.prepare_cached(table.sql().delete)?,
-        );
+        let sql = table.sql();
+        let mut put = transaction.prepare_cached(sql.put)?;
+        let mut delete = transaction.prepare_cached(sql.delete)?;
         for &Change { id, ref value, line } in changes {
-            match value
-                .as_ref()
-                .map_or_else(|| delete.execute([id]), |value| put.execute((id, value)))
-            {
-                Ok(_) => {}
-                Err(source)
-                    if source.sqlite_error_code() == Some(ErrorCode::ConstraintViolation) =>
-                {
-                    rejections.push(Rejection { id, line, source });
-                }
-                Err(other) => return Err(other),
+            let (result, statement) = match value {
+                Some(value) => (put.execute((id, value)), sql.put),
+                None => (delete.execute([id]), sql.delete),
+            };
+            let Err(source) = result else { continue };
+            if !is_fault_of_change(&source, &transaction, statement) {
+                return Err(source);
             }
+            rejections.push(Rejection { id, line, source });
         }
     }
     transaction.commit().map(|()| rejections)
+}
+
+/// Whether to blame the change, and not a state of the database such as a lock or a full disk.
+fn is_fault_of_change(error: &rusqlite::Error, connection: &Connection, statement: &str) -> bool {
+    match error.sqlite_error_code() {
+        Some(ErrorCode::ConstraintViolation | ErrorCode::TooBig | ErrorCode::TypeMismatch) => true,
+        // `SQLITE_ERROR` covers both a value that an SQL function refuses and a table that has gone.
+        Some(ErrorCode::Unknown) => connection.prepare(statement).is_ok(),
+        _ => false,
+    }
 }

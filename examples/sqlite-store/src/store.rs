@@ -111,7 +111,7 @@ fn join_transactions(older: &mut StoreOp, newer: StoreOp) -> Merge<StoreOp> {
 }
 
 impl LazyStore {
-    /// Commits every change that breaks no constraint, and returns the failures for those that do.
+    /// Commits every change that SQLite accepts, and returns the failures for those it rejects.
     ///
     /// Until a failure is cleared, as it is here, later calls on its table wait or fail.
     #[track_caller]

@@ -2,7 +2,8 @@ use std::panic::Location;
 use std::time::Duration;
 
 use lazy_effects::check::{Checker, Dice};
-use lazy_effects::{Cause, Inspect};
+use lazy_effects::{Cause, Failure, Inspect};
+use rusqlite::limits::Limit;
 
 use crate::database::Table::{Events, Users};
 use crate::database::open;
@@ -16,6 +17,28 @@ fn store_and_witness(dir: &tempfile::TempDir) -> (LazyStore, Store) {
 
 fn ids(store: &Store, table: crate::database::Table) -> Vec<i64> {
     store.select(table, i64::MIN..=i64::MAX).unwrap().into_iter().map(|(id, _)| id).collect()
+}
+
+/// Declares the users' table afresh, with `rest` after the name and type of its second column.
+fn redeclare_users(store: &Store, rest: &str) {
+    let sql =
+        format!("DROP TABLE users; CREATE TABLE users (id INTEGER PRIMARY KEY, value TEXT {rest}");
+    store.0.execute_batch(&sql).unwrap();
+}
+
+/// Puts the values under the ids 1, 2, 3 and so on.
+fn put_users(store: &mut LazyStore, values: &[&str]) {
+    for (id, &value) in (1..).zip(values) {
+        store.put(Users, id, value.into()).unwrap();
+    }
+}
+
+fn rejected_ids(failures: &[Failure<StoreError>]) -> Vec<i64> {
+    let rejections = failures.iter().flat_map(|failure| match failure.cause() {
+        Cause::Eval(StoreError::Rejected(rejections)) => rejections,
+        _ => panic!("{failure}"),
+    });
+    rejections.map(|rejection| rejection.id).collect()
 }
 
 #[test]
@@ -88,4 +111,53 @@ fn changes_outlast_a_locked_database() {
     store.clear_failures();
     assert!(store.commit().unwrap().is_empty());
     assert_eq!(ids(&witness, Users), [1]);
+}
+
+#[test]
+fn a_value_that_is_too_big_is_rejected() {
+    let dir = tempfile::tempdir().unwrap();
+    let (mut store, witness) = store_and_witness(&dir);
+    store.runtime().state_unforced().0.set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000).unwrap();
+    put_users(&mut store, &["before", &"x".repeat(1001), "after"]);
+    assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
+    assert_eq!(ids(&witness, Users), [1, 3]);
+}
+
+#[test]
+fn a_value_that_the_schema_cannot_use_is_rejected() {
+    for schema in [
+        "CHECK (json(value) NOT NULL))",
+        "); CREATE TRIGGER log AFTER INSERT ON users
+            BEGIN INSERT INTO events VALUES (new.value, 'added'); END",
+    ] {
+        let dir = tempfile::tempdir().unwrap();
+        let (mut store, witness) = store_and_witness(&dir);
+        redeclare_users(&witness, schema);
+        put_users(&mut store, &["1", "neither JSON nor a number", "3"]);
+        assert_eq!(rejected_ids(&store.commit().unwrap()), [2], "{schema}");
+        assert_eq!(ids(&witness, Users), [1, 3], "{schema}");
+    }
+}
+
+#[test]
+fn changes_outlast_a_missing_table_a_full_disk_and_a_read_only_database() {
+    for (harm, message, repair) in [
+        ("ALTER TABLE users RENAME TO away", "no such table", "ALTER TABLE away RENAME TO users"),
+        ("PRAGMA max_page_count = 1", "full", "PRAGMA max_page_count = 1000"),
+        ("PRAGMA query_only = ON", "readonly", "PRAGMA query_only = OFF"),
+    ] {
+        let dir = tempfile::tempdir().unwrap();
+        let (mut store, witness) = store_and_witness(&dir);
+        // With its statements cached, the store meets the harm only when it runs them.
+        store.delete(Users, 1).unwrap();
+        store.commit().unwrap();
+        store.runtime().state_unforced().0.execute_batch(harm).unwrap();
+        put_users(&mut store, &["short", &"long".repeat(10_000)]);
+        let error = store.commit().unwrap_err().to_string();
+        assert!(error.contains(message), "{error}");
+        store.runtime().state_unforced().0.execute_batch(repair).unwrap();
+        store.clear_failures();
+        assert!(store.commit().unwrap().is_empty(), "{harm}");
+        assert_eq!(ids(&witness, Users), [1, 2], "{harm}");
+    }
 }
