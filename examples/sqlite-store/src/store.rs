@@ -20,6 +20,15 @@ pub enum StoreError {
     Sqlite(#[from] rusqlite::Error),
 }
 
+/// A commit that could not finish.
+#[derive(Debug, thiserror::Error)]
+#[error("{}{stopped_by}", .rejected.iter().map(|failure| format!("{failure}\n")).collect::<String>())]
+pub struct CommitError {
+    /// The rejections up to that point. They have been cleared, so they are not reported again.
+    pub rejected: Vec<Failure<StoreError>>,
+    pub stopped_by: Error<StoreError>,
+}
+
 pub struct Store(pub Connection);
 
 /// A unique column ties each row to all the others, so a change touches its whole table.
@@ -113,18 +122,19 @@ fn join_transactions(older: &mut StoreOp, newer: StoreOp) -> Merge<StoreOp> {
 impl LazyStore {
     /// Commits every change that SQLite accepts, and returns the failures for those it rejects.
     ///
-    /// Until a failure is cleared, as it is here, later calls on its table wait or fail.
+    /// Until a failure is cleared, later calls on its table wait or fail. This clears rejections.
+    /// After any other failure, call `clear_failures` and then commit again.
     #[track_caller]
-    pub fn commit(&mut self) -> Result<Vec<Failure<StoreError>>, Error<StoreError>> {
+    pub fn commit(&mut self) -> Result<Vec<Failure<StoreError>>, CommitError> {
         let mut rejected = Vec::new();
-        while let Err(error) = self.flush() {
-            let is_rejection = |failure: &Failure<_>| {
+        while let Err(stopped_by) = self.flush() {
+            let cleared = self.runtime_mut().clear_failures_if(|failure| {
                 matches!(failure.cause(), Cause::Eval(StoreError::Rejected(_)))
-            };
-            if !error.failures().iter().all(is_rejection) {
-                return Err(error);
+            });
+            if cleared.is_empty() {
+                return Err(CommitError { rejected, stopped_by });
             }
-            rejected.extend(self.clear_failures());
+            rejected.extend(cleared);
         }
         Ok(rejected)
     }

@@ -161,3 +161,24 @@ fn changes_outlast_a_missing_table_a_full_disk_and_a_read_only_database() {
         assert_eq!(ids(&witness, Users), [1, 2], "{harm}");
     }
 }
+
+#[test]
+fn a_rejection_is_reported_once_when_a_lock_follows_it() {
+    let dir = tempfile::tempdir().unwrap();
+    let (mut store, witness) = store_and_witness(&dir);
+    store.runtime().state_unforced().0.busy_timeout(Duration::ZERO).unwrap();
+    put_users(&mut store, &["same", "same"]);
+    store.flush().unwrap_err();
+    store.put(Users, 3, "held up".into()).unwrap();
+
+    witness.0.execute_batch("BEGIN EXCLUSIVE").unwrap();
+    let error = store.commit().unwrap_err();
+    assert_eq!(rejected_ids(&error.rejected), [2]);
+    let text = error.to_string();
+    assert!(text.contains("row 2") && text.contains("locked"), "{text}");
+
+    witness.0.execute_batch("COMMIT").unwrap();
+    store.clear_failures();
+    assert!(store.commit().unwrap().is_empty());
+    assert_eq!(ids(&witness, Users), [1, 3]);
+}
