@@ -4,6 +4,7 @@ mod database;
 mod store;
 #[cfg(test)]
 mod tests;
+mod transaction;
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};

@@ -6,14 +6,15 @@ use std::panic::Location;
 use lazy_effects::{Cause, Context, Error, Failure, Merge, Resource, lazify};
 use rusqlite::Connection;
 
-use crate::database::{self, Change, Rejection, Table};
+use crate::database::Table;
+use crate::transaction::{self, Change, Progress, Rejection};
 
 /// A transaction is committed when it has this many changes, which bounds its memory.
 const MAX_CHANGES: usize = 1 << 18;
 
 #[derive(Debug, thiserror::Error)]
 pub enum StoreError {
-    /// The transaction's other changes were committed.
+    /// The other changes were committed, or are tried again when this is cleared.
     #[error("{}", .0.iter().map(Rejection::to_string).collect::<Vec<_>>().join("; "))]
     Rejected(Vec<Rejection>),
     #[error(transparent)]
@@ -38,22 +39,25 @@ fn rows_of(table: Table) -> Resource {
 
 #[lazify(pub LazyStore, error = StoreError, merge = join_transactions, check)]
 impl Store {
-    /// Makes changes in one transaction.
+    /// Makes changes together.
     #[reified(writes(rows_of(*table)), strict = changes.len() >= MAX_CHANGES)]
     fn change(
         cx: &mut Context<'_, StoreOp>,
         table: Table,
         changes: Vec<Change>,
     ) -> Result<(), StoreError> {
-        match database::commit(&mut cx.state().0, table, &changes) {
-            Ok(rejections) if rejections.is_empty() => Ok(()),
-            Ok(rejections) => Err(StoreError::Rejected(rejections)),
-            Err(error) => {
-                // A locked database or a full disk: keep the changes for another try.
-                cx.retry_with(StoreOp::Change { table, changes });
-                Err(error.into())
-            }
+        let mut progress = Progress::default();
+        let result = transaction::commit(&mut cx.state().0, table, &changes, &mut progress);
+        if result.is_err() {
+            // A locked database or a full disk: keep the remaining changes for another try.
+            let changes = changes.into_iter().skip(progress.settled).collect();
+            cx.retry_with(StoreOp::Change { table, changes });
         }
+        // Rejections come first: only now can they be told, while a lasting error comes again.
+        if !progress.rejections.is_empty() {
+            return Err(StoreError::Rejected(progress.rejections));
+        }
+        Ok(result?)
     }
 
     /// Inserts or replaces a row.

@@ -182,3 +182,58 @@ fn a_rejection_is_reported_once_when_a_lock_follows_it() {
     assert!(store.commit().unwrap().is_empty());
     assert_eq!(ids(&witness, Users), [1, 3]);
 }
+
+#[test]
+fn a_change_that_rolls_the_transaction_back_loses_no_other_row() {
+    for schema in [
+        "UNIQUE ON CONFLICT ROLLBACK)",
+        "); CREATE TRIGGER refuse BEFORE INSERT ON users
+            WHEN new.value IN (SELECT value FROM users)
+            BEGIN SELECT RAISE(ROLLBACK, 'taken'); END",
+    ] {
+        let dir = tempfile::tempdir().unwrap();
+        let (mut store, witness) = store_and_witness(&dir);
+        redeclare_users(&witness, schema);
+        put_users(&mut store, &["a", "b", "a", "c", "c", "d"]);
+        store.delete(Users, 1).unwrap();
+        assert_eq!(rejected_ids(&store.commit().unwrap()), [3, 5], "{schema}");
+        assert_eq!(ids(&witness, Users), [2, 4, 6], "{schema}");
+    }
+}
+
+#[test]
+fn a_change_that_breaks_a_deferred_constraint_is_rejected() {
+    let dir = tempfile::tempdir().unwrap();
+    let (mut store, witness) = store_and_witness(&dir);
+    redeclare_users(&witness, "REFERENCES users DEFERRABLE INITIALLY DEFERRED)");
+    store.runtime().state_unforced().0.execute_batch("PRAGMA foreign_keys = ON").unwrap();
+    put_users(&mut store, &["1", "99", "1"]);
+    assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
+    assert_eq!(ids(&witness, Users), [1, 3]);
+}
+
+#[test]
+fn a_full_disk_after_a_rollback_loses_and_repeats_nothing() {
+    let dir = tempfile::tempdir().unwrap();
+    let (mut store, witness) = store_and_witness(&dir);
+    redeclare_users(&witness, "UNIQUE ON CONFLICT ROLLBACK)");
+    store.runtime().state_unforced().0.execute_batch("PRAGMA max_page_count = 1").unwrap();
+    put_users(&mut store, &["same", "same", &"long".repeat(10_000), "last"]);
+    assert_eq!(rejected_ids(&store.commit().unwrap_err().rejected), [2]);
+    assert_eq!(ids(&witness, Users), [1]);
+
+    store.runtime().state_unforced().0.execute_batch("PRAGMA max_page_count = 1000").unwrap();
+    store.clear_failures();
+    assert!(store.commit().unwrap().is_empty());
+    assert_eq!(ids(&witness, Users), [1, 3, 4]);
+}
+
+#[test]
+fn a_value_that_fits_in_a_row_that_does_not_loses_no_other_row() {
+    let dir = tempfile::tempdir().unwrap();
+    let (mut store, witness) = store_and_witness(&dir);
+    store.runtime().state_unforced().0.set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000).unwrap();
+    put_users(&mut store, &["before", &"x".repeat(1000), "after"]);
+    assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
+    assert_eq!(ids(&witness, Users), [1, 3]);
+}
