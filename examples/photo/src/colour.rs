@@ -87,6 +87,12 @@ impl Table {
         Self((0..=u16::MAX).map(value).collect())
     }
 
+    /// From a function on the range from 0 to 1.
+    pub fn from_fractions(fraction: impl Fn(f64) -> f64) -> Self {
+        let max = f64::from(u16::MAX);
+        Self::from_fn(|value| (fraction(f64::from(value) / max) * max).round() as u16)
+    }
+
     pub fn gamma(exponent: f64) -> Self {
         let curve = ToneCurve::new(exponent);
         Self::from_fn(|value| curve.eval(value))

@@ -1,8 +1,11 @@
 //! Edits a photo with Little CMS, strictly and lazily: `photo [IN.png OUT.png]`.
 
+#[cfg(test)]
+mod chunk_tests;
 mod colour;
 mod photo;
 mod picture;
+mod space;
 #[cfg(test)]
 mod tests;
 
@@ -136,11 +139,13 @@ fn try_main() -> Result<()> {
     match &std::env::args_os().skip(1).map(PathBuf::from).collect::<Vec<_>>()[..] {
         [] => run(Editor::new(Picture::generate(800, 600))?, None),
         [input, output] => {
-            let editor = Picture::load(input).and_then(Editor::new);
-            run(
-                editor.with_context(|| format!("cannot read {input:?} as a PNG image"))?,
-                Some(output),
-            )
+            let editor = Picture::load(input)
+                .and_then(Editor::new)
+                .with_context(|| format!("cannot read {input:?} as a PNG image"))?;
+            for warning in &editor.picture.warnings {
+                eprintln!("photo: warning: {input:?}: {warning}");
+            }
+            run(editor, Some(output))
         }
         _ => bail!("usage: photo [IN.png OUT.png]"),
     }

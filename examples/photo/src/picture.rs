@@ -5,9 +5,12 @@ use std::io::{BufReader, BufWriter};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
-use png::{BitDepth, ColorType, Decoder, Encoder, Info, Limits, Transformations};
+use png::{
+    BitDepth, ColorType, Decoder, Encoder, Info, Limits, SrgbRenderingIntent, Transformations,
+};
 
 use crate::colour::Rgb;
+use crate::space::Space;
 
 /// Editing takes about 40 bytes a pixel.
 const MAX_PIXELS: u64 = 100_000_000;
@@ -18,9 +21,12 @@ pub struct Picture {
     pub width: usize,
     pub pixels: Vec<Rgb>,
     pub alpha: Option<Vec<u16>>,
+    /// Absent for sRGB.
     pub icc: Option<Vec<u8>>,
     /// Whether to save it with 16 bits a sample, and not 8.
     pub is_deep: bool,
+    /// What its file held that was not honoured.
+    pub warnings: Vec<String>,
 }
 
 impl Picture {
@@ -41,6 +47,7 @@ impl Picture {
             alpha: None,
             icc: None,
             is_deep: false,
+            warnings: Vec::new(),
         }
     }
 
@@ -69,17 +76,20 @@ impl Picture {
             .map(|bytes| u16::from_be_bytes([bytes[0], bytes[bytes.len() - 1]]));
         let samples: Vec<u16> = samples.collect();
         let (is_grey, has_alpha) = (channels < 3, channels % 2 == 0);
+        let mut warnings = Vec::new();
+        let Space { recode, icc } = Space::of(reader.info(), &mut warnings);
         Ok(Self {
             width: width as usize,
             pixels: samples
                 .chunks(channels)
                 .map(|pixel| if is_grey { [pixel[0]; 3] } else { [pixel[0], pixel[1], pixel[2]] })
+                .map(|rgb| recode.as_ref().map_or(rgb, |table| rgb.map(|value| table.apply(value))))
                 .collect(),
             alpha: has_alpha
                 .then(|| samples.chunks(channels).map(|pixel| pixel[channels - 1]).collect()),
-            // A grey picture's profile does not describe the RGB that it has become.
-            icc: reader.info().icc_profile.as_deref().filter(|_| !is_grey).map(<[u8]>::to_vec),
+            icc,
             is_deep,
+            warnings,
         })
     }
 
@@ -88,6 +98,7 @@ impl Picture {
         info.color_type = if self.alpha.is_some() { ColorType::Rgba } else { ColorType::Rgb };
         info.bit_depth = if self.is_deep { BitDepth::Sixteen } else { BitDepth::Eight };
         info.icc_profile = self.icc.as_deref().map(Into::into);
+        info.srgb = self.icc.is_none().then_some(SrgbRenderingIntent::Perceptual);
         let alpha = |at: usize| self.alpha.as_ref().map(|alpha| alpha[at]);
         let samples =
             self.pixels.iter().enumerate().flat_map(|(at, &rgb)| rgb.into_iter().chain(alpha(at)));
