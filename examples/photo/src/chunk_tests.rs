@@ -2,7 +2,7 @@
 
 use lazy_effects::Mode;
 use lcms2::{CIExyY, Profile, ToneCurve};
-use png::chunk::{ChunkType, cHRM, cICP, gAMA, sRGB};
+use png::chunk::{ChunkType, cHRM, cICP, eXIf, gAMA, sRGB};
 use png::{BitDepth, ColorType, Encoder, Info};
 
 use crate::Editor;
@@ -136,4 +136,27 @@ fn an_unusable_colour_chunk_gives_way_to_the_next_with_a_warning() {
         assert_warns(&picture, words);
         assert_eq!((level(&picture), picture.icc), (128, None), "{words}");
     }
+}
+
+#[test]
+fn the_orientation_is_saved_from_before_or_after_the_pixels() {
+    // Exif data with one entry: turn a quarter clockwise.
+    let exif = b"MM\0*\0\0\0\x08\0\x01\x01\x12\0\x03\0\0\0\x01\0\x06\0\0\0\0\0\0";
+    let mut after = Vec::new();
+    let mut writer = Encoder::new(&mut after, 1, 1).write_header().unwrap();
+    writer.write_image_data(&[0]).unwrap();
+    writer.write_chunk(eXIf, exif).unwrap();
+    writer.finish().unwrap();
+    for bytes in [file(&[0], None, &[(eXIf, exif)]), after] {
+        let picture = load(&bytes);
+        assert_eq!((saved(&picture).exif, picture.warnings), (Some(exif.to_vec()), vec![]));
+    }
+}
+
+#[test]
+fn a_file_that_is_cut_short_after_its_pixels_loads_with_a_warning() {
+    let bytes = file(&[128], None, &[]);
+    let picture = load(&bytes[..bytes.len() - 2]);
+    assert_warns(&picture, "damaged after its pixels");
+    assert_eq!(level(&picture), 128);
 }

@@ -23,6 +23,8 @@ pub struct Picture {
     pub alpha: Option<Vec<u16>>,
     /// Absent for sRGB.
     pub icc: Option<Vec<u8>>,
+    /// Holds the orientation, which stays true because no edit moves a pixel.
+    pub exif: Option<Vec<u8>>,
     /// Whether to save it with 16 bits a sample, and not 8.
     pub is_deep: bool,
     /// What its file held that was not honoured.
@@ -46,6 +48,7 @@ impl Picture {
             pixels: (0..width * height).map(pixel).collect(),
             alpha: None,
             icc: None,
+            exif: None,
             is_deep: false,
             warnings: Vec::new(),
         }
@@ -67,6 +70,11 @@ impl Picture {
         );
         let mut bytes = vec![0; reader.output_buffer_size().unwrap_or_default()];
         let frame = reader.next_frame(&mut bytes)?;
+        let mut warnings = Vec::new();
+        // Some programs write the Exif data after the pixels.
+        if let Err(error) = reader.finish() {
+            warnings.push(format!("the file is damaged after its pixels: {error}"));
+        }
 
         let (channels, is_deep) =
             (frame.color_type.samples(), frame.bit_depth == BitDepth::Sixteen);
@@ -76,7 +84,6 @@ impl Picture {
             .map(|bytes| u16::from_be_bytes([bytes[0], bytes[bytes.len() - 1]]));
         let samples: Vec<u16> = samples.collect();
         let (is_grey, has_alpha) = (channels < 3, channels % 2 == 0);
-        let mut warnings = Vec::new();
         let Space { recode, icc } = Space::of(reader.info(), &mut warnings);
         Ok(Self {
             width: width as usize,
@@ -88,6 +95,7 @@ impl Picture {
             alpha: has_alpha
                 .then(|| samples.chunks(channels).map(|pixel| pixel[channels - 1]).collect()),
             icc,
+            exif: reader.info().exif_metadata.as_deref().map(<[u8]>::to_vec),
             is_deep,
             warnings,
         })
@@ -99,6 +107,7 @@ impl Picture {
         info.bit_depth = if self.is_deep { BitDepth::Sixteen } else { BitDepth::Eight };
         info.icc_profile = self.icc.as_deref().map(Into::into);
         info.srgb = self.icc.is_none().then_some(SrgbRenderingIntent::Perceptual);
+        info.exif_metadata = self.exif.as_deref().map(Into::into);
         let alpha = |at: usize| self.alpha.as_ref().map(|alpha| alpha[at]);
         let samples =
             self.pixels.iter().enumerate().flat_map(|(at, &rgb)| rgb.into_iter().chain(alpha(at)));
