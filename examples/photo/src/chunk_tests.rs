@@ -2,7 +2,7 @@
 
 use lazy_effects::Mode;
 use lcms2::{CIExyY, Profile, ToneCurve};
-use png::chunk::{ChunkType, cHRM, cICP, eXIf, gAMA, sRGB};
+use png::chunk::{ChunkType, cHRM, cICP, eXIf, gAMA, iCCP, sRGB, tEXt};
 use png::{BitDepth, ColorType, Encoder, Info};
 
 use crate::Editor;
@@ -159,4 +159,45 @@ fn a_file_that_is_cut_short_after_its_pixels_loads_with_a_warning() {
     let picture = load(&bytes[..bytes.len() - 2]);
     assert_warns(&picture, "damaged after its pixels");
     assert_eq!(level(&picture), 128);
+}
+
+#[test]
+fn a_chunk_that_cannot_be_decoded_is_reported() {
+    let mut bad_checksum = file(&[MID_GREY], Some(&grey_profile(1.8)), &[LINEAR]);
+    let name = bad_checksum.windows(4).position(|bytes| bytes == b"iCCP").unwrap() + 4;
+    bad_checksum[name] ^= 1;
+    for (bytes, words, expected) in [
+        (bad_checksum, "iCCP", 128),
+        (file(&[MID_GREY], None, &[LINEAR, (iCCP, b"name\0\0not compressed")]), "iCCP", 128),
+        (file(&[MID_GREY], None, &[LINEAR, (sRGB, &[9])]), "sRGB", 128),
+        (file(&[MID_GREY], None, &[(gAMA, &[0; 4])]), "gAMA", 55),
+    ] {
+        let picture = load(&bytes);
+        assert_warns(&picture, &format!("{words} chunk was ignored: it is damaged"));
+        assert_eq!(level(&picture), expected, "{words}");
+    }
+}
+
+#[test]
+fn an_animation_gives_its_still_image_and_a_warning() {
+    for is_still_separate in [false, true] {
+        let mut bytes = Vec::new();
+        let mut encoder = Encoder::new(&mut bytes, 1, 1);
+        encoder.set_animated(3 - u32::from(is_still_separate), 0).unwrap();
+        encoder.set_sep_def_img(is_still_separate).unwrap();
+        let mut writer = encoder.write_header().unwrap();
+        for grey in [10, 20, 30] {
+            writer.write_image_data(&[grey]).unwrap();
+        }
+        writer.finish().unwrap();
+        let picture = load(&bytes);
+        assert_warns(&picture, "animation was left out");
+        assert_eq!(level(&picture), 10);
+    }
+}
+
+#[test]
+fn other_chunks_are_reported_once_for_each_kind() {
+    let picture = load(&file(&[0], None, &[(tEXt, b"Title\0Rings"), (tEXt, b"Author\0Nobody")]));
+    assert_warns(&picture, "tEXt chunk was left out");
 }

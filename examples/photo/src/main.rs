@@ -3,6 +3,7 @@
 #[cfg(test)]
 mod chunk_tests;
 mod colour;
+mod omissions;
 mod photo;
 mod picture;
 mod space;

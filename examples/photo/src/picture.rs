@@ -1,7 +1,7 @@
 //! Reading and writing PNG files.
 
 use std::fs::File;
-use std::io::{BufReader, BufWriter};
+use std::io::{BufWriter, Cursor, Read};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
@@ -10,10 +10,13 @@ use png::{
 };
 
 use crate::colour::Rgb;
+use crate::omissions;
 use crate::space::Space;
 
 /// Editing takes about 40 bytes a pixel.
 const MAX_PIXELS: u64 = 100_000_000;
+/// Room for that many pixels, at 8 bytes each and not compressed.
+const MAX_BYTES: usize = 1 << 30;
 
 /// Any PNG, widened to 16-bit RGB.
 #[derive(Clone, Debug, PartialEq)]
@@ -59,8 +62,9 @@ impl Picture {
     }
 
     pub fn load(path: &Path) -> Result<Self> {
-        let mut decoder =
-            Decoder::new_with_limits(BufReader::new(File::open(path)?), Limits { bytes: 1 << 30 });
+        let mut file = Vec::new();
+        File::open(path)?.take(MAX_BYTES as u64).read_to_end(&mut file)?;
+        let mut decoder = Decoder::new_with_limits(Cursor::new(&file), Limits { bytes: MAX_BYTES });
         decoder.set_transformations(Transformations::EXPAND);
         let mut reader = decoder.read_info()?;
         let (width, height) = reader.info().size();
@@ -75,6 +79,7 @@ impl Picture {
         if let Err(error) = reader.finish() {
             warnings.push(format!("the file is damaged after its pixels: {error}"));
         }
+        warnings.extend(omissions::warnings(&file, reader.info()));
 
         let (channels, is_deep) =
             (frame.color_type.samples(), frame.bit_depth == BitDepth::Sixteen);
