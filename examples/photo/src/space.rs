@@ -27,7 +27,7 @@ pub struct Space {
 }
 
 impl Space {
-    /// Follows the first usable chunk in the PNG specification's order, and warns of those before it.
+    /// Follows the first usable chunk in the specification's order, and warns of any before it.
     pub fn of(info: &Info, warnings: &mut Vec<String>) -> Self {
         let cicp = || Some(Self::from_cicp(info.coding_independent_code_points?, info.bit_depth));
         let iccp = || Some(Self::from_icc(info.icc_profile.as_deref()?, info.color_type));

@@ -1,5 +1,6 @@
 //! The wrapper: changes to one table merge into a transaction.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 use std::panic::Location;
 
@@ -23,11 +24,17 @@ pub enum StoreError {
 
 /// A commit that could not finish.
 #[derive(Debug, thiserror::Error)]
-#[error("{}{stopped_by}", .rejected.iter().map(|failure| format!("{failure}\n")).collect::<String>())]
 pub struct CommitError {
     /// The rejections up to that point. They have been cleared, so they are not reported again.
     pub rejected: Vec<Failure<StoreError>>,
     pub stopped_by: Error<StoreError>,
+}
+
+impl fmt::Display for CommitError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.rejected.iter().try_for_each(|failure| writeln!(f, "{failure}"))?;
+        write!(f, "{}", self.stopped_by)
+    }
 }
 
 pub struct Store(pub Connection);

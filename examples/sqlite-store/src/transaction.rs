@@ -104,7 +104,7 @@ fn attempt(
 fn is_fault_of_change(error: &rusqlite::Error, connection: &Connection, statement: &str) -> bool {
     match error.sqlite_error_code() {
         Some(ErrorCode::ConstraintViolation | ErrorCode::TooBig | ErrorCode::TypeMismatch) => true,
-        // `SQLITE_ERROR` covers both a value that an SQL function refuses and a table that has gone.
+        // `SQLITE_ERROR` covers both a value that an SQL function refuses and a missing table.
         Some(ErrorCode::Unknown) => connection.prepare(statement).is_ok(),
         _ => false,
     }
