@@ -4,6 +4,7 @@
 //! Kersten and Manegold, 2007).
 
 use std::ops::Range;
+use std::sync::Weak;
 
 use super::plan::History;
 
@@ -19,15 +20,28 @@ impl AsMut<Range<usize>> for Piece {
     }
 }
 
+/// Adding to a backlog takes time in proportion to its pieces. Past this many, the others are sorted.
+const MAX_PIECES: usize = 256;
+
 /// The operation's elements up to `old_end` are sorted, but for the pieces.
 #[derive(Clone)]
 pub(super) struct Backlog {
     pub old_end: usize,
     /// They ascend and do not touch.
     pub pieces: Vec<Piece>,
+    /// If it counts on sorts that have yet to run, this dies when the array's failures are cleared.
+    pub premise: Option<Weak<()>>,
 }
 
 impl Backlog {
+    pub fn is_true(&self) -> bool {
+        self.premise.as_ref().is_none_or(|premise| premise.strong_count() > 0)
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.pieces.len() >= MAX_PIECES
+    }
+
     /// Pieces that come to touch become one.
     pub fn add(&mut self, mut piece: Piece) {
         let Range { start, end } = piece.range;

@@ -63,7 +63,7 @@ impl<'a, T> Sort<'a, T> {
     }
 
     fn is_worth_keeping(&self, backlog: &Backlog) -> bool {
-        self.range.end - backlog.old_end <= self.range.len() / MOST_NEW
+        backlog.is_true() && self.range.end - backlog.old_end <= self.range.len() / MOST_NEW
     }
 
     fn wanted(&self, cx: &Cx<'_, 'a, T>) -> Range<usize> {
@@ -111,7 +111,7 @@ impl<'a, T> Sort<'a, T> {
 
     /// Takes the new elements in. The pieces that are not wanted stay together, in one operation on
     /// each side, so that taking them over again costs the same however many they are.
-    fn resume(&self, Backlog { old_end, mut pieces }: Backlog, cx: &mut Cx<'_, 'a, T>) {
+    fn resume(&self, Backlog { old_end, mut pieces, .. }: Backlog, cx: &mut Cx<'_, 'a, T>) {
         if old_end < self.range.end {
             self.perform(old_end..self.range.end, Step::Sort, cx);
             let v = cx.state().range_mut(self.range.clone());
@@ -133,7 +133,7 @@ impl<'a, T> Sort<'a, T> {
             [first, .., last] => {
                 let whole =
                     Piece { range: first.range.start..last.range.end, history: History::STARTED };
-                let backlog = Backlog { old_end: whole.range.end, pieces };
+                let backlog = Backlog { old_end: whole.range.end, pieces, premise: None };
                 self.leave(whole, Some(Box::new(backlog)), cx);
             }
         }

@@ -35,7 +35,8 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
     /// assert_eq!(names.into_lazy_iter().next(), Some("Al".to_owned()));
     /// ```
     pub fn into_lazy_iter(mut self) -> IntoLazyIter<'a, T, Threads> {
-        let all = 0..self.len();
+        // This panics if a borrowed slice has been assigned to it, whose elements are not its to give.
+        let all = 0..self.change(|elements| elements.len());
         IntoLazyIter { core: self.take(), left: all.clone(), unsettled: all, threads: PhantomData }
     }
 }
@@ -85,7 +86,7 @@ impl<T, Threads> Iterator for IntoLazyIter<'_, T, Threads> {
         if !skipped.is_empty() {
             self.core.abandon(0..skipped.end, Some(skipped.end - 1));
         }
-        self.by_ref().take(n).for_each(drop);
+        Skipped(self.by_ref().take(n)).0.by_ref().for_each(drop);
         self.next()
     }
 
@@ -96,6 +97,15 @@ impl<T, Threads> Iterator for IntoLazyIter<'_, T, Threads> {
     #[track_caller]
     fn last(mut self) -> Option<T> {
         self.next_back()
+    }
+}
+
+/// Elements that are out of order, and so must all go even if the `Drop` of one panics.
+struct Skipped<I: Iterator>(I);
+
+impl<I: Iterator> Drop for Skipped<I> {
+    fn drop(&mut self) {
+        self.0.by_ref().for_each(drop);
     }
 }
 

@@ -56,10 +56,10 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
     #[must_use]
     #[track_caller]
     pub fn into_vec(mut self) -> Vec<T> {
-        let runtime = &mut self.core.runtime;
         // Each panic uses up the operation that raised it, so this ends.
-        while !runtime.clear_failures().is_empty() {
-            let _ = panic::catch_unwind(AssertUnwindSafe(|| runtime.flush()));
+        while self.core.runtime.has_failures() {
+            self.clear_failures();
+            let _ = panic::catch_unwind(AssertUnwindSafe(|| self.core.runtime.flush()));
         }
         self.flush();
         self.take().runtime.discard().into_vec()

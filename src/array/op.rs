@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Weak;
 
 use super::algorithm::Displaced;
 use super::backlog::{Backlog, Piece};
@@ -118,9 +119,10 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// Tells a QSort that its elements up to `old_end` will be in its order once all earlier
     /// operations have run.
-    pub(super) fn after_sorted(mut self, old_end: usize) -> Self {
+    pub(super) fn after_sorted(mut self, old_end: usize, premise: Weak<()>) -> Self {
         if let Action::QSort(_, _, backlog) = &mut self.action {
-            *backlog = Some(Box::new(Backlog { old_end, pieces: Vec::new() }));
+            *backlog =
+                Some(Box::new(Backlog { old_end, pieces: Vec::new(), premise: Some(premise) }));
         }
         self
     }
@@ -141,20 +143,22 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// Takes over an earlier sort in the same order, if this has a backlog that it can join.
     fn take_over(&mut self, older: &mut Self) -> bool {
-        let Action::QSort(_, _, slot @ Some(_)) = &mut self.action else { return false };
-        let old = self.range.start..slot.as_ref().map_or(0, |backlog| backlog.old_end);
+        let Action::QSort(_, _, slot) = &mut self.action else { return false };
+        let Some(backlog) = slot.as_mut().filter(|backlog| !backlog.is_full()) else {
+            return false;
+        };
+        let old = self.range.start..backlog.old_end;
         let (history, earlier) = match &mut older.action {
             Action::QSort(_, settings, earlier) => (settings.history, earlier),
             _ => (History::default(), &mut None),
         };
-        match (&mut *slot, earlier) {
+        match earlier {
             _ if !contains(&old, &older.range) => return false,
-            (_, earlier) if older.range == old && !history.is_started() => *slot = earlier.take(),
-            (Some(backlog), Some(earlier)) if earlier.old_end == older.range.end => {
+            _ if older.range == old && !history.is_started() => *slot = earlier.take(),
+            Some(earlier) if earlier.old_end == older.range.end => {
                 earlier.pieces.drain(..).for_each(|piece| backlog.add(piece));
             }
-            (Some(backlog), _) => backlog.add(Piece { range: older.range.clone(), history }),
-            (None, _) => {}
+            _ => backlog.add(Piece { range: older.range.clone(), history }),
         }
         true
     }

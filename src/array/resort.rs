@@ -21,18 +21,19 @@ impl<'a, T> Core<'a, T> {
         mut order: Order<'a, T>,
         make: MakeSort<'a, T>,
     ) -> Option<(ArrayOp<'a, T>, Order<'a, T>)> {
-        let known = self.sorted.prefix_of(&range);
         let (mut sorted_end, mut keeps_ties) = (range.start, false);
-        if let Some((end, known)) = known {
-            match order.shared_family(known) {
-                _ if order.is_same_as(known) => sorted_end = end,
+        match self.sorted.prefix_of(&range) {
+            Some((end, known)) if order.is_same_as(known) => sorted_end = end,
+            Some((end, known)) => {
+                let family = order.shared_family(known);
+                let family = family.filter(|_| self.last_read_agrees_with(&order, &range));
+                keeps_ties = family.is_some();
                 // Once a sort has finished, its closure may go by a static that has changed.
-                Some(family) if !family.captures && self.is_unfinished(range.start..end) => {
+                if family.is_some_and(|it| !it.captures) && self.is_under_way(range.start..end) {
                     (order, sorted_end) = (known.clone(), end);
                 }
-                Some(_) => keeps_ties = self.last_read_agrees_with(&order, &range),
-                None => {}
             }
+            None => keeps_ties = self.sorted.has_forgotten,
         }
         let (is_lazy, new) = (self.runtime.mode() == Mode::Lazy, range.end - sorted_end);
         if is_lazy && new == 0 && !range.is_empty() {
@@ -46,13 +47,14 @@ impl<'a, T> Core<'a, T> {
                 (self.threshold, self.kernel, keeps_ties);
         });
         if is_lazy && range.len() >= self.threshold && new <= range.len() / MOST_NEW {
-            sort = sort.after_sorted(sorted_end);
+            sort = sort.after_sorted(sorted_end, self.sorted.premise());
         }
         Some((sort, order))
     }
 
-    fn is_unfinished(&self, range: Range<usize>) -> bool {
-        self.runtime.settled_around(ELEMENTS, range.start).end < range.end
+    fn is_under_way(&self, range: Range<usize>) -> bool {
+        !self.runtime.has_failures()
+            && self.runtime.settled_around(ELEMENTS, range.start).end < range.end
     }
 
     /// If it does not, the order is certainly a new one.

@@ -155,3 +155,35 @@ fn an_owning_iterator_drops_each_element_once_however_it_ends() {
         assert!(originals.iter().all(|original| Rc::strong_count(original) == 1));
     }
 }
+
+#[test]
+fn a_sort_that_follows_a_failed_one_does_not_count_on_it() {
+    thread_local!(static IS_BROKEN: Cell<bool> = const { Cell::new(false) });
+    let sort = |v: &mut LazyVec<'_, usize>| {
+        v.sort_by(.., |a, b| if IS_BROKEN.take() { resume_unwind(Box::new(())) } else { a.cmp(b) });
+    };
+    for is_issued_before_the_failure in [true, false] {
+        let mut v = LazyVec::from(patterns::shuffled_indices(5000));
+        sort(&mut v);
+        if is_issued_before_the_failure {
+            v.set(4999, 7);
+            sort(&mut v);
+        }
+        IS_BROKEN.set(true);
+        assert!(catch_unwind(AssertUnwindSafe(|| v.get(0).copied())).is_err());
+        if !is_issued_before_the_failure {
+            sort(&mut v);
+        }
+        v.clear_failures();
+        assert!(v.into_vec().is_sorted());
+    }
+}
+
+#[test]
+fn borrowed_elements_are_never_given_away() {
+    let mut names = vec!["Al".to_owned()];
+    let mut v = LazyVec::new();
+    *v = LazySlice::new(&mut names);
+    assert!(catch_unwind(AssertUnwindSafe(|| std::mem::forget(v.into_lazy_iter()))).is_err());
+    assert_eq!(names, ["Al"]);
+}

@@ -63,7 +63,7 @@ fn the_same_closure_with_another_column_does_not_finish_the_earlier_sort() {
 }
 
 #[test]
-fn once_a_sort_has_finished_its_closure_may_go_by_a_static_that_changes() {
+fn a_closure_may_go_by_a_static_that_changes_between_sorts() {
     thread_local!(static COLUMN: Cell<usize> = const { Cell::new(0) });
     let mut rows = rows();
     for column in [0, 1, 2] {
@@ -71,4 +71,23 @@ fn once_a_sort_has_finished_its_closure_may_go_by_a_static_that_changes() {
         rows.sort_by_key(.., |row| row[COLUMN.get()]);
         assert!(rows.iter().is_sorted_by_key(|row| row[column]));
     }
+    for column in [0, 1] {
+        COLUMN.set(column);
+        rows.sort_unstable_by_key(.., |row| row[COLUMN.get()]);
+        assert!(rows.slice(..50).iter().all(|row| row[column] == 0));
+    }
+}
+
+#[test]
+fn ties_stay_however_many_ranges_are_sorted() {
+    let mut rows = rows();
+    rows.set_threshold(16);
+    let mut first_pages = || {
+        let page = |start| {
+            rows.sort_unstable_by_key(start..start + 500, |row| row[0]);
+            rows.slice(start..start + 10).to_vec()
+        };
+        Vec::from_iter((0..6000).step_by(500).map(page))
+    };
+    assert!(first_pages() == first_pages());
 }
