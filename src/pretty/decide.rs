@@ -10,6 +10,7 @@ use std::collections::VecDeque;
 
 use super::event::Unbalanced;
 use super::measure::{Placed, Token};
+use super::terminal::TAB_WIDTH;
 use crate::generator::{Flow, Halt, Transducer};
 
 /// The end of a group that fits on no line.
@@ -20,10 +21,13 @@ pub(super) struct Break {
     pub indent: u64,
     pub group_start: u64,
     pub group_end: u64,
+    /// Where the first tab after it starts. It is known if that tab is in a group that may fit.
+    pub next_tab: Option<u64>,
 }
 
 pub(super) enum Piece<'a> {
     Text(Cow<'a, str>),
+    Tab { start: u64 },
     Break(Break),
 }
 
@@ -37,6 +41,8 @@ struct Undecided {
 
 pub(super) struct Decide<'a> {
     width: u64,
+    /// A group that spans more positions than this fits on no line.
+    max_span: u64,
     depth: usize,
     /// The innermost open groups, as far out as could still fit: each start, and how many share it.
     starts: VecDeque<(u64, usize)>,
@@ -49,7 +55,7 @@ pub(super) struct Decide<'a> {
 impl<'a> Decide<'a> {
     pub fn new(width: u64) -> Self {
         let (starts, buffer, undecided) = Default::default();
-        Self { width, depth: 0, starts, buffer, released: 0, undecided }
+        Self { width, max_span: width, depth: 0, starts, buffer, released: 0, undecided }
     }
 
     /// Gives up on the groups that began before `limit`.
@@ -85,6 +91,21 @@ impl<'a> Decide<'a> {
         }
         self.depth -= 1;
         self.release(emit)
+    }
+
+    /// Tells the breaks since the last tab where this one starts.
+    #[cold]
+    fn note_tab(&mut self, start: u64) {
+        // On its real line, a group's first tab may be narrower than it was measured. Its later
+        // tabs follow a tab stop either way, and so keep their widths.
+        self.max_span = self.width.saturating_add(TAB_WIDTH - 1);
+        for piece in self.buffer.iter_mut().rev() {
+            match piece {
+                Piece::Break(earlier) => earlier.next_tab = Some(start),
+                Piece::Text(_) => {}
+                Piece::Tab { .. } => break,
+            }
+        }
     }
 
     /// Passes on everything before the oldest undecided break.
@@ -124,12 +145,17 @@ impl<'a, E: From<Unbalanced>> Transducer<Placed<'a>, E> for Decide<'a> {
             }
             Token::Close => return self.close(position, emit),
             Token::Text(text) => {
-                self.give_up_before(position.saturating_sub(self.width), emit)?;
+                self.give_up_before(position.saturating_sub(self.max_span), emit)?;
                 Piece::Text(text)
+            }
+            Token::Tab { start } => {
+                self.note_tab(start);
+                self.give_up_before(position.saturating_sub(self.max_span), emit)?;
+                Piece::Tab { start }
             }
             Token::Break { indent, is_forced } => {
                 self.give_up_before(
-                    position.saturating_sub(if is_forced { 0 } else { self.width }),
+                    position.saturating_sub(if is_forced { 0 } else { self.max_span }),
                     emit,
                 )?;
                 let group_start = self.starts.back().map(|&(start, _)| start);
@@ -142,6 +168,7 @@ impl<'a, E: From<Unbalanced>> Transducer<Placed<'a>, E> for Decide<'a> {
                     indent,
                     group_start: group_start.unwrap_or(0),
                     group_end: TOO_WIDE,
+                    next_tab: None,
                 })
             }
         };

@@ -8,6 +8,9 @@ use std::{fmt, io};
 #[non_exhaustive]
 pub enum Event<'a> {
     /// Text, as wide as a terminal shows it. A `\n` in it is a [`HardLine`](Self::HardLine).
+    ///
+    /// A tab reaches to the next multiple of eight columns. Other control characters, and escape
+    /// sequences such as colours and hyperlinks, take no room.
     Text(Cow<'a, str>),
     /// A space in a flat group, and a newline anywhere else.
     Line,

@@ -25,6 +25,7 @@ mod doc;
 mod event;
 mod format;
 mod measure;
+mod terminal;
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -36,7 +37,7 @@ use crate::generator::Producer;
 /// Lays events out for lines of `width` columns, and yields the output in pieces.
 ///
 /// It takes time linear in the input, whatever the width. It holds at most `width` columns of
-/// text, and nothing for the depth of nesting.
+/// text, or up to a tab stop more once it has met a tab, and nothing for the depth of nesting.
 ///
 /// Unmatched [`Event::Open`]s or [`Event::Close`]s are an error.
 ///

@@ -10,6 +10,7 @@ mod process;
 mod naive;
 mod streaming;
 mod vectors;
+mod widths;
 
 use lazy_effects::generator::{self, Producer};
 use lazy_effects::pretty::{self, Event, Unbalanced};

@@ -7,6 +7,7 @@ use crate::patterns::rng;
 
 enum Tree {
     Text(usize),
+    Tab,
     Line,
     HardLine,
     Group(Vec<Tree>),
@@ -18,7 +19,8 @@ fn random(rng: &mut impl Rng, depth: u32) -> Vec<Tree> {
     let tree = |_| match rng.random_range(0..if depth == 0 { 20 } else { 32 }) {
         0 => Tree::HardLine,
         1..9 => Tree::Line,
-        9..20 => Tree::Text(rng.random_range(0..4)),
+        9..11 => Tree::Tab,
+        11..20 => Tree::Text(rng.random_range(0..4)),
         20..30 => Tree::Group(random(rng, depth - 1)),
         _ => Tree::Indent(random(rng, depth - 1)),
     };
@@ -28,6 +30,7 @@ fn random(rng: &mut impl Rng, depth: u32) -> Vec<Tree> {
 fn doc(trees: &[Tree]) -> Doc<'static> {
     let part = |tree: &Tree| match tree {
         Tree::Text(len) => Doc::text("x".repeat(*len)),
+        Tree::Tab => Doc::text("\t"),
         Tree::Line => Doc::line(),
         Tree::HardLine => Doc::hard_line(),
         Tree::Group(inside) => doc(inside).group(),
@@ -36,25 +39,34 @@ fn doc(trees: &[Tree]) -> Doc<'static> {
     trees.iter().map(part).collect()
 }
 
-fn flat_width(trees: &[Tree]) -> i64 {
-    let width = |tree: &Tree| match tree {
-        Tree::Text(len) => *len as i64,
-        Tree::Line => 1,
-        Tree::HardLine => 1 << 32,
-        Tree::Group(inside) | Tree::Indent(inside) => flat_width(inside),
+/// The trees on one line, unless they hold a forced break.
+fn flat(trees: &[Tree]) -> Option<String> {
+    let text = |tree: &Tree| match tree {
+        Tree::Text(len) => Some("x".repeat(*len)),
+        Tree::Tab => Some("\t".to_owned()),
+        Tree::Line => Some(" ".to_owned()),
+        Tree::HardLine => None,
+        Tree::Group(inside) | Tree::Indent(inside) => flat(inside),
     };
-    trees.iter().map(width).sum()
+    trees.iter().map(text).collect()
+}
+
+fn last_column(text: &str) -> usize {
+    let line = text.rsplit('\n').next().unwrap();
+    line.chars().fold(0, |column, next| column + if next == '\t' { 8 - column % 8 } else { 1 })
 }
 
 fn print(trees: &[Tree], is_flat: bool, indent: usize, width: usize, out: &mut String) {
     for tree in trees {
-        let room = width as i64 - out.rsplit('\n').next().unwrap().len() as i64;
         match tree {
             Tree::Text(len) => *out += &"x".repeat(*len),
+            Tree::Tab => out.push('\t'),
             Tree::Line if is_flat => out.push(' '),
             Tree::Line | Tree::HardLine => *out += &format!("\n{:indent$}", ""),
             Tree::Group(inside) => {
-                print(inside, is_flat || flat_width(inside) <= room, indent, width, out)
+                let fits =
+                    flat(inside).is_some_and(|text| last_column(&(out.clone() + &text)) <= width);
+                print(inside, is_flat || fits, indent, width, out)
             }
             Tree::Indent(inside) => print(inside, is_flat, indent + 2, width, out),
         }
@@ -68,7 +80,7 @@ fn random_documents_follow_the_rule() {
         |text: &str| text.split('\n').map(|line| line.trim_end().to_owned()).collect::<Vec<_>>();
     for seed in 0..4000 {
         let trees = random(&mut rng(seed), 5);
-        for width in [0, 1, 3, 6, 11, 30] {
+        for width in [0, 1, 3, 6, 11, 17, 30] {
             let mut expected = String::new();
             print(&trees, false, 0, width, &mut expected);
             assert_eq!(
