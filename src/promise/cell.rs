@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::{fmt, mem};
 
+use super::nesting::run_nested;
 use super::shallow_drop::drop_shallowly;
 
 /// Why a promise with a one-shot body has no value.
@@ -89,7 +90,7 @@ impl<T> Node<T> {
                 State::Repeatable(body) => {
                     let body = Rc::clone(body);
                     drop(state);
-                    body()
+                    run_nested(&*body)
                 }
                 State::OneShot(_) | State::Alias(_) => {
                     let State::OneShot(body) = mem::replace(&mut *state, State::Running) else {
@@ -97,7 +98,7 @@ impl<T> Node<T> {
                     };
                     drop(state);
                     let poison = PoisonOnUnwind(self);
-                    let step = body();
+                    let step = run_nested(body);
                     mem::forget(poison);
                     step
                 }

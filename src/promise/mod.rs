@@ -19,7 +19,22 @@
 //! | repeatable: [`delay_repeatable`], [`lazy_repeatable`] | runs again; the first to finish wins | runs again |
 
 mod cell;
+mod nesting;
 mod shallow_drop;
+#[cfg_attr(
+    any(
+        miri,
+        not(any(
+            all(
+                any(target_os = "linux", target_os = "macos"),
+                any(target_arch = "x86_64", target_arch = "aarch64")
+            ),
+            all(windows, target_arch = "x86_64")
+        ))
+    ),
+    path = "fixed_stack.rs"
+)]
+pub(crate) mod stack;
 mod stream;
 
 use std::cell::{OnceCell, RefCell};
@@ -74,7 +89,7 @@ impl<T> Promise<T> {
     ///
     /// # Panics
     ///
-    /// If the body does, and where [`try_force`](Self::try_force) gives an error.
+    /// Where [`try_force`](Self::try_force) panics or gives an error.
     #[inline]
     #[track_caller]
     pub fn force(&self) -> &T {
@@ -89,6 +104,10 @@ impl<T> Promise<T> {
     /// # Errors
     ///
     /// If a one-shot body is running, or has panicked before.
+    ///
+    /// # Panics
+    ///
+    /// If the body does, or if a million bodies on this thread are already waiting on each other.
     #[inline]
     pub fn try_force(&self) -> Result<&T, ForceError> {
         self.value.get().map_or_else(|| self.compute(), |value| Ok(value))

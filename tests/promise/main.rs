@@ -5,6 +5,7 @@ mod heap;
 #[path = "../support/process.rs"]
 mod process;
 
+mod depth;
 mod memoization;
 mod reentrancy;
 mod space;
