@@ -4,8 +4,13 @@ use std::error::Error;
 use std::fmt;
 use std::sync::Arc;
 
-/// How many initializers may be waiting on each other at once. They nest on the native stack.
-pub const MAX_DEPTH: usize = 256;
+use crate::promise::stack;
+
+/// How many initializers may be waiting on each other at once.
+///
+/// It is 100,000 where the library can give them more stack: on Linux and macOS for x86-64 and
+/// AArch64, and on Windows for x86-64. Elsewhere they share the thread's own stack, and it is 256.
+pub const MAX_DEPTH: usize = if stack::CAN_GROW { 100_000 } else { 256 };
 
 /// What an initializer returns. `?` works in it on any error.
 pub type InitResult<T> = Result<T, Box<dyn Error + Send + Sync>>;

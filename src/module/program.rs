@@ -10,6 +10,7 @@ use super::by_footprint::{Initialize, run_conflicting};
 use super::error::{InitError, InitResult, MAX_DEPTH};
 use super::strategy::Strategy;
 use crate::Footprint;
+use crate::promise::stack;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct MemberId {
@@ -26,7 +27,7 @@ pub(super) type Initializer = Box<dyn FnOnce(&Program) -> InitResult<Value>>;
 pub(super) enum Progress {
     Unstarted(Initializer),
     Running,
-    Ended(Result<Value, InitError>),
+    Ended(Result<Value, Rc<InitError>>),
 }
 
 pub(super) struct Member {
@@ -54,6 +55,7 @@ pub struct Program {
     members: RefCell<Vec<Rc<Member>>>,
     /// The members being initialized, outermost first.
     running: RefCell<Vec<Rc<Member>>>,
+    latest_error: Cell<Option<Rc<InitError>>>,
 }
 
 impl Program {
@@ -62,7 +64,8 @@ impl Program {
     pub fn new(strategy: Strategy) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);
         let id = NEXT_ID.fetch_add(1, Ordering::Relaxed);
-        Self { id, strategy, members: RefCell::default(), running: RefCell::default() }
+        let (members, running, latest_error) = Default::default();
+        Self { id, strategy, members, running, latest_error }
     }
 
     pub(super) fn declare(&self, member: Member) -> MemberId {
@@ -119,6 +122,7 @@ impl Program {
         let member = self.member(id)?;
         if let Some((structure, footprint)) = &member.field
             && structure.strategy == Strategy::ByFootprint
+            && !footprint.is_none()
             && matches!(*member.progress.borrow(), Progress::Unstarted(_))
         {
             self.initialize_conflicting(structure, id, footprint)?;
@@ -148,7 +152,7 @@ impl Program {
 
     fn initialize(&self, member: &Rc<Member>) -> Result<Value, InitError> {
         match &*member.progress.borrow() {
-            Progress::Ended(result) => return result.clone(),
+            Progress::Ended(result) => return result.clone().map_err(Rc::unwrap_or_clone),
             Progress::Running => return Err(self.cycle_through(&member.name)),
             Progress::Unstarted(_) if self.running.borrow().len() >= MAX_DEPTH => {
                 return Err(InitError::TooDeep { member: member.name.clone() });
@@ -159,12 +163,26 @@ impl Program {
             unreachable!("it was unstarted just now")
         };
         let mut attempt = Attempt::begin(self, member);
-        let result = initializer(self).map_err(|error| match error.downcast::<InitError>() {
+        let result = stack::with_room(|| initializer(self));
+        let result = result.map_err(|error| match error.downcast::<InitError>() {
             Ok(passed_on) => *passed_on,
             Err(own) => InitError::Failed { member: member.name.clone(), source: own.into() },
         });
-        attempt.result = Some(result.clone());
+        attempt.result = Some(result.as_ref().cloned().map_err(|error| self.keep(error)));
         result
+    }
+
+    /// A copy of `error` for a member to keep. Those on a cycle share one, since a path for each
+    /// would take memory quadratic in its length.
+    fn keep(&self, error: &InitError) -> Rc<InitError> {
+        let is_same_cycle = |latest: &Rc<InitError>| match (&**latest, error) {
+            (InitError::Unsound { cycle: kept }, InitError::Unsound { cycle }) => kept == cycle,
+            _ => false,
+        };
+        let shared = self.latest_error.take().filter(is_same_cycle);
+        let kept = shared.unwrap_or_else(|| Rc::new(error.clone()));
+        self.latest_error.set(Some(Rc::clone(&kept)));
+        kept
     }
 
     fn cycle_through(&self, name: &str) -> InitError {
@@ -179,7 +197,7 @@ impl Program {
 struct Attempt<'p> {
     program: &'p Program,
     member: &'p Member,
-    result: Option<Result<Value, InitError>>,
+    result: Option<Result<Value, Rc<InitError>>>,
 }
 
 impl<'p> Attempt<'p> {
@@ -192,7 +210,7 @@ impl<'p> Attempt<'p> {
 impl Drop for Attempt<'_> {
     fn drop(&mut self) {
         self.program.running.borrow_mut().pop();
-        let panicked = || Err(InitError::Panicked { member: self.member.name.clone() });
+        let panicked = || Err(Rc::new(InitError::Panicked { member: self.member.name.clone() }));
         *self.member.progress.borrow_mut() =
             Progress::Ended(mem::take(&mut self.result).unwrap_or_else(panicked));
     }

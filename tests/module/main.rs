@@ -1,5 +1,11 @@
 //! Lazy modules.
 
+#[path = "../support/heap.rs"]
+mod heap;
+#[path = "../support/process.rs"]
+mod process;
+
+mod depth;
 mod failures;
 mod footprints;
 mod groups;
