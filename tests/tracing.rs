@@ -48,3 +48,82 @@ fn a_subscriber_sees_each_event_and_each_run() {
     v.flush();
     assert!(heard.try_iter().eq(["Submitted", "Submitted", "Dropped", "Forced", "\"Write\""]));
 }
+
+#[cfg(feature = "parallel")]
+mod workers {
+    use std::convert::Infallible;
+    use std::sync::{Arc, Barrier, Mutex};
+    use std::thread::{self, ThreadId};
+    use std::time::Duration;
+
+    use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified, Resource};
+    use tracing::span::{Attributes, Id, Record};
+
+    /// Waits for another, so the two must run on different threads.
+    #[derive(Debug)]
+    struct Meet(usize);
+
+    impl Reified for Meet {
+        fn effect(&self) -> Footprint {
+            Footprint::none().writes(Resource::new(0), self.0..self.0 + 1)
+        }
+    }
+
+    impl Eval for Meet {
+        type State = Arc<Barrier>;
+        type Output = ();
+        type Error = Infallible;
+
+        fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Infallible> {
+            cx.state().wait();
+            tracing::info!(target: "meeting", "met");
+            Ok(())
+        }
+    }
+
+    /// Notes the thread of each event of a meeting.
+    #[derive(Default)]
+    struct Witness(Mutex<Vec<ThreadId>>);
+
+    impl tracing::Subscriber for Witness {
+        fn enabled(&self, _: &tracing::Metadata<'_>) -> bool {
+            true
+        }
+
+        fn event(&self, event: &tracing::Event<'_>) {
+            if event.metadata().target() == "meeting" {
+                self.0.lock().unwrap().push(thread::current().id());
+            }
+        }
+
+        fn new_span(&self, _: &Attributes<'_>) -> Id {
+            Id::from_u64(1)
+        }
+
+        fn record(&self, _: &Id, _: &Record<'_>) {}
+        fn record_follows_from(&self, _: &Id, _: &Id) {}
+        fn enter(&self, _: &Id) {}
+        fn exit(&self, _: &Id) {}
+    }
+
+    fn meet() {
+        let mut rt = LazyRuntime::new(Arc::new(Barrier::new(2)));
+        rt.set_parallel_threshold(Duration::ZERO);
+        (0..2).for_each(|at| rt.submit(Meet(at)).unwrap());
+        rt.par_flush().unwrap();
+    }
+
+    #[test]
+    fn a_scoped_subscriber_hears_the_workers_of_its_own_calls_only() {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+        let witnesses = [(); 2].map(|()| Arc::new(Witness::default()));
+        for witness in &witnesses {
+            pool.install(|| tracing::subscriber::with_default(Arc::clone(witness), meet));
+            pool.broadcast(|_| tracing::info!(target: "meeting", "after the call"));
+        }
+        for witness in witnesses {
+            let threads = witness.0.lock().unwrap();
+            assert!(matches!(threads[..], [one, other] if one != other), "{threads:?}");
+        }
+    }
+}

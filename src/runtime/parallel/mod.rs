@@ -4,6 +4,8 @@
 mod crew;
 mod plan;
 mod strips;
+#[cfg(feature = "tracing")]
+mod subscription;
 mod wave;
 
 use std::panic::Location;
@@ -30,7 +32,8 @@ const WORK_PER_SEARCH: u32 = 64;
 /// These calls do what their serial namesakes do, running operations whose footprints do not
 /// conflict at the same time, on the current rayon pool. They time operations as they go and keep
 /// cheap ones on the calling thread. That thread never waits for a busy pool and never runs the
-/// pool's other jobs, so it may hold a lock.
+/// pool's other jobs, so it may hold a lock. With the `tracing` feature, the other threads report
+/// to its subscriber, inside its current span.
 ///
 /// Results and failures are those of serial execution. If operations panic, the oldest one's
 /// payload reaches the caller, and each counts as a failure. See [`share`](crate::share) for an

@@ -12,6 +12,8 @@ use smallvec::SmallVec;
 
 use super::crew;
 use super::plan::{Errand, Ready};
+#[cfg(feature = "tracing")]
+use super::subscription::Subscription;
 use crate::agenda::Described;
 use crate::calls::Line;
 use crate::clock::Instant;
@@ -76,15 +78,23 @@ where
             }
         }
 
+        #[cfg(feature = "tracing")]
+        let subscription = Subscription::current(self.monitor);
         let (call, monitor, started) = (self.call, &*self.monitor, Instant::now());
         let reports = crew::map(loans.into_iter(), call.threads, |(errand, ops, part)| {
-            let monitor = monitor.fork(rayon::current_thread_index().map_or(0, |at| at + 1));
-            Report::of(errand, ops, part, &call, monitor)
+            let mut monitor = monitor.fork(rayon::current_thread_index().map_or(0, |at| at + 1));
+            let run = |monitor: &mut Monitor| Report::of(errand, ops, part, &call, monitor);
+            #[cfg(feature = "tracing")]
+            let run = |monitor: &mut Monitor| subscription.cover(monitor, run);
+            (run(&mut monitor), monitor)
         });
+        #[cfg(feature = "tracing")]
+        self.monitor.dispose(subscription);
         self.monitor.record(|recorder| recorder.waited_for_workers(started.elapsed()));
 
         let (mut count, mut total, mut oldest_panic) = (0, Duration::ZERO, None);
-        for report in reports {
+        for (report, monitor) in reports {
+            self.monitor.join(monitor);
             (count, total) = (count + report.outcomes.len() as u64, total + report.time);
             oldest_panic = oldest_panic.or(self.take_report(report));
         }
@@ -93,8 +103,7 @@ where
 
     /// Takes back the state and concludes the entries. Returns the first panic among them.
     fn take_report(&mut self, report: Report<'_, Op>) -> Option<Payload> {
-        let (Report { errand, outcomes, unbegun, part, monitor, .. }, call) = (report, self.call);
-        self.monitor.join(monitor);
+        let (Report { errand, outcomes, unbegun, part, .. }, call) = (report, self.call);
         errand[outcomes.len()..]
             .iter()
             .zip(unbegun)
@@ -129,7 +138,6 @@ struct Report<'a, Op: Eval> {
     outcomes: SmallVec<[Ran<Op>; 1]>,
     unbegun: smallvec::IntoIter<[Op; 1]>,
     part: Op::State,
-    monitor: Monitor,
     time: Duration,
 }
 
@@ -140,21 +148,20 @@ impl<'a, Op: Eval> Report<'a, Op> {
         ops: SmallVec<[Op; 1]>,
         mut part: Op::State,
         call: &Call,
-        mut monitor: Monitor,
+        monitor: &mut Monitor,
     ) -> Self {
         let (started, mut outcomes, mut unbegun) =
             (Instant::now(), SmallVec::new(), ops.into_iter());
         for (own, op) in errand.iter().zip(&mut unbegun) {
             let mut nest = Nest::default();
-            let outcome =
-                own.job(call).evaluate(|cx| op.eval(cx), &mut part, &mut monitor, &mut nest);
+            let outcome = own.job(call).evaluate(|cx| op.eval(cx), &mut part, monitor, &mut nest);
             let is_done = outcome.is_ok() && nest.ops.is_empty();
             outcomes.push((outcome, nest.ops));
             if !is_done {
                 break;
             }
         }
-        Self { errand, outcomes, unbegun, part, monitor, time: started.elapsed() }
+        Self { errand, outcomes, unbegun, part, time: started.elapsed() }
     }
 }
 
