@@ -3,10 +3,16 @@
 use super::explain::Explanation;
 use super::text::quoted;
 
-/// Graphviz also expands HTML entities in a label.
 fn label<'a>(lines: impl IntoIterator<Item = &'a str>) -> String {
-    let lines: Vec<_> = lines.into_iter().map(|line| quoted(line).replace('&', "&amp;")).collect();
+    let lines: Vec<_> = lines.into_iter().map(escaped).collect();
     format!("label=\"{}\"", lines.join("\\n"))
+}
+
+/// Graphviz expands HTML entities in a label, and copies into an SVG even the characters that XML
+/// forbids. Those are the two here, and control characters, which `quoted` spells out.
+fn escaped(line: &str) -> String {
+    let line = line.replace('\u{fffe}', r"\u{fffe}").replace('\u{ffff}', r"\u{ffff}");
+    quoted(&line).replace('&', "&amp;")
 }
 
 impl Explanation {

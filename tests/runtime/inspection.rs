@@ -68,7 +68,7 @@ fn a_long_trace_is_summarised_and_failures_are_shown() {
 
 struct Hostile;
 
-const HOSTILE: &str = "\"]; x [\\N &amp;\n\u{1b}[2J\u{202e}";
+const HOSTILE: &str = "\"]; x [\\N &amp;\n\u{1b}[2J\u{202e}\0\u{b}\u{fffe}\u{ffff}";
 
 impl std::fmt::Debug for Hostile {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
@@ -99,6 +99,16 @@ impl Eval for Hostile {
     fn eval(self, _: &mut Context<'_, Self>) -> Result<(), Infallible> {
         Ok(())
     }
+}
+
+#[test]
+fn a_graph_spells_out_the_characters_that_xml_forbids() {
+    let mut rt = LazyRuntime::new(());
+    (0..30).for_each(|_| rt.submit(Hostile).unwrap());
+    let dot = rt.pending_trace().to_dot();
+    let is_xml = |c| matches!(c, '\t' | '\n' | '\r' | ' '..='\u{fffd}' | '\u{10000}'..);
+    assert!(dot.chars().all(is_xml), "{dot:?}");
+    assert!(dot.contains(r"\\u{0}\\u{b}\\u{fffe}\\u{ffff}"), "{dot}");
 }
 
 #[test]
