@@ -164,6 +164,10 @@ impl Rules {
                 self.accesses.push(access);
                 Ok(())
             }
+            ("reads_rect" | "writes_rect" | "overwrites_rect", _) => Err(usage(&format!(
+                "`{}(RESOURCE, rows, columns)`",
+                name.trim_end_matches("_rect")
+            ))),
             ("batch", Meta::Path(_)) => set_once(&mut self.batch, syn::parse_quote!(0), item),
             ("batch", Meta::NameValue(pair)) => set_once(&mut self.batch, pair.value.clone(), item),
             ("batch", _) => Err(usage("`batch` or `batch = number`")),
@@ -207,6 +211,11 @@ fn parse_split(item: &Meta) -> Option<Vec<Ident>> {
     is_usable.then(|| Vec::from_iter(fields))
 }
 
+fn is_variable(expression: &Expr) -> bool {
+    let Expr::Path(path) = expression else { return false };
+    path.path.get_ident().is_some_and(|name| !name.to_string().contains(char::is_uppercase))
+}
+
 fn parse_access(item: &Meta) -> Option<Access> {
     let Meta::List(list) = item else { return None };
     let mut arguments = Punctuated::<Expr, Token![,]>::parse_terminated
@@ -216,7 +225,12 @@ fn parse_access(item: &Meta) -> Option<Access> {
     let mut kind = list.path.get_ident()?.clone();
     let resource = arguments.next().filter(|first| !matches!(first, Expr::Range(_)))?;
     let mut cells: Vec<_> = arguments.collect();
-    match (name_of(item).ends_with("_key"), cells.len()) {
+    let is_key = name_of(item).ends_with("_key");
+    // A field is in scope by reference, and a reference to a range is no range.
+    for field in cells.iter_mut().filter(|cells| !is_key && is_variable(cells)) {
+        *field = syn::parse_quote!(#field.clone());
+    }
+    match (is_key, cells.len()) {
         (false, 0) => cells.push(syn::parse_quote!(..)),
         (_, 1) => {}
         // Two numbers are a range without its dots.

@@ -33,7 +33,7 @@ use proc_macro::TokenStream;
 ///
 /// | On a variant or a struct | Meaning |
 /// |---|---|
-/// | `reads(resource, range)`, `writes(…)`, `overwrites(…)` | An access. Give as many as needed. Without a range, the whole resource. |
+/// | `reads(resource, range)`, `writes(…)`, `overwrites(…)` | An access. Give as many as needed. Without a range, the whole resource. A field that is a range can be named as it is. |
 /// | `reads(resource, rows, columns)`, and so on | An access to a rectangle. |
 /// | `reads_key(resource, key)`, `writes_key(…)`, `overwrites_key(…)` | An access to one key. The expression gives a reference, as a field does. |
 /// | `effect = expression` | A computed `Footprint`, to which any accesses are added. |

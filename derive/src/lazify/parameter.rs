@@ -54,7 +54,7 @@ impl Parameter {
         if types::has_impl_trait(&ty) {
             return refuse(
                 &typed.ty,
-                "an operation's field needs a concrete type: write one, such as `&str` or `Vec<T>`",
+                "this parameter needs a concrete type: write one, such as `&str`, `Range<u32>` or `&mut dyn Write`",
             );
         }
         let origin = match &annotation::items(&typed.attrs)?[..] {

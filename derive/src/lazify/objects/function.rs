@@ -57,7 +57,7 @@ impl Function {
                 _ => {
                     return refuse(
                         item,
-                        "a call on objects gets its rules from its signature: remove this, or write `strict` or `skip`",
+                        "a call on objects is delayed if it returns an object or nothing: remove this, or write `strict` or `skip`",
                     );
                 }
             }
