@@ -96,7 +96,7 @@ impl Claim {
     }
 }
 
-impl<Op: Clone + Debug> Rewrite<Op> {
+impl<Op: Reified + Clone + Debug> Rewrite<Op> {
     pub fn apply(&self, pieces: &[Piece<Op>]) -> Vec<Piece<Op>> {
         [&pieces[..self.replaced.start], &self.with, &pieces[self.replaced.end..]].concat()
     }
@@ -110,7 +110,7 @@ impl<Op: Clone + Debug> Rewrite<Op> {
                 Some(_) => "the part ",
                 None => "",
             };
-            format!("{origin}{piece:?} says that it {}", piece.effect)
+            format!("{origin}{piece:?} says that it {}", footprint_of(piece))
         };
         let all_say = || old.iter().map(says).collect::<Vec<_>>().join(", and ");
         let first = &old[0];
@@ -131,10 +131,23 @@ impl<Op: Clone + Debug> Rewrite<Op> {
                 format!("{first:?} splits into {new:?}, which do something else")
             }
             Claim::Overwrite => {
-                format!("{}. That makes {first:?} dead work, yet leaving it out shows", all_say())
+                let all = all_say();
+                format!(
+                    "{all}. So nothing should see what the first writes, yet leaving it out changes the result"
+                )
             }
         }
     }
+}
+
+/// In words, with resources under the names that the operation gives them.
+fn footprint_of<Op: Reified>(Piece { op, effect, .. }: &Piece<Op>) -> String {
+    let describe = |area: Area| {
+        let resource = area.rows.resource;
+        effect.describe(&area, op.resource_name(resource).unwrap_or_else(|| resource.to_string()))
+    };
+    let accesses: Vec<_> = effect.areas().map(describe).collect();
+    if accesses.is_empty() { effect.to_string() } else { accesses.join(", ") }
 }
 
 /// Replaces `count` pieces, starting from the older one.

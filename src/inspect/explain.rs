@@ -33,6 +33,8 @@ pub struct Explanation {
     pub(super) pending: usize,
     /// How many operations that the read does not need are in a batch with one that it does.
     pub(super) companions: usize,
+    /// Whether one of the steps would be cut down to what the read needs.
+    pub(super) is_split: bool,
     pub(super) undelayable: Vec<(&'static str, &'static str)>,
 }
 
@@ -87,6 +89,11 @@ impl Explanation {
             None => agenda.trace().keys_back_from(None).collect(),
         };
         let companions = read.map_or(0, |(_, op)| companions(agenda, &keys, op));
+        let splits =
+            |footprint, &key| agenda.unclaimed(key).is_some_and(|op| op.split(footprint).len() > 1);
+        let is_split = read.is_some_and(|(footprint, _)| {
+            agenda.rules().split && keys.iter().take(MAX_STEPS).any(|key| splits(footprint, key))
+        });
         let (listed, older) = keys.split_at(keys.len().min(MAX_STEPS));
         let view = View { agenda, keys: listed.iter().rev().copied().collect(), read };
 
@@ -108,6 +115,7 @@ impl Explanation {
             others,
             pending: agenda.pending(),
             companions,
+            is_split,
             undelayable,
         }
     }

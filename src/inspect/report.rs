@@ -59,10 +59,14 @@ impl fmt::Display for Explanation {
         });
         let companions = (self.companions > 0)
             .then(|| Doc::text(format!("Up to {} more may go along in a batch.", self.companions)));
+        let split = self
+            .is_split
+            .then(|| Doc::text("Those that can be split run only on the part that is needed."));
         let lines = [Doc::text(self.heading())]
             .into_iter()
             .chain(summary)
             .chain(steps)
+            .chain(split)
             .chain(companions)
             .chain(notes);
         f.write_str(&Doc::join(lines, Doc::hard_line()).render(f.width().unwrap_or(DEFAULT_WIDTH)))

@@ -98,6 +98,7 @@ fn a_read_runs_only_the_parts_that_it_overlaps() {
     let (mut rt, log) = canvas(Mode::Lazy, strokes);
     let read = Stroke(Sum, 0..10, 0..10);
     assert!(rt.explain_op(&read).to_string().contains("writes resource 0[5..60, 8..60]"));
+    assert!(rt.explain_op(&read).to_string().contains("only on the part that is needed"));
     rt.run(read.clone()).unwrap();
     assert_eq!(ran(&log), [Stroke(Blend(1), 0..10, 0..10), Stroke(Blend(3), 5..10, 8..10), read]);
 }

@@ -59,7 +59,7 @@ pub(super) fn verdict<Op: Eval<Output: PartialEq + Debug> + Clone>(
         denial
     } else {
         let alone = proof.rewrite.denial(&proof.pieces);
-        format!("{denial}. The fault is with `{name}`, which also fails by itself: {alone}")
+        format!("the fault is with `{name}`.\nBy itself, {alone}.\nIn the program below, {denial}")
     };
     Verdict { rule, suspects: vec![name], claim }
 }
@@ -76,11 +76,11 @@ fn undecided<Op: Debug>(ranked: &[Suspect], program: &[Piece<Op>], denial: &str)
     let firsts = kinds.iter().filter_map(|&kind| ranked.iter().find(|one| one.kind == kind));
     let described: Vec<_> = firsts.map(|&suspect| describe(suspect, program)).collect();
     let claim = match &described[..] {
-        [one] => format!("{denial}. It is {one}"),
+        [one] => format!("{denial}.\nIt is {one}"),
         [likelier, other] => {
-            format!("{denial}. It is one of the two: most likely {likelier}, or else {other}")
+            format!("{denial}.\nIt is one of the two: most likely {likelier}, or else {other}")
         }
-        all => format!("{denial}. It is one of these, likeliest first: {}", all.join("; ")),
+        all => format!("{denial}.\nIt is one of these, likeliest first: {}", all.join("; ")),
     };
     Verdict { rule: ranked[0].rule, suspects: distinct(kinds.iter().map(|kind| kind.name)), claim }
 }
