@@ -155,7 +155,7 @@ impl<Op: Eval<Output: PartialEq + Debug> + Clone> Trip<'_, Op> {
             rule: Rule::Batch,
             suspects: distinct(self.batch.iter().map(|piece| piece.kind.name)),
             claim: format!(
-                "`eval_batch` on {:?} does not equal `eval` on each in turn: {difference}",
+                "running {:?} together (in `eval_batch`, or a wrapper's `batch` function) does not equal running each in turn: {difference}",
                 self.batch
             ),
         }
