@@ -227,12 +227,11 @@ fn keys(board: &mut Board) {
         touches.into_iter().for_each(|touch| rt.submit(touch).unwrap());
         rt.finish().unwrap();
     };
-    board.race("ten times the pending keys", touches(100_000), work).against(
-        "10,000",
-        Time(15.0),
-        touches(10_000),
-        work,
-    );
+    for count in [1000, 10_000] {
+        let race =
+            board.race(&format!("ten times {count} pending keys"), touches(10 * count), work);
+        race.against(&count.to_string(), Time(15.0), touches(count), work);
+    }
 }
 
 fn main() {
