@@ -45,6 +45,7 @@ struct Sorting<'r, T, R, const IS_REVERSED: bool> {
 fn comparator<T, const IS_REVERSED: bool>(
     ranking: &mut impl Ranking<T>,
 ) -> impl FnMut(&T, &T) -> Ordering {
+    #[inline(always)]
     |a, b| if IS_REVERSED { ranking.compare(b, a) } else { ranking.compare(a, b) }
 }
 
@@ -112,9 +113,9 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
                 v,
                 aim,
                 &mut cmp,
-                |cmp, v, pivot, or_equal, _| match or_equal {
-                    true => partition(v, |x| cmp(pivot, x).is_ge()),
-                    false => partition(v, |x| cmp(x, pivot).is_lt()),
+                |cmp, v, pivot, or_equal, skew| match or_equal {
+                    true => partition(v, skew, |x| cmp(pivot, x).is_ge()),
+                    false => partition(v, skew, |x| cmp(x, pivot).is_lt()),
                 },
             ))),
         };

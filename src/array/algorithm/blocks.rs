@@ -61,18 +61,16 @@ pub(super) fn partition_blocks<T>(
     rest
 }
 
-/// The places in `among` for which `test` holds, in order. It is quickest when they are few.
+/// The first place in `among` for which `test` holds. It is for a long way between them.
 #[inline(always)]
-pub(super) fn find<T>(
+pub(super) fn next_match<T>(
     v: &[T],
     among: Range<usize>,
-    found: &mut Vec<usize>,
-    mut test: impl FnMut(&T) -> bool,
-) {
-    let ((blocks, last), mut offsets) = (v[among.clone()].as_chunks(), [0; BLOCK + 8]);
-    for (block, start) in blocks.iter().zip(among.clone().step_by(BLOCK)) {
-        let count = list(block, &mut offsets, true, &mut test);
-        found.extend(offsets[..count].iter().map(|&offset| start + usize::from(offset)));
-    }
-    found.extend((among.end - last.len()..among.end).filter(|&at| test(&v[at])));
+    test: &mut impl FnMut(&T) -> bool,
+) -> Option<usize> {
+    let skipped = v[among.clone()].iter().position(|element| {
+        prefetch_beyond(std::array::from_ref(element), true);
+        test(element)
+    });
+    skipped.map(|skipped| among.start + skipped)
 }

@@ -4,9 +4,10 @@
 //! among the rest moves everything, so that is left until the rest is wanted.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::aim::End;
-use super::blocks::find;
+use super::blocks::next_match;
 use super::moves::collect;
 use super::step::{Displaced, Progress};
 
@@ -35,6 +36,19 @@ pub(super) fn take_page<T>(
     };
     let displaced = (!places.is_empty()).then_some(Displaced { home: end, places });
     Progress { placed: place..place + 1, displaced }
+}
+
+#[inline]
+fn find<T>(
+    v: &[T],
+    mut among: Range<usize>,
+    found: &mut Vec<usize>,
+    mut test: impl FnMut(&T) -> bool,
+) {
+    while let Some(at) = next_match(v, among.clone(), &mut test) {
+        found.push(at);
+        among.start = at + 1;
+    }
 }
 
 /// Returns the pivot's place, and those of the displaced elements.

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::aim::{Aim, sample_positions};
-use super::blocks::{BLOCK, partition_blocks};
+use super::blocks::{BLOCK, next_match, partition_blocks};
 
 /// What a partition is expected to find.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -95,7 +95,33 @@ const MIN_BLOCKS: usize = 6;
 
 /// Moves the elements that go first to the front, and counts them.
 #[inline]
-pub(in crate::array) fn partition<T>(v: &mut [T], mut goes_first: impl FnMut(&T) -> bool) -> usize {
+pub(in crate::array) fn partition<T>(
+    v: &mut [T],
+    skew: Skew,
+    mut goes_first: impl FnMut(&T) -> bool,
+) -> usize {
+    match skew {
+        Skew::Even => partition_evenly(v, goes_first),
+        Skew::FewFirst => gather(v, goes_first),
+        Skew::FewLast => {
+            let last = gather(v, |x| !goes_first(x));
+            swap_ends(v, last)
+        }
+    }
+}
+
+#[inline]
+fn gather<T>(v: &mut [T], mut is_wanted: impl FnMut(&T) -> bool) -> usize {
+    let (mut count, mut next) = (0, 0);
+    while let Some(at) = next_match(v, next..v.len(), &mut is_wanted) {
+        v.swap(at, count);
+        (count, next) = (count + 1, at + 1);
+    }
+    count
+}
+
+#[inline]
+fn partition_evenly<T>(v: &mut [T], mut goes_first: impl FnMut(&T) -> bool) -> usize {
     let mut rest = 0..v.len();
     if v.len() >= MIN_BLOCKS * BLOCK {
         rest = partition_blocks(v, &mut goes_first);

@@ -48,7 +48,7 @@ pub(super) fn sort_within<E: Engine>(
             let sort_run = |run: &mut [E::Lane]| sort_within(engine, run, levels, radix);
             return prefix.finish::<E::Lane, E::Coding>(v, sort_run);
         }
-        let Range { start, end } = split(engine, v);
+        let Range { start, end } = split(engine, v, middle_key(engine, v));
         sort_within(engine, &mut v[..start], levels, radix);
         v = &mut v[end..];
     }
@@ -66,7 +66,9 @@ pub(super) fn select<E: Engine>(
         if piece.len() <= E::SHORT {
             break;
         }
-        let Range { start, end } = split(engine, &mut v[piece.clone()]);
+        let part = &mut v[piece.clone()];
+        let pivot = aimed_key(engine, part, wanted.start - piece.start);
+        let Range { start, end } = split(engine, part, pivot);
         let (start, end) = (piece.start + start, piece.start + end);
         match () {
             () if wanted.end <= start => piece.end = start,
@@ -81,16 +83,27 @@ pub(super) fn select<E: Engine>(
 
 /// Partitions, and returns what lies between the two sides: nothing, or all copies of the minimum.
 #[inline]
-fn split<E: Engine>(engine: E, v: &mut [E::Lane]) -> Range<usize> {
-    let pivot = if v.len() < LARGE {
-        ninther_key::<E>(v)
-    } else {
-        E::key(sorted_sample(engine, v)[SAMPLE / 2])
-    };
+fn split<E: Engine>(engine: E, v: &mut [E::Lane], pivot: E::Lane) -> Range<usize> {
     match engine.below(v, pivot, Skew::Even) {
         0 => 0..pivot.successor().map_or(v.len(), |next| engine.below(v, next, Skew::Even)),
         below => below..below,
     }
+}
+
+#[inline]
+fn middle_key<E: Engine>(engine: E, v: &[E::Lane]) -> E::Lane {
+    if v.len() < LARGE { ninther_key::<E>(v) } else { E::key(sorted_sample(engine, v)[SAMPLE / 2]) }
+}
+
+/// A key a little nearer to the middle than that of rank `at` is expected to be.
+#[inline]
+fn aimed_key<E: Engine>(engine: E, v: &[E::Lane], at: usize) -> E::Lane {
+    if v.len() < 12 * SAMPLE {
+        return ninther_key::<E>(v);
+    }
+    let expected = (at / (v.len() / SAMPLE)).min(SAMPLE - 1);
+    let rank = (SAMPLE / 2).clamp(expected.saturating_sub(2), expected + 2);
+    E::key(sorted_sample(engine, v)[rank])
 }
 
 #[inline]

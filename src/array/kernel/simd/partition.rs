@@ -27,7 +27,7 @@ pub(super) unsafe fn below<V: Vector, C: Coding>(
     skew: Skew,
 ) -> usize {
     if v.len() < 2 * UNROLL * V::LANES {
-        return partition(v, |&lane| C::flip(lane) < bound);
+        return partition(v, Skew::Even, |&lane| C::flip(lane) < bound);
     }
     // SAFETY: the caller vouches for the processor.
     unsafe {
