@@ -164,7 +164,7 @@ fn hidden_work(board: &mut Board) {
 
 fn strips(board: &mut Board) {
     const LEN: usize = (256 << 20) / size_of::<u64>();
-    const STRIP: usize = 1 << 15;
+    const STRIP: usize = 1 << 16;
     let twelve = |mut rt: LazyRuntime<Over>| {
         rt.set_strip_len(STRIP);
         (0..12).for_each(|with| rt.submit(Over(Pass::Blend(with), 0..LEN)).unwrap());

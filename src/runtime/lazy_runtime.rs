@@ -98,7 +98,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// data is still in the cache for the next pass. A pass is an operation that can
     /// [`split`](crate::Reified::split). For rectangles this counts rows. The default, 0, is off.
     ///
-    /// Choose about half of what fits in a core's own cache. `par_flush` gives strips to threads.
+    /// Choose about as many as fit in a core's own cache. `par_flush` gives strips to threads.
     pub fn set_strip_len(&mut self, cells: usize) {
         self.strip_len = cells;
     }
