@@ -81,3 +81,8 @@ impl Coding for Float {
         lane ^ lane.negative_mask()
     }
 }
+
+/// The standard sort. It knows no kernel, so that it is compiled once for each type of number.
+pub(super) fn sort_plainly<L: Lane, C: Coding>(v: &mut [L]) {
+    v.sort_unstable_by_key(|&lane| C::flip(lane));
+}

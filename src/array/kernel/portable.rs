@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 
 use super::engine::Engine;
-use super::lane::{Coding, Lane};
+use super::lane::{Coding, Lane, sort_plainly};
 use crate::array::algorithm::{Skew, prefetch_beyond, swap_ends};
 
 pub(super) struct Portable<L, C>(PhantomData<(L, C)>);
@@ -46,7 +46,7 @@ impl<L: Lane, C: Coding> Engine for Portable<L, C> {
     }
 
     fn sort_short(self, v: &mut [L]) {
-        v.sort_unstable_by_key(|&lane| C::flip(lane));
+        sort_plainly::<L, C>(v);
     }
 }
 

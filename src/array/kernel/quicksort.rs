@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::engine::Engine;
-use super::lane::Lane;
+use super::lane::{Lane, sort_plainly};
 use super::radix::{self, Radix};
 use crate::array::algorithm::{Skew, sample_positions};
 
@@ -39,7 +39,7 @@ pub(super) fn sort_within<E: Engine>(
 ) {
     while v.len() > E::SHORT {
         if levels == 0 {
-            return v.sort_unstable_by_key(|&lane| E::key(lane));
+            return sort_plainly::<E::Lane, E::Coding>(v);
         }
         levels -= 1;
         if (E::RADIX_FROM..=radix::MAX_LEN).contains(&v.len())

@@ -4,7 +4,7 @@
 //! `lane * R + register`. Most comparisons are then between whole registers and need no shuffle.
 //! One transposition at the end puts the elements in memory order.
 //!
-//! Each stage is called with literal arguments, so that its tests and shuffles fold.
+//! Each stage has its arguments as constants, so that only the steps that it takes are compiled.
 //! Unoptimised builds do not inline the stages, which keeps their stack frames small.
 
 use super::vector::{Coding, Vector};
@@ -16,13 +16,13 @@ pub(super) const REGISTERS: usize = 16;
 /// A loop over rows, written out. The compiler gives up unrolling a real one, and the matrix then
 /// lives in memory.
 macro_rules! for_rows {
-    ($row:ident < $count:expr => $body:block) => {
-        for_rows!($row < $count => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
+    ($row:ident if $test:expr => $body:block) => {
+        for_rows!($row if $test => $body; 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15)
     };
-    ($row:ident < $count:expr => $body:block; $($at:literal)*) => {{$(
-        let $row: usize = $at;
-        if const { $at < $count } $body
-    )*}};
+    ($row:ident if $test:expr => $body:block; $($at:literal)*) => {$({
+        const $row: usize = $at;
+        if const { $test } $body
+    })*};
 }
 
 /// Sorts at most `REGISTERS * V::LANES` numbers.
@@ -86,10 +86,21 @@ unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
     }
 }
 
-#[cfg_attr(not(debug_assertions), inline(always))]
+/// A function of its own, so that it is compiled once for all codings.
 unsafe fn sort_matrix<V: Vector, const R: usize>(matrix: &mut [V; R]) {
+    // SAFETY: the caller vouches for the processor.
+    unsafe {
+        V::enabled(
+            #[inline(always)]
+            || all_stages(matrix),
+        );
+    }
+}
+
+#[cfg_attr(not(debug_assertions), inline(always))]
+unsafe fn all_stages<V: Vector, const R: usize>(matrix: &mut [V; R]) {
     macro_rules! each {
-        ($stage:ident: $(($($argument:literal),*))*) => { $($stage(matrix, $($argument),*);)* };
+        ($stage:ident: $(($($argument:literal),*))*) => { $($stage::<V, R, $($argument),*>(matrix);)* };
     }
     // SAFETY: the caller vouches for the processor.
     unsafe {
@@ -99,75 +110,64 @@ unsafe fn sort_matrix<V: Vector, const R: usize>(matrix: &mut [V; R]) {
     }
 }
 
-/// One step of Batcher's odd-even merge of runs of `run` rows, in every column at once.
+/// One step of Batcher's odd-even merge of runs of `RUN` rows, in every column at once.
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn merge_rows<V: Vector, const R: usize>(matrix: &mut [V; R], run: usize, distance: usize) {
-    for_rows!(low < R => {
-        let high = low + distance;
-        if run < R
-            && low / (2 * run) == high / (2 * run)
+unsafe fn merge_rows<V: Vector, const R: usize, const RUN: usize, const DISTANCE: usize>(
+    matrix: &mut [V; R],
+) {
+    const fn is_paired(low: usize, run: usize, distance: usize) -> bool {
+        low / (2 * run) == (low + distance) / (2 * run)
             && (low & distance == 0) == (distance == run)
-        {
-            // SAFETY: the caller vouches for the processor.
-            (matrix[low], matrix[high]) = unsafe { matrix[low].min_max(matrix[high]) };
-        }
+    }
+    for_rows!(LOW if RUN < R && LOW < R && is_paired(LOW, RUN, DISTANCE) => {
+        // SAFETY: the caller vouches for the processor.
+        (matrix[LOW], matrix[LOW + DISTANCE]) = unsafe { matrix[LOW].min_max(matrix[LOW + DISTANCE]) };
     });
 }
 
-/// A bitonic merge of sorted runs of `run` columns, in pairs.
+/// A bitonic merge of sorted runs of `RUN` columns, in pairs.
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn merge_columns<V: Vector, const R: usize>(matrix: &mut [V; R], run: usize) {
-    if run >= V::LANES {
-        return;
-    }
-    let mirror = 2 * run - 1;
-    // SAFETY: the caller vouches for the processor.
-    unsafe {
-        for_rows!(row < R.div_ceil(2) => {
-            let (min, max) = matrix[row].min_max(matrix[R - 1 - row].swap_lanes(mirror));
-            matrix[R - 1 - row] = max.blend(min, run).swap_lanes(mirror);
-            matrix[row] = min.blend(max, run);
-        });
-        exchange_lanes(matrix, run / 2);
-        exchange_lanes(matrix, run / 4);
-        exchange_lanes(matrix, run / 8);
-        exchange_rows(matrix, 8);
-        exchange_rows(matrix, 4);
-        exchange_rows(matrix, 2);
-        exchange_rows(matrix, 1);
-    }
-}
-
-#[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn exchange_lanes<V: Vector, const R: usize>(matrix: &mut [V; R], distance: usize) {
-    if distance > 0 {
-        for_rows!(at < R => {
-            let row = &mut matrix[at];
-            // SAFETY: the caller vouches for the processor.
-            unsafe {
-                let (min, max) = row.min_max(row.swap_lanes(distance));
-                *row = min.blend(max, distance);
-            }
-        });
+unsafe fn merge_columns<V: Vector, const R: usize, const RUN: usize>(matrix: &mut [V; R]) {
+    if const { RUN < V::LANES } {
+        let mirror = 2 * RUN - 1;
+        // SAFETY: the caller vouches for the processor.
+        unsafe {
+            for_rows!(ROW if ROW < R.div_ceil(2) => {
+                let (min, max) = matrix[ROW].min_max(matrix[R - 1 - ROW].swap_lanes(mirror));
+                matrix[R - 1 - ROW] = max.blend(min, RUN).swap_lanes(mirror);
+                matrix[ROW] = min.blend(max, RUN);
+            });
+            exchange_lanes::<V, R, RUN, 4>(matrix);
+            exchange_lanes::<V, R, RUN, 2>(matrix);
+            exchange_lanes::<V, R, RUN, 1>(matrix);
+            merge_rows::<V, R, 8, 8>(matrix);
+            merge_rows::<V, R, 4, 4>(matrix);
+            merge_rows::<V, R, 2, 2>(matrix);
+            merge_rows::<V, R, 1, 1>(matrix);
+        }
     }
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn exchange_rows<V: Vector, const R: usize>(matrix: &mut [V; R], distance: usize) {
-    // SAFETY: the caller vouches for the processor.
-    unsafe { merge_rows(matrix, distance, distance) }
+unsafe fn exchange_lanes<V: Vector, const R: usize, const RUN: usize, const DISTANCE: usize>(
+    matrix: &mut [V; R],
+) {
+    for_rows!(ROW if DISTANCE < RUN && ROW < R => {
+        // SAFETY: the caller vouches for the processor.
+        unsafe {
+            let (min, max) = matrix[ROW].min_max(matrix[ROW].swap_lanes(DISTANCE));
+            matrix[ROW] = min.blend(max, DISTANCE);
+        }
+    });
 }
 
 /// A perfect shuffle, which rotates the bits of each element's position by one. One for each bit
 /// of a register's number makes the transposition.
 #[cfg_attr(not(debug_assertions), inline(always))]
-unsafe fn rotate_index<V: Vector, const R: usize>(matrix: &mut [V; R], bit: usize) {
-    if bit < R {
-        let before = *matrix;
-        for_rows!(row < R / 2 => {
-            // SAFETY: the caller vouches for the processor.
-            (matrix[2 * row], matrix[2 * row + 1]) =
-                unsafe { before[row].interleave(before[row + R / 2]) };
-        });
-    }
+unsafe fn rotate_index<V: Vector, const R: usize, const BIT: usize>(matrix: &mut [V; R]) {
+    let before = *matrix;
+    for_rows!(ROW if BIT < R && ROW < R / 2 => {
+        // SAFETY: the caller vouches for the processor.
+        (matrix[2 * ROW], matrix[2 * ROW + 1]) = unsafe { before[ROW].interleave(before[ROW + R / 2]) };
+    });
 }
