@@ -198,7 +198,7 @@ fn a_batch_that_is_false_only_for_a_merged_operation() {
     };
     for fault in faults(|| checker_of(clamping, roll)) {
         assert_eq!(fault.rule(), Rule::Batch, "{fault}");
-        assert!(fault.to_string().contains("`eval_batch` on ["), "{fault}");
+        assert!(fault.to_string().contains("running ["), "{fault}");
     }
 }
 
