@@ -16,7 +16,7 @@ pub(super) type Owner = Arc<dyn Any + Send + Sync>;
 
 /// A key that is a `str` or a `[u8]`, or one of the standard library's owners of those. Most are
 /// short, and need no memory of their own.
-#[derive(PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 pub(super) struct Spelling {
     is_text: bool,
     pub bytes: SmallVec<[u8; 40]>,

@@ -8,11 +8,13 @@ use std::borrow::Borrow;
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::hash::{BuildHasher, BuildHasherDefault, Hash, Hasher, RandomState};
+use std::iter;
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError};
 
 use smallvec::SmallVec;
 
 use super::key_name::{KeyName, Owner, Spelling};
+use super::slots::{KEPT_SLOTS, Slots};
 
 /// The table is in this many parts, each with its own lock, so that threads seldom wait.
 const SHARDS: usize = 16;
@@ -22,98 +24,109 @@ static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
 
 static TABLE: [Mutex<Shard>; SHARDS] = [const { Mutex::new(Shard::EMPTY) }; SHARDS];
 
+/// A key's cell is made of the number of its slot and that of its shard.
 struct Shard {
-    by_hash: HashMap<u64, SmallVec<[Named; 1]>, BuildHasherDefault<Hashed>>,
-    /// The numbers below `next` that no key has. Small numbers are the quickest to look up.
-    free: Vec<usize>,
-    next: usize,
+    /// The first slot for each hash. Only this is reached at random, so it is kept small.
+    by_hash: HashMap<u32, u32, BuildHasherDefault<Spread>>,
+    slots: Slots<Held>,
 }
 
-/// A key, with its number.
-struct Named {
-    cell: usize,
-    holds: usize,
+struct Held {
     name: KeyName,
+    holds: usize,
+    hash: u32,
+    /// The next slot with this hash, or `LAST`.
+    next: u32,
 }
+
+const LAST: u32 = u32::MAX;
 
 /// Keeps a key's number from being given to another.
 pub(crate) struct KeyHold {
-    hash: u64,
     cell: usize,
 }
 
 pub(crate) type KeyHolds = SmallVec<[KeyHold; 1]>;
 
-const IS_HELD: &str = "a key stays in the table while it is held";
+/// Where a key is to be looked for.
+#[derive(Clone, Copy)]
+struct Address {
+    shard: usize,
+    hash: u32,
+}
+
+impl Address {
+    fn new(hash: u64) -> Self {
+        Self { shard: (hash >> u32::BITS) as usize % SHARDS, hash: hash as u32 }
+    }
+
+    fn hold(self, slot: u32) -> KeyHold {
+        KeyHold { cell: slot as usize * SHARDS + self.shard }
+    }
+}
 
 impl Shard {
-    const EMPTY: Self = Self {
-        by_hash: HashMap::with_hasher(BuildHasherDefault::new()),
-        free: Vec::new(),
-        next: 0,
-    };
-
-    /// Which part of the table has a hash. The map's own probing uses other bits.
-    fn number(hash: u64) -> usize {
-        (hash >> 40) as usize % SHARDS
-    }
-
-    fn of(hash: u64) -> MutexGuard<'static, Self> {
-        TABLE[Self::number(hash)].lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn owners(&self, hash: u64) -> impl Iterator<Item = &Owner> {
-        self.by_hash.get(&hash).into_iter().flatten().filter_map(|named| named.name.owner())
-    }
+    const EMPTY: Self =
+        Self { by_hash: HashMap::with_hasher(BuildHasherDefault::new()), slots: Slots::EMPTY };
 
     #[inline]
-    fn find(&mut self, hash: u64, is_it: impl Fn(&KeyName) -> bool) -> Option<KeyHold> {
-        let named = self.by_hash.get_mut(&hash)?.iter_mut().find(|named| is_it(&named.name))?;
-        named.holds += 1;
-        Some(KeyHold { hash, cell: named.cell })
+    fn lock(number: usize) -> MutexGuard<'static, Self> {
+        TABLE[number].lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn owners(&self, hash: u32) -> impl Iterator<Item = &Owner> {
+        let first = self.by_hash.get(&hash).copied().unwrap_or(LAST);
+        chain(&self.slots, first).filter_map(|slot| self.slots[slot].name.owner())
+    }
+
+    /// Adds a hold on a key, which is first added if it is not there. Returns its slot.
     #[inline]
-    fn add(&mut self, hash: u64, name: KeyName) -> KeyHold {
-        let cell = self.free.pop().unwrap_or_else(|| {
-            self.next += 1;
-            (self.next - 1) * SHARDS + Self::number(hash)
-        });
-        self.by_hash.entry(hash).or_default().push(Named { cell, holds: 1, name });
-        KeyHold { hash, cell }
-    }
-
-    fn held(&mut self, hold: &KeyHold) -> &mut Named {
-        let mut same_hash = self.by_hash.get_mut(&hold.hash).into_iter().flatten();
-        same_hash.find(|named| named.cell == hold.cell).expect(IS_HELD)
+    fn hold(
+        &mut self,
+        hash: u32,
+        is_it: impl Fn(&KeyName) -> bool,
+        name: impl FnOnce() -> KeyName,
+    ) -> u32 {
+        let first = self.by_hash.entry(hash).or_insert(LAST);
+        let known = chain(&self.slots, *first).find(|&slot| is_it(&self.slots[slot].name));
+        if let Some(slot) = known {
+            self.slots[slot].holds += 1;
+            return slot;
+        }
+        *first = self.slots.insert(Held { name: name(), holds: 1, hash, next: *first });
+        *first
     }
 
     /// Ends a hold, and returns the key if that was its last.
-    fn release(&mut self, &KeyHold { hash, cell }: &KeyHold) -> Option<Named> {
-        let Entry::Occupied(mut entry) = self.by_hash.entry(hash) else {
-            unreachable!("{IS_HELD}")
-        };
-        let same_hash = entry.get_mut();
-        let at = same_hash.iter().position(|named| named.cell == cell).expect(IS_HELD);
-        same_hash[at].holds -= 1;
-        if same_hash[at].holds > 0 {
+    #[inline]
+    fn release(&mut self, slot: u32) -> Option<KeyName> {
+        let Held { ref mut holds, hash, next, .. } = self.slots[slot];
+        *holds -= 1;
+        if *holds > 0 {
             return None;
         }
-        let named = same_hash.swap_remove(at);
-        if same_hash.is_empty() {
-            entry.remove();
+        let Entry::Occupied(mut first) = self.by_hash.entry(hash) else {
+            unreachable!("a key stays in the table while it is held")
+        };
+        if *first.get() != slot {
+            let before = chain(&self.slots, *first.get()).find(|&it| self.slots[it].next == slot);
+            self.slots[before.expect("a key is in the chain of its hash")].next = next;
+        } else if next == LAST {
+            first.remove();
+        } else {
+            first.insert(next);
         }
-        self.free.push(cell);
-        if self.free.len() == self.next {
-            self.next = 0;
-            self.free.clear();
-            self.free.shrink_to(KEPT_CAPACITY);
-        }
-        if self.by_hash.capacity() > KEPT_CAPACITY.max(8 * self.by_hash.len()) {
+        if self.by_hash.capacity() > (2 * KEPT_SLOTS).max(8 * self.by_hash.len()) {
             self.by_hash.shrink_to(2 * self.by_hash.len());
         }
-        Some(named)
+        Some(self.slots.remove(slot).name)
     }
+}
+
+#[inline]
+fn chain(slots: &Slots<Held>, first: u32) -> impl Iterator<Item = u32> {
+    let link = |slot: u32| (slot != LAST).then_some(slot);
+    iter::successors(link(first), move |&slot| link(slots[slot].next))
 }
 
 impl KeyHold {
@@ -127,13 +140,10 @@ impl KeyHold {
     fn of_spelling(spelling: Spelling) -> Self {
         let mut hasher = HASHER.build_hasher();
         hasher.write(&spelling.bytes);
-        let hash = hasher.finish();
-        let is_same = |known: &KeyName| matches!(known, KeyName::Standard(it) if *it == spelling);
-        let mut shard = Shard::of(hash);
-        match shard.find(hash, is_same) {
-            Some(hold) => hold,
-            None => shard.add(hash, KeyName::Standard(spelling)),
-        }
+        let address = Address::new(hasher.finish());
+        let is_it = |known: &KeyName| matches!(known, KeyName::Standard(it) if *it == spelling);
+        let name = || KeyName::Standard(spelling.clone());
+        address.hold(Shard::lock(address.shard).hold(address.hash, is_it, name))
     }
 
     /// The user's `Eq`, `Clone` and `Drop` may use footprints, so none runs under the lock.
@@ -141,21 +151,18 @@ impl KeyHold {
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
     {
-        let hash = HASHER.hash_one(key);
+        let address @ Address { shard, hash } = Address::new(HASHER.hash_one(key));
         loop {
-            let seen: SmallVec<[Owner; 1]> = Shard::of(hash).owners(hash).cloned().collect();
+            let seen: SmallVec<[Owner; 1]> = Shard::lock(shard).owners(hash).cloned().collect();
             let is_same =
                 |it: &&Owner| it.downcast_ref::<K::Owned>().is_some_and(|it| it.borrow() == key);
             let owner =
                 seen.iter().find(is_same).cloned().unwrap_or_else(|| Arc::new(key.to_owned()));
             let is_it = |known: &KeyName| known.owner().is_some_and(|it| Arc::ptr_eq(it, &owner));
-            let mut shard = Shard::of(hash);
-            if let Some(hold) = shard.find(hash, is_it) {
-                return hold;
-            }
+            let mut shard = Shard::lock(shard);
             // Otherwise another thread may have added this very key.
             if shard.owners(hash).map(Arc::as_ptr).eq(seen.iter().map(Arc::as_ptr)) {
-                return shard.add(hash, KeyName::Other(Arc::clone(&owner)));
+                return address.hold(shard.hold(hash, is_it, || KeyName::Other(owner.clone())));
             }
         }
     }
@@ -165,42 +172,44 @@ impl KeyHold {
         self.cell
     }
 
+    #[inline]
+    fn with_slot<R>(&self, work: impl FnOnce(&mut Shard, u32) -> R) -> R {
+        work(&mut Shard::lock(self.cell % SHARDS), (self.cell / SHARDS) as u32)
+    }
+
     pub fn label(&self) -> Option<String> {
-        Shard::of(self.hash).held(self).name.label()
+        self.with_slot(|shard, slot| shard.slots[slot].name.label())
     }
 }
 
 impl Clone for KeyHold {
     fn clone(&self) -> Self {
-        Shard::of(self.hash).held(self).holds += 1;
-        Self { hash: self.hash, cell: self.cell }
+        self.with_slot(|shard, slot| shard.slots[slot].holds += 1);
+        Self { cell: self.cell }
     }
 }
 
 impl Drop for KeyHold {
     fn drop(&mut self) {
-        // The lock ends with this statement, before any `Drop` of the user's runs.
-        let _last = Shard::of(self.hash).release(self);
+        // The lock has ended before any `Drop` of the user's runs.
+        drop(self.with_slot(Shard::release));
     }
 }
 
-/// A part of the table keeps room for this many keys, so that batch after batch does not regrow it.
-const KEPT_CAPACITY: usize = 256;
-
-/// For keys that are hashes already.
+/// For keys that are hashes already, but of 32 bits.
 #[derive(Default)]
-struct Hashed(u64);
+struct Spread(u32);
 
-impl Hasher for Hashed {
+impl Hasher for Spread {
     fn write(&mut self, bytes: &[u8]) {
-        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash << 8 | u64::from(byte));
+        self.0 = bytes.iter().fold(self.0, |hash, &byte| hash << 8 | u32::from(byte));
     }
 
-    fn write_u64(&mut self, hash: u64) {
+    fn write_u32(&mut self, hash: u32) {
         self.0 = hash;
     }
 
     fn finish(&self) -> u64 {
-        self.0
+        u64::from(self.0) << u32::BITS | u64::from(self.0)
     }
 }

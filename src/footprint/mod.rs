@@ -8,6 +8,7 @@ mod keys;
 mod lookup;
 mod region;
 mod set;
+mod slots;
 
 pub use self::access::{Access, AccessKind, Resource};
 pub(crate) use self::area::Area;

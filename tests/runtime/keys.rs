@@ -98,11 +98,13 @@ fn keys_whose_hashes_collide_are_told_apart() {
     }
 
     let write = |key| Footprint::none().overwrites_key(CELLS, &Hostile(key));
-    let all: Vec<_> = (0..50).map(write).collect();
-    for key in 0..50 {
-        assert!(
-            (0..50).all(|other| all[other as usize].conflicts_with(&write(key)) == (key == other))
-        );
+    let mut held: Vec<_> = (0..50).map(|key| (key, write(key))).collect();
+    while !held.is_empty() {
+        for key in 0..50 {
+            let fresh = write(key);
+            assert!(held.iter().all(|(other, it)| it.conflicts_with(&fresh) == (key == *other)));
+        }
+        drop(held.remove(31 % held.len()));
     }
 }
 
