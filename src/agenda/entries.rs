@@ -147,13 +147,14 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.trace.keys_back_from(newer).take_while(move |&key| Some(key) != older)
     }
 
-    /// Adds an operation just before `place`; with `None`, as the newest.
+    /// Adds an operation just before `place`; with `None`, as the newest. The entry takes over the
+    /// footprint's keys.
     #[inline(always)]
     pub fn insert(
         &mut self,
         place: Option<Key>,
         op: Op,
-        effect: &Footprint,
+        effect: &mut Footprint,
         bytes: usize,
         issued_at: Line,
     ) -> Key {
@@ -177,7 +178,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
     /// Adds the newest entry, for an operation that ran without one. It is as if just taken out.
     pub fn insert_taken(&mut self, name: &'static str, effect: &Footprint, issued_at: Line) -> Key {
         let mut task = Task::new(Slot::Out(name), issued_at);
-        self.annexes.describe(&mut task, effect);
+        if effect.is_extended() {
+            self.annexes.describe(&mut task, &mut effect.clone());
+        }
         self.trace.insert(None, task, self.rules.ordering(effect))
     }
 
@@ -233,9 +236,9 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.open = None;
     }
 
-    /// The open entry has changed, and this describes it now.
+    /// The open entry has changed, and this describes it now. It takes over the keys.
     #[inline(always)]
-    pub fn refile(&mut self, effect: &Footprint, bytes: usize) {
+    pub fn refile(&mut self, effect: &mut Footprint, bytes: usize) {
         let key = self.open.take().expect("an entry is open");
         let task = &mut self.trace[key];
         let former_keys = self.annexes.describe(task, effect);
@@ -303,8 +306,8 @@ impl<Op, T, E> Agenda<Op, T, E> {
             self.due.pop();
         }
         // Newest first, so that each joins its queues in the index at the front.
-        for Described { op, effect, bytes, is_strict, batch } in ops.drain(..).rev() {
-            let key = self.insert(place, op, &effect, bytes, issued_at);
+        for Described { op, mut effect, bytes, is_strict, batch } in ops.drain(..).rev() {
+            let key = self.insert(place, op, &mut effect, bytes, issued_at);
             self.enlist(key, batch);
             if effect.has_overwrite() {
                 self.expect_dead_work();

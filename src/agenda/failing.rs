@@ -68,8 +68,8 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.trace.refile(key, &damage);
         // Newest first, as in `adopt`.
         let mut place = newer;
-        let insert = |Described { op, effect, bytes, batch, .. }| {
-            let key = self.insert(place, op, &effect, bytes, issued_at);
+        let insert = |Described { op, mut effect, bytes, batch, .. }| {
+            let key = self.insert(place, op, &mut effect, bytes, issued_at);
             self.enlist(key, batch);
             *place.insert(key)
         };

@@ -114,24 +114,25 @@ impl<T, E> Annexes<T, E> {
         mem::replace(&mut self.0[mem::replace(&mut task.annex, NIL)], Annex::EMPTY)
     }
 
-    /// Keeps what the index cannot of an entry's footprint. Returns the keys that it had before.
+    /// Keeps what the index cannot of an entry's footprint, and takes its keys for that. Returns the
+    /// keys that the entry had before.
     #[inline(always)]
-    pub fn describe<Op>(&mut self, task: &mut Task<Op>, effect: &Footprint) -> Option<KeyHolds> {
+    pub fn describe<Op>(
+        &mut self,
+        task: &mut Task<Op>,
+        effect: &mut Footprint,
+    ) -> Option<KeyHolds> {
         effect.is_extended().then(|| self.describe_extended(task, effect))
     }
 
     #[inline(never)]
-    fn describe_extended<Op>(&mut self, task: &mut Task<Op>, effect: &Footprint) -> KeyHolds {
+    fn describe_extended<Op>(&mut self, task: &mut Task<Op>, effect: &mut Footprint) -> KeyHolds {
         if !is_wide(effect) && effect.keys().is_empty() {
             return KeyHolds::new();
         }
         let annex = self.get_or_make(task);
         annex.is_wide = is_wide(effect);
-        let keys = match effect.keys() {
-            [only] => KeyHolds::from_buf([only.clone()]),
-            keys => keys.into(),
-        };
-        mem::replace(&mut annex.keys, keys)
+        mem::replace(&mut annex.keys, effect.take_keys())
     }
 
     #[inline(always)]

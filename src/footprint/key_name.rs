@@ -1,4 +1,5 @@
 //! The copy that is kept of a key, and which keys count as the same.
+#![allow(unsafe_code)]
 
 use std::any::{Any, TypeId};
 use std::borrow::Cow;
@@ -7,67 +8,66 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
+/// Most keys are short, and need no memory of their own.
+type Bytes = SmallVec<[u8; 40]>;
+
 pub(super) enum KeyName {
-    Standard(Spelling),
+    Standard { is_text: bool, bytes: Bytes },
     Other(Owner),
 }
 
 pub(super) type Owner = Arc<dyn Any + Send + Sync>;
 
-/// A key that is a `str` or a `[u8]`, or one of the standard library's owners of those. Most are
-/// short, and need no memory of their own.
-#[derive(Clone, PartialEq, Eq)]
-pub(super) struct Spelling {
+/// A key that is a `str` or a `[u8]`, or one of the standard library's owners of those.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Spelling<'k> {
     is_text: bool,
-    pub bytes: SmallVec<[u8; 40]>,
+    pub bytes: &'k [u8],
 }
 
-/// Applies a macro to the standard library's ways to keep a `$target`.
-macro_rules! with_owners {
-    ($then:ident!($argument:ident), $target:ty) => {
-        $then!($argument: <$target as ToOwned>::Owned, &'static $target, Box<$target>, Arc<$target>, Cow<'static, $target>)
-    };
-}
-
+/// Tries a `$target`, and each of the standard library's ways to keep one.
 macro_rules! view {
-    ($key:ident: $($owner:ty),*) => {
-        None$(.or_else(|| $key.downcast_ref::<$owner>().map(|owner| &owner[..])))*
+    ($key:ident as $target:ty) => {
+        view::<_, $target, $target>($key)
+            .or_else(|| view::<_, <$target as ToOwned>::Owned, _>($key))
+            .or_else(|| view::<_, &'static $target, _>($key))
+            .or_else(|| view::<_, Box<$target>, _>($key))
+            .or_else(|| view::<_, Arc<$target>, _>($key))
+            .or_else(|| view::<_, Cow<'static, $target>, _>($key))
     };
 }
 
-macro_rules! is_any {
-    ($id:ident: $($owner:ty),*) => {
-        [$(TypeId::of::<$owner>()),*].contains(&$id)
-    };
+#[inline(always)]
+fn view<K: ?Sized, Known: AsRef<Target> + ?Sized + 'static, Target: ?Sized>(
+    key: &K,
+) -> Option<&Target> {
+    (typeid::of::<K>() == TypeId::of::<Known>()).then(|| {
+        // SAFETY: `K` is `Known` but for lifetimes, so the references to them have one layout. Each
+        // `Known` in this file lends its `Target` only for as long as the key is borrowed.
+        unsafe { *(&raw const key).cast::<&Known>() }.as_ref()
+    })
 }
 
-impl Spelling {
+impl Spelling<'_> {
+    /// Gives `work` the key's spelling, if it has one.
     #[inline]
-    pub fn of<K>(key: &K) -> Option<Self>
-    where
-        K: ToOwned<Owned: 'static> + Hash + ?Sized,
-    {
-        let id = typeid::of::<K>();
-        if is_any!(id: str, [u8])
-            || with_owners!(is_any!(id), str)
-            || with_owners!(is_any!(id), [u8])
-        {
-            return Self::of_owner(&key.to_owned());
+    pub fn with<K: Hash + ?Sized, R>(key: &K, work: impl FnOnce(Spelling<'_>) -> R) -> Option<R> {
+        let text = view!(key as str).map(str::as_bytes);
+        if let Some(bytes) = text.or_else(|| view!(key as [u8])) {
+            return Some(work(Spelling { is_text: text.is_some(), bytes }));
         }
         // A literal such as `b"key"` is an array, and means the bytes in it. No trait bound can
         // pick out arrays of every length, so this goes by the type's name.
         std::any::type_name::<K>().trim_start_matches('&').starts_with("[u8; ").then(|| {
-            let mut last = LastWrite(Self { is_text: false, bytes: SmallVec::new() });
+            let mut last = LastWrite(Bytes::new());
             key.hash(&mut last);
-            last.0
+            work(Spelling { is_text: false, bytes: &last.0 })
         })
     }
 
     #[inline]
-    fn of_owner(owner: &dyn Any) -> Option<Self> {
-        let text = with_owners!(view!(owner), str).map(str::as_bytes);
-        let bytes = text.or_else(|| with_owners!(view!(owner), [u8]))?;
-        Some(Self { is_text: text.is_some(), bytes: SmallVec::from_slice(bytes) })
+    pub fn to_name(self) -> KeyName {
+        KeyName::Standard { is_text: self.is_text, bytes: Bytes::from_slice(self.bytes) }
     }
 }
 
@@ -76,27 +76,34 @@ impl KeyName {
         if let Self::Other(owner) = self { Some(owner) } else { None }
     }
 
+    #[inline]
+    pub fn spelling(&self) -> Option<Spelling<'_>> {
+        let Self::Standard { is_text, bytes } = self else { return None };
+        Some(Spelling { is_text: *is_text, bytes })
+    }
+
     /// The key as reports show it, if it is text or bytes.
     pub fn label(&self) -> Option<String> {
-        let quote = |Spelling { bytes, .. }: &Spelling| {
-            format!("{:?}", String::from_utf8_lossy(&bytes[..bytes.len().min(60)]))
+        let bytes = match self {
+            Self::Standard { bytes, .. } => &bytes[..],
+            Self::Other(owner) => {
+                let text = owner.downcast_ref().map(String::as_bytes);
+                text.or_else(|| owner.downcast_ref().map(Vec::<u8>::as_slice))?
+            }
         };
-        match self {
-            Self::Standard(spelling) => Some(quote(spelling)),
-            Self::Other(owner) => Spelling::of_owner(&**owner).as_ref().map(quote),
-        }
+        Some(format!("{:?}", String::from_utf8_lossy(&bytes[..bytes.len().min(60)])))
     }
 }
 
 /// Keeps the last bytes that it is given. An array gives its length, and then its bytes.
-struct LastWrite(Spelling);
+struct LastWrite(Bytes);
 
 impl Hasher for LastWrite {
     fn write(&mut self, bytes: &[u8]) {
-        self.0.bytes = SmallVec::from_slice(bytes);
+        self.0 = Bytes::from_slice(bytes);
     }
 
     fn finish(&self) -> u64 {
-        self.0.bytes.len() as u64
+        self.0.len() as u64
     }
 }

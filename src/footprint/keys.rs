@@ -134,15 +134,15 @@ impl KeyHold {
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
     {
-        Spelling::of(key).map_or_else(|| Self::of_other(key), Self::of_spelling)
+        Spelling::with(key, Self::of_spelling).unwrap_or_else(|| Self::of_other(key))
     }
 
-    fn of_spelling(spelling: Spelling) -> Self {
+    fn of_spelling(spelling: Spelling<'_>) -> Self {
         let mut hasher = HASHER.build_hasher();
-        hasher.write(&spelling.bytes);
+        hasher.write(spelling.bytes);
         let address = Address::new(hasher.finish());
-        let is_it = |known: &KeyName| matches!(known, KeyName::Standard(it) if *it == spelling);
-        let name = || KeyName::Standard(spelling.clone());
+        let is_it = |known: &KeyName| known.spelling() == Some(spelling);
+        let name = || spelling.to_name();
         address.hold(Shard::lock(address.shard).hold(address.hash, is_it, name))
     }
 

@@ -3,6 +3,7 @@
 mod access;
 mod area;
 mod demand;
+mod extra;
 mod key_name;
 mod keys;
 mod lookup;

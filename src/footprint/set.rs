@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::access::{Access, AccessKind, Resource};
 use super::area::{Area, Columns, ends};
+use super::extra::{Extension, Extra};
 use super::keys::{KeyHold, KeyHolds};
 use super::lookup::{self, Lookup};
 use super::region::Region;
@@ -23,15 +24,6 @@ const NARROW_ACCESSES: usize = if cfg!(test) { 3 } else { 16 };
 /// No true access is empty, so this one can stand for everything and cost no space.
 const EVERYTHING: Access =
     Access { first: 1, last: 0, resource: Resource::new(0), kind: AccessKind::Write };
-
-/// What only a footprint with rectangles, keys or many accesses has.
-#[derive(Default)]
-struct Extension {
-    /// Those of each access; or none, if all are of whole rows.
-    columns: SmallVec<[Columns; INLINE_ACCESSES]>,
-    keys: KeyHolds,
-    lookup: Lookup,
-}
 
 /// Everything that an operation may touch.
 ///
@@ -50,25 +42,31 @@ struct Extension {
 #[must_use]
 pub struct Footprint {
     accesses: SmallVec<[Access; INLINE_ACCESSES]>,
-    extension: Option<Box<Extension>>,
+    extra: Extra,
 }
 
 impl Footprint {
     /// Touches nothing, and so conflicts with nothing.
     #[inline]
     pub const fn none() -> Self {
-        Self { accesses: SmallVec::new_const(), extension: None }
+        Self { accesses: SmallVec::new_const(), extra: Extra::Nothing }
     }
 
     /// May read and write every resource. Always true, and never lazy for long.
     #[inline]
     pub const fn everything() -> Self {
-        Self { accesses: SmallVec::from_const([EVERYTHING; INLINE_ACCESSES]), extension: None }
+        Self {
+            accesses: SmallVec::from_const([EVERYTHING; INLINE_ACCESSES]),
+            extra: Extra::Nothing,
+        }
     }
 
     #[inline(always)]
     pub(crate) fn of(access: Access) -> Self {
-        Self { accesses: SmallVec::from_buf_and_len([access; INLINE_ACCESSES], 1), extension: None }
+        Self {
+            accesses: SmallVec::from_buf_and_len([access; INLINE_ACCESSES], 1),
+            extra: Extra::Nothing,
+        }
     }
 
     /// Adds cells that are read and left as they are.
@@ -151,6 +149,7 @@ impl Footprint {
     /// assert!(!get.conflicts_with(&Footprint::none().overwrites_key(STORE, "user:2")));
     /// assert!(get.conflicts_with(&Footprint::none().overwrites(STORE, ..)));
     /// ```
+    #[inline]
     pub fn reads_key<K>(self, resource: Resource, key: &K) -> Self
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
@@ -159,6 +158,7 @@ impl Footprint {
     }
 
     /// Adds a key whose value may be read and changed.
+    #[inline]
     pub fn writes_key<K>(self, resource: Resource, key: &K) -> Self
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
@@ -167,6 +167,7 @@ impl Footprint {
     }
 
     /// Adds a key whose value is replaced without being read.
+    #[inline]
     pub fn overwrites_key<K>(self, resource: Resource, key: &K) -> Self
     where
         K: ToOwned<Owned: Send + Sync + 'static> + Hash + Eq + ?Sized,
@@ -174,27 +175,36 @@ impl Footprint {
         self.with_key(AccessKind::Overwrite, resource, KeyHold::new(key))
     }
 
+    #[inline(always)]
     fn with_key(self, kind: AccessKind, resource: Resource, key: KeyHold) -> Self {
-        self.with(kind, resource, &(key.cell()..=key.cell())).holding([key])
+        let access = Access { first: key.cell(), last: key.cell(), resource, kind };
+        if self.is_none() {
+            return Self { extra: Extra::Key(key), ..Self::of(access) };
+        }
+        self.with_areas([access.into()]).holding([key])
     }
 
     /// Keeps the numbers of these keys theirs for as long as it lives.
     pub(crate) fn holding(mut self, keys: impl IntoIterator<Item = KeyHold>) -> Self {
-        for key in keys {
-            self.extension.get_or_insert_default().keys.push(key);
-        }
+        keys.into_iter().for_each(|key| self.extra.hold(key));
         self
     }
 
     /// Whether it has rectangles, keys or many accesses.
     #[inline(always)]
     pub(crate) fn is_extended(&self) -> bool {
-        self.extension.is_some()
+        !matches!(self.extra, Extra::Nothing)
     }
 
     #[inline(always)]
     pub(crate) fn keys(&self) -> &[KeyHold] {
-        self.extension.as_ref().map_or(&[], |extension| &extension.keys)
+        self.extra.keys()
+    }
+
+    /// Afterwards it means the same only for as long as the keys are kept.
+    #[inline]
+    pub(crate) fn take_keys(&mut self) -> KeyHolds {
+        self.extra.take_keys()
     }
 
     /// An area of this footprint in words, under any name for its resource.
@@ -222,7 +232,7 @@ impl Footprint {
             // Built in one piece, the usual footprint is written straight to where it is wanted.
             // Pushing and then moving it stalls the processor on every operation.
             let accesses = SmallVec::from_buf_and_len([access; INLINE_ACCESSES], count);
-            return Self { accesses, extension: None };
+            return Self { accesses, extra: Extra::Nothing };
         }
         if count > 0 {
             self.push(access.into());
@@ -253,7 +263,7 @@ impl Footprint {
         if self.is_everything() {
             return;
         }
-        if self.extension.is_some()
+        if self.extra.extension().is_some()
             || !area.is_whole_rows()
             || self.accesses.len() >= NARROW_ACCESSES
         {
@@ -263,7 +273,7 @@ impl Footprint {
     }
 
     fn extend(&mut self, next: Columns) {
-        let Extension { columns, lookup, .. } = &mut **self.extension.get_or_insert_default();
+        let Extension { columns, lookup, .. } = self.extra.extend();
         *lookup = Lookup::default();
         if next != Columns::ALL || !columns.is_empty() {
             columns.resize(self.accesses.len(), Columns::ALL);
@@ -293,7 +303,7 @@ impl Footprint {
 
     #[inline(always)]
     fn columns(&self) -> &[Columns] {
-        self.extension.as_ref().map_or(&[], |extension| &extension.columns)
+        self.extra.extension().map_or(&[], |extension| &extension.columns)
     }
 
     #[inline(always)]
@@ -342,7 +352,7 @@ impl Footprint {
         mut found: impl FnMut(Area) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
         if self.accesses.len() > NARROW_ACCESSES
-            && let Some(extension) = &self.extension
+            && let Some(extension) = self.extra.extension()
             && let Some(tree) = extension.lookup.tree(self.areas())
         {
             return lookup::visit(tree, wanted, &mut found);
@@ -389,17 +399,7 @@ impl Footprint {
 impl Clone for Footprint {
     #[inline]
     fn clone(&self) -> Self {
-        let extension = |_| {
-            Box::new(Extension {
-                columns: self.columns().into(),
-                keys: self.keys().into(),
-                lookup: Lookup::default(),
-            })
-        };
-        Self {
-            accesses: SmallVec::from_slice(&self.accesses),
-            extension: self.extension.as_ref().map(extension),
-        }
+        Self { accesses: SmallVec::from_slice(&self.accesses), extra: self.extra.clone() }
     }
 }
 

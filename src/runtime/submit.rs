@@ -25,7 +25,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             self.monitor.note(Event::Dropped, || op.name(), self.call.line);
             return Ok(());
         }
-        let effect = op.effect();
+        let mut effect = op.effect();
         let nearest = match effect.has_rectangle() {
             true => self.nearest_to_rectangle(&op, &effect),
             false => self.nearest_blocker(&op, &effect, None),
@@ -38,7 +38,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             }
             self.agenda.close();
         }
-        let key = self.append(op, &effect);
+        let key = self.append(op, &mut effect);
         if nearest == Nearest::Nothing || !effect.has_overwrite() {
             return Ok(());
         }
@@ -47,9 +47,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Delays an operation whose result is wanted, which therefore cannot merge.
     pub fn enqueue_apart(&mut self, op: Op) -> Key {
-        let effect = op.effect();
+        let mut effect = op.effect();
         let nearest = effect.has_overwrite().then(|| self.nearest_blocker(&op, &effect, None));
-        let key = self.append(op, &effect);
+        let key = self.append(op, &mut effect);
         nearest.map(|nearest| self.hide_older(key, &effect, nearest, false));
         key
     }
@@ -72,7 +72,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     #[inline(always)]
-    fn append(&mut self, op: Op, effect: &Footprint) -> Key {
+    fn append(&mut self, op: Op, effect: &mut Footprint) -> Key {
         let (bytes, batch, line) = (op.heap_bytes(), op.batch(), self.call.line);
         let key = self.agenda.insert(None, op, effect, bytes, line);
         self.agenda.enlist(key, batch);
@@ -172,9 +172,9 @@ impl<Op: Eval> Scheduler<'_, Op> {
     fn after_merge(&mut self, mut key: Key) -> Result<(), Stop> {
         loop {
             let op = self.agenda.op(key);
-            let (effect, is_strict, bytes) = (op.effect(), op.is_strict(), op.heap_bytes());
+            let (mut effect, is_strict, bytes) = (op.effect(), op.is_strict(), op.heap_bytes());
             let batch = op.batch();
-            self.agenda.refile(&effect, bytes);
+            self.agenda.refile(&mut effect, bytes);
             self.agenda.enlist(key, batch);
             let nearest = self.nearest_blocker(self.agenda.op(key), &effect, Some(key));
             if nearest != Nearest::Nothing && effect.has_overwrite() {

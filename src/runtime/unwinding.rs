@@ -26,8 +26,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let effect = |op: &Op| ask(|| op.effect()).unwrap_or_else(Footprint::everything);
         self.agenda.restore_index(effect);
         if let Some(op) = self.agenda.open_entry().map(|key| self.agenda.op(key)) {
-            let (effect, bytes) = (effect(op), ask(|| op.heap_bytes()).unwrap_or(0));
-            self.agenda.refile(&effect, bytes);
+            let (mut effect, bytes) = (effect(op), ask(|| op.heap_bytes()).unwrap_or(0));
+            self.agenda.refile(&mut effect, bytes);
             self.agenda.expect_dead_work();
         }
         for (key, name) in self.agenda.taken_entries() {

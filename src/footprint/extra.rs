@@ -1,0 +1,84 @@
+//! What only a footprint with rectangles, keys or many accesses has.
+
+use std::{mem, slice};
+
+use smallvec::SmallVec;
+
+use super::area::Columns;
+use super::keys::{KeyHold, KeyHolds};
+use super::lookup::Lookup;
+
+pub(super) enum Extra {
+    Nothing,
+    /// The usual keyed footprint, which needs no allocation.
+    Key(KeyHold),
+    Extension(Box<Extension>),
+}
+
+#[derive(Default)]
+pub(super) struct Extension {
+    /// Those of each access; or none, if all are of whole rows.
+    pub columns: SmallVec<[Columns; 3]>,
+    keys: KeyHolds,
+    pub lookup: Lookup,
+}
+
+impl Extra {
+    #[inline(always)]
+    pub fn extension(&self) -> Option<&Extension> {
+        if let Self::Extension(extension) = self { Some(extension) } else { None }
+    }
+
+    #[inline]
+    pub fn extend(&mut self) -> &mut Extension {
+        if self.extension().is_none() {
+            let keys = self.take_keys();
+            *self = Self::Extension(Box::new(Extension { keys, ..Extension::default() }));
+        }
+        let Self::Extension(extension) = self else { unreachable!("it has just been made") };
+        extension
+    }
+
+    #[inline(always)]
+    pub fn keys(&self) -> &[KeyHold] {
+        match self {
+            Self::Nothing => &[],
+            Self::Key(key) => slice::from_ref(key),
+            Self::Extension(extension) => &extension.keys,
+        }
+    }
+
+    #[inline]
+    pub fn hold(&mut self, key: KeyHold) {
+        match self {
+            Self::Nothing => *self = Self::Key(key),
+            _ => self.extend().keys.push(key),
+        }
+    }
+
+    #[inline]
+    pub fn take_keys(&mut self) -> KeyHolds {
+        if let Self::Extension(extension) = self {
+            return mem::take(&mut extension.keys);
+        }
+        match mem::replace(self, Self::Nothing) {
+            Self::Key(key) => KeyHolds::from_buf([key]),
+            _ => KeyHolds::new(),
+        }
+    }
+}
+
+impl Clone for Extra {
+    #[inline]
+    fn clone(&self) -> Self {
+        match self {
+            Self::Nothing => Self::Nothing,
+            Self::Key(key) => Self::Key(key.clone()),
+            Self::Extension(extension) => Self::Extension(Box::new(Extension {
+                columns: SmallVec::from_slice(&extension.columns),
+                keys: extension.keys.clone(),
+                lookup: Lookup::default(),
+            })),
+        }
+    }
+}
