@@ -7,7 +7,7 @@ use super::failures::Failures;
 use super::mailbox::Mailbox;
 use super::riders::{Fate, Riders};
 use super::rosters::Rosters;
-use super::task::{Annexes, Described, Slot, Task};
+use super::task::{Annex, Annexes, Described, Slot, Task};
 use crate::calls::Line;
 use crate::footprint::{Footprint, KeyHolds};
 use crate::mode::Rules;
@@ -267,16 +267,29 @@ impl<Op, T, E> Agenda<Op, T, E> {
         departure
     }
 
-    /// Removes an entry that is out, if that is all there is to do: it has no handle or riders.
+    /// Removes an entry that is out, if that is all there is to do: it has no handle, keys or riders.
     #[inline(always)]
-    pub fn retire(&mut self, key: Key) -> bool {
+    pub fn retire_if_plain(&mut self, key: Key) -> bool {
         let is_plain = self.annexes.get(&self.trace[key]).is_none();
         if is_plain {
-            // An entry that is out is not stuck, and has nothing to drop.
-            mem::forget(self.trace.remove(key));
-            self.dead_work.is_possible &= !self.trace.is_empty();
+            self.remove_taken(key);
         }
         is_plain
+    }
+
+    /// Removes an entry that is out, and has left nothing. What this returns is the caller's to drop.
+    #[inline(always)]
+    pub fn retire(&mut self, key: Key) -> (Option<Mailbox<T, E>>, KeyHolds) {
+        let Annex { mailbox, keys, .. } = self.annexes.take(&mut self.trace[key]);
+        self.remove_taken(key);
+        (mailbox, keys)
+    }
+
+    #[inline(always)]
+    fn remove_taken(&mut self, key: Key) {
+        // An entry that is out is not stuck, and has nothing to drop.
+        mem::forget(self.trace.remove(key));
+        self.dead_work.is_possible &= !self.trace.is_empty();
     }
 
     /// Removes an entry, and puts these in its place: what it left when it ran, or its parts.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::hash::{Hash, Hasher};
 use std::ops::ControlFlow::{self, Break, Continue};
-use std::ops::RangeBounds;
+use std::ops::{Range, RangeBounds};
 
 use smallvec::SmallVec;
 
@@ -59,6 +59,10 @@ impl Footprint {
             accesses: SmallVec::from_const([EVERYTHING; INLINE_ACCESSES]),
             extra: Extra::Nothing,
         }
+    }
+
+    pub(crate) fn with_room(accesses: usize) -> Self {
+        Self { accesses: SmallVec::with_capacity(accesses), extra: Extra::Nothing }
     }
 
     #[inline(always)]
@@ -247,15 +251,32 @@ impl Footprint {
     }
 
     /// All that any of them touches. It holds no keys, so it must not outlive them.
+    #[cfg(any(feature = "parallel", feature = "check"))]
     pub(crate) fn union<'a>(all: impl Iterator<Item = &'a Self>) -> Self {
         let mut union = Self::none();
         for next in all {
             if next.is_everything() {
                 return Self::everything();
             }
-            next.areas().for_each(|area| union.push(area));
+            union.append(next);
         }
         union
+    }
+
+    /// The accesses in these places, without their keys.
+    pub(crate) fn part(&self, places: Range<usize>) -> Self {
+        let columns = |at| self.columns().get(at).copied().unwrap_or(Columns::ALL);
+        Self::none()
+            .with_areas(places.map(|at| Area { rows: self.accesses[at], columns: columns(at) }))
+    }
+
+    /// Adds the accesses of another, but not its keys.
+    #[inline(always)]
+    pub(crate) fn append(&mut self, other: &Self) {
+        match other.only_range() {
+            Some(&only) => self.push(only.into()),
+            None => other.areas().for_each(|area| self.push(area)),
+        }
     }
 
     #[inline(always)]

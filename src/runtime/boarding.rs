@@ -6,25 +6,11 @@
 
 use std::mem;
 
+use super::passengers::Passengers;
 use super::scheduler::Scheduler;
 use crate::agenda::Reply;
-use crate::calls::Line;
 use crate::eval::Eval;
-use crate::footprint::Footprint;
 use crate::trace::Key;
-
-/// An operation in a batch.
-pub(super) struct Ticket {
-    /// `None` for one that runs at once, without an entry.
-    pub key: Option<Key>,
-    pub name: &'static str,
-    /// Its entry holds its keys, until it fails.
-    pub effect: Footprint,
-    pub issued_at: Line,
-}
-
-/// Oldest first.
-pub(super) type Passengers<Op> = Vec<(Ticket, Op)>;
 
 /// A batch that is boarding.
 struct Queue<Op> {
@@ -46,7 +32,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     pub fn board(&mut self, batch: u32, first: Option<Key>, seats: usize) -> Passengers<Op> {
         self.agenda.restore_index(Op::effect);
         let room = seats.min(self.agenda.rosters.uncalled(batch)) + 1;
-        let mut queue = Queue { passengers: Vec::with_capacity(room), are_filed: true };
+        let mut queue = Queue { passengers: Passengers::with_room(room), are_filed: true };
         if let Some(first) = first {
             let name = self.agenda.op(first).name();
             self.turn_to(first, &mut queue);
@@ -62,10 +48,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
             self.agenda.unfile_oldest(passengers.len());
             return passengers;
         }
-        let age = |(ticket, _): &(Ticket, Op)| ticket.key.map(|key| self.agenda.trace().age(key));
-        if !passengers.is_sorted_by_key(age) {
-            passengers.sort_by_key(age);
-        }
+        passengers.sort_by_key(|ticket| ticket.key.map(|key| self.agenda.trace().age(key)));
         passengers
     }
 
@@ -89,7 +72,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Unfiles the passengers, unless `next` is the oldest entry besides them.
     #[inline]
     fn turn_to(&mut self, next: Key, queue: &mut Queue<Op>) {
-        let last = queue.passengers.last().and_then(|(ticket, _)| ticket.key);
+        let last = queue.passengers.manifest.tickets.last().and_then(|ticket| ticket.key);
         if queue.are_filed && self.agenda.trace().after(last) != Some(next) {
             self.agenda.unfile_oldest(queue.passengers.len());
             queue.are_filed = false;
@@ -98,12 +81,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     #[inline]
     fn seat(&mut self, key: Key, name: &'static str, queue: &mut Queue<Op>) {
-        let (effect, issued_at) =
-            (self.agenda.trace().footprint(key), self.agenda.trace()[key].issued_at);
+        let trace = self.agenda.trace();
+        queue.passengers.manifest.add(Some(key), name, &trace.footprint(key), trace[key].issued_at);
         if !queue.are_filed {
             self.agenda.unfile(key);
         }
-        let op = self.agenda.take(key, name);
-        queue.passengers.push((Ticket { key: Some(key), name, effect, issued_at }, op));
+        queue.passengers.ops.push(self.agenda.take(key, name));
     }
 }

@@ -5,7 +5,7 @@ use std::panic;
 use super::evaluate::{Outcome, Work, Wreck};
 use super::force::{Clearance, Goal};
 use super::scheduler::{Scheduler, Stop, describe};
-use crate::agenda::{Described, Successors};
+use crate::agenda::{Described, Mailbox, Successors};
 use crate::calls::Line;
 use crate::eval::{Eval, Job};
 use crate::footprint::Footprint;
@@ -108,8 +108,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
         outcome: Outcome<Option<Op::Output>, Op>,
     ) -> Conclusion {
         match outcome {
-            Ok(output) if self.scratch.nest.ops.is_empty() && self.agenda.retire(key) => {
-                self.monitor.dispose(output);
+            Ok(output) if self.scratch.nest.ops.is_empty() => {
+                match self.agenda.retire_if_plain(key) {
+                    true => self.monitor.dispose(output),
+                    false => self.retire(key, output),
+                }
                 Conclusion::default()
             }
             Ok(output) => Conclusion { successors: self.hand_over(key, output), panic: None },
@@ -117,19 +120,32 @@ impl<Op: Eval> Scheduler<'_, Op> {
         }
     }
 
+    /// Removes an entry that has run and left nothing, and gives its result to its handle.
+    #[inline(never)]
+    pub fn retire(&mut self, key: Key, output: Option<Op::Output>) {
+        let (mailbox, keys) = self.agenda.retire(key);
+        self.monitor.dispose(keys);
+        self.deliver(output, mailbox);
+    }
+
     /// Gives an entry's place to its nested operations, and its result to its handle.
     #[inline(never)]
     fn hand_over(&mut self, key: Key, output: Option<Op::Output>) -> Option<Successors> {
         let (departure, successors) = self.agenda.replace(key, &mut self.scratch.nest.ops);
         self.monitor.dispose(departure.keys);
-        match departure.mailbox {
+        self.deliver(output, departure.mailbox);
+        successors.map(|nested| self.welcome(nested))
+    }
+
+    #[inline(always)]
+    fn deliver(&mut self, output: Option<Op::Output>, to: Option<Mailbox<Op::Output, Op::Error>>) {
+        match to {
             Some(mailbox) => {
                 *mailbox.open() = output.map(Ok);
                 self.monitor.dispose(mailbox);
             }
             None => self.monitor.dispose(output),
         }
-        successors.map(|nested| self.welcome(nested))
     }
 
     #[cold]

@@ -8,7 +8,7 @@
 use std::mem;
 use std::ops::ControlFlow::{self, Break, Continue};
 
-use super::boarding::Passengers;
+use super::passengers::Passengers;
 use super::scheduler::{Scheduler, Stop, blocks, is_unwanted};
 use super::stacks::{Stacks, Waiter};
 use crate::agenda::{Successors, is_wide};

@@ -1,6 +1,7 @@
 #![doc = include_str!("README.md")]
 
 mod batch;
+mod batch_failure;
 mod boarding;
 mod context;
 mod delayed;
@@ -17,6 +18,7 @@ mod limits;
 mod pace;
 #[cfg(feature = "parallel")]
 mod parallel;
+mod passengers;
 mod scheduler;
 mod stacks;
 mod strips;

@@ -254,6 +254,7 @@ impl<T> Trace<T> {
     }
 
     /// The footprint that an entry is filed under.
+    #[inline(always)]
     pub fn footprint(&self, key: Key) -> Footprint {
         let filed = self.entry(key).filed;
         if self.index.is_everything(filed) {
