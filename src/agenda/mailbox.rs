@@ -31,3 +31,29 @@ impl<T, E> Mailbox<T, E> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
+
+/// Empty mailboxes. Freeing those of a whole batch and allocating them again would add a fifth to
+/// the cost of each call.
+pub(crate) struct SpareMailboxes<T, E>(Vec<Mailbox<T, E>>);
+
+impl<T, E> SpareMailboxes<T, E> {
+    const MAX_LEN: usize = (256 << 10) / size_of::<Mutex<Answer<T, E>>>();
+
+    pub fn new() -> Self {
+        Self(Vec::new())
+    }
+
+    #[inline]
+    pub fn take(&mut self) -> Mailbox<T, E> {
+        self.0.pop().unwrap_or_else(|| Mailbox::new(None))
+    }
+
+    /// Takes a mailbox whose result has been collected.
+    #[inline]
+    pub fn keep(&mut self, empty: Mailbox<T, E>) {
+        // Another thread's runtime may still have the other end.
+        if self.0.len() < Self::MAX_LEN && !empty.is_awaited() {
+            self.0.push(empty);
+        }
+    }
+}

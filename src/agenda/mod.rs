@@ -17,6 +17,6 @@ mod rosters;
 mod task;
 
 pub(crate) use self::entries::{Agenda, Departure, Successors};
-pub(crate) use self::mailbox::Mailbox;
+pub(crate) use self::mailbox::{Mailbox, SpareMailboxes};
 pub(crate) use self::rosters::Reply;
 pub(crate) use self::task::{Described, is_wide};

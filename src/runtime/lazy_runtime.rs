@@ -10,7 +10,7 @@ use super::limits::Limits;
 #[cfg(feature = "parallel")]
 use super::pace::Pace;
 use super::scheduler::{Scheduler, Scratch, Stop};
-use crate::agenda::{Agenda, Mailbox};
+use crate::agenda::{Agenda, Mailbox, SpareMailboxes};
 use crate::calls::Line;
 use crate::error::{Cause, Error, Failure, FinishError};
 use crate::eval::{AgendaOf, Call, Context, Eval};
@@ -41,6 +41,7 @@ pub struct LazyRuntime<Op: Eval> {
     pub(crate) agenda: AgendaOf<Op>,
     pub(crate) monitor: Monitor,
     scratch: Scratch<Op>,
+    mailboxes: SpareMailboxes<Op::Output, Op::Error>,
     mode: Mode,
     limits: Limits,
     pub(super) strip_len: usize,
@@ -71,6 +72,7 @@ impl<Op: Eval> LazyRuntime<Op> {
             agenda: Agenda::new(rules),
             monitor: Monitor::default(),
             scratch: Scratch::default(),
+            mailboxes: SpareMailboxes::new(),
             mode,
             limits: Limits::new(),
             strip_len: 0,
@@ -138,7 +140,7 @@ impl<Op: Eval> LazyRuntime<Op> {
             let mailbox = Mailbox::new(Some(Ok(self.run(op)?)));
             return Ok(Delayed { key: None, mailbox, name, issued_at });
         }
-        let (mailbox, mut key) = (Mailbox::new(None), None);
+        let (mailbox, mut key) = (self.mailboxes.take(), None);
         self.serve(issued_at, |scheduler| {
             let key = *key.insert(scheduler.enqueue_apart(op));
             scheduler.agenda.attach_mailbox(key, mailbox.other_end());
@@ -155,7 +157,9 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// another try, call [`resolve`](Self::resolve) first.
     #[track_caller]
     pub fn force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
-        if let Some(answer) = handle.mailbox.open().take_if(|answer| answer.is_ok()) {
+        let answer = handle.mailbox.open().take_if(|answer| answer.is_ok());
+        if let Some(answer) = answer {
+            self.mailboxes.keep(handle.mailbox);
             return answer;
         }
         let resolved = self.resolve(&handle);
