@@ -138,6 +138,14 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.with_keys(key, self.trace.footprint(key))
     }
 
+    /// A pending entry's footprint, if that is one key. This spares looking the key up again.
+    #[inline(always)]
+    pub fn keyed_footprint(&self, key: Key) -> Option<Footprint> {
+        let annex = self.annexes.get(&self.trace[key])?;
+        let (kind, resource) = annex.keyed_access?;
+        Some(Footprint::none().with_key(kind, resource, annex.keys[0].clone()))
+    }
+
     pub fn with_keys(&self, key: Key, footprint: Footprint) -> Footprint {
         let keys = self.annexes.get(&self.trace[key]).map_or(&[][..], |annex| &annex.keys);
         footprint.holding(keys.iter().cloned())

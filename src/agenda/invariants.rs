@@ -27,6 +27,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
                         filed == *self.rules.ordering(&effect)
                             || has_panicked && filed.is_everything()
                     );
+                    assert!(self.keyed_footprint(key).is_none_or(|keyed| keyed == effect));
                     assert!(counted == own || has_panicked && counted == 0);
                     (pending, bytes) = (pending + 1, bytes + counted);
                 }

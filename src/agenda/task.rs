@@ -5,7 +5,7 @@ use std::mem;
 use super::mailbox::Mailbox;
 use super::riders::Riders;
 use crate::calls::Line;
-use crate::footprint::{Footprint, KeyHolds};
+use crate::footprint::{AccessKind, Footprint, KeyHolds, Resource};
 use crate::trace::{Arena, Id, NIL};
 
 /// An operation, with the answers to all that the agenda needs to know about it.
@@ -61,6 +61,8 @@ pub(super) struct Annex<T, E> {
     pub riders: Option<Box<Riders>>,
     /// Those of its footprint. The index knows only their numbers.
     pub keys: KeyHolds,
+    /// How it touches its key, if that is all that it touches.
+    pub keyed_access: Option<(AccessKind, Resource)>,
     pub is_wide: bool,
     more_bytes: usize,
 }
@@ -70,6 +72,7 @@ impl<T, E> Annex<T, E> {
         mailbox: None,
         riders: None,
         keys: KeyHolds::new_const(),
+        keyed_access: None,
         is_wide: false,
         more_bytes: 0,
     };
@@ -122,6 +125,9 @@ impl<T, E> Annexes<T, E> {
         task: &mut Task<Op>,
         effect: &mut Footprint,
     ) -> Option<KeyHolds> {
+        if task.annex != NIL {
+            self.0[task.annex].keyed_access = None;
+        }
         effect.is_extended().then(|| self.describe_extended(task, effect))
     }
 
@@ -132,6 +138,7 @@ impl<T, E> Annexes<T, E> {
         }
         let annex = self.get_or_make(task);
         annex.is_wide = is_wide(effect);
+        annex.keyed_access = effect.only_key().map(|only| (only.kind(), only.resource()));
         mem::replace(&mut annex.keys, effect.take_keys())
     }
 

@@ -64,14 +64,19 @@ impl Spelling<'_> {
             work(Spelling { is_text: false, bytes: &last.0 })
         })
     }
-
-    #[inline]
-    pub fn to_name(self) -> KeyName {
-        KeyName::Standard { is_text: self.is_text, bytes: Bytes::from_slice(self.bytes) }
-    }
 }
 
 impl KeyName {
+    pub const EMPTY: Self = Self::Standard { is_text: false, bytes: Bytes::new_const() };
+
+    /// Gives an empty name its spelling.
+    #[inline]
+    pub fn spell(&mut self, spelling: Spelling<'_>) {
+        let Self::Standard { is_text, bytes } = self else { unreachable!("the name is empty") };
+        *is_text = spelling.is_text;
+        bytes.extend_from_slice(spelling.bytes);
+    }
+
     pub fn owner(&self) -> Option<&Owner> {
         if let Self::Other(owner) = self { Some(owner) } else { None }
     }

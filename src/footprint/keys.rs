@@ -85,7 +85,7 @@ impl Shard {
         &mut self,
         hash: u32,
         is_it: impl Fn(&KeyName) -> bool,
-        name: impl FnOnce() -> KeyName,
+        set_name: impl FnOnce(&mut KeyName),
     ) -> u32 {
         let first = self.by_hash.entry(hash).or_insert(LAST);
         let known = chain(&self.slots, *first).find(|&slot| is_it(&self.slots[slot].name));
@@ -93,13 +93,15 @@ impl Shard {
             self.slots[slot].holds += 1;
             return slot;
         }
-        *first = self.slots.insert(Held { name: name(), holds: 1, hash, next: *first });
+        *first = self.slots.insert(Held { name: KeyName::EMPTY, holds: 1, hash, next: *first });
+        // In place, since moving bytes that have just been copied stalls the processor.
+        set_name(&mut self.slots[*first].name);
         *first
     }
 
-    /// Ends a hold, and returns the key if that was its last.
+    /// Ends a hold, and returns the user's key if that was its last.
     #[inline]
-    fn release(&mut self, slot: u32) -> Option<KeyName> {
+    fn release(&mut self, slot: u32) -> Option<Owner> {
         let Held { ref mut holds, hash, next, .. } = self.slots[slot];
         *holds -= 1;
         if *holds > 0 {
@@ -119,7 +121,9 @@ impl Shard {
         if self.by_hash.capacity() > (2 * KEPT_SLOTS).max(8 * self.by_hash.len()) {
             self.by_hash.shrink_to(2 * self.by_hash.len());
         }
-        Some(self.slots.remove(slot).name)
+        let owner = self.slots[slot].name.owner().cloned();
+        self.slots.remove(slot);
+        owner
     }
 }
 
@@ -142,8 +146,8 @@ impl KeyHold {
         hasher.write(spelling.bytes);
         let address = Address::new(hasher.finish());
         let is_it = |known: &KeyName| known.spelling() == Some(spelling);
-        let name = || spelling.to_name();
-        address.hold(Shard::lock(address.shard).hold(address.hash, is_it, name))
+        let set_name = |name: &mut KeyName| name.spell(spelling);
+        address.hold(Shard::lock(address.shard).hold(address.hash, is_it, set_name))
     }
 
     /// The user's `Eq`, `Clone` and `Drop` may use footprints, so none runs under the lock.
@@ -162,7 +166,8 @@ impl KeyHold {
             let mut shard = Shard::lock(shard);
             // Otherwise another thread may have added this very key.
             if shard.owners(hash).map(Arc::as_ptr).eq(seen.iter().map(Arc::as_ptr)) {
-                return address.hold(shard.hold(hash, is_it, || KeyName::Other(owner.clone())));
+                let set_name = |name: &mut KeyName| *name = KeyName::Other(owner.clone());
+                return address.hold(shard.hold(hash, is_it, set_name));
             }
         }
     }

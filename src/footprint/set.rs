@@ -180,7 +180,7 @@ impl Footprint {
     }
 
     #[inline(always)]
-    fn with_key(self, kind: AccessKind, resource: Resource, key: KeyHold) -> Self {
+    pub(crate) fn with_key(self, kind: AccessKind, resource: Resource, key: KeyHold) -> Self {
         let access = Access { first: key.cell(), last: key.cell(), resource, kind };
         if self.is_none() {
             return Self { extra: Extra::Key(key), ..Self::of(access) };
@@ -203,6 +203,13 @@ impl Footprint {
     #[inline(always)]
     pub(crate) fn keys(&self) -> &[KeyHold] {
         self.extra.keys()
+    }
+
+    /// The one access, if there is just one and it is to a key.
+    #[inline]
+    pub(crate) fn only_key(&self) -> Option<&Access> {
+        let Extra::Key(key) = &self.extra else { return None };
+        self.only_range().filter(|only| (only.first, only.last) == (key.cell(), key.cell()))
     }
 
     /// Afterwards it means the same only for as long as the keys are kept.

@@ -53,13 +53,13 @@ impl<T> Slots<T> {
     }
 
     #[inline]
-    pub fn remove(&mut self, slot: u32) -> T {
+    pub fn remove(&mut self, slot: u32) {
         let (number, at) = (slot / PAGE_LEN, slot % PAGE_LEN);
         let page = &mut self.pages[number as usize];
         if page.taken == u32::MAX {
             self.with_room.push(number);
         }
-        let value = page.slots[at as usize].take().expect(IS_TAKEN);
+        page.slots[at as usize] = None;
         page.taken &= !(1 << at);
         if page.taken == 0 && number >= KEPT_PAGES {
             page.slots = Vec::new();
@@ -70,7 +70,6 @@ impl<T> Slots<T> {
             self.pages.shrink_to_fit();
             self.with_room = (0..KEPT_PAGES).rev().collect();
         }
-        value
     }
 }
 
@@ -101,13 +100,16 @@ mod tests {
         let mut slots = Slots::EMPTY;
         let numbers: Vec<u32> = (0..10_000).map(|value| slots.insert(value)).collect();
         let (&last, others) = numbers.split_last().unwrap();
-        assert!(others.iter().map(|&number| slots.remove(number)).eq(0..9999));
+        assert!(numbers.iter().map(|&number| slots[number]).eq(0..10_000));
+        others.iter().for_each(|&number| slots.remove(number));
         let allocated = slots.pages.iter().filter(|page| page.slots.capacity() > 0).count();
         assert_eq!(allocated, KEPT_PAGES as usize + 1);
 
         let again: Vec<u32> = (0..10_000).map(|value| slots.insert(value)).collect();
-        assert!(again.iter().map(|&number| slots.remove(number)).eq(0..10_000));
-        assert_eq!(slots.remove(last), 9999);
+        assert!(again.iter().map(|&number| slots[number]).eq(0..10_000));
+        again.iter().for_each(|&number| slots.remove(number));
+        assert_eq!(slots[last], 9999);
+        slots.remove(last);
         assert_eq!((slots.pages.len(), slots.insert(1)), (KEPT_PAGES as usize, 0));
     }
 }

@@ -41,14 +41,13 @@ impl<Op: Eval> Scheduler<'_, Op> {
             if self.drop_if_unwanted(key) {
                 continue;
             }
-            let op = self.agenda.op(key);
-            let has_failed = match self.batch_with_company(op) {
+            let has_failed = match self.batch_with_company(self.agenda.op(key)) {
                 Some(batch) => {
                     self.run_batch(batch, key);
                     self.agenda.has_failures()
                 }
                 None => {
-                    self.run_entry(key, &op.effect(), None, false).is_some()
+                    self.run_entry(key, &self.effect_of(key), None, false).is_some()
                         && self.agenda.has_failures()
                 }
             };

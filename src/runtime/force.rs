@@ -133,7 +133,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Runs what an entry depends on, then the entry.
     pub fn force(&mut self, key: Key) -> Result<(), Stop> {
         self.permit(key)?;
-        let effect = self.agenda.op(key).effect();
+        let effect = self.effect_of(key);
         let clearance = match self.agenda.trace().before(Some(key)) {
             Some(_) => self.clear_the_way(&Goal::entry(key, &effect))?,
             None => Clearance::default(),
@@ -246,7 +246,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 self.permit(key).inspect_err(|&stop| self.strand(stacks, stop))?;
                 let parts = self.split_entry(key, &waiter.effect);
                 if parts.is_none() {
-                    self.wait(Some(key), self.agenda.op(key).effect(), goal, stacks)?;
+                    self.wait(Some(key), self.effect_of(key), goal, stacks)?;
                 }
                 parts
             } else if waiter.excused_in.is_some_and(|generation| generation != stacks.generation) {

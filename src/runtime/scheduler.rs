@@ -84,6 +84,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
         }
     }
 
+    /// The footprint of a pending entry.
+    #[inline(always)]
+    pub fn effect_of(&self, key: Key) -> Footprint {
+        self.agenda.keyed_footprint(key).unwrap_or_else(|| self.agenda.op(key).effect())
+    }
+
     #[inline]
     pub fn is_guarded(&self) -> bool {
         self.heeds_guards && self.monitor.is_guarded()
