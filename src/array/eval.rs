@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::algorithm::{End, Progress, Step, insert};
 use super::backlog::{Backlog, Piece};
+use super::gap::Gap;
 use super::kernel::Kernel;
 use super::op::{Action, ArrayOp, ELEMENTS, QSort};
 use super::order::Order;
@@ -28,6 +29,7 @@ impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
             Action::Write(value) => cx.state().range_mut(range)[0] = value,
             Action::Fill(value, fill) => fill(cx.state().range_mut(range), value),
             Action::Restore(displaced) => displaced.restore(cx.state().range_mut(range)),
+            Action::Part(gap) => gap.part_sides(cx.state(), range),
             Action::BSort(order) => {
                 let v = cx.state().range_mut(range.clone());
                 order.perform(v, range.start, Step::Bubble, true, Kernel::Portable);
@@ -78,6 +80,9 @@ impl<'a, T> Sort<'a, T> {
             len: self.range.len(),
             wanted: wanted.start - self.range.start..wanted.end - self.range.start,
             is_scattered: cx.demand().is_some_and(|demand| demand.accesses().len() > 1),
+            is_read: cx
+                .demand()
+                .is_some_and(|it| matches!(it.accesses(), [only] if !only.kind().is_write())),
             history: self.settings.history,
             threshold: self.settings.threshold,
             is_cheap: !self.order.has_visible_ties(),
@@ -94,7 +99,14 @@ impl<'a, T> Sort<'a, T> {
     /// Takes a step, and leaves both sides pending.
     fn step(&self, step: Step, cx: &mut Cx<'_, 'a, T>) {
         let Range { start, end } = self.range;
-        let Progress { placed, mut displaced } = self.perform(start..end, step.clone(), cx);
+        let Progress { placed, mut displaced, is_mixed } =
+            self.perform(start..end, step.clone(), cx);
+        if is_mixed {
+            let picked = start + placed.start..start + placed.end;
+            let gap =
+                Gap { picked, is_reversed: self.order.is_reversed(), kernel: self.settings.kernel };
+            cx.submit(ArrayOp { range: start..end, action: Action::Part(gap) });
+        }
         for (range, cut_at) in
             [(start..start + placed.start, End::Back), (start + placed.end..end, End::Front)]
         {

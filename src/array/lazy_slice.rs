@@ -97,11 +97,18 @@ impl<'a, T> Core<'a, T> {
         self.settled.clone()
     }
 
-    /// Gives up the pending work on `range`, after bringing the element `edge` up to date. Every
-    /// operation is on a range, so none reaches across that.
+    /// Brings an element up to date, and leaves no operation that reaches across it. A mere read may
+    /// leave one, which is cheaper unless more reads follow.
+    #[track_caller]
+    pub fn cut_at(&mut self, at: usize) {
+        Error::or_panic(self.runtime.state_for(&Footprint::none().writes(ELEMENTS, at..=at)));
+    }
+
+    /// Gives up the pending work on `range`, after cutting at the element `edge`.
     #[track_caller]
     pub fn abandon(&mut self, range: Range<usize>, edge: Option<usize>) {
         if let Some(edge) = edge {
+            self.cut_at(edge);
             self.settle(edge);
         }
         self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range.clone()));

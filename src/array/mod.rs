@@ -16,6 +16,7 @@
 mod algorithm;
 mod backlog;
 mod eval;
+mod gap;
 mod into_iter;
 mod iter;
 mod kernel;

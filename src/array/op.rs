@@ -6,6 +6,7 @@ use std::sync::Weak;
 
 use super::algorithm::Displaced;
 use super::backlog::{Backlog, Piece};
+use super::gap::Gap;
 use super::kernel::Kernel;
 use super::order::Order;
 use super::plan::History;
@@ -47,6 +48,7 @@ pub(super) enum Action<'a, T> {
     /// With a backlog, it may take for granted what that says.
     QSort(Order<'a, T>, QSort, Option<Box<Backlog>>),
     Restore(Displaced),
+    Part(Gap),
     BSort(Order<'a, T>),
     Read(fn(&T) -> T),
     Write(T),
@@ -174,7 +176,9 @@ impl<'a, T> ArrayOp<'a, T> {
                 own.keeps_ties &= earlier.keeps_ties || earlier.stable;
                 true
             }
-            Action::QSort(..) | Action::BSort(_) | Action::Restore(_) => !own.keeps_ties,
+            Action::QSort(..) | Action::BSort(_) | Action::Restore(_) | Action::Part(_) => {
+                !own.keeps_ties
+            }
             Action::Read(_) | Action::Write(_) | Action::Fill(..) => false,
         }
     }
@@ -193,6 +197,10 @@ impl<T> Reified for ArrayOp<'_, T> {
             Action::QSort(..) | Action::BSort(_) | Action::Restore(_) => {
                 nothing.writes(ELEMENTS, range)
             }
+            Action::Part(Gap { ref picked, .. }) => nothing
+                .writes(ELEMENTS, range.start..picked.start)
+                .reads(ELEMENTS, picked.clone())
+                .writes(ELEMENTS, picked.end..range.end),
             Action::Read(_) => nothing.reads(ELEMENTS, range),
             Action::Write(_) | Action::Fill(..) => nothing.overwrites(ELEMENTS, range),
         }
@@ -234,6 +242,7 @@ impl<T> Reified for ArrayOp<'_, T> {
             Action::QSort(..) => "QSort",
             Action::BSort(_) => "BSort",
             Action::Restore(_) => "Restore",
+            Action::Part(_) => "Part",
             Action::Read(_) => "Read",
             Action::Write(_) => "Write",
             Action::Fill(..) => "Fill",

@@ -95,6 +95,10 @@ impl<'a, T> Order<'a, T> {
         Self::new(Origin::Shared, Forgotten)
     }
 
+    pub(super) fn is_reversed(&self) -> bool {
+        self.is_reversed
+    }
+
     pub(super) fn is_local(&self) -> bool {
         self.origin == Origin::Local
     }

@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use super::algorithm::{Aim, End, Step};
+use super::algorithm::{Aim, End, FEW, Step};
 
 /// A second cut at the same end keeps at least one part in this many. More makes paging cheaper
 /// in total, and the second page dearer.
@@ -24,6 +24,9 @@ const THOROUGH_LEAF: usize = 16;
 
 /// This many lopsided cuts mean that the input defeats the samples, so the piece is sorted whole.
 const HOSTILE_PEELS: u8 = 6;
+
+/// Whoever reads more ranks than this at once is likely to read on, and is better served by a cut.
+const MAX_PICKED: usize = 4;
 
 /// Threads get about this many pieces each, so that they finish together.
 const PIECES_PER_THREAD: usize = 8;
@@ -64,6 +67,8 @@ pub(super) struct Situation {
     pub wanted: Range<usize>,
     /// Whether that span may have gaps.
     pub is_scattered: bool,
+    /// Whether it is only to be read.
+    pub is_read: bool,
     pub history: History,
     pub threshold: usize,
     /// Whether it is of bare numbers, for which more cuts cost more than sorting a leaf does.
@@ -78,6 +83,7 @@ impl Situation {
             len,
             wanted,
             is_scattered,
+            is_read,
             history: History { depth, peels, was_searched },
             threshold,
             is_cheap,
@@ -104,10 +110,16 @@ impl Situation {
             return Step::Sort;
         }
         let least = if peels_here == 0 { 0 } else { len / SECOND_CUT };
-        Step::Cut(match nearer_end {
+        let aim = match nearer_end {
             _ if is_mostly_wanted || is_thorough => Aim::middle(len),
             End::Front => Aim::past(wanted.end.max(least), len),
             End::Back => Aim::past((len - wanted.start).max(least), len).mirrored(),
-        })
+        };
+        // Near an end, a cut moves as little as a pick does.
+        let is_inward = wanted.start.min(len - wanted.end) > len / FEW;
+        if is_cheap && is_read && depth == 0 && is_inward && wanted.len() <= MAX_PICKED {
+            return Step::Pick(wanted, aim);
+        }
+        Step::Cut(aim)
     }
 }

@@ -34,6 +34,9 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
         let mut ranks = Vec::with_capacity(qs.len());
         for &q in qs {
             let rank = nearest_rank(q, self.len());
+            if qs.len() > 1 {
+                self.core.cut_at(rank);
+            }
             ranks.extend(self.get(rank).map(|_| rank));
         }
         ranks.into_iter().filter_map(|rank| self.core.cells().get(rank)).collect()
@@ -114,6 +117,7 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
         mut compare: impl FnMut(&T) -> Ordering,
     ) -> Result<usize, usize> {
         let (mut low, mut high, mut found) = (0, self.len(), false);
+        self.core.cut_at(high / 2);
         while low < high {
             let middle = low.midpoint(high);
             match self.get(middle).map(&mut compare) {

@@ -4,8 +4,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::algorithm::{
-    Aim, Progress, Skew, Step, bubble, cut_stable, cut_unstable, finish_if_easy, narrow, partition,
-    swap_ends,
+    Aim, Progress, Step, bubble, cut_stable, cut_unstable, finish_if_easy, narrow, partition,
 };
 use super::kernel::Numbers;
 use super::key::is_plain_number;
@@ -58,7 +57,10 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
             _ if finish_if_easy(v, &mut comparator::<T, IS_REVERSED>(self.ranking)) => {}
             Step::Sort => self.sort(v),
             Step::Select(wanted) => return self.select(v, wanted).into(),
-            Step::Cut(aim) => return self.cut(v, aim),
+            Step::Pick(wanted, _) if self.pick(v, wanted.clone()) => {
+                return Progress { is_mixed: true, ..wanted.into() };
+            }
+            Step::Cut(aim) | Step::Pick(_, aim) => return self.cut(v, aim),
         }
         (0..v.len()).into()
     }
@@ -97,6 +99,16 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
         }
     }
 
+    fn pick(&self, v: &mut [T], wanted: Range<usize>) -> bool {
+        let ranks =
+            if IS_REVERSED { v.len() - wanted.end..v.len() - wanted.start } else { wanted.clone() };
+        let is_picked = self.numbers.as_ref().is_some_and(|it| it.pick(v, ranks, wanted.start));
+        if is_picked && IS_REVERSED {
+            v[wanted].reverse();
+        }
+        is_picked
+    }
+
     fn cut(&mut self, v: &mut [T], aim: Aim) -> Progress {
         let mut cmp = comparator::<T, IS_REVERSED>(self.ranking);
         let progress = match &self.numbers {
@@ -105,7 +117,7 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
                 aim,
                 &mut cmp,
                 |_, v, pivot, or_equal, skew| {
-                    Self::partition_numbers(numbers, v, pivot, or_equal, skew)
+                    numbers.partition(v, pivot, or_equal, skew, IS_REVERSED)
                 },
             ))),
             None if self.manner.is_stable => cut_stable(v, aim, &mut cmp),
@@ -124,19 +136,5 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
             self.sort(v);
             (0..v.len()).into()
         })
-    }
-
-    fn partition_numbers(
-        numbers: &Numbers<T>,
-        v: &mut [T],
-        pivot: &T,
-        or_equal: bool,
-        skew: Skew,
-    ) -> usize {
-        if !IS_REVERSED {
-            return numbers.partition(v, pivot, or_equal, skew);
-        }
-        let last = numbers.partition(v, pivot, !or_equal, skew.mirrored());
-        swap_ends(v, last)
     }
 }

@@ -21,4 +21,4 @@ pub(super) use self::select::narrow;
 pub(super) use self::shape::{distinct_sample, has_long_runs};
 pub(super) use self::stable::cut as cut_stable;
 pub(super) use self::step::{Displaced, Progress, Step, bubble};
-pub(super) use self::unstable::{Skew, cut as cut_unstable, partition, swap_ends};
+pub(super) use self::unstable::{FEW, Skew, cut as cut_unstable, partition, swap_ends};

@@ -35,7 +35,7 @@ pub(super) fn take_page<T>(
         End::Back => to_back(v, chosen, pivot_in_page),
     };
     let displaced = (!places.is_empty()).then_some(Displaced { home: end, places });
-    Progress { placed: place..place + 1, displaced }
+    Progress { displaced, ..(place..place + 1).into() }
 }
 
 #[inline]

@@ -13,6 +13,8 @@ pub(in crate::array) enum Step {
     Cut(Aim),
     /// As many partitions as put these ranks in their places.
     Select(Range<usize>),
+    /// Swaps these ranks into their places and moves nothing else; or if that fails, one partition.
+    Pick(Range<usize>, Aim),
     /// One pass of bubble sort, from right to left.
     Bubble,
 }
@@ -22,6 +24,8 @@ pub(in crate::array) struct Progress {
     /// each on its own.
     pub placed: Range<usize>,
     pub displaced: Option<Displaced>,
+    /// Whether those parts must first be given the elements that belong to each.
+    pub is_mixed: bool,
 }
 
 /// Elements that gave up their places at one end to a page, and took those that it came from. They
@@ -35,7 +39,7 @@ pub(in crate::array) struct Displaced {
 
 impl From<Range<usize>> for Progress {
     fn from(placed: Range<usize>) -> Self {
-        Self { placed, displaced: None }
+        Self { placed, displaced: None, is_mixed: false }
     }
 }
 

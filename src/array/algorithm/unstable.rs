@@ -16,7 +16,7 @@ pub(in crate::array) enum Skew {
 
 /// A side is "few" below one part in this many. Picking those out leaves the rest unwritten, but
 /// costs a mispredicted branch each.
-const FEW: usize = 24;
+pub(in crate::array) const FEW: usize = 24;
 
 impl Skew {
     pub fn mirrored(self) -> Self {

@@ -3,6 +3,7 @@
 
 mod engine;
 mod lane;
+mod pick;
 mod portable;
 mod quicksort;
 mod radix;
@@ -20,7 +21,7 @@ use std::ops::Range;
 use self::lane::{Float, Signed, Unsigned};
 use self::portable::Portable;
 use self::routines::{Erased, Routines, for_element};
-use super::algorithm::Skew;
+use super::algorithm::{Skew, swap_ends};
 
 /// The instructions that sort 32- and 64-bit integers and floats, and the keys of other elements
 /// if those are integers or strings.
@@ -104,11 +105,33 @@ impl<T> Numbers<T> {
         unsafe { (self.0.select)(erased(v), wanted) }
     }
 
-    /// Moves the numbers less than `pivot` (or equal to it) to the front, and counts them.
-    pub fn partition(&self, v: &mut [T], pivot: &T, or_equal: bool, skew: Skew) -> usize {
-        let pivot = std::ptr::from_ref(pivot).cast();
+    /// Swaps the numbers of these ranks, in order, into the places from `to` on. `false`, with
+    /// nothing moved, if it finds no quick way.
+    pub fn pick(&self, v: &mut [T], ranks: Range<usize>, to: usize) -> bool {
         // SAFETY: as for `sort`.
-        unsafe { (self.0.partition)(erased(v), pivot, or_equal, skew) }
+        unsafe { (self.0.pick)(erased(v), ranks, to) }
+    }
+
+    /// Moves the numbers that come before `pivot` (or equal it) to the front, and counts them.
+    pub fn partition(
+        &self,
+        v: &mut [T],
+        pivot: &T,
+        or_equal: bool,
+        skew: Skew,
+        is_reversed: bool,
+    ) -> usize {
+        let pivot = std::ptr::from_ref(pivot).cast();
+        let skew = if is_reversed { skew.mirrored() } else { skew };
+        // SAFETY: as for `sort`.
+        let lesser = unsafe { (self.0.partition)(erased(v), pivot, or_equal != is_reversed, skew) };
+        if is_reversed { swap_ends(v, lesser) } else { lesser }
+    }
+
+    #[inline]
+    pub fn copy(&self, number: &T) -> T {
+        // SAFETY: every type that has routines is `Copy`.
+        unsafe { std::ptr::read(number) }
     }
 }
 

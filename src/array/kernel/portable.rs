@@ -2,9 +2,11 @@
 
 use std::cell::Cell;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use super::engine::Engine;
 use super::lane::{Coding, Lane, sort_plainly};
+use super::pick;
 use crate::array::algorithm::{Skew, prefetch_beyond, swap_ends};
 
 pub(super) struct Portable<L, C>(PhantomData<(L, C)>);
@@ -43,6 +45,15 @@ impl<L: Lane, C: Coding> Engine for Portable<L, C> {
             Skew::FewLast => gather(v, |lane| !either(C::flip(lane))),
         };
         swap_ends(v, above)
+    }
+
+    fn sift(
+        self,
+        block: &[L; pick::BLOCK],
+        keys: Range<L>,
+        kept: &mut [L; pick::BLOCK],
+    ) -> (usize, usize) {
+        pick::sift::<L, C>(block, keys, kept)
     }
 
     fn sort_short(self, v: &mut [L]) {

@@ -42,9 +42,11 @@ pub(super) fn sort_within<E: Engine>(
             return sort_plainly::<E::Lane, E::Coding>(v);
         }
         levels -= 1;
-        if (E::RADIX_FROM..=radix::MAX_LEN).contains(&v.len())
-            && let Some(prefix) = radix.sort_by_prefix::<E::Coding>(v)
-        {
+        let prefix = match (E::RADIX_FROM..=radix::MAX_LEN).contains(&v.len()) {
+            true => radix.sort_by_prefix::<E::Coding>(v),
+            false => engine.sort_by_prefix(v),
+        };
+        if let Some(prefix) = prefix {
             let sort_run = |run: &mut [E::Lane]| sort_within(engine, run, levels, radix);
             return prefix.finish::<E::Lane, E::Coding>(v, sort_run);
         }
@@ -63,7 +65,7 @@ pub(super) fn select<E: Engine>(
 ) -> Range<usize> {
     let mut piece = 0..v.len();
     for _ in 0..most_levels(v.len()) {
-        if piece.len() <= E::SHORT {
+        if piece.len() <= E::PREFIXED {
             break;
         }
         let part = &mut v[piece.clone()];

@@ -33,10 +33,7 @@ impl<L: Lane> Radix<L> {
         if has_repeats(v) {
             return None;
         }
-        let keys = v.iter().map(|&lane| C::flip(lane));
-        let (least, most) = keys.fold((L::MAX, L::MIN), |(a, b), key| (a.min(key), b.max(key)));
-        let (least, most): (i64, i64) = (least.into(), most.into());
-        let span = u64::BITS - most.abs_diff(least).leading_zeros();
+        let (least, span) = extent::<L, C>(v);
         let bits = (v.len().ilog2() / 2 + 3).min(MAX_DIGIT_BITS).min(span.div_ceil(2));
         let prefix = Prefix { least, shift: span.saturating_sub(2 * bits) };
         let mask = ((1 << bits) - 1) & ((1 << MAX_DIGIT_BITS) - 1);
@@ -58,6 +55,15 @@ impl<L: Lane> Radix<L> {
         distribute(copy, v, &mut highs, mask, high);
         Some(prefix)
     }
+}
+
+/// The least key, and how many bits the distance to the greatest has.
+#[inline(always)]
+fn extent<L: Lane, C: Coding>(v: &[L]) -> (i64, u32) {
+    let keys = v.iter().map(|&lane| C::flip(lane));
+    let (least, most) = keys.fold((L::MAX, L::MIN), |(a, b), key| (a.min(key), b.max(key)));
+    let (least, most): (i64, i64) = (least.into(), most.into());
+    (least, u64::BITS - most.abs_diff(least).leading_zeros())
 }
 
 /// Whether a few samples are enough to meet equal numbers. Partitions finish those sooner.
@@ -85,8 +91,16 @@ fn distribute<L: Lane>(
 }
 
 impl Prefix {
+    /// One of this many bits, for these numbers.
+    #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    fn of<L: Lane, C: Coding>(self, lane: L) -> u64 {
+    pub fn spanning<L: Lane, C: Coding>(v: &[L], bits: u32) -> Self {
+        let (least, span) = extent::<L, C>(v);
+        Self { least, shift: span.saturating_sub(bits) }
+    }
+
+    #[inline(always)]
+    pub fn of<L: Lane, C: Coding>(self, lane: L) -> u64 {
         C::flip(lane).into().wrapping_sub(self.least) as u64 >> self.shift
     }
 

@@ -7,7 +7,7 @@ use std::slice;
 
 use super::engine::Engine;
 use super::lane::Lane;
-use super::quicksort;
+use super::{pick, quicksort};
 use crate::array::algorithm::Skew;
 
 /// A slice, as its start and its length.
@@ -17,6 +17,7 @@ pub(super) type Erased = (*mut (), usize);
 pub(super) struct Routines {
     pub sort: unsafe fn(Erased),
     pub select: unsafe fn(Erased, Range<usize>) -> Range<usize>,
+    pub pick: unsafe fn(Erased, Range<usize>, usize) -> bool,
     pub partition: unsafe fn(Erased, *const (), bool, Skew) -> usize,
 }
 
@@ -55,6 +56,8 @@ impl Routines {
             sort: |v| quicksort::sort(engine::<E>(), unsafe { lanes(v) }),
             // SAFETY: the same.
             select: |v, wanted| quicksort::select(engine::<E>(), unsafe { lanes(v) }, wanted),
+            // SAFETY: the same.
+            pick: |v, ranks, to| pick::pick(engine::<E>(), unsafe { lanes(v) }, ranks, to),
             partition: |v, pivot, or_equal, skew| {
                 // SAFETY: the same, and `pivot` points to one more such number.
                 let (v, pivot) = unsafe { (lanes(v), E::key(*pivot.cast())) };

@@ -38,6 +38,7 @@ fn check<T: Copy>(from_bits: fn(u64) -> T, cmp: fn(&T, &T) -> Ordering) {
     // Equal under a total order means equal bits.
     let same =
         |a: &[T], b: &[T]| a.len() == b.len() && a.iter().zip(b).all(|(a, b)| cmp(a, b).is_eq());
+    let mut picks = 0;
     for len in (0..=LONGEST).chain([1000, 2000, 9001]) {
         for edge_share in [0, 1, 4] {
             let mut draw = || match rng.random_ratio(edge_share, 4) {
@@ -60,12 +61,21 @@ fn check<T: Copy>(from_bits: fn(u64) -> T, cmp: fn(&T, &T) -> Ordering) {
                 v[placed.end..].sort_by(cmp);
                 assert!(same(&v, &expected), "{kernel} selection in {len}");
 
+                let (mut v, to) = (input.clone(), rng.random_range(0..=len - wanted.len()));
+                if !wanted.is_empty() && numbers.pick(&mut v, wanted.clone(), to) {
+                    let is_there = same(&v[to..][..wanted.len()], &expected[wanted]);
+                    assert!(is_there && same(&sorted(v), &expected), "{kernel} pick in {len}");
+                    picks += 1;
+                } else {
+                    assert!(same(&v, &input), "{kernel} pick that failed in {len}");
+                }
+
                 for skew in [Skew::Even, Skew::FewFirst, Skew::FewLast] {
                     let or_equal = rng.random();
                     let goes_first =
                         |x: &T| cmp(x, &pivot).is_lt() || (or_equal && cmp(x, &pivot).is_eq());
                     let mut v = input.clone();
-                    let count = numbers.partition(&mut v, &pivot, or_equal, skew);
+                    let count = numbers.partition(&mut v, &pivot, or_equal, skew, false);
                     let parted =
                         v[..count].iter().all(goes_first) && !v[count..].iter().any(goes_first);
                     assert!(
@@ -76,6 +86,7 @@ fn check<T: Copy>(from_bits: fn(u64) -> T, cmp: fn(&T, &T) -> Ordering) {
             }
         }
     }
+    assert!(picks > LONGEST / 2, "only {picks} picks succeeded");
 }
 
 #[test]
@@ -111,13 +122,15 @@ fn keys_that_crowd_together_at_any_scale() {
     {
         let centres: Vec<i64> = (0..crowds).map(|_| rng.random()).collect();
         let mut draw = |_| centres[rng.random_range(0..crowds)] ^ rng.random_range(0..1 << spread);
-        let input: Vec<i64> = (0..12_000).map(&mut draw).collect();
-        let mut expected = input.clone();
-        expected.sort_unstable();
-        for kernel in Kernel::available() {
-            let mut v = input.clone();
-            Numbers::new(kernel).unwrap().sort(&mut v);
-            assert!(v == expected, "{kernel}: {crowds} crowds of {spread} bits");
+        for len in [100, 12_000] {
+            let input: Vec<i64> = (0..len).map(&mut draw).collect();
+            let mut expected = input.clone();
+            expected.sort_unstable();
+            for kernel in Kernel::available() {
+                let mut v = input.clone();
+                Numbers::new(kernel).unwrap().sort(&mut v);
+                assert!(v == expected, "{kernel}: {len} in {crowds} crowds of {spread} bits");
+            }
         }
     }
 }

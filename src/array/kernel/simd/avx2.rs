@@ -96,6 +96,7 @@ macro_rules! common_methods {
 
 impl Vector for I32x8 {
     type Lane = i32;
+    type Words = I32x8;
 
     common_methods!(1, PACK_8_LANES);
 
@@ -125,6 +126,7 @@ impl Vector for I32x8 {
 
 impl Vector for I64x4 {
     type Lane = i64;
+    type Words = I32x8;
 
     common_methods!(2, PACK_4_LANES);
 

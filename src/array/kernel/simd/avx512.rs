@@ -76,6 +76,7 @@ macro_rules! common_methods {
 
 impl Vector for I32x16 {
     type Lane = i32;
+    type Words = I32x16;
 
     common_methods!(1);
 
@@ -120,6 +121,7 @@ impl Vector for I32x16 {
 
 impl Vector for I64x8 {
     type Lane = i64;
+    type Words = I32x16;
 
     common_methods!(2);
 

@@ -4,14 +4,19 @@ mod avx2;
 mod avx512;
 mod network;
 mod partition;
+mod prefixes;
+mod sift;
 mod vector;
 
 use std::any::TypeId;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 use self::vector::{Coding, Vector};
 use super::engine::Engine;
 use super::lane::{Float, Signed, Unsigned};
+use super::pick::BLOCK;
+use super::radix::Prefix;
 use super::routines::{Routines, for_element};
 use crate::array::algorithm::Skew;
 
@@ -46,6 +51,7 @@ impl<V: Vector, C: Coding> Engine for Simd<V, C> {
     type Coding = C;
 
     const SHORT: usize = network::REGISTERS * V::LANES;
+    const PREFIXED: usize = if V::LANES <= 4 { prefixes::MAX_LEN } else { Self::SHORT };
     const RADIX_FROM: usize = if V::LANES <= 4 { 1024 } else { usize::MAX };
     const HAS_VECTORS: bool = true;
 
@@ -57,6 +63,36 @@ impl<V: Vector, C: Coding> Engine for Simd<V, C> {
     fn below(self, v: &mut [V::Lane], bound: V::Lane, skew: Skew) -> usize {
         // SAFETY: `new` has checked the processor.
         unsafe { partition::below::<V, C>(v, bound, skew) }
+    }
+
+    #[inline]
+    fn sift(
+        self,
+        block: &[V::Lane; BLOCK],
+        keys: Range<V::Lane>,
+        kept: &mut [V::Lane; BLOCK],
+    ) -> (usize, usize) {
+        // SAFETY: the same.
+        unsafe {
+            V::enabled(
+                #[inline(always)]
+                || sift::sift::<V, C>(block, keys, kept),
+            )
+        }
+    }
+
+    #[inline]
+    fn sort_by_prefix(self, v: &mut [V::Lane]) -> Option<Prefix> {
+        if const { Self::PREFIXED == Self::SHORT } || v.len() > Self::PREFIXED {
+            return None;
+        }
+        // SAFETY: the same.
+        Some(unsafe {
+            V::enabled(
+                #[inline(always)]
+                || prefixes::sort::<V, C>(v),
+            )
+        })
     }
 
     #[inline]

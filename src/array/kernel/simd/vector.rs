@@ -10,6 +10,8 @@ use crate::array::kernel::lane::{self, Float, Lane, Signed, Unsigned};
 /// aligned beyond a lane, and must be valid for the lanes that are read or written.
 pub(super) trait Vector: Copy {
     type Lane: Lane;
+    /// The same register as 32-bit lanes, which needs the same features.
+    type Words: Vector<Lane = i32>;
     const LANES: usize;
 
     /// Whether this processor has those features.

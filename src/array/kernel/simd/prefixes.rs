@@ -1,0 +1,32 @@
+//! Sorts a few wide numbers by the leading bits of their keys.
+//!
+//! Those bits and an index fit a 32-bit word, and twice as many words fit the registers. AVX2 also
+//! orders two registers of words in fewer instructions.
+
+use super::network;
+use super::vector::{Coding, Vector};
+use crate::array::kernel::lane::Signed;
+use crate::array::kernel::radix::Prefix;
+
+pub(super) const MAX_LEN: usize = 1 << INDEX_BITS;
+
+const INDEX_BITS: u32 = 7;
+
+/// # Safety
+///
+/// The processor must support `V`.
+#[inline(always)]
+pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) -> Prefix {
+    let prefix = Prefix::spanning::<V::Lane, C>(v, i32::BITS - 1 - INDEX_BITS);
+    let (mut words, mut copy) = ([i32::MAX; MAX_LEN], [V::Lane::default(); MAX_LEN]);
+    copy[..v.len()].copy_from_slice(v);
+    for ((word, &lane), at) in words.iter_mut().zip(&*v).zip(0..) {
+        *word = (prefix.of::<V::Lane, C>(lane) as i32) << INDEX_BITS | at;
+    }
+    // SAFETY: the caller vouches for the processor, and `Words` needs no more of it.
+    unsafe { network::sort::<V::Words, Signed>(&mut words[..v.len().next_power_of_two()]) };
+    for (lane, word) in v.iter_mut().zip(words) {
+        *lane = copy[word as usize % MAX_LEN];
+    }
+    prefix
+}
