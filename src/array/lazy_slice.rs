@@ -60,6 +60,7 @@ pub(super) struct Core<'a, T> {
 
 impl<'a, T> Core<'a, T> {
     #[track_caller]
+    #[inline]
     pub fn new(cells: Cells<'a, T>, mode: Mode) -> Self {
         Self {
             runtime: LazyRuntime::with_mode(cells, mode),
@@ -135,6 +136,7 @@ impl<'a, T> LazySlice<'a, T> {
     /// Makes `slice` lazy.
     #[must_use]
     #[track_caller]
+    #[inline]
     pub fn new(slice: &'a mut [T]) -> Self {
         Self::with_mode(slice, Mode::Lazy)
     }
@@ -142,6 +144,7 @@ impl<'a, T> LazySlice<'a, T> {
     /// The same, in the given mode.
     #[must_use]
     #[track_caller]
+    #[inline]
     pub fn with_mode(slice: &'a mut [T], mode: Mode) -> Self {
         Self::from_core(Core::new(Cells::borrowed(ELEMENTS, slice), mode))
     }
@@ -156,6 +159,7 @@ impl<'a, T> LazySlice<'a, T> {
 }
 
 impl<'a, T, Threads> LazySlice<'a, T, Threads> {
+    #[inline]
     pub(super) fn from_core(core: Core<'a, T>) -> Self {
         Self { core, threads: PhantomData }
     }
@@ -251,6 +255,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
 
     /// Ends the borrow without doing the pending work. Every element is still in the slice, and
     /// those that were read are where they were read.
+    #[inline]
     pub fn discard(self) {
         self.core.runtime.discard();
     }

@@ -28,16 +28,16 @@ use super::step::Request;
 /// assert_eq!(words.into_vec(), ["a", "to", "three"]);
 /// ```
 pub struct Order<'a, T: 'a> {
-    sorter: Arc<dyn Sorter<T> + 'a>,
-    origin: Origin,
+    source: Source<'a, T>,
+    /// Whether it must stay on this thread.
+    is_local: bool,
     is_reversed: bool,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Origin {
-    Natural,
-    Shared,
-    Local,
+enum Source<'a, T: 'a> {
+    /// It takes no memory, which shows on a short array.
+    Natural(fn() -> &'a (dyn Sorter<T> + 'a)),
+    Custom(Arc<dyn Sorter<T> + 'a>),
 }
 
 impl<'a, T> Order<'a, T> {
@@ -47,7 +47,7 @@ impl<'a, T> Order<'a, T> {
     where
         T: Ord,
     {
-        Self::new(Origin::Natural, Shared(Natural))
+        Self::new(Source::Natural(|| &Shared(Natural)))
     }
 
     /// The order of `total_cmp`, in which -0.0 comes before 0.0 and NaNs go to the ends.
@@ -56,19 +56,19 @@ impl<'a, T> Order<'a, T> {
     where
         T: Float,
     {
-        Self::new(Origin::Natural, Shared(Floats))
+        Self::new(Source::Natural(|| &Shared(Floats)))
     }
 
     /// The order of a comparator.
     #[must_use]
     pub fn by(cmp: impl Fn(&T, &T) -> Ordering + Send + Sync + 'a) -> Self {
-        Self::new(Origin::Shared, Shared(By(cmp)))
+        Self::custom(Shared(By(cmp)))
     }
 
     /// The order of a key. This is quicker than [`by`](Self::by) if the key is an integer or a string.
     #[must_use]
     pub fn by_key<K: Ord>(key: impl Fn(&T) -> K + Send + Sync + 'a) -> Self {
-        Self::new(Origin::Shared, Shared(ByKey(key)))
+        Self::custom(Shared(ByKey(key)))
     }
 
     /// The opposite order, at the same speed. A stable sort still keeps ties as they came.
@@ -87,12 +87,12 @@ impl<'a, T> Order<'a, T> {
 
     /// An order that must stay on this thread.
     pub(super) fn local(sorter: impl Sorter<T> + 'a) -> Self {
-        Self::new(Origin::Local, sorter)
+        Self { is_local: true, ..Self::custom(sorter) }
     }
 
     /// An order that equals no other, and may cross threads.
     pub(super) fn forgotten() -> Self {
-        Self::new(Origin::Shared, Forgotten)
+        Self::custom(Forgotten)
     }
 
     pub(super) fn is_reversed(&self) -> bool {
@@ -100,32 +100,50 @@ impl<'a, T> Order<'a, T> {
     }
 
     pub(super) fn is_local(&self) -> bool {
-        self.origin == Origin::Local
+        self.is_local
     }
 
-    fn new(origin: Origin, sorter: impl Sorter<T> + 'a) -> Self {
-        Self { sorter: Arc::new(sorter), origin, is_reversed: false }
+    fn custom(sorter: impl Sorter<T> + 'a) -> Self {
+        Self::new(Source::Custom(Arc::new(sorter)))
+    }
+
+    fn new(source: Source<'a, T>) -> Self {
+        Self { source, is_local: false, is_reversed: false }
+    }
+
+    #[inline]
+    fn sorter(&self) -> &(dyn Sorter<T> + 'a) {
+        match &self.source {
+            Source::Natural(sorter) => sorter(),
+            Source::Custom(sorter) => &**sorter,
+        }
+    }
+
+    fn is_natural(&self) -> bool {
+        matches!(self.source, Source::Natural(_))
     }
 
     pub(super) fn is_same_as(&self, other: &Self) -> bool {
-        let are_natural = (self.origin, other.origin) == (Origin::Natural, Origin::Natural);
         self.is_reversed == other.is_reversed
-            && (are_natural || Arc::ptr_eq(&self.sorter, &other.sorter))
+            && match (&self.source, &other.source) {
+                (Source::Custom(own), Source::Custom(other)) => Arc::ptr_eq(own, other),
+                _ => self.is_natural() && other.is_natural(),
+            }
     }
 
     /// Their family, if both were made from one closure and go the same way.
     pub(super) fn shared_family(&self, other: &Self) -> Option<Family> {
-        let family = self.sorter.family().filter(|_| self.is_reversed == other.is_reversed);
-        family.filter(|_| family == other.sorter.family())
+        let family = self.sorter().family().filter(|_| self.is_reversed == other.is_reversed);
+        family.filter(|_| family == other.sorter().family())
     }
 
     /// Whether equal elements can be told apart. If not, an unstable sort is stable too.
     pub(super) fn has_visible_ties(&self) -> bool {
-        self.origin != Origin::Natural || !is_plain_number::<T>()
+        !self.is_natural() || !is_plain_number::<T>()
     }
 
     pub(super) fn is_less(&self, a: &T, b: &T) -> bool {
-        if self.is_reversed { self.sorter.is_less(b, a) } else { self.sorter.is_less(a, b) }
+        if self.is_reversed { self.sorter().is_less(b, a) } else { self.sorter().is_less(a, b) }
     }
 
     /// Takes a step on `v`, which begins at `start` in its array.
@@ -138,19 +156,23 @@ impl<'a, T> Order<'a, T> {
         kernel: Kernel,
     ) -> Progress {
         let manner = Manner { is_stable, is_reversed: self.is_reversed, kernel };
-        self.sorter.perform(v, Request { step, manner, start })
+        self.sorter().perform(v, Request { step, manner, start })
     }
 }
 
 impl<T> Clone for Order<'_, T> {
     fn clone(&self) -> Self {
-        Self { sorter: Arc::clone(&self.sorter), ..*self }
+        let source = match &self.source {
+            Source::Natural(sorter) => Source::Natural(*sorter),
+            Source::Custom(sorter) => Source::Custom(Arc::clone(sorter)),
+        };
+        Self { source, ..*self }
     }
 }
 
 impl<T> fmt::Debug for Order<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.origin == Origin::Natural { "natural order" } else { "custom order" })?;
+        f.write_str(if self.is_natural() { "natural order" } else { "custom order" })?;
         f.write_str(if self.is_reversed { ", reversed" } else { "" })
     }
 }

@@ -5,6 +5,8 @@
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
+use smallvec::SmallVec;
+
 use super::op::contains;
 use super::order::Order;
 
@@ -13,7 +15,7 @@ const MAX_RANGES: usize = 8;
 
 pub(super) struct SortedRanges<'a, T> {
     /// Disjoint, and each with its order.
-    ranges: Vec<(Range<usize>, Order<'a, T>)>,
+    ranges: SmallVec<[(Range<usize>, Order<'a, T>); 1]>,
     /// Whether there have been too many to remember.
     pub has_forgotten: bool,
     /// Lives as long as this knowledge does, for operations that count on it.
@@ -22,7 +24,7 @@ pub(super) struct SortedRanges<'a, T> {
 
 impl<'a, T> SortedRanges<'a, T> {
     pub fn new() -> Self {
-        Self { ranges: Vec::new(), has_forgotten: false, premise: None }
+        Self { ranges: SmallVec::new(), has_forgotten: false, premise: None }
     }
 
     pub fn premise(&mut self) -> Weak<()> {

@@ -61,11 +61,13 @@ impl<Op: Eval> LazyRuntime<Op> {
 
     /// A runtime in the given mode.
     #[track_caller]
+    #[inline]
     pub fn with_mode(state: Op::State, mode: Mode) -> Self {
         Self::with_rules(state, mode, Rules::of(mode))
     }
 
     #[track_caller]
+    #[inline]
     pub(crate) fn with_rules(state: Op::State, mode: Mode, rules: Rules) -> Self {
         Self {
             state: Some(state),
@@ -330,6 +332,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     /// Gives up what is pending and what has failed, and returns the state as it is.
+    #[inline]
     pub fn discard(mut self) -> Op::State {
         self.state.take().expect(HAS_STATE)
     }
