@@ -27,6 +27,7 @@ pub(super) trait Engine: Copy {
     fn below(self, v: &mut [Self::Lane], bound: Self::Lane, skew: Skew) -> usize;
 
     /// Counts the numbers whose keys are below `keys`, and those within, which it copies to `kept`.
+    /// Both bounds are even.
     fn sift(
         self,
         block: &[Self::Lane; BLOCK],

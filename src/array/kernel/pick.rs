@@ -20,7 +20,7 @@ const MARGIN: f64 = 2.6;
 const SHORT_BAND: usize = 4096;
 
 struct Band<L> {
-    /// In the order that they had.
+    /// Block by block.
     lanes: Vec<L>,
     /// For each block, where its part of those ends.
     ends: Vec<usize>,
@@ -51,13 +51,11 @@ impl<L: Lane> Band<L> {
     fn around<E: Engine<Lane = L>>(engine: E, v: &[L], ranks: Range<usize>) -> Option<Self> {
         let (keys, expected) = enclose(engine, v, &ranks)?;
         let (mut lanes, mut ends) =
-            (Vec::with_capacity(expected * 5 / 4), Vec::with_capacity(v.len().div_ceil(BLOCK)));
+            (Vec::with_capacity(expected * 5 / 4), Vec::with_capacity(v.len() / BLOCK + 1));
         let (mut below, mut kept) = (0, [L::default(); BLOCK]);
-        for block in v.chunks(BLOCK) {
-            let (lower, inside) = match block.try_into() {
-                Ok(block) => engine.sift(block, keys.clone(), &mut kept),
-                Err(_) => sift::<L, E::Coding>(block, keys.clone(), &mut kept),
-            };
+        let (blocks, last) = v.as_chunks();
+        for block in blocks {
+            let (lower, inside) = engine.sift(block, keys.clone(), &mut kept);
             if lanes.len() + inside > 4 * expected {
                 return None;
             }
@@ -65,6 +63,9 @@ impl<L: Lane> Band<L> {
             ends.push(lanes.len());
             below += lower;
         }
+        below += last.iter().filter(|&&lane| E::key(lane) < keys.start).count();
+        lanes.extend(last.iter().filter(|&&lane| keys.contains(&E::key(lane))));
+        ends.push(lanes.len());
         let ranks = ranks.start.checked_sub(below)?..ranks.end - below;
         (ranks.end <= lanes.len()).then_some(Self { lanes, ends, ranks })
     }
@@ -86,8 +87,10 @@ impl<L: Lane> Band<L> {
     fn locate<C: Coding>(&self, v: &[L], mut missing: Vec<L>) -> Vec<usize> {
         let (mut places, mut next) = (Vec::with_capacity(missing.len()), 0);
         while let (Some(&least), Some(&most)) = (missing.first(), missing.last()) {
-            let keys = C::flip(least)..=C::flip(most);
-            let skipped = self.lanes[next..].iter().position(|&lane| keys.contains(&C::flip(lane)));
+            // One comparison, since each of two would be as good as random.
+            let distance =
+                |lane: L| C::flip(lane).into().wrapping_sub(C::flip(least).into()) as u64;
+            let skipped = self.lanes[next..].iter().position(|&it| distance(it) <= distance(most));
             let hit = next + skipped.expect("the numbers are in the band");
             let block = self.ends.partition_point(|&end| end <= hit);
             for (at, lane) in v.iter().enumerate().skip(block * BLOCK).take(BLOCK) {
@@ -102,7 +105,7 @@ impl<L: Lane> Band<L> {
     }
 }
 
-/// Keys that are likely to enclose the ranks, and about how many numbers they enclose.
+/// Even keys that are likely to enclose the ranks, and about how many numbers they enclose.
 fn enclose<E: Engine>(
     engine: E,
     v: &[E::Lane],
@@ -114,37 +117,52 @@ fn enclose<E: Engine>(
     let first = (ranks.start as f64 / stretch - margin) as usize;
     let last = ((ranks.end as f64 / stretch + margin) as usize).min(samples - 1);
 
+    let one = E::Lane::default().successor()?;
     let mut sample: Vec<_> = sample_positions(v.len(), samples).map(|at| v[at]).collect();
     select(engine, &mut sample, first..first + 1);
-    let from = E::key(sample[first]);
+    let from = E::key(sample[first]) & !one;
     select(engine, &mut sample[first..], last - first..last - first + 1);
-    let keys = from..E::key(sample[last]).successor()?;
-    let enclosed = sample.iter().filter(|&&lane| keys.contains(&E::key(lane))).count();
+    let keys = from..(E::key(sample[last]) | one).successor()?;
+    let enclosed =
+        sample.iter().filter(|&&it| (keys.start <= E::key(it)) & (E::key(it) < keys.end)).count();
     (enclosed <= 2 * (last + 1 - first)).then(|| (keys, enclosed * (stretch as usize + 1)))
 }
 
-/// [`Engine::sift`] in plain Rust, for up to a block.
+/// [`Engine::sift`] in plain Rust, in a form that the compiler gives to whatever vectors there are.
 #[inline(always)]
 pub(super) fn sift<L: Lane, C: Coding>(
-    block: &[L],
+    block: &[L; BLOCK],
     keys: Range<L>,
     kept: &mut [L; BLOCK],
 ) -> (usize, usize) {
-    // As distances from the least key that there can be, one subtraction answers both questions.
-    let unsigned = |key: L| (key.into() ^ i64::MIN) as u64;
-    let (from, width) = (unsigned(keys.start), unsigned(keys.end) - unsigned(keys.start));
-    let (mut below, mut inside) = (0, 0);
-    let mut visit = |&lane: &L| {
-        let (distance, is_below) = unsigned(C::flip(lane)).overflowing_sub(from);
-        kept[inside % BLOCK] = lane;
-        below += usize::from(is_below);
-        inside += usize::from(distance < width);
-    };
-    let (lines, last) = block.as_chunks::<8>();
-    for line in lines {
-        prefetch_beyond(line, true);
-        line.iter().for_each(&mut visit);
+    const WIDTH: usize = 2;
+    const STRETCH: usize = WIDTH * u64::BITS as usize;
+    // Not every processor compares 64-bit lanes. Halves can be subtracted with no overflow, and lose
+    // nothing since the bounds are even.
+    let half = |key: L| (key.into() ^ i64::MIN) as u64 >> 1;
+    let (from, until, mut below) = (half(keys.start), half(keys.end), 0);
+    let (stretches, mut hits) = (block.as_chunks::<STRETCH>().0, [[0_u64; WIDTH]; BLOCK / STRETCH]);
+    for (stretch, hits) in stretches.iter().zip(&mut hits) {
+        for line in stretch.as_chunks::<8>().0 {
+            prefetch_beyond(line, true);
+            for lanes in line.as_chunks::<WIDTH>().0 {
+                for (&lane, hits) in lanes.iter().zip(&mut *hits) {
+                    let [first, second] =
+                        [from, until].map(|it| half(C::flip(lane)).wrapping_sub(it));
+                    below += first >> 63;
+                    *hits = *hits >> 1 | (first ^ second) & 1 << 63;
+                }
+            }
+        }
     }
-    last.iter().for_each(visit);
-    (below, inside)
+    let mut inside = 0;
+    for (stretch, hits) in stretches.iter().zip(hits) {
+        for (column, mut hits) in hits.into_iter().enumerate() {
+            while hits != 0 {
+                kept[inside % BLOCK] = stretch[hits.trailing_zeros() as usize * WIDTH + column];
+                (inside, hits) = (inside + 1, hits & (hits - 1));
+            }
+        }
+    }
+    (below as usize, inside)
 }

@@ -118,9 +118,16 @@ fn ninther_key<E: Engine>(v: &[E::Lane]) -> E::Lane {
 }
 
 fn sorted_sample<E: Engine>(engine: E, v: &[E::Lane]) -> [E::Lane; SAMPLE] {
-    let mut sample = [E::Lane::MAX; SAMPLE];
-    for (lane, at) in sample.iter_mut().zip(sample_positions(v.len(), SAMPLE)) {
-        *lane = v[at];
+    let (mut sample, stretch) = ([E::Lane::MAX; SAMPLE], (v.len() / SAMPLE - 1) | 1);
+    if v.len() < LARGE {
+        // Scattering the places would cost a good part of the partition. An odd step at least avoids
+        // the commonest periods.
+        sample.iter_mut().zip(0..).for_each(|(lane, nth)| *lane = v[nth * stretch]);
+    } else {
+        sample
+            .iter_mut()
+            .zip(sample_positions(v.len(), SAMPLE))
+            .for_each(|(lane, at)| *lane = v[at]);
     }
     engine.sort_short(&mut sample);
     sample

@@ -91,6 +91,9 @@ fn distribute<L: Lane>(
 }
 
 impl Prefix {
+    #[cfg(target_arch = "x86_64")]
+    pub const WHOLE: Self = Self { least: i64::MIN, shift: 0 };
+
     /// One of this many bits, for these numbers.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]

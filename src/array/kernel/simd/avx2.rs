@@ -9,9 +9,11 @@ pub(in crate::array::kernel) fn is_available() -> bool {
 }
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct I32x8(__m256i);
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct I64x4(__m256i);
 
 // Shuffles and masks are computed from these, and fold to constants where the arguments are.
@@ -67,11 +69,6 @@ macro_rules! common_methods {
                 Self(_mm256_blendv_epi8(self.0, loaded, mask))
             }
 
-            unsafe fn store_first(self, to: *mut Self::Lane, count: usize) {
-                // SAFETY: the caller vouches for `count` lanes, and the mask leaves out the rest.
-                unsafe { _mm256_maskstore_epi32(to.cast(), first_words(count * $words), self.0) }
-            }
-
             unsafe fn xor(self, other: Self) -> Self {
                 Self(_mm256_xor_si256(self.0, other.0))
             }
@@ -113,6 +110,12 @@ impl Vector for I32x8 {
             _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_cmpgt_epi32(other.0, self.0))) as u32
         }
 
+        unsafe fn within(self, from: Self, until: Self, below: &mut Self) -> u32 {
+            let (are_below, are_before) = (_mm256_cmpgt_epi32(from.0, self.0), _mm256_cmpgt_epi32(until.0, self.0));
+            below.0 = _mm256_sub_epi32(below.0, are_below);
+            _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_xor_si256(are_below, are_before))) as u32
+        }
+
         unsafe fn min_max(self, other: Self) -> (Self, Self) {
             (Self(_mm256_min_epi32(self.0, other.0)), Self(_mm256_max_epi32(self.0, other.0)))
         }
@@ -141,6 +144,12 @@ impl Vector for I64x4 {
 
         unsafe fn less(self, other: Self) -> u32 {
             _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpgt_epi64(other.0, self.0))) as u32
+        }
+
+        unsafe fn within(self, from: Self, until: Self, below: &mut Self) -> u32 {
+            let (are_below, are_before) = (_mm256_cmpgt_epi64(from.0, self.0), _mm256_cmpgt_epi64(until.0, self.0));
+            below.0 = _mm256_sub_epi64(below.0, are_below);
+            _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_xor_si256(are_below, are_before))) as u32
         }
 
         unsafe fn min_max(self, other: Self) -> (Self, Self) {

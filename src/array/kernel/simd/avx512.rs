@@ -9,9 +9,11 @@ pub(in crate::array::kernel) fn is_available() -> bool {
 }
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct I32x16(__m512i);
 
 #[derive(Clone, Copy)]
+#[repr(transparent)]
 pub(super) struct I64x8(__m512i);
 
 // Shuffles and masks are computed from this, and fold to constants where the arguments are.
@@ -57,11 +59,6 @@ macro_rules! common_methods {
                 Self(unsafe { _mm512_mask_loadu_epi32(self.0, first_words(count * $words), from.cast()) })
             }
 
-            unsafe fn store_first(self, to: *mut Self::Lane, count: usize) {
-                // SAFETY: the caller vouches for `count` lanes, and the mask leaves out the rest.
-                unsafe { _mm512_mask_storeu_epi32(to.cast(), first_words(count * $words), self.0) }
-            }
-
             unsafe fn xor(self, other: Self) -> Self {
                 Self(_mm512_xor_si512(self.0, other.0))
             }
@@ -91,6 +88,12 @@ impl Vector for I32x16 {
 
         unsafe fn less(self, other: Self) -> u32 {
             _mm512_cmplt_epi32_mask(self.0, other.0).into()
+        }
+
+        unsafe fn within(self, from: Self, until: Self, below: &mut Self) -> u32 {
+            let are_below = _mm512_cmplt_epi32_mask(self.0, from.0);
+            below.0 = _mm512_mask_add_epi32(below.0, are_below, below.0, _mm512_set1_epi32(1));
+            u32::from(are_below ^ _mm512_cmplt_epi32_mask(self.0, until.0))
         }
 
         unsafe fn min_max(self, other: Self) -> (Self, Self) {
@@ -136,6 +139,12 @@ impl Vector for I64x8 {
 
         unsafe fn less(self, other: Self) -> u32 {
             _mm512_cmplt_epi64_mask(self.0, other.0).into()
+        }
+
+        unsafe fn within(self, from: Self, until: Self, below: &mut Self) -> u32 {
+            let are_below = _mm512_cmplt_epi64_mask(self.0, from.0);
+            below.0 = _mm512_mask_add_epi64(below.0, are_below, below.0, _mm512_set1_epi64(1));
+            u32::from(are_below ^ _mm512_cmplt_epi64_mask(self.0, until.0))
         }
 
         unsafe fn min_max(self, other: Self) -> (Self, Self) {

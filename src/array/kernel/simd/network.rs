@@ -59,6 +59,22 @@ pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) {
     }
 }
 
+/// Sorts signed numbers that fill all the registers.
+///
+/// # Safety
+///
+/// The processor must support `V`.
+#[inline(always)]
+pub(super) unsafe fn sort_whole<V: Vector>(v: &mut [V::Lane]) {
+    assert!(v.len() == REGISTERS * V::LANES);
+    // SAFETY: the caller vouches for the processor, and the slice has the size of the matrix.
+    unsafe {
+        let mut matrix = v.as_ptr().cast::<[V; REGISTERS]>().read_unaligned();
+        sort_matrix(&mut matrix);
+        v.as_mut_ptr().cast::<[V; REGISTERS]>().write_unaligned(matrix);
+    }
+}
+
 /// Sorts numbers that fill more than half of `R` registers.
 #[inline(always)]
 unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
@@ -66,7 +82,7 @@ unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
     assert!(R / 2 * V::LANES <= len && len <= R * V::LANES);
     let count = |register: usize| len.saturating_sub(register * V::LANES).min(V::LANES);
     // SAFETY: the caller vouches for the processor. The first half of the registers is in bounds
-    // by the assertion, and `count` keeps the others so.
+    // by the assertion, and `count` keeps the others so. The matrix has at least `len` lanes.
     unsafe {
         let padding = V::splat(C::flip(V::Lane::MAX));
         let mut matrix = [padding; R];
@@ -79,9 +95,14 @@ unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
             });
         }
         sort_matrix(&mut matrix);
-        for (at, row) in matrix.iter().enumerate() {
-            let (row, to) = (C::flip_all(*row), start.wrapping_add(at * V::LANES));
-            if at < R / 2 { row.store(to) } else { row.store_first(to, count(at)) }
+        let sorted = matrix.as_ptr().cast::<V::Lane>();
+        if len < V::LANES {
+            return (0..len).for_each(|at| *start.add(at) = C::flip(*sorted.add(at)));
+        }
+        // Those that would reach past the end overlap instead, as a masked store is slow on AMD.
+        for row in 0..R {
+            let at = (row * V::LANES).min(len - V::LANES);
+            C::flip_all(V::load(sorted.add(at))).store(start.add(at));
         }
     }
 }

@@ -5,13 +5,14 @@
 
 use super::network;
 use super::vector::{Coding, Vector};
-use crate::array::kernel::lane::Signed;
 use crate::array::kernel::radix::Prefix;
 
 pub(super) const MAX_LEN: usize = 1 << INDEX_BITS;
 
 const INDEX_BITS: u32 = 7;
 
+/// Returns the prefix that it has sorted by, which is the whole key if that is as good.
+///
 /// # Safety
 ///
 /// The processor must support `V`.
@@ -19,14 +20,15 @@ const INDEX_BITS: u32 = 7;
 pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) -> Prefix {
     let prefix = Prefix::spanning::<V::Lane, C>(v, i32::BITS - 1 - INDEX_BITS);
     let (mut words, mut copy) = ([i32::MAX; MAX_LEN], [V::Lane::default(); MAX_LEN]);
-    copy[..v.len()].copy_from_slice(v);
-    for ((word, &lane), at) in words.iter_mut().zip(&*v).zip(0..) {
-        *word = (prefix.of::<V::Lane, C>(lane) as i32) << INDEX_BITS | at;
+    for (((word, copy), &lane), at) in words.iter_mut().zip(&mut copy).zip(&*v).zip(0..) {
+        (*word, *copy) = ((prefix.of::<V::Lane, C>(lane) as i32) << INDEX_BITS | at, lane);
     }
     // SAFETY: the caller vouches for the processor, and `Words` needs no more of it.
-    unsafe { network::sort::<V::Words, Signed>(&mut words[..v.len().next_power_of_two()]) };
-    for (lane, word) in v.iter_mut().zip(words) {
+    unsafe { network::sort_whole::<V::Words>(&mut words) };
+    let words = &words[..v.len()];
+    for (lane, &word) in v.iter_mut().zip(words) {
         *lane = copy[word as usize % MAX_LEN];
     }
-    prefix
+    let closest = words.windows(2).map(|pair| pair[0] ^ pair[1]).fold(i32::MAX, i32::min);
+    if closest >> INDEX_BITS == 0 { prefix } else { Prefix::WHOLE }
 }

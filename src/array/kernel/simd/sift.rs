@@ -19,21 +19,22 @@ pub(super) unsafe fn sift<V: Vector, C: Coding>(
     kept: &mut [V::Lane; BLOCK],
 ) -> (usize, usize) {
     const { assert!(STRIDE.is_multiple_of(V::LANES)) };
-    let (mut below, mut inside) = (0, 0);
-    for stride in block.as_chunks::<STRIDE>().0 {
-        prefetch_beyond(stride, true);
-        for at in (0..STRIDE).step_by(V::LANES) {
-            // SAFETY: the caller vouches for the processor. The register is within the stride. No
-            // more numbers have been kept than came before it, so it fits `kept` as it does `block`.
-            unsafe {
+    let (mut counts, mut inside) = ([V::Lane::default(); STRIDE], 0);
+    // SAFETY: the caller vouches for the processor. A register fits a stride. No more numbers have
+    // been kept than came before it, so it fits `kept` as it does `block`.
+    unsafe {
+        let (from, until) = (V::splat(keys.start), V::splat(keys.end));
+        let mut below = V::splat(V::Lane::default());
+        for stride in block.as_chunks::<STRIDE>().0 {
+            prefetch_beyond(stride, true);
+            for at in (0..STRIDE).step_by(V::LANES) {
                 let numbers = V::load(stride.as_ptr().add(at));
-                let are_below = C::flip_all(numbers).less(V::splat(keys.start));
-                let are_inside = C::flip_all(numbers).less(V::splat(keys.end)) ^ are_below;
-                numbers.pack(are_inside).store(kept.as_mut_ptr().add(inside));
-                below += are_below.count_ones() as usize;
-                inside += are_inside.count_ones() as usize;
+                let hits = C::flip_all(numbers).within(from, until, &mut below);
+                numbers.pack(hits).store(kept.as_mut_ptr().add(inside));
+                inside += hits.count_ones() as usize;
             }
         }
+        below.store(counts.as_mut_ptr());
     }
-    (below, inside)
+    (counts.into_iter().map(Into::<i64>::into).sum::<i64>() as usize, inside)
 }

@@ -2,7 +2,7 @@
 
 use crate::array::kernel::lane::{self, Float, Lane, Signed, Unsigned};
 
-/// A register of lanes, compared as signed integers.
+/// A register of lanes, compared as signed integers. It has the layout of an array of them.
 ///
 /// # Safety
 ///
@@ -25,14 +25,14 @@ pub(super) trait Vector: Copy {
     unsafe fn store(self, to: *mut Self::Lane);
     /// Reads only the first `count <= LANES` lanes, and takes the others from `self`.
     unsafe fn load_first(self, from: *const Self::Lane, count: usize) -> Self;
-    /// Writes only the first `count <= LANES` lanes.
-    unsafe fn store_first(self, to: *mut Self::Lane, count: usize);
 
     unsafe fn xor(self, other: Self) -> Self;
     /// [`Lane::negative_mask`] of each lane.
     unsafe fn negative_mask(self) -> Self;
     /// Bit `i` says whether lane `i` is less than in `other`.
     unsafe fn less(self, other: Self) -> u32;
+    /// Bit `i` says whether lane `i` is in `from..until`. Those below are counted in `below`.
+    unsafe fn within(self, from: Self, until: Self, below: &mut Self) -> u32;
     unsafe fn min_max(self, other: Self) -> (Self, Self);
 
     /// Moves the lanes whose bits are set in `mask` to the front, and the others to the back.
