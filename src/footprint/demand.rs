@@ -15,7 +15,12 @@ impl Footprint {
     /// touches there, or `None` if it touches none. An operation uses this on
     /// [`Context::demand`](crate::Context::demand) to find the part of its work that is wanted.
     #[must_use]
+    #[inline]
     pub fn span_within(&self, resource: Resource, range: Range<usize>) -> Option<Range<usize>> {
+        if let Some(only) = self.only_range() {
+            let span = range.start.max(only.first)..range.end.min(only.range().end);
+            return (only.resource == resource && !span.is_empty()).then_some(span);
+        }
         self.part_within(&Area::new(AccessKind::Write, resource, &range, &..)?)
             .map(|(rows, _)| rows)
     }

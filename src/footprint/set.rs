@@ -367,6 +367,9 @@ impl Footprint {
 
     #[inline]
     pub(crate) fn conflicts_with_area(&self, other: &Area) -> bool {
+        if let Some(&only) = self.only_range() {
+            return Area::from(only).conflicts_with(other);
+        }
         let stop_at_conflict =
             |own: Area| if own.is_write() || other.is_write() { Break(()) } else { Continue(()) };
         self.is_everything() || self.visit_overlapping(other, stop_at_conflict).is_break()
@@ -405,7 +408,13 @@ impl Footprint {
     }
 
     /// Whether an operation with this footprint may contain one with footprint `inner`.
+    #[inline]
     pub(crate) fn covers(&self, inner: &Self) -> bool {
+        if let (Some(own), Some(inner)) = (self.only_range(), inner.only_range()) {
+            let is_inside = own.first <= inner.first && inner.last <= own.last;
+            let is_allowed = own.kind.is_write() || !inner.kind.is_write();
+            return own.resource == inner.resource && is_inside && is_allowed;
+        }
         self.is_everything()
             || (!inner.is_everything() && inner.areas().all(|area| self.allows(&area)))
     }

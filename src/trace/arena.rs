@@ -1,6 +1,7 @@
 //! Storage for the index's nodes. They are linked by bare 32-bit ids, because the index never
 //! holds a stale one.
 
+use std::mem;
 use std::ops::{Index, IndexMut};
 
 pub(crate) type Id = u32;
@@ -12,19 +13,22 @@ pub(super) const ID_LIMIT: Id = 1 << 30;
 
 pub(crate) struct Arena<T> {
     nodes: Vec<T>,
+    /// The latest to be freed, or `NIL`. Most often it is taken again before another is freed.
+    spare: Id,
     free: Vec<Id>,
 }
 
 impl<T> Default for Arena<T> {
     fn default() -> Self {
-        Self { nodes: Vec::new(), free: Vec::new() }
+        Self { nodes: Vec::new(), spare: NIL, free: Vec::new() }
     }
 }
 
 impl<T> Arena<T> {
     #[inline(always)]
     pub fn insert(&mut self, node: T) -> Id {
-        if let Some(id) = self.free.pop() {
+        if self.spare != NIL {
+            let id = mem::replace(&mut self.spare, self.free.pop().unwrap_or(NIL));
             self[id] = node;
             return id;
         }
@@ -36,18 +40,22 @@ impl<T> Arena<T> {
 
     #[cfg(test)]
     pub fn len(&self) -> usize {
-        self.nodes.len() - self.free.len()
+        self.nodes.len() - self.free.len() - usize::from(self.spare != NIL)
     }
 
     pub fn clear(&mut self) {
         self.nodes.clear();
+        self.spare = NIL;
         self.free.clear();
     }
 
     /// The node stays readable until the next `insert`.
     #[inline]
     pub fn release(&mut self, id: Id) {
-        self.free.push(id);
+        if self.spare != NIL {
+            self.free.push(self.spare);
+        }
+        self.spare = id;
     }
 }
 
