@@ -16,7 +16,7 @@ mod unstable;
 pub(super) use self::aim::{Aim, End, sample_positions};
 pub(super) use self::insert::{finish_if_easy, insert};
 pub(super) use self::permute::permute;
-pub(super) use self::prefetch::prefetch_beyond;
+pub(super) use self::prefetch::{prefetch, prefetch_beyond};
 pub(super) use self::select::narrow;
 pub(super) use self::shape::{distinct_sample, has_long_runs};
 pub(super) use self::stable::cut as cut_stable;

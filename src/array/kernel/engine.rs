@@ -3,9 +3,11 @@
 use std::ops::Range;
 
 use super::lane::{Coding, Lane};
-use super::pick::BLOCK;
 use super::radix::Prefix;
 use crate::array::algorithm::Skew;
+
+/// How many numbers are sifted at a time.
+pub(super) const BLOCK: usize = 512;
 
 /// A value of such a type is proof that the processor can run it.
 pub(super) trait Engine: Copy {

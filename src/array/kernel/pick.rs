@@ -5,13 +5,10 @@
 
 use std::ops::Range;
 
-use super::engine::Engine;
+use super::engine::{BLOCK, Engine};
 use super::lane::{Coding, Lane};
 use super::quicksort::select;
-use crate::array::algorithm::{prefetch_beyond, sample_positions};
-
-/// The pass takes this many numbers at a time, and the ranks are later looked for in such blocks.
-pub(super) const BLOCK: usize = 512;
+use crate::array::algorithm::sample_positions;
 
 /// How many standard deviations the band reaches to each side. About one pass in 100 misses.
 const MARGIN: f64 = 2.6;
@@ -126,43 +123,4 @@ fn enclose<E: Engine>(
     let enclosed =
         sample.iter().filter(|&&it| (keys.start <= E::key(it)) & (E::key(it) < keys.end)).count();
     (enclosed <= 2 * (last + 1 - first)).then(|| (keys, enclosed * (stretch as usize + 1)))
-}
-
-/// [`Engine::sift`] in plain Rust, in a form that the compiler gives to whatever vectors there are.
-#[inline(always)]
-pub(super) fn sift<L: Lane, C: Coding>(
-    block: &[L; BLOCK],
-    keys: Range<L>,
-    kept: &mut [L; BLOCK],
-) -> (usize, usize) {
-    const WIDTH: usize = 2;
-    const STRETCH: usize = WIDTH * u64::BITS as usize;
-    // Not every processor compares 64-bit lanes. Halves can be subtracted with no overflow, and lose
-    // nothing since the bounds are even.
-    let half = |key: L| (key.into() ^ i64::MIN) as u64 >> 1;
-    let (from, until, mut below) = (half(keys.start), half(keys.end), 0);
-    let (stretches, mut hits) = (block.as_chunks::<STRETCH>().0, [[0_u64; WIDTH]; BLOCK / STRETCH]);
-    for (stretch, hits) in stretches.iter().zip(&mut hits) {
-        for line in stretch.as_chunks::<8>().0 {
-            prefetch_beyond(line, true);
-            for lanes in line.as_chunks::<WIDTH>().0 {
-                for (&lane, hits) in lanes.iter().zip(&mut *hits) {
-                    let [first, second] =
-                        [from, until].map(|it| half(C::flip(lane)).wrapping_sub(it));
-                    below += first >> 63;
-                    *hits = *hits >> 1 | (first ^ second) & 1 << 63;
-                }
-            }
-        }
-    }
-    let mut inside = 0;
-    for (stretch, hits) in stretches.iter().zip(hits) {
-        for (column, mut hits) in hits.into_iter().enumerate() {
-            while hits != 0 {
-                kept[inside % BLOCK] = stretch[hits.trailing_zeros() as usize * WIDTH + column];
-                (inside, hits) = (inside + 1, hits & (hits - 1));
-            }
-        }
-    }
-    (below as usize, inside)
 }

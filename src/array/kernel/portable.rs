@@ -4,9 +4,8 @@ use std::cell::Cell;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::engine::Engine;
+use super::engine::{BLOCK, Engine};
 use super::lane::{Coding, Lane, sort_plainly};
-use super::pick;
 use crate::array::algorithm::{Skew, prefetch_beyond, swap_ends};
 
 pub(super) struct Portable<L, C>(PhantomData<(L, C)>);
@@ -47,13 +46,8 @@ impl<L: Lane, C: Coding> Engine for Portable<L, C> {
         swap_ends(v, above)
     }
 
-    fn sift(
-        self,
-        block: &[L; pick::BLOCK],
-        keys: Range<L>,
-        kept: &mut [L; pick::BLOCK],
-    ) -> (usize, usize) {
-        pick::sift::<L, C>(block, keys, kept)
+    fn sift(self, block: &[L; BLOCK], keys: Range<L>, kept: &mut [L; BLOCK]) -> (usize, usize) {
+        sift::<L, C>(block, keys, kept)
     }
 
     fn sort_short(self, v: &mut [L]) {
@@ -87,22 +81,61 @@ fn partition<L: Lane>(v: &mut [L], goes_first: impl Fn(L) -> bool) -> usize {
 /// has no branch, so that the compiler uses whatever vectors there are.
 #[inline(always)]
 fn gather<L: Lane>(v: &mut [L], sign: impl Fn(L) -> L) -> usize {
-    const BLOCK: usize = 16;
+    const LINE: usize = 16;
     let (zero, mut taken, mut at) = (L::default(), 0, 0);
-    let has_any = |block: &[L; BLOCK]| {
+    let has_any = |block: &[L; LINE]| {
         prefetch_beyond(block, true);
         block.iter().fold(zero, |any, &x| any | sign(x)) < zero
     };
     while at < v.len() {
         let blocks = v[at..].as_chunks().0;
-        at += BLOCK * blocks.iter().position(has_any).unwrap_or(blocks.len());
-        let block = v[at..].iter().take(BLOCK).rev();
+        at += LINE * blocks.iter().position(has_any).unwrap_or(blocks.len());
+        let block = v[at..].iter().take(LINE).rev();
         let mut hits = block.fold(0_u32, |hits, &lane| hits << 1 | u32::from(sign(lane) < zero));
         while hits != 0 {
             v.swap(at + hits.trailing_zeros() as usize, taken);
             (taken, hits) = (taken + 1, hits & (hits - 1));
         }
-        at += BLOCK;
+        at += LINE;
     }
     taken
+}
+
+/// It notes the hits as bits, in a form that the compiler gives to whatever vectors there are.
+#[inline(always)]
+fn sift<L: Lane, C: Coding>(
+    block: &[L; BLOCK],
+    keys: Range<L>,
+    kept: &mut [L; BLOCK],
+) -> (usize, usize) {
+    const WIDTH: usize = 2;
+    const STRETCH: usize = WIDTH * u64::BITS as usize;
+    // Not every processor compares 64-bit lanes. Halves can be subtracted with no overflow, and lose
+    // nothing since the bounds are even.
+    let half = |key: L| (key.into() ^ i64::MIN) as u64 >> 1;
+    let (from, until, mut below) = (half(keys.start), half(keys.end), 0);
+    let (stretches, mut hits) = (block.as_chunks::<STRETCH>().0, [[0_u64; WIDTH]; BLOCK / STRETCH]);
+    for (stretch, hits) in stretches.iter().zip(&mut hits) {
+        for line in stretch.as_chunks::<8>().0 {
+            prefetch_beyond(line, true);
+            for lanes in line.as_chunks::<WIDTH>().0 {
+                for (&lane, hits) in lanes.iter().zip(&mut *hits) {
+                    let [first, second] =
+                        [from, until].map(|it| half(C::flip(lane)).wrapping_sub(it));
+                    below += first >> 63;
+                    *hits = *hits >> 1 | (first ^ second) & 1 << 63;
+                }
+            }
+        }
+    }
+    let mut inside = 0;
+    for (stretch, hits) in stretches.iter().zip(hits) {
+        for (column, mut hits) in hits.into_iter().enumerate() {
+            while hits != 0 {
+                kept[inside % BLOCK] = stretch[hits.trailing_zeros() as usize * WIDTH + column];
+                (inside, hits) = (inside + 1, hits & (hits - 1));
+            }
+        }
+    }
+    (below as usize, inside)
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::engine::Engine;
 use super::lane::{Lane, sort_plainly};
 use super::radix::{self, Radix};
-use crate::array::algorithm::{Skew, sample_positions};
+use crate::array::algorithm::{Skew, prefetch, sample_positions};
 
 /// From this length on, the pivot is the median of a sample of this size, and below it an estimate
 /// from nine. A better pivot gives more even halves, but costs about as much as a short partition.
@@ -63,6 +63,10 @@ pub(super) fn select<E: Engine>(
     v: &mut [E::Lane],
     wanted: Range<usize>,
 ) -> Range<usize> {
+    if v.len() < LARGE {
+        // A partition reads from both ends, which the processor cannot foresee.
+        (0..v.len()).step_by(64 / size_of::<E::Lane>()).for_each(|at| prefetch(v, at));
+    }
     let mut piece = 0..v.len();
     for _ in 0..most_levels(v.len()) {
         if piece.len() <= E::PREFIXED {

@@ -13,9 +13,8 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use self::vector::{Coding, Vector};
-use super::engine::Engine;
+use super::engine::{BLOCK, Engine};
 use super::lane::{Float, Signed, Unsigned};
-use super::pick::BLOCK;
 use super::radix::Prefix;
 use super::routines::{Routines, for_element};
 use crate::array::algorithm::Skew;

@@ -59,20 +59,17 @@ pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) {
     }
 }
 
-/// Sorts signed numbers that fill all the registers.
+/// Sorts signed numbers that fill all the registers, where they are.
 ///
 /// # Safety
 ///
 /// The processor must support `V`.
 #[inline(always)]
 pub(super) unsafe fn sort_whole<V: Vector>(v: &mut [V::Lane]) {
-    assert!(v.len() == REGISTERS * V::LANES);
-    // SAFETY: the caller vouches for the processor, and the slice has the size of the matrix.
-    unsafe {
-        let mut matrix = v.as_ptr().cast::<[V; REGISTERS]>().read_unaligned();
-        sort_matrix(&mut matrix);
-        v.as_mut_ptr().cast::<[V; REGISTERS]>().write_unaligned(matrix);
-    }
+    let matrix = v.as_mut_ptr().cast::<[V; REGISTERS]>();
+    assert!(v.len() == REGISTERS * V::LANES && matrix.is_aligned());
+    // SAFETY: the caller vouches for the processor, and the slice has the layout of the matrix.
+    unsafe { sort_matrix(&mut *matrix) }
 }
 
 /// Sorts numbers that fill more than half of `R` registers.

@@ -11,6 +11,9 @@ pub(super) const MAX_LEN: usize = 1 << INDEX_BITS;
 
 const INDEX_BITS: u32 = 7;
 
+#[repr(align(64))]
+struct Words([i32; MAX_LEN]);
+
 /// Returns the prefix that it has sorted by, which is the whole key if that is as good.
 ///
 /// # Safety
@@ -19,12 +22,13 @@ const INDEX_BITS: u32 = 7;
 #[inline(always)]
 pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) -> Prefix {
     let prefix = Prefix::spanning::<V::Lane, C>(v, i32::BITS - 1 - INDEX_BITS);
-    let (mut words, mut copy) = ([i32::MAX; MAX_LEN], [V::Lane::default(); MAX_LEN]);
-    for (((word, copy), &lane), at) in words.iter_mut().zip(&mut copy).zip(&*v).zip(0..) {
+    let (Words(words), copy) =
+        (&mut Words([i32::MAX; MAX_LEN]), &mut [V::Lane::default(); MAX_LEN]);
+    for (((word, copy), &lane), at) in words.iter_mut().zip(&mut *copy).zip(&*v).zip(0..) {
         (*word, *copy) = ((prefix.of::<V::Lane, C>(lane) as i32) << INDEX_BITS | at, lane);
     }
     // SAFETY: the caller vouches for the processor, and `Words` needs no more of it.
-    unsafe { network::sort_whole::<V::Words>(&mut words) };
+    unsafe { network::sort_whole::<V::Words>(words) };
     let words = &words[..v.len()];
     for (lane, &word) in v.iter_mut().zip(words) {
         *lane = copy[word as usize % MAX_LEN];

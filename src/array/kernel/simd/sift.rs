@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::vector::{Coding, Vector};
 use crate::array::algorithm::prefetch_beyond;
-use crate::array::kernel::pick::BLOCK;
+use crate::array::kernel::engine::BLOCK;
 
 /// A whole number of registers of any kind, and of them a block.
 const STRIDE: usize = 32;
