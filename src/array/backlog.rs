@@ -3,6 +3,7 @@
 //! This is how an array keeps its cuts as it grows, after the "ripple" of database cracking (Idreos,
 //! Kersten and Manegold, 2007).
 
+use std::mem;
 use std::ops::Range;
 use std::sync::Weak;
 
@@ -40,6 +41,13 @@ impl Backlog {
 
     pub fn is_full(&self) -> bool {
         self.pieces.len() >= MAX_PIECES
+    }
+
+    pub fn take_pieces(&mut self, other: &mut Self) {
+        if other.pieces.len() > self.pieces.len() {
+            mem::swap(&mut self.pieces, &mut other.pieces);
+        }
+        other.pieces.drain(..).for_each(|piece| self.add(piece));
     }
 
     /// Pieces that come to touch become one.

@@ -127,7 +127,7 @@ impl<'a, T> Sort<'a, T> {
         if old_end < self.range.end {
             self.perform(old_end..self.range.end, Step::Sort, cx);
             let v = cx.state().range_mut(self.range.clone());
-            let is_less = &mut |a: &T, b: &T| self.order.is_less(a, b);
+            let is_less = &mut self.order.is_less();
             insert(v, self.range.start, old_end, &mut pieces, self.is_stable(), is_less);
         }
         let wanted = self.wanted(cx);

@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::algorithm::Skew;
 use super::kernel::{Kernel, Numbers};
 use crate::share::Cells;
+use crate::{Footprint, Resource};
 
 /// So that what is being exchanged stays in the nearest cache.
 const EXCHANGED_AT_ONCE: usize = 1024;
@@ -21,6 +22,16 @@ pub(super) struct Gap {
 }
 
 impl Gap {
+    /// That of parting the sides within `range`. Reading the pivot also makes it run before the
+    /// array is cut there.
+    #[inline(never)]
+    pub fn effect(&self, elements: Resource, range: Range<usize>) -> Footprint {
+        Footprint::none()
+            .writes(elements, range.start..self.picked.start)
+            .reads(elements, self.picked.clone())
+            .writes(elements, self.picked.end..range.end)
+    }
+
     /// Leaves on each side, within `range`, the numbers that belong there.
     pub fn part_sides<T>(&self, cells: &mut Cells<'_, T>, range: Range<usize>) {
         let numbers = Numbers::<T>::new(self.kernel).expect("only numbers are picked");

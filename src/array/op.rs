@@ -157,9 +157,7 @@ impl<'a, T> ArrayOp<'a, T> {
         match earlier {
             _ if !contains(&old, &older.range) => return false,
             _ if older.range == old && !history.is_started() => *slot = earlier.take(),
-            Some(earlier) if earlier.old_end == older.range.end => {
-                earlier.pieces.drain(..).for_each(|piece| backlog.add(piece));
-            }
+            Some(earlier) if earlier.old_end == older.range.end => backlog.take_pieces(earlier),
             _ => backlog.add(Piece { range: older.range.clone(), history }),
         }
         true
@@ -197,10 +195,7 @@ impl<T> Reified for ArrayOp<'_, T> {
             Action::QSort(..) | Action::BSort(_) | Action::Restore(_) => {
                 nothing.writes(ELEMENTS, range)
             }
-            Action::Part(Gap { ref picked, .. }) => nothing
-                .writes(ELEMENTS, range.start..picked.start)
-                .reads(ELEMENTS, picked.clone())
-                .writes(ELEMENTS, picked.end..range.end),
+            Action::Part(ref gap) => gap.effect(ELEMENTS, range),
             Action::Read(_) => nothing.reads(ELEMENTS, range),
             Action::Write(_) | Action::Fill(..) => nothing.overwrites(ELEMENTS, range),
         }
@@ -215,6 +210,14 @@ impl<T> Reified for ArrayOp<'_, T> {
             Action::BSort(_) => self.range.len() < 2,
             _ => self.range.is_empty(),
         }
+    }
+
+    /// The usual answer, without building the footprints.
+    #[inline]
+    fn commute(&self, newer: &Self) -> bool {
+        let (own, other) = (&self.range, &newer.range);
+        own.start.max(other.start) >= own.end.min(other.end)
+            || matches!((&self.action, &newer.action), (Action::Read(_), Action::Read(_)))
     }
 
     /// Of two sorts in one order, one inside the other, the outer one does the work of both. So

@@ -142,8 +142,9 @@ impl<'a, T> Order<'a, T> {
         !self.is_natural() || !is_plain_number::<T>()
     }
 
-    pub(super) fn is_less(&self, a: &T, b: &T) -> bool {
-        if self.is_reversed { self.sorter().is_less(b, a) } else { self.sorter().is_less(a, b) }
+    pub(super) fn is_less(&self) -> impl Fn(&T, &T) -> bool {
+        let (sorter, is_reversed) = (self.sorter(), self.is_reversed);
+        move |a, b| if is_reversed { sorter.is_less(b, a) } else { sorter.is_less(a, b) }
     }
 
     /// Takes a step on `v`, which begins at `start` in its array.

@@ -62,6 +62,7 @@ impl<'a, T> Core<'a, T> {
         let settled = self.runtime.settled_around(ELEMENTS, self.last_read);
         let witnesses =
             (settled.start.max(range.start)..settled.end.min(range.end)).take(WITNESSES);
-        witnesses.filter_map(|at| self.cells().get(at)).is_sorted_by(|a, b| !order.is_less(b, a))
+        let is_less = order.is_less();
+        witnesses.filter_map(|at| self.cells().get(at)).is_sorted_by(|a, b| !is_less(b, a))
     }
 }

@@ -1,12 +1,23 @@
 //! Adding a few elements to many that are sorted already, wholly or in part.
 
 use std::cmp::Ordering;
+use std::mem::MaybeUninit;
 use std::ops::Range;
 
 use super::moves::spread;
 
 /// The longest unsorted tail that is looked for. It goes through scratch memory.
 const MAX_TAIL: usize = 1 << 16;
+
+/// Memory that serves one stretch after another.
+struct Scratch<T> {
+    ranks: Vec<usize>,
+    aside: Vec<MaybeUninit<T>>,
+}
+
+impl<T> Scratch<T> {
+    const EMPTY: Self = Self { ranks: Vec::new(), aside: Vec::new() };
+}
 
 /// Finishes, in O(n), a slice that is strictly descending, or ascending but for a short tail. On
 /// random data it gives up after a handful of comparisons. It is stable.
@@ -39,7 +50,7 @@ pub(in crate::array) fn finish_if_easy<T>(
 /// The tail is short, so one copy of this for each type of element will do.
 fn merge_tail<T>(v: &mut [T], sorted: usize, cmp: &mut dyn FnMut(&T, &T) -> Ordering) {
     v[sorted..].sort_by(&mut *cmp);
-    cross_sorted(v, 0, sorted..v.len(), &mut Vec::new(), &mut |a, b| cmp(a, b).is_lt());
+    cross_sorted(v, 0, sorted..v.len(), &mut { Scratch::EMPTY }, &mut |a, b| cmp(a, b).is_lt());
 }
 
 /// How many elements from the first pass `test` with their neighbours. It branches once a block and
@@ -70,10 +81,10 @@ pub(in crate::array) fn insert<T>(
     is_less: &mut dyn FnMut(&T, &T) -> bool,
 ) {
     // The new elements that are still on their way to the front.
-    let (mut block, mut ranks) = (old_end - offset..v.len(), Vec::new());
+    let (mut block, mut scratch) = (old_end - offset..v.len(), Scratch::EMPTY);
     for covered in bags.iter_mut().rev().map(AsMut::as_mut) {
         let bag = covered.start - offset..covered.end - offset;
-        block = cross_sorted(v, bag.end, block, &mut ranks, is_less);
+        block = cross_sorted(v, bag.end, block, &mut scratch, is_less);
         if block.is_empty() {
             return;
         }
@@ -81,7 +92,7 @@ pub(in crate::array) fn insert<T>(
             bag.start.checked_sub(1).map_or(0, |before| count_less(v, &block, before, is_less));
         let crossed = &mut v[bag.start..block.start + passing];
         if is_stable || bag.len() < passing {
-            spread(crossed, passing, &[]);
+            spread(crossed, passing, &[], &mut scratch.aside);
         } else {
             let (old, new) = crossed.split_at_mut(bag.len());
             old[..passing].swap_with_slice(new);
@@ -89,7 +100,7 @@ pub(in crate::array) fn insert<T>(
         *covered = covered.start + passing..offset + block.end;
         block = bag.start..bag.start + passing;
     }
-    cross_sorted(v, 0, block, &mut ranks, is_less);
+    cross_sorted(v, 0, block, &mut scratch, is_less);
 }
 
 /// Takes the block across the sorted elements from `start` up to it, leaving those that belong among
@@ -98,7 +109,7 @@ fn cross_sorted<T>(
     v: &mut [T],
     start: usize,
     block: Range<usize>,
-    ranks: &mut Vec<usize>,
+    Scratch { ranks, aside }: &mut Scratch<T>,
     is_less: &mut dyn FnMut(&T, &T) -> bool,
 ) -> Range<usize> {
     if start == block.start || block.is_empty() {
@@ -111,7 +122,7 @@ fn cross_sorted<T>(
         rank += old[rank..].partition_point(|old| !is_less(new, old));
         rank
     }));
-    spread(&mut v[start..block.end], passing, ranks);
+    spread(&mut v[start..block.end], passing, ranks, aside);
     start..start + passing
 }
 

@@ -2,6 +2,7 @@
 //! its indices before it moves anything, so no panic can find an element out of its slice.
 #![allow(unsafe_code)]
 
+use std::mem::MaybeUninit;
 use std::ptr;
 
 use super::aim::End;
@@ -39,12 +40,17 @@ pub(super) fn collect<T>(v: &mut [T], places: &[usize], end: End) {
 
 /// Moves the last elements forward among the others. The first `passing` of them go to the front.
 /// `ranks` ascends, and says for each of the rest how many of the others come before it.
-pub(super) fn spread<T>(v: &mut [T], passing: usize, ranks: &[usize]) {
+pub(super) fn spread<T>(
+    v: &mut [T],
+    passing: usize,
+    ranks: &[usize],
+    scratch: &mut Vec<MaybeUninit<T>>,
+) {
     let count = passing.saturating_add(ranks.len());
     let mut until = v.len().checked_sub(count).expect("there are that many elements");
     assert!(ranks.is_sorted() && ranks.last().is_none_or(|&last| last <= until));
-    let mut scratch = Vec::<T>::with_capacity(count);
-    let (start, aside) = (v.as_mut_ptr(), scratch.as_mut_ptr());
+    scratch.reserve(count);
+    let (start, aside) = (v.as_mut_ptr(), scratch.as_mut_ptr().cast::<T>());
     // SAFETY: with the last elements aside, there are `nth + 1` holes from `until` on, before each
     // turn of the loop. A turn moves a stretch across them all, and fills the last. The `passing`
     // holes that are left then go to the front, and are filled.
