@@ -14,6 +14,12 @@ pub(super) trait Ranking<T> {
 
     fn compare(&mut self, a: &T, b: &T) -> Ordering;
 
+    /// The same, for elements that are likely to be close in the order.
+    #[inline(always)]
+    fn compare_neighbours(&mut self, a: &T, b: &T) -> Ordering {
+        self.compare(a, b)
+    }
+
     fn with_key<R>(&mut self, element: &T, read: impl FnOnce(&Self::Key) -> R) -> R;
 
     /// The standard library's sort.
@@ -117,6 +123,11 @@ impl<T: Ord> Ranking<T> for NaturalView {
         {
             return a.cmp(b);
         }
+        a.cmp(b)
+    }
+
+    #[inline(always)]
+    fn compare_neighbours(&mut self, a: &T, b: &T) -> Ordering {
         a.cmp(b)
     }
 

@@ -4,10 +4,10 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::algorithm::{
-    Aim, Progress, Step, bubble, cut_stable, cut_unstable, finish_if_easy, narrow, partition,
+    Aim, FEW, Progress, Step, bubble, cut_stable, cut_unstable, finish_if_easy, narrow, partition,
 };
 use super::kernel::Numbers;
-use super::key::is_plain_number;
+use super::key::{as_text, is_plain_number};
 use super::packed::{self, Manner};
 use super::ranking::Ranking;
 
@@ -50,11 +50,16 @@ fn comparator<T, const IS_REVERSED: bool>(
 
 impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
     fn perform(&mut self, v: &mut [T], step: Step) -> Progress {
+        if let Step::Cut(aim) = step
+            && let Some(progress) = self.page_of_sorted_text(v, aim)
+        {
+            return progress;
+        }
         match step {
             Step::Bubble => {
                 return bubble(v, &mut comparator::<T, IS_REVERSED>(self.ranking)).into();
             }
-            _ if finish_if_easy(v, &mut comparator::<T, IS_REVERSED>(self.ranking)) => {}
+            _ if self.finish_if_easy(v) => {}
             Step::Sort => self.sort(v),
             Step::Select(wanted) => return self.select(v, wanted).into(),
             Step::Pick(wanted, _) if self.pick(v, wanted.clone()) => {
@@ -63,6 +68,24 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
             Step::Cut(aim) | Step::Pick(_, aim) => return self.cut(v, aim),
         }
         (0..v.len()).into()
+    }
+
+    fn finish_if_easy(&mut self, v: &mut [T]) -> bool {
+        finish_if_easy(v, &mut |a, b| match IS_REVERSED {
+            true => self.ranking.compare_neighbours(b, a),
+            false => self.ranking.compare_neighbours(a, b),
+        })
+    }
+
+    /// Sorted strings begin like their neighbours, so finding that they are sorted takes longer than
+    /// taking a page does. A stable cut leaves the rest as easy as it was.
+    fn page_of_sorted_text(&mut self, v: &mut [T], aim: Aim) -> Option<Progress> {
+        const GLANCE: usize = 12;
+        as_text::<R::Key>()?;
+        let mut cmp = comparator::<T, IS_REVERSED>(self.ranking);
+        let is_page = aim.rank * FEW < aim.samples;
+        let looks_sorted = is_page && v.get(..GLANCE)?.is_sorted_by(|a, b| cmp(a, b).is_le());
+        looks_sorted.then(|| cut_stable(v, aim, &mut cmp))?
     }
 
     fn sort(&mut self, v: &mut [T]) {
