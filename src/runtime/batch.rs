@@ -2,25 +2,15 @@
 
 use std::iter;
 
-use super::batch_failure::Arrival;
+use super::batch_failure::{Arrival, Ending};
 use super::force::Goal;
-use super::passengers::{Manifest, Passengers, Ticket};
+use super::passengers::{Manifest, Passengers};
 use super::scheduler::{Scheduler, Stop};
 use crate::agenda::Successors;
-use crate::eval::{Call, Context, Eval, Job};
+use crate::eval::{Context, Eval, Job};
 use crate::footprint::Footprint;
 use crate::monitor::Event;
 use crate::trace::Key;
-
-/// The result of the passenger with no entry, and the last successors.
-pub(super) type Ending<Op> = (Option<Result<<Op as Eval>::Output, Stop>>, Option<Successors>);
-
-impl Ticket {
-    pub fn job<'a>(&self, effect: &'a Footprint, call: &'a Call) -> Job<'a> {
-        let Self { key: entry, name, issued_at, .. } = *self;
-        Job { call, name, effect, demand: None, issued_at, entry, overtakes: false }
-    }
-}
 
 impl<Op: Eval> Scheduler<'_, Op> {
     /// Runs an entry whose way is clear, and those of its batch that can go along.

@@ -2,11 +2,10 @@
 
 use std::{iter, mem, panic};
 
-use super::batch::Ending;
 use super::evaluate::{Outcome, Wreck};
 use super::passengers::Manifest;
 use super::scheduler::{Scheduler, Stop};
-use crate::agenda::Described;
+use crate::agenda::{Described, Successors};
 use crate::calls::Line;
 use crate::error::{Cause, panic_message};
 use crate::eval::Eval;
@@ -15,6 +14,9 @@ use crate::monitor::{Event, Payload};
 
 type Results<Op> = Vec<Result<<Op as Eval>::Output, <Op as Eval>::Error>>;
 type Outcomes<Op> = Vec<Outcome<<Op as Eval>::Output, Op>>;
+
+/// The result of the passenger with no entry, and the last successors.
+pub(super) type Ending<Op> = (Option<Result<<Op as Eval>::Output, Stop>>, Option<Successors>);
 
 /// What `eval_batch` has left.
 pub(super) struct Arrival<Op: Eval> {

@@ -4,6 +4,7 @@ use std::iter;
 use std::ops::Range;
 
 use crate::calls::Line;
+use crate::eval::{Call, Job};
 use crate::footprint::Footprint;
 use crate::trace::Key;
 
@@ -27,6 +28,13 @@ pub(super) struct Passengers<Op> {
     pub manifest: Manifest,
     /// One for each ticket.
     pub ops: Vec<Op>,
+}
+
+impl Ticket {
+    pub fn job<'a>(&self, effect: &'a Footprint, call: &'a Call) -> Job<'a> {
+        let Self { key: entry, name, issued_at, .. } = *self;
+        Job { call, name, effect, demand: None, issued_at, entry, overtakes: false }
+    }
 }
 
 impl Manifest {
