@@ -152,3 +152,16 @@ fn a_chain_that_had_to_wait_goes_in_one_trip_in_the_end() {
     rt.flush().unwrap();
     assert_eq!(trips(&rt)[1000..], [1, 1000]);
 }
+
+#[test]
+fn a_handle_never_gets_the_result_of_an_earlier_one() {
+    let (mut rt, mut kept) = (LazyRuntime::new(Store::default()), Vec::new());
+    for round in 0..5 {
+        rt.submit(Set("key".into(), round)).unwrap();
+        let mut handles = delay_all(&mut rt, vec![Get("key".into()); 4]);
+        assert!(!handles.iter().any(Delayed::is_ready));
+        kept.extend(handles.pop());
+        assert!(handles.into_iter().all(|handle| rt.force(handle).unwrap() == round));
+    }
+    assert!(kept.into_iter().map(|handle| rt.force(handle).unwrap()).eq(0..5));
+}
