@@ -12,6 +12,7 @@ mod edges;
 mod keys;
 mod laziness;
 mod lending;
+mod medians;
 mod memory;
 mod model;
 mod pages;

@@ -11,6 +11,7 @@ fn bare_numbers_and_first_pages_need_little() {
         let mut v = LazyVec::from(numbers.clone());
         v.set_kernel(kernel);
         v.sort(..);
+        assert!(heap::usage(|| _ = v.get(200_000)).peak < 400_000);
         assert!(heap::usage(|| v.flush()).peak < 800_000);
     }
     let mut rows = LazyVec::from_iter(numbers.iter().map(|&key| [key; 4]));

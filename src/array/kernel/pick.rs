@@ -16,10 +16,14 @@ const MARGIN: f64 = 2.6;
 /// A band of up to this many numbers is copied again to select from, and a longer one is sifted.
 const SHORT_BAND: usize = 4096;
 
+/// The whole is taken in about this many stretches, so that only one need be searched for a rank.
+const STRETCHES: usize = 1024;
+
 struct Band<L> {
-    /// Block by block.
+    /// Stretch by stretch of the whole.
     lanes: Vec<L>,
-    /// For each block, where its part of those ends.
+    stretch_len: usize,
+    /// For each stretch, where its part of the band ends.
     ends: Vec<usize>,
     /// The ranks that were asked for, counted within the band.
     ranks: Range<usize>,
@@ -48,23 +52,24 @@ impl<L: Lane> Band<L> {
     fn around<E: Engine<Lane = L>>(engine: E, v: &[L], ranks: Range<usize>) -> Option<Self> {
         let (keys, expected) = enclose(engine, v, &ranks)?;
         let (mut lanes, mut ends) =
-            (Vec::with_capacity(expected * 5 / 4), Vec::with_capacity(v.len() / BLOCK + 1));
+            (Vec::with_capacity(expected * 5 / 4), Vec::with_capacity(STRETCHES));
         let (mut below, mut kept) = (0, [L::default(); BLOCK]);
-        let (blocks, last) = v.as_chunks();
-        for block in blocks {
-            let (lower, inside) = engine.sift(block, keys.clone(), &mut kept);
-            if lanes.len() + inside > 4 * expected {
-                return None;
+        let stretch_len = v.len().div_ceil(STRETCHES).next_multiple_of(BLOCK);
+        for (blocks, last) in v.chunks(stretch_len).map(<[L]>::as_chunks) {
+            for block in blocks {
+                let (lower, inside) = engine.sift(block, keys.clone(), &mut kept);
+                if lanes.len() + inside > 2 * expected {
+                    return None;
+                }
+                lanes.extend_from_slice(&kept[..inside]);
+                below += lower;
             }
-            lanes.extend_from_slice(&kept[..inside]);
+            below += last.iter().filter(|&&lane| E::key(lane) < keys.start).count();
+            lanes.extend(last.iter().filter(|&&lane| keys.contains(&E::key(lane))));
             ends.push(lanes.len());
-            below += lower;
         }
-        below += last.iter().filter(|&&lane| E::key(lane) < keys.start).count();
-        lanes.extend(last.iter().filter(|&&lane| keys.contains(&E::key(lane))));
-        ends.push(lanes.len());
         let ranks = ranks.start.checked_sub(below)?..ranks.end - below;
-        (ranks.end <= lanes.len()).then_some(Self { lanes, ends, ranks })
+        (ranks.end <= lanes.len()).then_some(Self { lanes, stretch_len, ends, ranks })
     }
 
     /// The numbers of its ranks, in order.
@@ -89,14 +94,16 @@ impl<L: Lane> Band<L> {
                 |lane: L| C::flip(lane).into().wrapping_sub(C::flip(least).into()) as u64;
             let skipped = self.lanes[next..].iter().position(|&it| distance(it) <= distance(most));
             let hit = next + skipped.expect("the numbers are in the band");
-            let block = self.ends.partition_point(|&end| end <= hit);
-            for (at, lane) in v.iter().enumerate().skip(block * BLOCK).take(BLOCK) {
+            let stretch = self.ends.partition_point(|&end| end <= hit);
+            for (at, lane) in
+                v.iter().enumerate().skip(stretch * self.stretch_len).take(self.stretch_len)
+            {
                 if let Some(found) = missing.iter().position(|wanted| wanted == lane) {
                     missing.remove(found);
                     places.push(at);
                 }
             }
-            next = self.ends[block];
+            next = self.ends[stretch];
         }
         places
     }
