@@ -11,7 +11,7 @@ use super::op::{Action, ArrayOp, ELEMENTS, QSort};
 use super::order::Order;
 use super::plan::{History, Situation};
 use crate::share::Cells;
-use crate::{Context, Eval, Reified};
+use crate::{Context, Eval, Footprint, Reified};
 
 /// If more than one element in this many is new, the whole is sorted afresh.
 pub(super) const MOST_NEW: usize = 8;
@@ -50,6 +50,10 @@ impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
     }
 }
 
+fn is_one_read(demand: &Footprint) -> bool {
+    matches!(demand.accesses(), [only] if !only.kind().is_write())
+}
+
 type Cx<'c, 'a, T> = Context<'c, ArrayOp<'a, T>>;
 
 /// A QSort that is running.
@@ -80,9 +84,7 @@ impl<'a, T> Sort<'a, T> {
             len: self.range.len(),
             wanted: wanted.start - self.range.start..wanted.end - self.range.start,
             is_scattered: cx.demand().is_some_and(|demand| demand.accesses().len() > 1),
-            is_read: cx
-                .demand()
-                .is_some_and(|it| matches!(it.accesses(), [only] if !only.kind().is_write())),
+            may_pick: self.settings.may_pick && cx.demand().is_some_and(is_one_read),
             history: self.settings.history,
             threshold: self.settings.threshold,
             is_cheap: !self.order.has_visible_ties(),

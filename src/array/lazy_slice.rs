@@ -56,6 +56,9 @@ pub(super) struct Core<'a, T> {
     pub local: Option<Range<usize>>,
     pub threshold: usize,
     pub kernel: Kernel,
+    /// Whether nobody can see the elements before the work is done. A borrowed slice can be seen
+    /// after `discard`, and is then expected to be partitioned around what was read.
+    pub is_private: bool,
 }
 
 impl<'a, T> Core<'a, T> {
@@ -70,6 +73,7 @@ impl<'a, T> Core<'a, T> {
             local: None,
             threshold: DEFAULT_THRESHOLD,
             kernel: Kernel::default(),
+            is_private: false,
         }
     }
 

@@ -36,7 +36,8 @@ impl<'a, T> LazyVec<'a, T> {
     /// Makes `elements` lazy, in the given mode.
     #[must_use]
     pub fn with_mode(elements: Vec<T>, mode: Mode) -> Self {
-        Self(LazySlice::from_core(Core::new(Cells::new(ELEMENTS, elements), mode)))
+        let core = Core::new(Cells::new(ELEMENTS, elements), mode);
+        Self(LazySlice::from_core(Core { is_private: true, ..core }))
     }
 
     /// Makes the array `Send`. Pending sorts by a closure run first.

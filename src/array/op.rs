@@ -60,6 +60,8 @@ pub(super) struct QSort {
     pub stable: bool,
     /// Whether ties that an earlier sort has shown must stay where they are, if the orders agree.
     pub keeps_ties: bool,
+    /// Whether a read may leave the elements on its two sides mixed.
+    pub may_pick: bool,
     pub threshold: usize,
     pub kernel: Kernel,
     pub history: History,
@@ -71,6 +73,7 @@ impl<'a, T> ArrayOp<'a, T> {
         let settings = QSort {
             stable: true,
             keeps_ties: false,
+            may_pick: false,
             threshold: DEFAULT_THRESHOLD,
             kernel: Kernel::default(),
             history: History::default(),

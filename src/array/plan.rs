@@ -67,8 +67,8 @@ pub(super) struct Situation {
     pub wanted: Range<usize>,
     /// Whether that span may have gaps.
     pub is_scattered: bool,
-    /// Whether it is only to be read.
-    pub is_read: bool,
+    /// Whether it is only to be read, and its two sides may stay mixed.
+    pub may_pick: bool,
     pub history: History,
     pub threshold: usize,
     /// Whether it is of bare numbers, for which more cuts cost more than sorting a leaf does.
@@ -83,7 +83,7 @@ impl Situation {
             len,
             wanted,
             is_scattered,
-            is_read,
+            may_pick,
             history: History { depth, peels, was_searched },
             threshold,
             is_cheap,
@@ -117,7 +117,7 @@ impl Situation {
         };
         // Near an end, a cut moves as little as a pick does.
         let is_inward = wanted.start.min(len - wanted.end) > len / FEW;
-        if is_cheap && is_read && depth == 0 && is_inward && wanted.len() <= MAX_PICKED {
+        if is_cheap && may_pick && depth == 0 && is_inward && wanted.len() <= MAX_PICKED {
             return Step::Pick(wanted, aim);
         }
         Step::Cut(aim)

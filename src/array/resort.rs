@@ -43,8 +43,8 @@ impl<'a, T> Core<'a, T> {
             self.sorted.disturb(&range);
         }
         let mut sort = make(range.clone(), order.clone()).tune(|sort| {
-            (sort.threshold, sort.kernel, sort.keeps_ties) =
-                (self.threshold, self.kernel, keeps_ties);
+            (sort.threshold, sort.kernel) = (self.threshold, self.kernel);
+            (sort.keeps_ties, sort.may_pick) = (keeps_ties, self.is_private);
         });
         if is_lazy && range.len() >= self.threshold && new <= range.len() / MOST_NEW {
             sort = sort.after_sorted(sorted_end, self.sorted.premise());

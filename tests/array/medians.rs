@@ -16,16 +16,26 @@ fn a_median_moves_two_numbers() {
     let input = patterns::random(600_000, 1);
     let median = sorted(input.clone())[300_000];
     for kernel in Kernel::available() {
-        let mut numbers = input.clone();
-        let mut v = LazySlice::new(&mut numbers);
+        let mut v = LazyVec::from(input.clone());
         v.set_kernel(kernel);
         v.sort(..);
         assert_eq!(v.get(300_000), Some(&median));
         let forced = v.stats().forced;
         assert_eq!((v.quantile(0.500_001).copied(), v.stats().forced), (Some(median), forced));
-        v.discard();
-        assert_eq!(iter::zip(&numbers, &input).filter(|(now, before)| now != before).count(), 2);
+        let numbers = v.runtime().state_unforced().range(..);
+        assert_eq!(iter::zip(numbers, &input).filter(|(now, before)| now != before).count(), 2);
     }
+}
+
+#[test]
+fn a_borrowed_slice_is_left_partitioned_around_it() {
+    let mut numbers = patterns::random(LEN, 1);
+    let mut v = LazySlice::new(&mut numbers);
+    v.sort(..);
+    let median = *v.get(MIDDLE).unwrap();
+    v.discard();
+    assert!(numbers[..MIDDLE].iter().all(|&it| it <= median));
+    assert!(numbers[MIDDLE..].iter().all(|&it| it >= median));
 }
 
 /// Gives `then` an array whose middle has been read, and the same as a sorted `Vec`.
