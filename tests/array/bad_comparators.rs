@@ -187,3 +187,20 @@ fn borrowed_elements_are_never_given_away() {
     assert!(catch_unwind(AssertUnwindSafe(|| std::mem::forget(v.into_lazy_iter()))).is_err());
     assert_eq!(names, ["Al"]);
 }
+
+#[test]
+fn skipping_past_an_element_whose_drop_panics_leaves_the_rest_in_order() {
+    #[derive(PartialEq, Eq, PartialOrd, Ord)]
+    struct Fragile(i64);
+    impl Drop for Fragile {
+        fn drop(&mut self) {
+            assert!(self.0 != 10);
+        }
+    }
+
+    let mut v = LazyVec::from_iter((0..5000).map(|at| Fragile(at * 7919 % 5000)));
+    v.sort(..);
+    let mut rest = v.into_lazy_iter();
+    assert!(catch_unwind(AssertUnwindSafe(|| rest.nth(3000).is_some())).is_err());
+    assert!(rest.map(|element| element.0).eq(3000..5000));
+}
