@@ -352,6 +352,9 @@ impl Footprint {
     #[inline]
     #[must_use]
     pub fn conflicts_with(&self, other: &Self) -> bool {
+        if let (Some(&own), Some(&other)) = (self.only_range(), other.only_range()) {
+            return Area::from(own).conflicts_with(&other.into());
+        }
         if self.is_everything() || other.is_everything() {
             return !self.is_none() && !other.is_none();
         }
