@@ -155,12 +155,13 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.trace.keys_back_from(newer).take_while(move |&key| Some(key) != older)
     }
 
-    /// Adds an operation just before `place`; with `None`, as the newest. The entry takes over the
-    /// footprint's keys.
+    /// Adds an operation just before `place`; with `None`, as the newest. `more` are to be added
+    /// just before it. The entry takes over the footprint's keys.
     #[inline(always)]
     pub fn insert(
         &mut self,
         place: Option<Key>,
+        more: usize,
         op: Op,
         effect: &mut Footprint,
         bytes: usize,
@@ -173,7 +174,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.dead_work.earn_credit(effect.accesses().len());
         // A branch, and not a choice of footprints, lets the compiler see the shape of `effect`.
         match self.rules.footprints {
-            true => self.trace.insert(place, task, effect),
+            true => self.trace.insert_after_room(place, more, task, effect),
             false => self.insert_coarsely(place, task),
         }
     }
@@ -327,8 +328,10 @@ impl<Op, T, E> Agenda<Op, T, E> {
             self.due.pop();
         }
         // Newest first, so that each joins its queues in the index at the front.
-        for Described { op, mut effect, bytes, is_strict, batch } in ops.drain(..).rev() {
-            let key = self.insert(place, op, &mut effect, bytes, issued_at);
+        for (more, Described { op, mut effect, bytes, is_strict, batch }) in
+            ops.drain(..).enumerate().rev()
+        {
+            let key = self.insert(place, more, op, &mut effect, bytes, issued_at);
             self.enlist(key, batch);
             if effect.has_overwrite() {
                 self.expect_dead_work();

@@ -68,12 +68,12 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.trace.refile(key, &damage);
         // Newest first, as in `adopt`.
         let mut place = newer;
-        let insert = |Described { op, mut effect, bytes, batch, .. }| {
-            let key = self.insert(place, op, &mut effect, bytes, issued_at);
+        let insert = |(more, Described { op, mut effect, bytes, batch, .. })| {
+            let key = self.insert(place, more, op, &mut effect, bytes, issued_at);
             self.enlist(key, batch);
             *place.insert(key)
         };
-        let unfinished: Vec<Key> = unfinished.into_iter().rev().map(insert).collect();
+        let unfinished: Vec<Key> = unfinished.into_iter().enumerate().rev().map(insert).collect();
         self.bequeath(riders, &unfinished);
         self.failures.insert(key, Failed { failures, damage, unfinished, is_reported: false });
         Successors { older, newer }

@@ -74,7 +74,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     #[inline(always)]
     fn append(&mut self, op: Op, effect: &mut Footprint) -> Key {
         let (bytes, batch, line) = (op.heap_bytes(), op.batch(), self.call.line);
-        let key = self.agenda.insert(None, op, effect, bytes, line);
+        let key = self.agenda.insert(None, 0, op, effect, bytes, line);
         self.agenda.enlist(key, batch);
         let agenda = &*self.agenda;
         self.monitor.note_pending(agenda.pending());

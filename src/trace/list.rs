@@ -122,8 +122,20 @@ impl<T> Trace<T> {
     /// Inserts just before `place`; with `None`, as the newest.
     #[inline(always)]
     pub fn insert(&mut self, place: Option<Key>, item: T, footprint: &Footprint) -> Key {
+        self.insert_after_room(place, 0, item, footprint)
+    }
+
+    /// The same, when `more` are to be inserted just before this one.
+    #[inline(always)]
+    pub fn insert_after_room(
+        &mut self,
+        place: Option<Key>,
+        more: usize,
+        item: T,
+        footprint: &Footprint,
+    ) -> Key {
         let before = self.before(place);
-        let age = self.age_between(before, place);
+        let age = self.age_between(before, place, more);
         let (older, newer) = (before.map_or(NIL, |key| key.id), place.map_or(NIL, |key| key.id));
         let id = if self.free == NIL { self.next_place() } else { self.free };
         let filed =
@@ -172,7 +184,7 @@ impl<T> Trace<T> {
         let Entry { older, newer, .. } = *self.entry(key);
         self.unfile(key);
         self.join(older, newer, newer, older);
-        let age = self.age_between(self.before(Some(place)), Some(place));
+        let age = self.age_between(self.before(Some(place)), Some(place), 0);
         let (older, entry) = (self.entry(place).older, self.entry_mut(key));
         (entry.age, entry.older, entry.newer) = (age, older, place.id);
         self.join(older, key.id, place.id, key.id);

@@ -12,20 +12,27 @@ use super::search::Age;
 const SPACING: Age = 1 << 24;
 
 impl<T> Trace<T> {
-    /// An unused age between two neighbours.
+    /// An unused age between two neighbours, with even room for `more` to come just before it.
+    /// Halving the gap for each would renumber the neighbours again and again, however wide they are.
     #[inline(always)]
-    pub(super) fn age_between(&mut self, older: Option<Key>, newer: Option<Key>) -> Age {
+    pub(super) fn age_between(
+        &mut self,
+        older: Option<Key>,
+        newer: Option<Key>,
+        more: usize,
+    ) -> Age {
         match self.ages_of(older, newer) {
-            (low, high) if high - low >= 2 * SPACING => low + SPACING,
-            _ => self.squeeze_between(older, newer),
+            (low, high) if more == 0 && high - low >= 2 * SPACING => low + SPACING,
+            _ => self.squeeze_between(older, newer, more as Age),
         }
     }
 
-    fn squeeze_between(&mut self, older: Option<Key>, newer: Option<Key>) -> Age {
+    fn squeeze_between(&mut self, older: Option<Key>, newer: Option<Key>, more: Age) -> Age {
         loop {
             let (low, high) = self.ages_of(older, newer);
             if high - low >= 2 {
-                return low + ((high - low) / 2).min(SPACING);
+                let count = (more + 1).min(high - low - 1);
+                return low + count * ((high - low) / (count + 1)).min(SPACING);
             }
             self.spread(older, newer);
         }

@@ -155,6 +155,23 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
 }
 
 #[test]
+fn entries_that_come_together_renumber_their_neighbours_once_at_most() {
+    for (gap, most) in [(1 << 24, 0), (1000, 1), (1, 1)] {
+        let (mut trace, nothing) = (Trace::default(), Footprint::none());
+        let [older, mut place] = [(); 2].map(|()| trace.insert(None, (), &nothing));
+        trace.entry_mut(place).age = trace.age(older) + gap;
+        let mut ages = vec![trace.age(older)];
+        for more in (0..20_000).rev() {
+            place = trace.insert_after_room(Some(place), more, (), &nothing);
+            ages.push(trace.age(older));
+        }
+        ages.dedup();
+        assert!(ages.len() <= 1 + most, "{gap}: {ages:?}");
+        assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
+    }
+}
+
+#[test]
 fn ages_are_reused_when_they_run_out() {
     let mut trace = Trace::default();
     let first = trace.insert(None, (), &Footprint::none());
