@@ -1,14 +1,14 @@
 //! Keeps ages in step with the list, so that two entries compare in constant time.
 //!
-//! An entry inserted between two others takes the age halfway. When there is none, a stretch of
+//! Entries inserted between two others share the gap evenly. When there is none, a stretch of
 //! neighbours is spread out: the shortest whose spacing would exceed its length. That costs
 //! O(log n) an insertion, amortised (the order-maintenance scheme of Dietz and Sleator).
 
 use super::list::{Key, Trace};
 use super::search::Age;
 
-/// The gap left after the newest entry. It allows 24 levels of nesting before any renumbering,
-/// and 2^40 submissions before the ages run out and the whole trace is renumbered.
+/// The gap left after the newest entry. It can be halved 24 times before any renumbering,
+/// and allows 2^40 submissions before the ages run out and the whole trace is renumbered.
 const SPACING: Age = 1 << 24;
 
 impl<T> Trace<T> {

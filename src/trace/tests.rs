@@ -155,7 +155,7 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
 }
 
 #[test]
-fn entries_that_come_together_renumber_their_neighbours_once_at_most() {
+fn entries_that_come_together_share_the_gap_between_their_neighbours() {
     for (gap, most) in [(1 << 24, 0), (1000, 1), (1, 1)] {
         let (mut trace, nothing) = (Trace::default(), Footprint::none());
         let [older, mut place] = [(); 2].map(|()| trace.insert(None, (), &nothing));
