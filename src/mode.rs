@@ -64,7 +64,6 @@ impl Rules {
     /// The footprint by which an operation is ordered against others.
     #[inline]
     pub fn ordering(self, effect: &Footprint) -> &Footprint {
-        static EVERYTHING: Footprint = Footprint::everything();
-        if self.footprints { effect } else { &EVERYTHING }
+        if self.footprints { effect } else { Footprint::shared_everything() }
     }
 }

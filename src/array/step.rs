@@ -48,6 +48,11 @@ fn comparator<T, const IS_REVERSED: bool>(
     |a, b| if IS_REVERSED { ranking.compare(b, a) } else { ranking.compare(a, b) }
 }
 
+/// The same places among `len`, counted from the other end.
+fn mirrored(places: Range<usize>, len: usize) -> Range<usize> {
+    len - places.end..len - places.start
+}
+
 impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
     fn perform(&mut self, v: &mut [T], step: Step) -> Progress {
         if let Step::Cut(aim) = step
@@ -106,13 +111,11 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
     }
 
     fn select(&mut self, v: &mut [T], wanted: Range<usize>) -> Range<usize> {
-        let len = v.len();
-        let mirrored = |range: Range<usize>| len - range.end..len - range.start;
         match &self.numbers {
             Some(numbers) if IS_REVERSED => {
-                let placed = numbers.select(v, mirrored(wanted));
+                let placed = numbers.select(v, mirrored(wanted, v.len()));
                 v.reverse();
-                mirrored(placed)
+                mirrored(placed, v.len())
             }
             Some(numbers) => numbers.select(v, wanted),
             None => narrow(v, wanted, |v, aim| self.cut(v, aim)).unwrap_or_else(|rest| {
@@ -123,8 +126,7 @@ impl<T, R: Ranking<T>, const IS_REVERSED: bool> Sorting<'_, T, R, IS_REVERSED> {
     }
 
     fn pick(&self, v: &mut [T], wanted: Range<usize>) -> bool {
-        let ranks =
-            if IS_REVERSED { v.len() - wanted.end..v.len() - wanted.start } else { wanted.clone() };
+        let ranks = if IS_REVERSED { mirrored(wanted.clone(), v.len()) } else { wanted.clone() };
         let is_picked = self.numbers.as_ref().is_some_and(|it| it.pick(v, ranks, wanted.start));
         if is_picked && IS_REVERSED {
             v[wanted].reverse();

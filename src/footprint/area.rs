@@ -87,6 +87,12 @@ impl Area {
         self.overlaps(other) && (self.is_write() || other.is_write())
     }
 
+    /// Whether its kind of access includes that of `inner`.
+    #[inline]
+    pub fn permits(&self, inner: &Self) -> bool {
+        self.is_write() || !inner.is_write()
+    }
+
     /// Whether it has every cell of `inner`, which is in the same resource.
     #[inline]
     pub fn contains(&self, inner: &Self) -> bool {

@@ -8,6 +8,10 @@ use super::area::Columns;
 use super::keys::{KeyHold, KeyHolds};
 use super::lookup::Lookup;
 
+/// Enough for "combine two inputs into one output". Each more makes every footprint 24 bytes
+/// dearer to build and move.
+pub(super) const INLINE_ACCESSES: usize = 3;
+
 pub(super) enum Extra {
     Nothing,
     /// The usual keyed footprint, which needs no allocation.
@@ -18,7 +22,7 @@ pub(super) enum Extra {
 #[derive(Default)]
 pub(super) struct Extension {
     /// Those of each access; or none, if all are of whole rows.
-    pub columns: SmallVec<[Columns; 3]>,
+    pub columns: SmallVec<[Columns; INLINE_ACCESSES]>,
     keys: KeyHolds,
     pub lookup: Lookup,
 }

@@ -9,14 +9,10 @@ use smallvec::SmallVec;
 
 use super::access::{Access, AccessKind, Resource};
 use super::area::{Area, Columns, ends};
-use super::extra::{Extension, Extra};
+use super::extra::{Extension, Extra, INLINE_ACCESSES};
 use super::keys::{KeyHold, KeyHolds};
 use super::lookup::{self, Lookup};
 use super::region::Region;
-
-/// Enough for "combine two inputs into one output". Each more makes every footprint 24 bytes
-/// dearer to build and move.
-const INLINE_ACCESSES: usize = 3;
 
 /// Up to this many accesses, a scan is as quick as a search. The differential test has few cells.
 const NARROW_ACCESSES: usize = if cfg!(test) { 3 } else { 16 };
@@ -59,6 +55,12 @@ impl Footprint {
             accesses: SmallVec::from_const([EVERYTHING; INLINE_ACCESSES]),
             extra: Extra::Nothing,
         }
+    }
+
+    #[inline]
+    pub(crate) fn shared_everything() -> &'static Self {
+        static SHARED: Footprint = Footprint::everything();
+        &SHARED
     }
 
     pub(crate) fn with_room(accesses: usize) -> Self {
@@ -272,9 +274,7 @@ impl Footprint {
 
     /// The accesses in these places, without their keys.
     pub(crate) fn part(&self, places: Range<usize>) -> Self {
-        let columns = |at| self.columns().get(at).copied().unwrap_or(Columns::ALL);
-        Self::none()
-            .with_areas(places.map(|at| Area { rows: self.accesses[at], columns: columns(at) }))
+        Self::none().with_areas(self.areas_at(places))
     }
 
     /// Adds the accesses of another, but not its keys.
@@ -341,10 +341,15 @@ impl Footprint {
 
     #[inline]
     pub(crate) fn areas(&self) -> impl DoubleEndedIterator<Item = Area> {
+        self.areas_at(0..self.accesses().len())
+    }
+
+    #[inline]
+    fn areas_at(&self, places: Range<usize>) -> impl DoubleEndedIterator<Item = Area> {
         let columns = self.columns();
         let area =
             |(at, &rows)| Area { rows, columns: columns.get(at).copied().unwrap_or(Columns::ALL) };
-        self.accesses().iter().enumerate().map(area)
+        places.clone().zip(&self.accesses[places]).map(area)
     }
 
     /// Whether the order of two operations with these footprints can matter. It takes
@@ -413,10 +418,9 @@ impl Footprint {
     /// Whether an operation with this footprint may contain one with footprint `inner`.
     #[inline]
     pub(crate) fn covers(&self, inner: &Self) -> bool {
-        if let (Some(own), Some(inner)) = (self.only_range(), inner.only_range()) {
-            let is_inside = own.first <= inner.first && inner.last <= own.last;
-            let is_allowed = own.kind.is_write() || !inner.kind.is_write();
-            return own.resource == inner.resource && is_inside && is_allowed;
+        if let (Some(&own), Some(&inner)) = (self.only_range(), inner.only_range()) {
+            let (own, inner) = (Area::from(own), Area::from(inner));
+            return own.overlaps(&inner) && own.permits(&inner) && own.contains(&inner);
         }
         self.is_everything()
             || (!inner.is_everything() && inner.areas().all(|area| self.allows(&area)))
@@ -425,7 +429,7 @@ impl Footprint {
     fn allows(&self, wanted: &Area) -> bool {
         let mut left = None;
         let stop_when_covered = |own: Area| {
-            let is_covered = (own.is_write() || !wanted.is_write())
+            let is_covered = own.permits(wanted)
                 && (own.contains(wanted) || {
                     let left = left.get_or_insert_with(|| Region::new(wanted));
                     left.remove(&own) && left.is_empty()

@@ -40,8 +40,7 @@ impl Ticket {
 impl Manifest {
     /// All that any of them touches. Like `effect_of`, it holds no keys.
     pub fn effect(&self) -> &Footprint {
-        static EVERYTHING: Footprint = Footprint::everything();
-        if self.touches_everything { &EVERYTHING } else { &self.accesses }
+        if self.touches_everything { Footprint::shared_everything() } else { &self.accesses }
     }
 
     pub fn effect_of(&self, ticket: &Ticket) -> Footprint {
