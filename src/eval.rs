@@ -12,7 +12,7 @@ use crate::footprint::Footprint;
 use crate::mode::Rules;
 use crate::monitor::Monitor;
 use crate::reified::Reified;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// What an operation does when it finally runs. The crate's front page has an example.
 pub trait Eval: Reified + Debug {
@@ -70,7 +70,7 @@ pub(crate) struct Job<'a> {
     pub demand: Option<&'a Footprint>,
     pub issued_at: Line,
     /// `None` if it runs at once, without one.
-    pub entry: Option<Key>,
+    pub entry: Option<EntryId>,
     /// Whether it runs ahead of an entry that only `commute` excuses. All its nested operations
     /// must then run too, since they need not commute with that entry.
     pub overtakes: bool,

@@ -11,7 +11,7 @@ use super::task::{Annex, Annexes, Described, Slot, Task};
 use crate::calls::Line;
 use crate::footprint::{Footprint, KeyHolds};
 use crate::mode::Rules;
-use crate::trace::{Key, Trace};
+use crate::trace::{EntryId, Trace};
 
 /// Operations `Op`, which give a `T` or fail with an `E`.
 pub(crate) struct Agenda<Op, T, E> {
@@ -25,9 +25,9 @@ pub(crate) struct Agenda<Op, T, E> {
     pub(super) pending: usize,
     pub(super) bytes: u128,
     /// Strict nested operations still to run, oldest last. Some may have left since.
-    pub(super) due: Vec<Key>,
+    pub(super) due: Vec<EntryId>,
     /// An entry that may have changed since it was filed.
-    pub(super) open: Option<Key>,
+    pub(super) open: Option<EntryId>,
 }
 
 /// The parts of a former entry that belong to the user, and so are the caller's to drop.
@@ -43,8 +43,8 @@ pub(crate) struct Departure<Op, T, E> {
 /// The entries that took the place of another: all those between these two.
 #[derive(Clone, Copy)]
 pub(crate) struct Successors {
-    pub older: Option<Key>,
-    pub newer: Option<Key>,
+    pub older: Option<EntryId>,
+    pub newer: Option<EntryId>,
 }
 
 impl<Op, T, E> Agenda<Op, T, E> {
@@ -82,7 +82,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Notes that an entry may go in a batch.
     #[inline(always)]
-    pub fn enlist(&mut self, key: Key, batch: Option<u32>) {
+    pub fn enlist(&mut self, key: EntryId, batch: Option<u32>) {
         if let Some(batch) = batch.filter(|_| self.rules.batch_len > 1) {
             let trace = &self.trace;
             self.rosters.tidy(trace.len(), |key| trace.get(key).is_some());
@@ -102,19 +102,19 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// The operation of an entry that is known to be pending.
     #[inline(always)]
-    pub fn op(&self, key: Key) -> &Op {
+    pub fn op(&self, key: EntryId) -> &Op {
         self.trace[key].op().expect("the entry is pending")
     }
 
     /// Whether the entry is still there, and pending.
     #[inline]
-    pub fn is_pending(&self, key: Key) -> bool {
+    pub fn is_pending(&self, key: EntryId) -> bool {
         self.trace.get(key).is_some_and(|task| task.op().is_some())
     }
 
     /// The entry's operation, unless it has failed or must keep its identity for a handle's sake.
     #[inline(always)]
-    pub fn unclaimed(&self, key: Key) -> Option<&Op> {
+    pub fn unclaimed(&self, key: EntryId) -> Option<&Op> {
         let task = &self.trace[key];
         let mailbox = self.annexes.get(task).and_then(|annex| annex.mailbox.as_ref());
         task.op().filter(|_| !mailbox.is_some_and(Mailbox::is_awaited))
@@ -122,36 +122,39 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// The entry's operation, unless it has failed or is [wide](super::is_wide).
     #[inline(always)]
-    pub fn narrow_op(&self, key: Key) -> Option<&Op> {
+    pub fn narrow_op(&self, key: EntryId) -> Option<&Op> {
         let task = &self.trace[key];
         task.op().filter(|_| !self.annexes.get(task).is_some_and(|annex| annex.is_wide))
     }
 
     /// Whether the entry is the one that answers to this mailbox.
-    pub fn answers_to(&self, key: Key, mailbox: &Mailbox<T, E>) -> bool {
+    pub fn answers_to(&self, key: EntryId, mailbox: &Mailbox<T, E>) -> bool {
         let own = self.trace.get(key).and_then(|task| self.annexes.get(task)?.mailbox.as_ref());
         own.is_some_and(|own| own.is_other_end_of(mailbox))
     }
 
     /// The footprint that an entry is filed under, with its keys.
-    pub fn footprint(&self, key: Key) -> Footprint {
+    pub fn footprint(&self, key: EntryId) -> Footprint {
         self.with_keys(key, self.trace.footprint(key))
     }
 
     /// A pending entry's footprint, if that is one key. This spares looking the key up again.
     #[inline(always)]
-    pub fn keyed_footprint(&self, key: Key) -> Option<Footprint> {
+    pub fn keyed_footprint(&self, key: EntryId) -> Option<Footprint> {
         let annex = self.annexes.get(&self.trace[key])?;
         let (kind, resource) = annex.keyed_access?;
         Some(Footprint::none().with_key(kind, resource, annex.keys[0].clone()))
     }
 
-    pub fn with_keys(&self, key: Key, footprint: Footprint) -> Footprint {
+    pub fn with_keys(&self, key: EntryId, footprint: Footprint) -> Footprint {
         let keys = self.annexes.get(&self.trace[key]).map_or(&[][..], |annex| &annex.keys);
         footprint.holding(keys.iter().cloned())
     }
 
-    pub fn successors(&self, Successors { older, newer }: Successors) -> impl Iterator<Item = Key> {
+    pub fn successors(
+        &self,
+        Successors { older, newer }: Successors,
+    ) -> impl Iterator<Item = EntryId> {
         self.trace.keys_back_from(newer).take_while(move |&key| Some(key) != older)
     }
 
@@ -160,13 +163,13 @@ impl<Op, T, E> Agenda<Op, T, E> {
     #[inline(always)]
     pub fn insert(
         &mut self,
-        place: Option<Key>,
+        place: Option<EntryId>,
         more: usize,
         op: Op,
         effect: &mut Footprint,
         bytes: usize,
         issued_at: Line,
-    ) -> Key {
+    ) -> EntryId {
         let mut task = Task::new(Slot::Pending(op), issued_at);
         self.annexes.set_bytes(&mut task, bytes);
         self.annexes.describe(&mut task, effect);
@@ -180,12 +183,17 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     #[inline(never)]
-    fn insert_coarsely(&mut self, place: Option<Key>, task: Task<Op>) -> Key {
+    fn insert_coarsely(&mut self, place: Option<EntryId>, task: Task<Op>) -> EntryId {
         self.trace.insert(place, task, &Footprint::everything())
     }
 
     /// Adds the newest entry, for an operation that ran without one. It is as if just taken out.
-    pub fn insert_taken(&mut self, name: &'static str, effect: &Footprint, issued_at: Line) -> Key {
+    pub fn insert_taken(
+        &mut self,
+        name: &'static str,
+        effect: &Footprint,
+        issued_at: Line,
+    ) -> EntryId {
         let mut task = Task::new(Slot::Out(name), issued_at);
         if effect.is_extended() {
             self.annexes.describe(&mut task, &mut effect.clone());
@@ -194,14 +202,14 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     #[inline]
-    pub fn attach_mailbox(&mut self, key: Key, mailbox: Mailbox<T, E>) {
+    pub fn attach_mailbox(&mut self, key: EntryId, mailbox: Mailbox<T, E>) {
         self.annexes.get_or_make(&mut self.trace[key]).mailbox = Some(mailbox);
     }
 
     /// Takes an operation out of its entry. Until it is put back, or the entry is replaced, merged
     /// or failed, the agenda is not [whole](Self::is_whole).
     #[inline(always)]
-    pub fn take(&mut self, key: Key, name: &'static str) -> Op {
+    pub fn take(&mut self, key: EntryId, name: &'static str) -> Op {
         let task = &mut self.trace[key];
         let Slot::Pending(op) = mem::replace(&mut task.slot, Slot::Out(name)) else {
             unreachable!("only a pending operation is taken");
@@ -212,7 +220,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// Lets nothing conflict with an entry that has been taken. It cannot be put back.
-    pub fn unfile(&mut self, key: Key) {
+    pub fn unfile(&mut self, key: EntryId) {
         self.trace.unfile(key);
     }
 
@@ -221,7 +229,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.trace.unfile_oldest(count);
     }
 
-    pub fn put_back(&mut self, key: Key, op: Op) {
+    pub fn put_back(&mut self, key: EntryId, op: Op) {
         let task = &mut self.trace[key];
         task.slot = Slot::Pending(op);
         self.pending += 1;
@@ -231,7 +239,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     /// Lends a pending operation to be changed. Until [`close`](Self::close) or
     /// [`refile`](Self::refile), the agenda is not [whole](Self::is_whole).
     #[inline(always)]
-    pub fn open(&mut self, key: Key) -> &mut Op {
+    pub fn open(&mut self, key: EntryId) -> &mut Op {
         self.open = Some(key);
         let Slot::Pending(op) = &mut self.trace[key].slot else {
             unreachable!("only a pending operation is changed");
@@ -263,13 +271,13 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Notes that the call on `line` was merged into the entry.
     #[inline(always)]
-    pub fn merge_call(&mut self, key: Key, line: Line) {
+    pub fn merge_call(&mut self, key: EntryId, line: Line) {
         let annex = self.annexes.get_or_make(&mut self.trace[key]);
         annex.riders.get_or_insert_default().push(Fate::Merged, line);
     }
 
     /// Removes the entry `newer`, whose operation was taken out and absorbed by `older`.
-    pub fn merge_entry(&mut self, older: Key, newer: Key) -> Departure<Op, T, E> {
+    pub fn merge_entry(&mut self, older: EntryId, newer: EntryId) -> Departure<Op, T, E> {
         let (departure, riders) = self.unlink(newer);
         self.merge_call(older, departure.issued_at);
         self.bequeath(riders, &[older]);
@@ -278,7 +286,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Removes an entry that is out, if that is all there is to do: it has no handle, keys or riders.
     #[inline(always)]
-    pub fn retire_if_plain(&mut self, key: Key) -> bool {
+    pub fn retire_if_plain(&mut self, key: EntryId) -> bool {
         let is_plain = self.annexes.get(&self.trace[key]).is_none();
         if is_plain {
             self.remove_taken(key);
@@ -288,14 +296,14 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Removes an entry that is out, and has left nothing. What this returns is the caller's to drop.
     #[inline(always)]
-    pub fn retire(&mut self, key: Key) -> (Option<Mailbox<T, E>>, KeyHolds) {
+    pub fn retire(&mut self, key: EntryId) -> (Option<Mailbox<T, E>>, KeyHolds) {
         let Annex { mailbox, keys, .. } = self.annexes.take(&mut self.trace[key]);
         self.remove_taken(key);
         (mailbox, keys)
     }
 
     #[inline(always)]
-    fn remove_taken(&mut self, key: Key) {
+    fn remove_taken(&mut self, key: EntryId) {
         // An entry that is out is not stuck, and has nothing to drop.
         mem::forget(self.trace.remove(key));
         self.dead_work.is_possible &= !self.trace.is_empty();
@@ -304,7 +312,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     /// Removes an entry, and puts these in its place: what it left when it ran, or its parts.
     pub fn replace(
         &mut self,
-        key: Key,
+        key: EntryId,
         ops: &mut Vec<Described<Op>>,
     ) -> (Departure<Op, T, E>, Option<Successors>) {
         if ops.is_empty() {
@@ -322,7 +330,12 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Inserts nested operations just before `place`. The strict ones become due.
     #[inline(never)]
-    pub fn adopt(&mut self, mut place: Option<Key>, ops: &mut Vec<Described<Op>>, issued_at: Line) {
+    pub fn adopt(
+        &mut self,
+        mut place: Option<EntryId>,
+        ops: &mut Vec<Described<Op>>,
+        issued_at: Line,
+    ) {
         // A flush runs these without popping them.
         while self.due.last().is_some_and(|&key| !self.is_pending(key)) {
             self.due.pop();
@@ -346,7 +359,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         !self.due.is_empty()
     }
 
-    pub fn next_due(&mut self) -> Option<Key> {
+    pub fn next_due(&mut self) -> Option<EntryId> {
         std::iter::from_fn(|| self.due.pop())
             .find(|&key| self.trace.get(key).is_some_and(|task| task.op().is_some()))
     }
@@ -357,7 +370,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Removes an entry that has not failed, and returns its riders with it.
     #[inline(always)]
-    pub(super) fn unlink(&mut self, key: Key) -> (Departure<Op, T, E>, Option<Box<Riders>>) {
+    pub(super) fn unlink(&mut self, key: EntryId) -> (Departure<Op, T, E>, Option<Box<Riders>>) {
         if self.has_failures() {
             self.failures.remove(key, self.trace.before(Some(key)));
         }
@@ -376,7 +389,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// Makes each of `heirs` stand for `riders`.
-    pub(super) fn bequeath(&mut self, riders: Option<Box<Riders>>, heirs: &[Key]) {
+    pub(super) fn bequeath(&mut self, riders: Option<Box<Riders>>, heirs: &[EntryId]) {
         let (Some(mut riders), Some((&last, others))) = (riders, heirs.split_last()) else {
             return;
         };
@@ -386,7 +399,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.inherit(last, riders);
     }
 
-    fn inherit(&mut self, heir: Key, riders: Box<Riders>) {
+    fn inherit(&mut self, heir: EntryId, riders: Box<Riders>) {
         let own = &mut self.annexes.get_or_make(&mut self.trace[heir]).riders;
         match own {
             Some(own) => own.absorb(*riders),
@@ -418,12 +431,12 @@ impl<Op, T, E> Agenda<Op, T, E> {
             && !self.trace.is_suspended()
     }
 
-    pub fn open_entry(&self) -> Option<Key> {
+    pub fn open_entry(&self) -> Option<EntryId> {
         self.open
     }
 
     /// The entries whose operations are out, each with its name.
-    pub fn taken_entries(&self) -> Vec<(Key, &'static str)> {
+    pub fn taken_entries(&self) -> Vec<(EntryId, &'static str)> {
         let name = |key| if let Slot::Out(name) = self.trace[key].slot { Some(name) } else { None };
         let count = self.trace.len() - self.pending - self.failures.len();
         let taken = self.trace.keys_back_from(None).filter_map(|key| Some((key, name(key)?)));

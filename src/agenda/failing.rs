@@ -7,7 +7,7 @@ use super::task::{Described, Slot};
 use crate::calls::Calls;
 use crate::error::{Error, Failure};
 use crate::footprint::Footprint;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// What is left of an entry that was given up, for the caller to drop.
 type Remains<Op, T, E> = (Departure<Op, T, E>, Vec<Failure<E>>);
@@ -20,18 +20,18 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// The failed entry that this one is, or is known to be held up by.
     #[inline(always)]
-    pub fn stuck_behind(&self, key: Key) -> Option<Key> {
+    pub fn stuck_behind(&self, key: EntryId) -> Option<EntryId> {
         self.failures.cause_of(key)
     }
 
     /// Notes that an entry depends on a failed one, so that the next try need not search.
-    pub fn hold(&mut self, key: Key, failed: Key) {
+    pub fn hold(&mut self, key: EntryId, failed: EntryId) {
         self.failures.hold(key, failed);
     }
 
     /// The oldest entry that is not known to be stuck.
     #[inline]
-    pub fn oldest_runnable(&mut self) -> Option<Key> {
+    pub fn oldest_runnable(&mut self) -> Option<EntryId> {
         loop {
             let key = self.trace.after(self.failures.stuck_through)?;
             if self.stuck_behind(key).is_none() {
@@ -45,7 +45,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     /// It keeps only its writes: a cell that it merely read is still sound.
     pub fn fail(
         &mut self,
-        key: Key,
+        key: EntryId,
         effect: &Footprint,
         overtakes: bool,
         mut failures: Vec<Failure<E>>,
@@ -73,7 +73,8 @@ impl<Op, T, E> Agenda<Op, T, E> {
             self.enlist(key, batch);
             *place.insert(key)
         };
-        let unfinished: Vec<Key> = unfinished.into_iter().enumerate().rev().map(insert).collect();
+        let unfinished: Vec<EntryId> =
+            unfinished.into_iter().enumerate().rev().map(insert).collect();
         self.bequeath(riders, &unfinished);
         self.failures.insert(key, Failed { failures, damage, unfinished, is_reported: false });
         Successors { older, newer }
@@ -81,7 +82,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Moves a failed entry to where it ran: ahead of the older entries that it overtook.
     /// Those must wait for it, since half of it need not commute with them.
-    fn move_ahead_of_overtaken(&mut self, key: Key, effect: &Footprint) {
+    fn move_ahead_of_overtaken(&mut self, key: EntryId, effect: &Footprint) {
         let mut overtaken = Vec::new();
         self.trace.older_conflicts(effect, Some(key), &mut overtaken, |_| false);
         if let Some(&(_, oldest)) = overtaken.last() {
@@ -90,17 +91,17 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// What went wrong in an entry; nothing if it has not failed.
-    pub fn failures_of(&self, key: Key) -> &[Failure<E>] {
+    pub fn failures_of(&self, key: EntryId) -> &[Failure<E>] {
         self.failures.get(key).map_or(&[], |failed| &failed.failures)
     }
 
-    pub fn failures_of_mut(&mut self, key: Key) -> &mut [Failure<E>] {
+    pub fn failures_of_mut(&mut self, key: EntryId) -> &mut [Failure<E>] {
         self.failures.get_mut(key).map_or(&mut [], |failed| &mut failed.failures)
     }
 
     /// The failed entries, oldest first.
-    pub fn failed_keys(&self) -> Vec<Key> {
-        let mut keys: Vec<Key> = self.failures.keys().collect();
+    pub fn failed_keys(&self) -> Vec<EntryId> {
+        let mut keys: Vec<EntryId> = self.failures.keys().collect();
         keys.sort_unstable_by_key(|&key| self.trace.age(key));
         keys
     }
@@ -111,7 +112,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// The error for a call that a failed entry stands in the way of.
-    pub fn refusal(&mut self, key: Key) -> Error<E> {
+    pub fn refusal(&mut self, key: EntryId) -> Error<E> {
         let failed = self.failures.get_mut(key).expect("the entry has failed");
         let is_repeat = std::mem::replace(&mut failed.is_reported, true);
         Error::new(failed.failures.clone()).repeated(is_repeat)
@@ -139,7 +140,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// Forgets a failure that has reached its own caller, if it damaged nothing.
-    pub fn acknowledge(&mut self, key: Key) -> Option<Remains<Op, T, E>> {
+    pub fn acknowledge(&mut self, key: EntryId) -> Option<Remains<Op, T, E>> {
         let failed = self.failures.get(key).filter(|failed| failed.damage.is_none())?;
         if failed.unfinished.is_empty() {
             Some(self.remove(key))
@@ -149,7 +150,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// Removes these entries, pending or failed. What they held up may run again.
-    pub fn discard(&mut self, keys: &[Key]) -> Vec<Remains<Op, T, E>> {
+    pub fn discard(&mut self, keys: &[EntryId]) -> Vec<Remains<Op, T, E>> {
         let remains: Vec<_> = keys.iter().map(|&key| self.remove(key)).collect();
         if !remains.is_empty() {
             self.release_all();
@@ -158,7 +159,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// Removes a pending entry that is no longer wanted. What it held up may run again.
-    pub fn withdraw(&mut self, key: Key) -> Departure<Op, T, E> {
+    pub fn withdraw(&mut self, key: EntryId) -> Departure<Op, T, E> {
         let was_stuck = self.stuck_behind(key).is_some();
         let departure = self.unlink(key).0;
         if was_stuck {
@@ -172,7 +173,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.dead_work.is_swept = false;
     }
 
-    fn remove(&mut self, key: Key) -> Remains<Op, T, E> {
+    fn remove(&mut self, key: EntryId) -> Remains<Op, T, E> {
         let failed = self.failures.remove(key, self.trace.before(Some(key)));
         (self.unlink(key).0, failed.map(|failed| failed.failures).unwrap_or_default())
     }

@@ -6,7 +6,7 @@ use foldhash::fast::FixedState;
 
 use crate::error::Failure;
 use crate::footprint::Footprint;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 pub(super) struct Failed<E> {
     /// The entry's own failure, and those of nested operations that ran inside it. Never empty.
@@ -15,17 +15,17 @@ pub(super) struct Failed<E> {
     pub damage: Footprint,
     /// What it left to do. These wait for it whatever their footprints, or a retry that fails
     /// again would never end.
-    pub unfinished: Vec<Key>,
+    pub unfinished: Vec<EntryId>,
     pub is_reported: bool,
 }
 
 /// An entry is *stuck* if it has failed or is held up by one that has.
 pub(super) struct Failures<E> {
-    failed: HashMap<Key, Failed<E>, FixedState>,
+    failed: HashMap<EntryId, Failed<E>, FixedState>,
     /// Each stuck entry, with the failed one that is the cause.
-    stuck: HashMap<Key, Key, FixedState>,
+    stuck: HashMap<EntryId, EntryId, FixedState>,
     /// This entry and all older ones are stuck.
-    pub stuck_through: Option<Key>,
+    pub stuck_through: Option<EntryId>,
 }
 
 impl<E> Failures<E> {
@@ -38,35 +38,35 @@ impl<E> Failures<E> {
         self.failed.len()
     }
 
-    pub fn keys(&self) -> impl Iterator<Item = Key> {
+    pub fn keys(&self) -> impl Iterator<Item = EntryId> {
         self.failed.keys().copied()
     }
 
-    pub fn get(&self, key: Key) -> Option<&Failed<E>> {
+    pub fn get(&self, key: EntryId) -> Option<&Failed<E>> {
         self.failed.get(&key)
     }
 
-    pub fn get_mut(&mut self, key: Key) -> Option<&mut Failed<E>> {
+    pub fn get_mut(&mut self, key: EntryId) -> Option<&mut Failed<E>> {
         self.failed.get_mut(&key)
     }
 
     #[inline(always)]
-    pub fn cause_of(&self, key: Key) -> Option<Key> {
+    pub fn cause_of(&self, key: EntryId) -> Option<EntryId> {
         if self.failed.is_empty() { None } else { self.stuck.get(&key).copied() }
     }
 
-    pub fn insert(&mut self, key: Key, failed: Failed<E>) {
+    pub fn insert(&mut self, key: EntryId, failed: Failed<E>) {
         self.stuck.extend(failed.unfinished.iter().chain([&key]).map(|&stuck| (stuck, key)));
         self.failed.insert(key, failed);
     }
 
-    pub fn hold(&mut self, key: Key, cause: Key) {
+    pub fn hold(&mut self, key: EntryId, cause: EntryId) {
         self.stuck.insert(key, cause);
     }
 
     /// Forgets an entry that is leaving, and whose older neighbour is `before`. If it had failed,
     /// [`release_all`](Self::release_all) must follow unless it held nothing up.
-    pub fn remove(&mut self, key: Key, before: Option<Key>) -> Option<Failed<E>> {
+    pub fn remove(&mut self, key: EntryId, before: Option<EntryId>) -> Option<Failed<E>> {
         self.stuck.remove(&key)?;
         if self.stuck_through == Some(key) {
             self.stuck_through = before;
@@ -75,7 +75,7 @@ impl<E> Failures<E> {
     }
 
     /// Forgets which entries were found to be held up. Those that still are will be found again.
-    pub fn release_all(&mut self, is_present: impl Fn(Key) -> bool) {
+    pub fn release_all(&mut self, is_present: impl Fn(EntryId) -> bool) {
         self.stuck.clear();
         self.stuck_through = None;
         for (&key, failed) in &mut self.failed {
@@ -86,7 +86,7 @@ impl<E> Failures<E> {
     }
 
     #[cfg(test)]
-    pub fn stuck(&self) -> impl Iterator<Item = (Key, Key)> {
+    pub fn stuck(&self) -> impl Iterator<Item = (EntryId, EntryId)> {
         self.stuck.iter().map(|(&key, &cause)| (key, cause))
     }
 }

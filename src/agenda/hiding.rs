@@ -9,7 +9,7 @@ use super::dead::FREE_STEPS;
 use super::entries::{Agenda, Departure, Successors};
 use super::riders::Fate;
 use crate::footprint::Footprint;
-use crate::trace::{Hiders, Key};
+use crate::trace::{EntryId, Hiders};
 
 impl<Op, T, E> Agenda<Op, T, E> {
     #[inline(always)]
@@ -33,7 +33,11 @@ impl<Op, T, E> Agenda<Op, T, E> {
 
     /// Removes the entry if it is dead. With `is_thorough`, the search may spend what has been
     /// saved up; without, it is a glance.
-    pub fn remove_if_dead(&mut self, key: Key, is_thorough: bool) -> Option<Departure<Op, T, E>> {
+    pub fn remove_if_dead(
+        &mut self,
+        key: EntryId,
+        is_thorough: bool,
+    ) -> Option<Departure<Op, T, E>> {
         self.unclaimed(key).filter(|_| self.rules.overwrites)?;
         let mut hiders = Hiders::new();
         let mut decide = |steps: &mut usize| {
@@ -49,17 +53,17 @@ impl<Op, T, E> Agenda<Op, T, E> {
     /// some, `keys` are all the entries that conflict with it.
     pub fn doom(
         &mut self,
-        keys: &mut Vec<Key>,
+        keys: &mut Vec<EntryId>,
         incoming: &Footprint,
         overtakes: bool,
-        doomed: &mut Vec<Key>,
+        doomed: &mut Vec<EntryId>,
     ) {
         // While every newer one is doomed, nothing can lie between an entry and the overwrite.
         let mut is_bare = !overtakes;
         keys.retain(|&key| {
             let (is_expendable, trace) =
                 (self.rules.overwrites && self.unclaimed(key).is_some(), &self.trace);
-            let age = |key: &Key| Reverse(trace.age(*key));
+            let age = |key: &EntryId| Reverse(trace.age(*key));
             let is_doomed = |other| doomed.binary_search_by_key(&age(&other), age).is_ok();
             let search = |steps: &mut usize| {
                 trace.is_overwritten(key, incoming, is_doomed, steps, &mut Hiders::new())
@@ -74,13 +78,13 @@ impl<Op, T, E> Agenda<Op, T, E> {
     }
 
     /// Removes the newest of the doomed entries, now that their incoming operation has an entry.
-    pub fn remove_doomed(&mut self, key: Key) -> Departure<Op, T, E> {
+    pub fn remove_doomed(&mut self, key: EntryId) -> Departure<Op, T, E> {
         let (mut hiders, mut steps) = (Hiders::new(), usize::MAX);
         self.trace.is_overwritten(key, &Footprint::none(), |_| false, &mut steps, &mut hiders);
         self.remove_hidden(key, hiders)
     }
 
-    fn remove_hidden(&mut self, key: Key, mut hiders: Hiders) -> Departure<Op, T, E> {
+    fn remove_hidden(&mut self, key: EntryId, mut hiders: Hiders) -> Departure<Op, T, E> {
         let (departure, riders) = self.unlink(key);
         let mut riders = riders.unwrap_or_default();
         riders.demote();

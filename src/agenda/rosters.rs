@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// The entries that any one batch may find to be still waiting.
 const FREE_MISSES: usize = 16;
@@ -15,10 +15,10 @@ const CREDIT_PER_ENTRY: usize = 4;
 #[derive(Default)]
 struct Roster {
     /// Those that have never been called.
-    fresh: VecDeque<Key>,
+    fresh: VecDeque<EntryId>,
     /// Those that had to wait, each under a number that keeps their order.
-    waiting: BTreeMap<u64, Key>,
-    numbers: HashMap<Key, u64>,
+    waiting: BTreeMap<u64, EntryId>,
+    numbers: HashMap<EntryId, u64>,
     next_number: u64,
 }
 
@@ -48,7 +48,7 @@ impl Roster {
         mut from: u64,
         seats: &mut usize,
         misses: &mut usize,
-        call: &mut impl FnMut(Key) -> Reply,
+        call: &mut impl FnMut(EntryId) -> Reply,
     ) {
         while let Some((&number, &key)) =
             self.waiting.range(from..).next().filter(|_| *seats > 0 && *misses > 0)
@@ -83,14 +83,14 @@ impl Rosters {
         self.rosters.is_empty()
     }
 
-    pub(super) fn batches(&self) -> BTreeMap<Key, u32> {
+    pub(super) fn batches(&self) -> BTreeMap<EntryId, u32> {
         let each = self.rosters.iter().flat_map(|(&batch, roster)| {
             roster.fresh.iter().chain(roster.waiting.values()).map(move |&key| (key, batch))
         });
         each.collect()
     }
 
-    pub(super) fn add(&mut self, batch: u32, key: Key, is_newest: bool) {
+    pub(super) fn add(&mut self, batch: u32, key: EntryId, is_newest: bool) {
         let fresh = &mut self.rosters.entry(batch).or_default().fresh;
         if is_newest {
             fresh.push_back(key)
@@ -102,7 +102,7 @@ impl Rosters {
     }
 
     /// Forgets the entries that have left, if they have come to outnumber the `pending` ones.
-    pub(super) fn tidy(&mut self, pending: usize, is_present: impl Fn(Key) -> bool) {
+    pub(super) fn tidy(&mut self, pending: usize, is_present: impl Fn(EntryId) -> bool) {
         if self.len > 2 * pending + FREE_MISSES {
             self.rosters.retain(|_, roster| {
                 // Merging can enlist an entry again.
@@ -121,9 +121,9 @@ impl Rosters {
     pub fn call(
         &mut self,
         batch: u32,
-        first: Option<Key>,
+        first: Option<EntryId>,
         mut seats: usize,
-        mut call: impl FnMut(Key) -> Reply,
+        mut call: impl FnMut(EntryId) -> Reply,
     ) {
         let Some(roster) = self.rosters.get_mut(&batch) else { return };
         let (mut misses, before) = (self.credit.saturating_add(FREE_MISSES), roster.len());

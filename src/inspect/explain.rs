@@ -9,7 +9,7 @@ use crate::error::Error;
 use crate::eval::{AgendaOf, Eval};
 use crate::footprint::{Area, Footprint};
 use crate::runtime::{LazyRuntime, blocks};
-use crate::trace::{Key, Trace};
+use crate::trace::{EntryId, Trace};
 
 /// How many operations are described one by one. It must leave a bit of a `u64` for the read.
 const MAX_STEPS: usize = 24;
@@ -122,12 +122,12 @@ impl Explanation {
 }
 
 /// The entries that `read` depends on, newest first.
-fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> Vec<Key> {
+fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> Vec<EntryId> {
     // What is needed so far, indexed so that asking "does any of it wait for this?" is quick.
     let mut waiters = Trace::default();
     waiters.insert(None, op, agenda.rules().ordering(footprint));
     let mut found = Vec::new();
-    let is_needed = |&key: &Key| {
+    let is_needed = |&key: &EntryId| {
         let filed = agenda.trace().footprint(key);
         let waiter = waiters.older_conflicts(&filed, None, &mut found, |waiter| {
             blocks(agenda, key, waiters[waiter])
@@ -137,8 +137,8 @@ fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> 
     agenda.trace().keys_back_from(None).filter(is_needed).collect()
 }
 
-fn companions<Op: Eval>(agenda: &AgendaOf<Op>, needed: &[Key], read: Option<&Op>) -> usize {
-    let batch = |key: Key| agenda.trace()[key].op().and_then(Op::batch);
+fn companions<Op: Eval>(agenda: &AgendaOf<Op>, needed: &[EntryId], read: Option<&Op>) -> usize {
+    let batch = |key: EntryId| agenda.trace()[key].op().and_then(Op::batch);
     let own = needed.iter().filter_map(|&key| batch(key));
     let batches: HashSet<u32> = own.clone().chain(read.and_then(Op::batch)).collect();
     if batches.is_empty() || agenda.rules().batch_len < 2 {
@@ -151,16 +151,16 @@ fn companions<Op: Eval>(agenda: &AgendaOf<Op>, needed: &[Key], read: Option<&Op>
 /// The listed entries, oldest first, and the read after them.
 struct View<'a, Op: Eval> {
     agenda: &'a AgendaOf<Op>,
-    keys: Vec<Key>,
+    keys: Vec<EntryId>,
     read: Option<Read<'a, Op>>,
 }
 
 impl<Op: Eval> View<'_, Op> {
-    fn op(&self, key: Key) -> Option<&Op> {
+    fn op(&self, key: EntryId) -> Option<&Op> {
         self.agenda.trace()[key].op()
     }
 
-    fn name(&self, key: Key) -> &'static str {
+    fn name(&self, key: EntryId) -> &'static str {
         self.op(key).map_or_else(|| self.agenda.failures_of(key)[0].operation(), Op::name)
     }
 

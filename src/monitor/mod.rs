@@ -12,7 +12,7 @@ pub(crate) use self::stats::Event;
 pub use self::stats::Stats;
 use crate::calls::Line;
 use crate::clock::Instant;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// A runtime's counters, guards and profiler.
 ///
@@ -52,7 +52,7 @@ impl Monitor {
         event: Event,
         name: impl Fn() -> &'static str,
         issued_at: Line,
-        entry: Option<Key>,
+        entry: Option<EntryId>,
     ) {
         self.note_unrecorded(event, &name, issued_at);
         if self.is_recording() {
@@ -88,7 +88,7 @@ impl Monitor {
         event: Event,
         name: impl Fn() -> &'static str,
         issued_at: Line,
-        entry: Option<Key>,
+        entry: Option<EntryId>,
     ) {
         if let Some(name) = self.shield(name) {
             self.record(|recorder| recorder.count(event, name, issued_at, entry));

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::stats::{Event, Stats};
 use crate::calls::Line;
 use crate::clock::Instant;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// The timeline stops growing here, at 72 MB. The totals go on.
 pub(crate) const MAX_SPANS: usize = 1 << 20;
@@ -51,7 +51,7 @@ pub(crate) struct Recorder {
     /// a runtime that is not being profiled carries nothing from a start to its end.
     watches: Vec<Stopwatch>,
     /// The entry of the latest submission, if it got one.
-    latest: Option<Key>,
+    latest: Option<EntryId>,
     /// The time of the latest `eval` to end, without that of nested ones.
     latest_time: Duration,
     epoch: Instant,
@@ -74,7 +74,13 @@ impl Recorder {
         }
     }
 
-    pub fn count(&mut self, event: Event, name: &'static str, issued_at: Line, entry: Option<Key>) {
+    pub fn count(
+        &mut self,
+        event: Event,
+        name: &'static str,
+        issued_at: Line,
+        entry: Option<EntryId>,
+    ) {
         if event == Event::Submitted {
             self.latest = entry;
         }

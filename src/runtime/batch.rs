@@ -10,12 +10,12 @@ use crate::agenda::Successors;
 use crate::eval::{Context, Eval, Job};
 use crate::footprint::Footprint;
 use crate::monitor::Event;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 impl<Op: Eval> Scheduler<'_, Op> {
     /// Runs an entry whose way is clear, and those of its batch that can go along.
     #[inline(never)]
-    pub fn run_batch(&mut self, batch: u32, key: Key) {
+    pub fn run_batch(&mut self, batch: u32, key: EntryId) {
         let passengers = self.board(batch, Some(key), self.call.rules.batch_len as usize);
         self.run_passengers(passengers);
     }

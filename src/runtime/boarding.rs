@@ -10,7 +10,7 @@ use super::passengers::Passengers;
 use super::scheduler::Scheduler;
 use crate::agenda::Reply;
 use crate::eval::Eval;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// A batch that is boarding.
 struct Queue<Op> {
@@ -29,7 +29,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Takes out `first`, whose way is clear, and as many others of the batch as can go, up to
     /// `seats` in all.
-    pub fn board(&mut self, batch: u32, first: Option<Key>, seats: usize) -> Passengers<Op> {
+    pub fn board(&mut self, batch: u32, first: Option<EntryId>, seats: usize) -> Passengers<Op> {
         self.agenda.restore_index(Op::effect);
         let room = seats.min(self.agenda.rosters.uncalled(batch)) + 1;
         let mut queue = Queue { passengers: Passengers::with_room(room), are_filed: true };
@@ -53,7 +53,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     /// Seats the entry, if it can go.
-    fn admit(&mut self, key: Key, batch: u32, queue: &mut Queue<Op>) -> Result<(), Reply> {
+    fn admit(&mut self, key: EntryId, batch: u32, queue: &mut Queue<Op>) -> Result<(), Reply> {
         let op = self.agenda.trace().get(key).and_then(|task| task.op()).ok_or(Reply::IsGone)?;
         let answers = self.monitor.shield(|| (op.batch(), op.name()));
         let (own_batch, name) = answers.ok_or(Reply::Waits)?;
@@ -71,7 +71,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Unfiles the passengers, unless `next` is the oldest entry besides them.
     #[inline]
-    fn turn_to(&mut self, next: Key, queue: &mut Queue<Op>) {
+    fn turn_to(&mut self, next: EntryId, queue: &mut Queue<Op>) {
         let last = queue.passengers.manifest.tickets.last().and_then(|ticket| ticket.key);
         if queue.are_filed && self.agenda.trace().after(last) != Some(next) {
             self.agenda.unfile_oldest(queue.passengers.len());
@@ -80,7 +80,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     #[inline]
-    fn seat(&mut self, key: Key, name: &'static str, queue: &mut Queue<Op>) {
+    fn seat(&mut self, key: EntryId, name: &'static str, queue: &mut Queue<Op>) {
         let trace = self.agenda.trace();
         queue.passengers.manifest.add(Some(key), name, &trace.footprint(key), trace[key].issued_at);
         if !queue.are_filed {

@@ -14,7 +14,7 @@ use crate::error::{Cause, Failure, panic_message};
 use crate::eval::{Aside, Context, Eval, Job, Nest};
 use crate::footprint::Footprint;
 use crate::monitor::Event;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 impl<Op: Eval> Context<'_, Op> {
     /// The state, once the nested operations submitted so far have run.
@@ -237,7 +237,7 @@ impl<Op: Eval> Context<'_, Op> {
         job: &Job<'_>,
         failures: Vec<Failure<Op::Error>>,
         mut unfinished: Vec<Described<Op>>,
-    ) -> Option<Key> {
+    ) -> Option<EntryId> {
         if failures.is_empty() {
             self.nest.ops.append(&mut unfinished);
             return None;
@@ -252,7 +252,7 @@ impl<Op: Eval> Context<'_, Op> {
     /// Ends an `eval` that needs a result from behind the nested failure `failed`. It returns only
     /// where panics abort.
     #[cold]
-    fn give_up(&mut self, failed: Key) -> Result<(), Op::Error> {
+    fn give_up(&mut self, failed: EntryId) -> Result<(), Op::Error> {
         if !cfg!(panic = "abort") {
             abandon();
         }

@@ -6,7 +6,7 @@ use crate::agenda::Mailbox;
 use crate::calls::Line;
 use crate::error::Error;
 use crate::eval::Eval;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// The result of an operation given to [`delay`](crate::LazyRuntime::delay), as of that
 /// operation's place in the program. [`force`](crate::LazyRuntime::force) it to get it.
@@ -16,7 +16,7 @@ use crate::trace::Key;
 #[must_use = "use `submit` when the result is not wanted, so that the operation can merge"]
 pub struct Delayed<Op: Eval> {
     /// `None` if it ran at once.
-    pub(super) key: Option<Key>,
+    pub(super) key: Option<EntryId>,
     pub(super) mailbox: Mailbox<Op::Output, Op::Error>,
     pub(super) name: &'static str,
     pub(super) issued_at: Line,

@@ -10,7 +10,7 @@ use crate::calls::Line;
 use crate::eval::{Eval, Job};
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Payload};
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// What concluding an entry leaves for the caller to attend to.
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         &mut self,
         job: &Job<'_>,
         outcome: Outcome<T, Op>,
-        doomed: &[Key],
+        doomed: &[EntryId],
     ) -> Result<T, Stop> {
         let key = self.agenda.insert_taken(job.name, job.effect, job.issued_at);
         for &dead in doomed {
@@ -83,7 +83,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     #[inline(always)]
     pub fn run_entry(
         &mut self,
-        key: Key,
+        key: EntryId,
         effect: &Footprint,
         demand: Option<&Footprint>,
         overtakes: bool,
@@ -103,7 +103,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     #[inline(always)]
     pub fn conclude(
         &mut self,
-        key: Key,
+        key: EntryId,
         job: &Job<'_>,
         outcome: Outcome<Option<Op::Output>, Op>,
     ) -> Conclusion {
@@ -122,7 +122,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Removes an entry that has run and left nothing, and gives its result to its handle.
     #[inline(never)]
-    pub fn retire(&mut self, key: Key, output: Option<Op::Output>) {
+    pub fn retire(&mut self, key: EntryId, output: Option<Op::Output>) {
         let (mailbox, keys) = self.agenda.retire(key);
         self.monitor.dispose(keys);
         self.deliver(output, mailbox);
@@ -130,7 +130,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Gives an entry's place to its nested operations, and its result to its handle.
     #[inline(never)]
-    fn hand_over(&mut self, key: Key, output: Option<Op::Output>) -> Option<Successors> {
+    fn hand_over(&mut self, key: EntryId, output: Option<Op::Output>) -> Option<Successors> {
         let (departure, successors) = self.agenda.replace(key, &mut self.scratch.nest.ops);
         self.monitor.dispose(departure.keys);
         self.deliver(output, departure.mailbox);
@@ -149,7 +149,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     #[cold]
-    fn record_wreck(&mut self, key: Key, job: &Job<'_>, mut wreck: Wreck<Op>) -> Conclusion {
+    fn record_wreck(&mut self, key: EntryId, job: &Job<'_>, mut wreck: Wreck<Op>) -> Conclusion {
         wreck.add_own_failure(job);
         wreck.unfinished.append(&mut wreck.retries);
         let successors =
@@ -175,12 +175,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Replaces an entry by its parts, if it has any for this demand.
     #[inline]
-    pub fn split_entry(&mut self, key: Key, demand: &Footprint) -> Option<Successors> {
+    pub fn split_entry(&mut self, key: EntryId, demand: &Footprint) -> Option<Successors> {
         let parts = self.agenda.unclaimed(key).filter(|_| self.call.rules.split)?.split(demand);
         if parts.len() < 2 { None } else { self.replace_by_parts(key, parts) }
     }
 
-    fn replace_by_parts(&mut self, key: Key, parts: Vec<Op>) -> Option<Successors> {
+    fn replace_by_parts(&mut self, key: EntryId, parts: Vec<Op>) -> Option<Successors> {
         let whole = self.agenda.op(key).effect();
         let describe = |part: Op| {
             // Parts that reach outside would break the order of entries; the whole is always right.

@@ -14,15 +14,15 @@ use super::stacks::{Stacks, Waiter};
 use crate::agenda::{Successors, is_wide};
 use crate::eval::Eval;
 use crate::footprint::Footprint;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// What is to be made runnable.
 pub(super) struct Goal<'a, Op> {
     pub footprint: &'a Footprint,
     /// Its entry, if it has one.
-    key: Option<Key>,
+    key: Option<EntryId>,
     /// Otherwise it comes just before this entry, or after them all.
-    place: Option<Key>,
+    place: Option<EntryId>,
     /// Its operation, if it is one and has no entry.
     op: Option<&'a Op>,
     /// Whether the writes that it would hide can be left out of what it depends on.
@@ -38,11 +38,11 @@ impl<'a, Op> Goal<'a, Op> {
     }
 
     /// A use of the state in the middle of the program.
-    pub fn access_before(place: Option<Key>, footprint: &'a Footprint) -> Self {
+    pub fn access_before(place: Option<EntryId>, footprint: &'a Footprint) -> Self {
         Self { place, ..Self::access(footprint) }
     }
 
-    pub fn entry(key: Key, footprint: &'a Footprint) -> Self {
+    pub fn entry(key: EntryId, footprint: &'a Footprint) -> Self {
         Self { key: Some(key), ..Self::access(footprint) }
     }
 
@@ -75,7 +75,7 @@ pub(super) struct Clearance {
     pub overtakes: bool,
     /// The entries that are dead once the goal has run, newest first. They are kept until then,
     /// in case it does not.
-    pub doomed: Vec<Key>,
+    pub doomed: Vec<EntryId>,
 }
 
 /// How far a search has got.
@@ -131,7 +131,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     /// Runs what an entry depends on, then the entry.
-    pub fn force(&mut self, key: Key) -> Result<(), Stop> {
+    pub fn force(&mut self, key: EntryId) -> Result<(), Stop> {
         self.permit(key)?;
         let effect = self.effect_of(key);
         let clearance = match self.agenda.trace().before(Some(key)) {
@@ -149,7 +149,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     /// The same, and then the strict nested operations.
-    pub fn force_with_due(&mut self, key: Key) -> Result<(), Stop> {
+    pub fn force_with_due(&mut self, key: EntryId) -> Result<(), Stop> {
         match self.force(key) {
             forbidden @ Err(Stop::Forbidden(_)) => forbidden,
             forced => forced.and(self.run_due()),
@@ -209,7 +209,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     /// Makes the goal the only waiter, and returns the entries that it dooms.
-    pub fn open(&mut self, goal: &Goal<'_, Op>, stacks: &mut Stacks) -> Result<Vec<Key>, Stop> {
+    pub fn open(&mut self, goal: &Goal<'_, Op>, stacks: &mut Stacks) -> Result<Vec<EntryId>, Stop> {
         stacks.waiters.clear();
         stacks.blockers.clear();
         self.wait(goal.key, goal.footprint.clone(), goal, stacks)?;
@@ -287,7 +287,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     fn send_batch(
         &mut self,
         batch: u32,
-        key: Key,
+        key: EntryId,
         goal: &Goal<'_, Op>,
     ) -> ControlFlow<Progress<Op>, Option<Successors>> {
         let seats = self.call.rules.batch_len as usize;
@@ -310,7 +310,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Pushes a waiter and its blockers.
     fn wait(
         &mut self,
-        key: Option<Key>,
+        key: Option<EntryId>,
         effect: Footprint,
         goal: &Goal<'_, Op>,
         stacks: &mut Stacks,
@@ -325,7 +325,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 && self.is_blocker(older, &waiter, goal)
                 && !is_unwanted(self.agenda, older)
         };
-        let is_there = |&place: &Key| self.agenda.trace().get(place).is_some();
+        let is_there = |&place: &EntryId| self.agenda.trace().get(place).is_some();
         let (footprint, place) =
             (self.call.rules.ordering(&waiter.effect), key.or(goal.place.filter(is_there)));
         let obstacle =
@@ -371,7 +371,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         successors: Successors,
         waiter: &mut Waiter,
         goal: &Goal<'_, Op>,
-        blockers: &mut Vec<Key>,
+        blockers: &mut Vec<EntryId>,
         generation: &mut u64,
     ) {
         *generation += 1;
@@ -401,7 +401,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Whether `older`, whose footprint conflicts with the waiter's, must run first.
     #[inline]
-    fn is_blocker(&self, older: Key, waiter: &Waiter, goal: &Goal<'_, Op>) -> bool {
+    fn is_blocker(&self, older: EntryId, waiter: &Waiter, goal: &Goal<'_, Op>) -> bool {
         let newer = waiter.key.map_or(goal.op, |key| self.agenda.trace()[key].op());
         // Waiting for one of its own batch costs nothing, since they go together.
         let older_batch = || self.agenda.trace()[older].op().and_then(Op::batch);

@@ -17,7 +17,7 @@ use crate::eval::{AgendaOf, Call, Context, Eval};
 use crate::footprint::{Footprint, Resource};
 use crate::mode::{Mode, Rules};
 use crate::monitor::{Monitor, Recorder, Stats};
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// Owns a state, delays the operations on it, and runs only those that a read depends on.
 ///
@@ -401,7 +401,7 @@ impl<Op: Eval> LazyRuntime<Op> {
         !self.agenda.rules().delay || op.is_strict() || self.is_jammed()
     }
 
-    pub(super) fn entry_of(&self, handle: &Delayed<Op>) -> Option<Key> {
+    pub(super) fn entry_of(&self, handle: &Delayed<Op>) -> Option<EntryId> {
         handle.key.filter(|&key| self.agenda.answers_to(key, &handle.mailbox))
     }
 

@@ -6,11 +6,11 @@ use std::ops::Range;
 use crate::calls::Line;
 use crate::eval::{Call, Job};
 use crate::footprint::Footprint;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 pub(super) struct Ticket {
     /// `None` for one that runs at once, without an entry.
-    pub key: Option<Key>,
+    pub key: Option<EntryId>,
     pub name: &'static str,
     pub issued_at: Line,
     /// Its part of the manifest's accesses; `None` if it touches everything.
@@ -51,7 +51,7 @@ impl Manifest {
     #[inline(always)]
     pub fn add(
         &mut self,
-        key: Option<Key>,
+        key: Option<EntryId>,
         name: &'static str,
         effect: &Footprint,
         issued_at: Line,

@@ -7,7 +7,7 @@ use crate::eval::{AgendaOf, Call, Eval, Nest};
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Monitor};
 use crate::reified::Reified;
-use crate::trace::{Key, Nearest};
+use crate::trace::{EntryId, Nearest};
 
 pub(super) struct Scheduler<'a, Op: Eval> {
     pub agenda: &'a mut AgendaOf<Op>,
@@ -38,18 +38,18 @@ impl<Op: Eval> Default for Scratch<Op> {
 #[derive(Clone, Copy)]
 pub(super) enum Stop {
     /// This entry has failed. It is the one that was asked for, or holds it up.
-    Failed(Key),
+    Failed(EntryId),
     /// The same, for an entry whose caller is waiting for the result.
-    OwnFailure(Key),
+    OwnFailure(EntryId),
     /// A flush has left failures.
     Failures,
     /// A guard forbids running this entry. Nothing may run after this, so that it stays pending.
-    Forbidden(Key),
+    Forbidden(EntryId),
 }
 
 /// Whether the entry `older`, whose footprint conflicts with that of `newer`, must run first.
 #[inline]
-pub(crate) fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: Key, newer: Option<&Op>) -> bool {
+pub(crate) fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: EntryId, newer: Option<&Op>) -> bool {
     match (agenda.narrow_op(older), newer) {
         (Some(older), Some(newer)) if agenda.rules().commute => !older.commute(newer),
         _ => true,
@@ -58,7 +58,7 @@ pub(crate) fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: Key, newer: Option<
 
 /// Whether the entry is pure, and nobody wants its result.
 #[inline(always)]
-pub(super) fn is_unwanted<Op: Eval>(agenda: &AgendaOf<Op>, key: Key) -> bool {
+pub(super) fn is_unwanted<Op: Eval>(agenda: &AgendaOf<Op>, key: EntryId) -> bool {
     agenda.trace()[key].op().is_some_and(Op::is_pure)
         && agenda.rules().overwrites
         && agenda.unclaimed(key).is_some()
@@ -86,7 +86,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// The footprint of a pending entry.
     #[inline(always)]
-    pub fn effect_of(&self, key: Key) -> Footprint {
+    pub fn effect_of(&self, key: EntryId) -> Footprint {
         self.agenda.keyed_footprint(key).unwrap_or_else(|| self.agenda.op(key).effect())
     }
 
@@ -97,7 +97,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Stops at an entry that may not run: it is stuck, or a guard forbids it.
     #[inline]
-    pub fn permit(&self, key: Key) -> Result<(), Stop> {
+    pub fn permit(&self, key: EntryId) -> Result<(), Stop> {
         match self.agenda.stuck_behind(key) {
             Some(failed) => Err(Stop::Failed(failed)),
             None if self.is_guarded() => Err(Stop::Forbidden(key)),
@@ -117,7 +117,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Drops the entry if it is unwanted, and says whether it did. A wave or a batch may be under
     /// way, so a panic of the rule waits.
     #[inline(always)]
-    pub fn drop_if_unwanted(&mut self, key: Key) -> bool {
+    pub fn drop_if_unwanted(&mut self, key: EntryId) -> bool {
         let agenda = &*self.agenda;
         let is_unwanted = self.monitor.shield(|| is_unwanted(agenda, key)) == Some(true);
         if is_unwanted {
@@ -129,12 +129,12 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Drops the entry if it is unwanted or all its writes are hidden, and says whether it did.
     #[inline]
-    pub fn drop_if_dead(&mut self, key: Key) -> bool {
+    pub fn drop_if_dead(&mut self, key: EntryId) -> bool {
         self.drop_if_unwanted(key) || self.drop_if_hidden(key)
     }
 
     #[inline]
-    fn drop_if_hidden(&mut self, key: Key) -> bool {
+    fn drop_if_hidden(&mut self, key: EntryId) -> bool {
         if !self.agenda.may_have_dead_work() {
             return false;
         }
@@ -177,7 +177,8 @@ impl<Op: Eval> Scheduler<'_, Op> {
         // In coarse mode an entry is filed under more than its own.
         let conflicts = |op: &Op| op.effect().conflicts_with(footprint);
         let keys = found.iter().map(|&(_, key)| key);
-        let keys: Vec<Key> = keys.filter(|&key| trace[key].op().is_none_or(conflicts)).collect();
+        let keys: Vec<EntryId> =
+            keys.filter(|&key| trace[key].op().is_none_or(conflicts)).collect();
         for (departure, failures) in self.agenda.discard(&keys) {
             self.see_off(departure, Event::Discarded);
             self.monitor.dispose(failures);

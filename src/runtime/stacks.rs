@@ -1,11 +1,11 @@
 //! The working memory of a search for what a goal depends on. It is kept only for its capacity.
 
 use crate::footprint::Footprint;
-use crate::trace::{Age, Key};
+use crate::trace::{Age, EntryId};
 
 /// The goal, or an entry that cannot run yet.
 pub(super) struct Waiter {
-    pub key: Option<Key>,
+    pub key: Option<EntryId>,
     pub effect: Footprint,
     /// Where its blockers begin on the stack.
     pub base: usize,
@@ -16,8 +16,8 @@ pub(super) struct Waiter {
 #[derive(Default)]
 pub(super) struct Stacks {
     pub waiters: Vec<Waiter>,
-    pub blockers: Vec<Key>,
-    pub found: Vec<(Age, Key)>,
+    pub blockers: Vec<EntryId>,
+    pub found: Vec<(Age, EntryId)>,
     /// Counts the times that an entry left others in its place.
     pub generation: u64,
 }

@@ -9,7 +9,7 @@ use super::force::Goal;
 use super::scheduler::{Scheduler, Stop};
 use crate::eval::Eval;
 use crate::footprint::{Access, Footprint, Resource};
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// No data is this long. A range that reaches here means "to the end", and has no last strip.
 const ENDLESS: usize = isize::MAX as usize;
@@ -21,7 +21,7 @@ pub(super) struct Chain {
     /// The long ranges that those write.
     written: Vec<(Resource, RangeInclusive<usize>)>,
     /// The long entry that ends it, which needs all its cells at once.
-    pub barrier: Option<Key>,
+    pub barrier: Option<EntryId>,
 }
 
 impl Chain {
@@ -82,7 +82,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         Ok(())
     }
 
-    fn chain_from(&self, first: Option<Key>, len: usize) -> Chain {
+    fn chain_from(&self, first: Option<EntryId>, len: usize) -> Chain {
         let (trace, mut chain) = (self.agenda.trace(), Chain::default());
         for key in std::iter::successors(first, |&key| trace.after(Some(key))) {
             let effect = trace.footprint(key);
@@ -116,7 +116,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     /// Runs what the entries before `barrier` do to one strip.
-    pub fn run_strip(&mut self, strip: &Footprint, barrier: Option<Key>) -> Result<(), Stop> {
+    pub fn run_strip(&mut self, strip: &Footprint, barrier: Option<EntryId>) -> Result<(), Stop> {
         match self.reach(&Goal::access_before(barrier, strip)) {
             Err(stop @ Stop::Forbidden(_)) => Err(stop),
             // A failure stays in the agenda, to be reported with the others.

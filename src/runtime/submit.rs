@@ -5,7 +5,7 @@ use crate::eval::Eval;
 use crate::footprint::Footprint;
 use crate::monitor::Event;
 use crate::reified::Merge;
-use crate::trace::{Key, Nearest};
+use crate::trace::{EntryId, Nearest};
 
 /// How many conflicting entries that `commute` excuses a merge may move past. Entries whose
 /// footprints do not conflict are free. Every submission on a cell full of commuting
@@ -46,7 +46,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     /// Delays an operation whose result is wanted, which therefore cannot merge.
-    pub fn enqueue_apart(&mut self, op: Op) -> Key {
+    pub fn enqueue_apart(&mut self, op: Op) -> EntryId {
         let mut effect = op.effect();
         let nearest = effect.has_overwrite().then(|| self.nearest_blocker(&op, &effect, None));
         let key = self.append(op, &mut effect);
@@ -72,7 +72,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     #[inline(always)]
-    fn append(&mut self, op: Op, effect: &mut Footprint) -> Key {
+    fn append(&mut self, op: Op, effect: &mut Footprint) -> EntryId {
         let (bytes, batch, line) = (op.heap_bytes(), op.batch(), self.call.line);
         let key = self.agenda.insert(None, 0, op, effect, bytes, line);
         self.agenda.enlist(key, batch);
@@ -84,7 +84,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// The nearest entry before `place` that `op` does not commute with.
     #[inline(always)]
-    fn nearest_blocker(&self, op: &Op, effect: &Footprint, place: Option<Key>) -> Nearest {
+    fn nearest_blocker(&self, op: &Op, effect: &Footprint, place: Option<EntryId>) -> Nearest {
         if !self.call.rules.footprints {
             return Nearest::Nothing;
         }
@@ -116,7 +116,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     #[inline(never)]
-    fn look_past(&self, op: &Op, effect: &Footprint, mut excused: Key) -> Nearest {
+    fn look_past(&self, op: &Op, effect: &Footprint, mut excused: EntryId) -> Nearest {
         for _ in 0..MAX_EXCUSED {
             match self.agenda.trace().nearest_conflict(effect, Some(excused)) {
                 Nearest::Entry(key) if !blocks(self.agenda, key, Some(op)) => excused = key,
@@ -128,7 +128,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// That entry, if it may take a merge.
     #[inline(always)]
-    fn merge_partner(&self, nearest: Nearest) -> Option<Key> {
+    fn merge_partner(&self, nearest: Nearest) -> Option<EntryId> {
         let Nearest::Entry(key) = nearest else { return None };
         self.agenda.unclaimed(key).filter(|_| self.call.rules.merge).map(|_| key)
     }
@@ -137,11 +137,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// that absorbs it, this returns that one, still open.
     fn hide_older(
         &mut self,
-        key: Key,
+        key: EntryId,
         effect: &Footprint,
         mut nearest: Nearest,
         may_merge: bool,
-    ) -> Option<Key> {
+    ) -> Option<EntryId> {
         while let Nearest::Entry(older) = nearest {
             if !self.drop_if_unwanted(older) {
                 let Some(dead) = self.agenda.remove_if_dead(older, false) else { break };
@@ -159,7 +159,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     #[inline(always)]
-    fn after_merging_call(&mut self, key: Key, name: &'static str) -> Result<(), Stop> {
+    fn after_merging_call(&mut self, key: EntryId, name: &'static str) -> Result<(), Stop> {
         self.agenda.merge_call(key, self.call.line);
         self.monitor.note(Event::Submitted, || name, self.call.line);
         self.monitor.note(Event::Merged, || name, self.call.line);
@@ -169,7 +169,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Refiles an open entry that has absorbed another, merges it further back, and runs it if it
     /// has turned strict.
     #[inline(always)]
-    fn after_merge(&mut self, mut key: Key) -> Result<(), Stop> {
+    fn after_merge(&mut self, mut key: EntryId) -> Result<(), Stop> {
         loop {
             let op = self.agenda.op(key);
             let (mut effect, is_strict, bytes) = (op.effect(), op.is_strict(), op.heap_bytes());
@@ -189,7 +189,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     }
 
     #[inline(never)]
-    fn force_merged(&mut self, key: Key) -> Result<(), Stop> {
+    fn force_merged(&mut self, key: EntryId) -> Result<(), Stop> {
         match self.force_with_due(key) {
             // The call is kept with it, and an error would say that it had been refused.
             Err(Stop::Failed(_)) if self.agenda.is_pending(key) => Ok(()),
@@ -199,11 +199,11 @@ impl<Op: Eval> Scheduler<'_, Op> {
 
     /// Offers an entry to its nearest blocker. If that absorbs it, this returns that one, open.
     #[inline(always)]
-    fn merge_back(&mut self, key: Key, nearest: Nearest) -> Option<Key> {
+    fn merge_back(&mut self, key: EntryId, nearest: Nearest) -> Option<EntryId> {
         self.merge_partner(nearest).filter(|&older| self.merge_entries(older, key))
     }
 
-    fn merge_entries(&mut self, older: Key, newer: Key) -> bool {
+    fn merge_entries(&mut self, older: EntryId, newer: EntryId) -> bool {
         let name = self.agenda.op(newer).name();
         let op = self.agenda.take(newer, name);
         if let Merge::Separate(declined) = self.agenda.open(older).merge(op) {

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::ops::ControlFlow::{Break, Continue};
 
 use super::index::Filed;
-use super::list::{Key, Trace};
+use super::list::{EntryId, Trace};
 use super::search::{Age, Flow, GO_ON, Hit, Search, Stop};
 use crate::footprint::{AccessKind, Area, Footprint};
 
@@ -14,7 +14,7 @@ const MERGE_PATIENCE: usize = 128;
 
 impl<T> Trace<T> {
     #[inline]
-    pub fn conflicts(&self, key: Key, footprint: &Footprint) -> bool {
+    pub fn conflicts(&self, key: EntryId, footprint: &Footprint) -> bool {
         let filed = self.entry(key).filed;
         if self.index.is_everything(filed) {
             return !footprint.is_none();
@@ -23,12 +23,12 @@ impl<T> Trace<T> {
             && self.index.areas(filed).any(|own| footprint.conflicts_with_area(&own))
     }
 
-    pub fn has_overwrite(&self, key: Key) -> bool {
+    pub fn has_overwrite(&self, key: EntryId) -> bool {
         self.index.areas(self.entry(key).filed).any(|area| area.rows.kind == AccessKind::Overwrite)
     }
 
     #[inline]
-    fn search_before(&self, place: Option<Key>, newest_first: bool, patience: usize) -> Search {
+    fn search_before(&self, place: Option<EntryId>, newest_first: bool, patience: usize) -> Search {
         let older_than = place.map_or(Age::MAX, |key| self.age(key));
         let from =
             place.filter(|_| newest_first).map_or(Filed::NOTHING, |key| self.entry(key).filed);
@@ -50,13 +50,13 @@ impl<T> Trace<T> {
     pub fn older_conflicts(
         &self,
         footprint: &Footprint,
-        place: Option<Key>,
-        found: &mut Vec<(Age, Key)>,
-        stop_at: impl Fn(Key) -> bool,
-    ) -> Option<Key> {
+        place: Option<EntryId>,
+        found: &mut Vec<(Age, EntryId)>,
+        stop_at: impl Fn(EntryId) -> bool,
+    ) -> Option<EntryId> {
         found.clear();
         self.before(place)?;
-        let keep = |found: &mut Vec<_>, age, key: Key| {
+        let keep = |found: &mut Vec<_>, age, key: EntryId| {
             if stop_at(key) {
                 return Break(Stop::Found(key.id));
             }
@@ -96,7 +96,7 @@ impl<T> Trace<T> {
     }
 
     /// Whether no older entry conflicts with this one.
-    pub fn is_unhindered(&self, key: Key) -> bool {
+    pub fn is_unhindered(&self, key: EntryId) -> bool {
         self.index.is_first_in_queues(self.entry(key).filed)
             || self
                 .older_conflicts(&self.footprint(key), Some(key), &mut Vec::new(), |_| true)
@@ -108,13 +108,13 @@ impl<T> Trace<T> {
     pub fn some_older_conflicts(
         &self,
         footprint: &Footprint,
-        place: Key,
+        place: EntryId,
         limit: usize,
-    ) -> Vec<Key> {
+    ) -> Vec<EntryId> {
         let (mut found, left) = (Vec::new(), std::cell::Cell::new(limit));
         let is_last = |_| left.replace(left.get().saturating_sub(1)) <= 1;
         let last = self.older_conflicts(footprint, Some(place), &mut found, is_last);
-        let mut keys: Vec<Key> = found.into_iter().map(|(_, key)| key).chain(last).collect();
+        let mut keys: Vec<EntryId> = found.into_iter().map(|(_, key)| key).chain(last).collect();
         keys.sort_unstable_by_key(|&key| Reverse(self.age(key)));
         keys.dedup();
         keys
@@ -122,7 +122,7 @@ impl<T> Trace<T> {
 
     /// The newest conflicting entry older than `place`, by a bounded search.
     #[inline(always)]
-    pub fn nearest_conflict(&self, footprint: &Footprint, place: Option<Key>) -> Nearest {
+    pub fn nearest_conflict(&self, footprint: &Footprint, place: Option<EntryId>) -> Nearest {
         if let Some(access) = footprint.only_range()
             && let own = place.map(|key| self.entry(key).filed)
             && let Some(newest) = self.index.newest_in_queue(access, own)
@@ -133,7 +133,7 @@ impl<T> Trace<T> {
     }
 
     /// Whether a bounded search shows that no newer entry touches what this one writes.
-    pub fn has_last_word(&self, key: Key) -> bool {
+    pub fn has_last_word(&self, key: EntryId) -> bool {
         let is_newest = |footprint| self.nearest_conflict(&footprint, None) == Nearest::Entry(key);
         let filed = self.entry(key).filed;
         if self.index.is_everything(filed) {
@@ -144,7 +144,7 @@ impl<T> Trace<T> {
     }
 
     #[inline(never)]
-    fn search_for_nearest(&self, footprint: &Footprint, place: Option<Key>) -> Nearest {
+    fn search_for_nearest(&self, footprint: &Footprint, place: Option<EntryId>) -> Nearest {
         let Some(previous) = self.before(place) else { return Nearest::Nothing };
         if self.conflicts(previous, footprint) {
             return Nearest::Entry(previous);
@@ -170,7 +170,7 @@ impl<T> Trace<T> {
 /// The answer of [`Trace::nearest_conflict`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Nearest {
-    Entry(Key),
+    Entry(EntryId),
     Nothing,
     /// The search was given up.
     Unknown,

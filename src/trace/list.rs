@@ -1,7 +1,7 @@
 //! The entries, as a doubly linked list in one `Vec`.
 //!
 //! With a million entries, most of the time goes to page faults, so size is speed. Links and the
-//! index therefore name an entry by its 32-bit place. Only a [`Key`] has a version as well.
+//! index therefore name an entry by its 32-bit place. Only a [`EntryId`] has a version as well.
 
 use std::iter;
 use std::num::NonZeroU32;
@@ -14,7 +14,7 @@ use crate::footprint::{Footprint, Resource};
 
 /// Names an entry. It names no other once that one has left, until 2^32 more have had its place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct Key {
+pub(crate) struct EntryId {
     pub(super) id: Id,
     version: NonZeroU32,
 }
@@ -61,20 +61,20 @@ impl<T> Trace<T> {
 
     /// The item, if the entry is still there.
     #[inline]
-    pub fn get(&self, key: Key) -> Option<&T> {
+    pub fn get(&self, key: EntryId) -> Option<&T> {
         let entry = self.entries.get(key.id as usize).filter(|entry| entry.version == key.version);
         entry?.item.as_ref()
     }
 
     #[inline(always)]
-    pub(super) fn entry(&self, key: Key) -> &Entry<T> {
+    pub(super) fn entry(&self, key: EntryId) -> &Entry<T> {
         let entry = &self.entries[key.id as usize];
         assert!(entry.version == key.version, "the entry is in the trace");
         entry
     }
 
     #[inline(always)]
-    pub(super) fn entry_mut(&mut self, key: Key) -> &mut Entry<T> {
+    pub(super) fn entry_mut(&mut self, key: EntryId) -> &mut Entry<T> {
         let entry = &mut self.entries[key.id as usize];
         assert!(entry.version == key.version, "the entry is in the trace");
         entry
@@ -82,46 +82,46 @@ impl<T> Trace<T> {
 
     /// The key of the entry in this place; `None` for `NIL`.
     #[inline(always)]
-    fn link(&self, id: Id) -> Option<Key> {
-        self.entries.get(id as usize).map(|entry| Key { id, version: entry.version })
+    fn link(&self, id: Id) -> Option<EntryId> {
+        self.entries.get(id as usize).map(|entry| EntryId { id, version: entry.version })
     }
 
     #[inline(always)]
-    pub(super) fn key(&self, id: Id) -> Key {
-        Key { id, version: self.entries[id as usize].version }
+    pub(super) fn key(&self, id: Id) -> EntryId {
+        EntryId { id, version: self.entries[id as usize].version }
     }
 
     /// The entry after `key`; with `None`, the oldest.
     #[inline(always)]
-    pub fn after(&self, key: Option<Key>) -> Option<Key> {
+    pub fn after(&self, key: Option<EntryId>) -> Option<EntryId> {
         self.link(key.map_or(self.oldest, |key| self.entry(key).newer))
     }
 
     /// The entry before `key`; with `None`, the newest.
     #[inline(always)]
-    pub fn before(&self, key: Option<Key>) -> Option<Key> {
+    pub fn before(&self, key: Option<EntryId>) -> Option<EntryId> {
         self.link(key.map_or(self.newest, |key| self.entry(key).older))
     }
 
     /// Every entry, oldest first.
-    pub fn keys(&self) -> impl Iterator<Item = Key> {
+    pub fn keys(&self) -> impl Iterator<Item = EntryId> {
         iter::successors(self.after(None), |&key| self.after(Some(key)))
     }
 
     /// The entries older than `place` (all of them, with `None`), newest first.
-    pub fn keys_back_from(&self, place: Option<Key>) -> impl Iterator<Item = Key> {
+    pub fn keys_back_from(&self, place: Option<EntryId>) -> impl Iterator<Item = EntryId> {
         iter::successors(self.before(place), |&key| self.before(Some(key)))
     }
 
     /// Valid for comparing entries until the next insertion.
     #[inline(always)]
-    pub fn age(&self, key: Key) -> Age {
+    pub fn age(&self, key: EntryId) -> Age {
         self.entry(key).age
     }
 
     /// Inserts just before `place`; with `None`, as the newest.
     #[inline(always)]
-    pub fn insert(&mut self, place: Option<Key>, item: T, footprint: &Footprint) -> Key {
+    pub fn insert(&mut self, place: Option<EntryId>, item: T, footprint: &Footprint) -> EntryId {
         self.insert_after_room(place, 0, item, footprint)
     }
 
@@ -129,11 +129,11 @@ impl<T> Trace<T> {
     #[inline(always)]
     pub fn insert_after_room(
         &mut self,
-        place: Option<Key>,
+        place: Option<EntryId>,
         more: usize,
         item: T,
         footprint: &Footprint,
-    ) -> Key {
+    ) -> EntryId {
         let before = self.before(place);
         let age = self.age_between(before, place, more);
         let (older, newer) = (before.map_or(NIL, |key| key.id), place.map_or(NIL, |key| key.id));
@@ -153,7 +153,7 @@ impl<T> Trace<T> {
         };
         self.join(older, id, newer, id);
         self.len += 1;
-        Key { id, version }
+        EntryId { id, version }
     }
 
     #[inline(always)]
@@ -163,7 +163,7 @@ impl<T> Trace<T> {
     }
 
     #[inline(always)]
-    pub fn remove(&mut self, key: Key) -> T {
+    pub fn remove(&mut self, key: EntryId) -> T {
         let free = std::mem::replace(&mut self.free, key.id);
         let entry = self.entry_mut(key);
         let (item, Entry { older, newer, filed, .. }) = (entry.item.take(), &*entry);
@@ -179,7 +179,7 @@ impl<T> Trace<T> {
     }
 
     /// Moves an entry to just before an older one.
-    pub fn move_before(&mut self, key: Key, place: Key) {
+    pub fn move_before(&mut self, key: EntryId, place: EntryId) {
         let footprint = self.footprint(key);
         let Entry { older, newer, .. } = *self.entry(key);
         self.unfile(key);
@@ -214,7 +214,7 @@ impl<T> Trace<T> {
 
     /// Files every entry again, if the index is suspended. If `footprint` panics, it stays so.
     #[inline]
-    pub fn restore_index(&mut self, footprint: impl Fn(Key, &T) -> Footprint) {
+    pub fn restore_index(&mut self, footprint: impl Fn(EntryId, &T) -> Footprint) {
         if !self.is_suspended {
             return;
         }
@@ -230,7 +230,7 @@ impl<T> Trace<T> {
 
     /// Files an entry under another footprint, keeping its place.
     #[inline(always)]
-    pub fn refile(&mut self, key: Key, footprint: &Footprint) {
+    pub fn refile(&mut self, key: EntryId, footprint: &Footprint) {
         if !self.is_suspended && !self.index.is_filed_as(self.entry(key).filed, footprint) {
             self.file_anew(key, footprint);
         }
@@ -238,7 +238,7 @@ impl<T> Trace<T> {
 
     /// Files an entry under nothing.
     #[inline]
-    pub fn unfile(&mut self, key: Key) {
+    pub fn unfile(&mut self, key: EntryId) {
         let filed = std::mem::replace(&mut self.entry_mut(key).filed, Filed::NOTHING);
         if !self.is_suspended {
             self.index.remove(filed);
@@ -259,7 +259,7 @@ impl<T> Trace<T> {
     }
 
     #[inline(never)]
-    fn file_anew(&mut self, key: Key, footprint: &Footprint) {
+    fn file_anew(&mut self, key: EntryId, footprint: &Footprint) {
         let Entry { age, filed, .. } = *self.entry(key);
         self.index.remove(filed);
         self.entry_mut(key).filed = self.index.insert(key.id, age, footprint);
@@ -267,7 +267,7 @@ impl<T> Trace<T> {
 
     /// The footprint that an entry is filed under.
     #[inline(always)]
-    pub fn footprint(&self, key: Key) -> Footprint {
+    pub fn footprint(&self, key: EntryId) -> Footprint {
         let filed = self.entry(key).filed;
         if self.index.is_everything(filed) {
             Footprint::everything()
@@ -288,7 +288,7 @@ impl<T> Trace<T> {
     /// Panics unless the list, the ages and the index agree.
     #[cfg(test)]
     pub fn assert_invariants(&self) {
-        let mut newest_first: Vec<Key> = self.keys().collect();
+        let mut newest_first: Vec<EntryId> = self.keys().collect();
         newest_first.reverse();
         assert_eq!(newest_first.len(), self.len(), "every entry is in the list");
         assert!(self.keys_back_from(None).eq(newest_first.iter().copied()), "links go both ways");
@@ -311,18 +311,18 @@ impl<T> Trace<T> {
     }
 }
 
-impl<T> At<Key> for Trace<T> {
+impl<T> At<EntryId> for Trace<T> {
     type Output = T;
 
     #[inline(always)]
-    fn index(&self, key: Key) -> &T {
+    fn index(&self, key: EntryId) -> &T {
         self.entry(key).item.as_ref().expect("the entry is in the trace")
     }
 }
 
-impl<T> AtMut<Key> for Trace<T> {
+impl<T> AtMut<EntryId> for Trace<T> {
     #[inline(always)]
-    fn index_mut(&mut self, key: Key) -> &mut T {
+    fn index_mut(&mut self, key: EntryId) -> &mut T {
         self.entry_mut(key).item.as_mut().expect("the entry is in the trace")
     }
 }

@@ -5,15 +5,15 @@ use std::ops::ControlFlow::Continue;
 use smallvec::SmallVec;
 
 use super::arena::NIL;
-use super::list::{Key, Trace};
+use super::list::{EntryId, Trace};
 use super::search::{Age, GO_ON, Search};
 use crate::footprint::{AccessKind, Area, Footprint, Region};
 
 /// The entries whose overwrites hide another. One may be there more than once.
-pub(crate) type Hiders = SmallVec<[Key; 2]>;
+pub(crate) type Hiders = SmallVec<[EntryId; 2]>;
 
 /// A later access, with its age and its entry if it has one.
-type Later = (Age, Area, Option<Key>);
+type Later = (Age, Area, Option<EntryId>);
 
 impl<T> Trace<T> {
     /// Whether the entry writes, and newer entries overwrite all that it writes before reading
@@ -23,9 +23,9 @@ impl<T> Trace<T> {
     /// yes, the entries that hide it have been added to `hiders`.
     pub fn is_overwritten(
         &self,
-        key: Key,
+        key: EntryId,
         incoming: &Footprint,
-        gone: impl Fn(Key) -> bool,
+        gone: impl Fn(EntryId) -> bool,
         steps: &mut usize,
         hiders: &mut Hiders,
     ) -> bool {
@@ -65,7 +65,7 @@ impl<T> Trace<T> {
     }
 
     /// Whether the entry writes, and `incoming` alone overwrites all of that without reading it.
-    pub fn is_overwritten_by(&self, key: Key, incoming: &Footprint) -> bool {
+    pub fn is_overwritten_by(&self, key: EntryId, incoming: &Footprint) -> bool {
         let filed = self.entry(key).filed;
         let mut writes = self.index.areas(filed).filter(Area::is_write).peekable();
         !self.index.is_everything(filed)

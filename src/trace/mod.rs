@@ -17,6 +17,6 @@ mod tests;
 
 pub(crate) use self::arena::{Arena, Id, NIL};
 pub(crate) use self::conflicts::Nearest;
-pub(crate) use self::list::{Key, Trace};
+pub(crate) use self::list::{EntryId, Trace};
 pub(crate) use self::liveness::Hiders;
 pub(crate) use self::search::Age;

@@ -4,7 +4,7 @@
 //! neighbours is spread out: the shortest whose spacing would exceed its length. That costs
 //! O(log n) an insertion, amortised (the order-maintenance scheme of Dietz and Sleator).
 
-use super::list::{Key, Trace};
+use super::list::{EntryId, Trace};
 use super::search::Age;
 
 /// The gap left after the newest entry. It can be halved 24 times before any renumbering,
@@ -17,8 +17,8 @@ impl<T> Trace<T> {
     #[inline(always)]
     pub(super) fn age_between(
         &mut self,
-        older: Option<Key>,
-        newer: Option<Key>,
+        older: Option<EntryId>,
+        newer: Option<EntryId>,
         more: usize,
     ) -> Age {
         match self.ages_of(older, newer) {
@@ -27,7 +27,12 @@ impl<T> Trace<T> {
         }
     }
 
-    fn squeeze_between(&mut self, older: Option<Key>, newer: Option<Key>, more: Age) -> Age {
+    fn squeeze_between(
+        &mut self,
+        older: Option<EntryId>,
+        newer: Option<EntryId>,
+        more: Age,
+    ) -> Age {
         loop {
             let (low, high) = self.ages_of(older, newer);
             if high - low >= 2 {
@@ -39,14 +44,14 @@ impl<T> Trace<T> {
     }
 
     #[inline(always)]
-    fn ages_of(&self, older: Option<Key>, newer: Option<Key>) -> (Age, Age) {
+    fn ages_of(&self, older: Option<EntryId>, newer: Option<EntryId>) -> (Age, Age) {
         (older.map_or(0, |key| self.age(key)), newer.map_or(Age::MAX, |key| self.age(key)))
     }
 
     /// Spreads out a stretch around two neighbours. The stretch lies strictly between `older`
     /// and `newer` as they move apart.
     #[cold]
-    fn spread(&mut self, mut older: Option<Key>, mut newer: Option<Key>) {
+    fn spread(&mut self, mut older: Option<EntryId>, mut newer: Option<EntryId>) {
         let mut count: Age = 0;
         let (low, step) = loop {
             for _ in 0..=count / 2 {

@@ -3,7 +3,7 @@
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
-use super::{Hiders, Key, Nearest, Trace};
+use super::{EntryId, Hiders, Nearest, Trace};
 use crate::footprint::{AccessKind, Area, Footprint, Resource};
 
 const CELLS: usize = 12;
@@ -35,7 +35,7 @@ fn footprint(rng: &mut SmallRng, scale: usize, has_rects: bool) -> Footprint {
     })
 }
 
-fn is_overwritten(model: &[(Key, Footprint)], at: usize) -> bool {
+fn is_overwritten(model: &[(EntryId, Footprint)], at: usize) -> bool {
     let is_hidden = |cell: Area| {
         let first_use = model[at + 1..].iter().find_map(|(_, later)| {
             let uses = later.areas().filter(|area| area.overlaps(&cell));
@@ -65,7 +65,7 @@ fn every_query_agrees_with_a_scan() {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let scale = [1, 1031, 1 << 23][seed as usize % 3];
         let mut trace = Trace::default();
-        let mut model: Vec<(Key, Footprint)> = Vec::new();
+        let mut model: Vec<(EntryId, Footprint)> = Vec::new();
         for _ in 0..300 {
             let at = rng.random_range(0..=model.len());
             let new = footprint(rng, scale, seed % 2 == 1);
@@ -93,7 +93,7 @@ fn every_query_agrees_with_a_scan() {
                 (model.get(at).map(|entry| entry.0), footprint(rng, scale, seed % 2 == 1));
             let conflicting =
                 model[..at].iter().rev().filter(|entry| entry.1.conflicts_with(&query));
-            let expected: Vec<Key> = conflicting.map(|entry| entry.0).collect();
+            let expected: Vec<EntryId> = conflicting.map(|entry| entry.0).collect();
             let mut found = Vec::new();
             trace.older_conflicts(&query, place, &mut found, |_| false);
             assert!(found.iter().map(|hit| hit.1).eq(expected.iter().copied()));

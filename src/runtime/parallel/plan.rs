@@ -12,7 +12,7 @@ use crate::eval::Eval;
 use crate::footprint::{Area, Footprint};
 use crate::runtime::force::Goal;
 use crate::runtime::scheduler::{Scheduler, blocks};
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// How many entries are looked at for one wave. More would find independent work further off
 /// and wake the pool less often, but waste more when there is none.
@@ -26,7 +26,7 @@ const MIN_FOLLOWED: usize = 4;
 const PARTS_PER_THREAD: usize = 4;
 
 pub(super) struct Ready {
-    pub key: Key,
+    pub key: EntryId,
     pub demand: Option<Footprint>,
 }
 
@@ -110,7 +110,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
                 wave.push(ready);
                 continue;
             };
-            let parts: Vec<Key> = self.agenda.successors(parts).collect();
+            let parts: Vec<EntryId> = self.agenda.successors(parts).collect();
             for key in parts.into_iter().rev() {
                 let conflicts = |demand| self.agenda.trace().conflicts(key, demand);
                 if ready.demand.as_ref().is_none_or(conflicts)

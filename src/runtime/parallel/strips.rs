@@ -7,7 +7,7 @@ use crate::eval::Eval;
 use crate::footprint::Footprint;
 use crate::runtime::scheduler::{Scheduler, Stop};
 use crate::share::Share;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 /// How many strips each thread gets in one wave. More wake the pool less often, and even out the
 /// load, but keep more parts pending at once.
@@ -42,13 +42,13 @@ where
     fn plan_strip(
         &mut self,
         strip: &Footprint,
-        barrier: Option<Key>,
-        planned: &mut HashSet<Key>,
+        barrier: Option<EntryId>,
+        planned: &mut HashSet<EntryId>,
     ) -> Errand {
         let (mut errand, mut own, mut found) = (Errand::new(), HashSet::new(), Vec::new());
         let barrier = barrier.filter(|&key| self.agenda.trace().get(key).is_some());
         self.agenda.trace().older_conflicts(strip, barrier, &mut found, |_| false);
-        let mut candidates: Vec<Key> = found.iter().map(|&(_, key)| key).collect();
+        let mut candidates: Vec<EntryId> = found.iter().map(|&(_, key)| key).collect();
         while let Some(key) = candidates.pop().filter(|_| errand.len() < MAX_ERRAND_LEN) {
             if planned.contains(&key)
                 || self.permit(key).is_err()

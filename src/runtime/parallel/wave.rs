@@ -24,10 +24,10 @@ use crate::monitor::{Monitor, Payload};
 use crate::runtime::evaluate::Outcome;
 use crate::runtime::scheduler::Scheduler;
 use crate::share::Share;
-use crate::trace::Key;
+use crate::trace::EntryId;
 
 struct Assignment {
-    key: Key,
+    key: EntryId,
     name: &'static str,
     effect: Footprint,
     demand: Option<Footprint>,
