@@ -77,27 +77,21 @@
 
 mod agenda;
 pub mod array;
-mod calls;
 #[cfg(feature = "check")]
 pub mod check;
 mod clock;
-mod error;
-mod eval;
 mod footprint;
 pub mod fs;
 pub mod generator;
 pub mod inspect;
 #[cfg(feature = "derive")]
-mod later;
-#[cfg(feature = "derive")]
 mod macro_support;
-mod mode;
 pub mod module;
 mod monitor;
 pub mod object;
+mod op;
 pub mod pretty;
 pub mod promise;
-mod reified;
 mod runtime;
 pub mod share;
 mod trace;
@@ -105,25 +99,26 @@ mod trace;
 #[cfg(feature = "derive")]
 pub use lazy_effects_derive::{Reified, lazify};
 
-pub use crate::calls::Calls;
-pub use crate::error::{Cause, Error, Failure, FinishError};
-pub use crate::eval::{Context, Eval};
 pub use crate::footprint::{Access, AccessKind, Footprint, Resource, split_range, split_rect};
 pub use crate::inspect::Inspect;
+pub use crate::op::calls::Calls;
+pub use crate::op::error::{Cause, Error, Failure, FinishError};
+pub use crate::op::eval::{Context, Eval};
+pub use crate::op::limits::{Evict, Limits};
+pub use crate::op::mode::Mode;
+pub use crate::op::reified::{Merge, Reified};
 #[cfg(feature = "derive")]
-pub use crate::later::Later;
-pub use crate::mode::Mode;
-pub use crate::reified::{Merge, Reified};
-pub use crate::runtime::{Delayed, Evict, LazyRuntime, Limits};
+pub use crate::runtime::later::Later;
+pub use crate::runtime::{Delayed, LazyRuntime};
 
 /// For generated code only. It may change in any release.
 #[cfg(feature = "derive")]
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::later::{later, ready};
     pub use crate::macro_support::{
         CannotCopy, Cut, Handle, Kept, Modal, Probe, Slot, failure_of, or_panic, send_checked,
     };
+    pub use crate::runtime::later::{later, ready};
 
     /// Has explanations say why calls of this name run at once.
     pub fn note_undelayable(

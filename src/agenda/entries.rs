@@ -8,9 +8,9 @@ use super::mailbox::Mailbox;
 use super::riders::{Fate, Riders};
 use super::rosters::Rosters;
 use super::task::{Annex, Annexes, Described, Slot, Task};
-use crate::calls::Line;
 use crate::footprint::{Footprint, KeyHolds};
-use crate::mode::Rules;
+use crate::op::calls::Line;
+use crate::op::mode::Rules;
 use crate::trace::{EntryId, Trace};
 
 /// Operations `Op`, which give a `T` or fail with an `E`.

@@ -4,9 +4,9 @@ use super::entries::{Agenda, Departure, Successors};
 use super::failures::Failed;
 use super::riders::{Fate, Tally};
 use super::task::{Described, Slot};
-use crate::calls::Calls;
-use crate::error::{Error, Failure};
 use crate::footprint::Footprint;
+use crate::op::calls::Calls;
+use crate::op::error::{Error, Failure};
 use crate::trace::EntryId;
 
 /// What is left of an entry that was given up, for the caller to drop.

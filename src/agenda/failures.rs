@@ -4,8 +4,8 @@ use std::collections::HashMap;
 
 use foldhash::fast::FixedState;
 
-use crate::error::Failure;
 use crate::footprint::Footprint;
+use crate::op::error::Failure;
 use crate::trace::EntryId;
 
 pub(super) struct Failed<E> {

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use crate::error::Error;
+use crate::op::error::Error;
 
 type Answer<T, E> = Option<Result<T, Error<E>>>;
 

@@ -5,7 +5,7 @@ use std::mem;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use crate::calls::{Calls, Line};
+use crate::op::calls::{Calls, Line};
 
 /// Past this many shared groups, an entry takes the oldest over. That bounds its size, at the
 /// price that the group's other heirs keep its lines but no longer count it.

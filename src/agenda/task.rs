@@ -4,8 +4,8 @@ use std::mem;
 
 use super::mailbox::Mailbox;
 use super::riders::Riders;
-use crate::calls::Line;
 use crate::footprint::{AccessKind, Footprint, KeyHolds, Resource};
+use crate::op::calls::Line;
 use crate::trace::{Arena, Id, NIL};
 
 /// An operation, with the answers to all that the agenda needs to know about it.

@@ -6,8 +6,8 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::dice::Dice;
 use super::program::Call;
-use crate::error::panic_message;
-use crate::mode::Rules;
+use crate::op::error::panic_message;
+use crate::op::mode::Rules;
 use crate::{Cause, Delayed, Error, Eval, LazyRuntime, Limits, Mode};
 
 type Outcome<T, Op> = Result<T, Error<<Op as Eval>::Error>>;

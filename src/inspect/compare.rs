@@ -7,8 +7,8 @@ use std::time::Duration;
 use super::table::write_table;
 use super::text::abbreviate;
 use crate::clock::Instant;
-use crate::mode::Mode;
 use crate::monitor::Stats;
+use crate::op::mode::Mode;
 
 type AnyError = Box<dyn Error + Send + Sync>;
 

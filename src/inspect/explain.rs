@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::panic::Location;
 
 use super::text::{abbreviate, printable};
-use crate::calls::Line;
-use crate::error::Error;
-use crate::eval::{AgendaOf, Eval};
 use crate::footprint::{Area, Footprint};
+use crate::op::calls::Line;
+use crate::op::error::Error;
+use crate::op::eval::{AgendaOf, Eval};
 use crate::runtime::{LazyRuntime, blocks};
 use crate::trace::{EntryId, Trace};
 

@@ -28,9 +28,9 @@ mod timeline;
 pub use self::compare::{Compare, CompareError, Comparison, HasStats, Timing};
 pub use self::explain::{Explanation, Step};
 pub use self::profile::{Advice, Profile, Row};
-use crate::eval::Eval;
 use crate::footprint::Footprint;
 pub use crate::monitor::{LazyGuard, Monitor, Stats};
+use crate::op::eval::Eval;
 use crate::runtime::LazyRuntime;
 
 /// Looks inside a [`LazyRuntime`], or anything built on one.

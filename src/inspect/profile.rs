@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use super::table::write_table;
 use super::text::printable;
-use crate::calls::Line;
-use crate::eval::{AgendaOf, Eval};
 use crate::monitor::{Recorder, Span, Stats, Tally};
+use crate::op::calls::Line;
+use crate::op::eval::{AgendaOf, Eval};
 
 /// What happened to each kind of operation from each line, between
 /// [`start_profile`](super::Inspect::start_profile) and

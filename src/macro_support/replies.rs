@@ -1,6 +1,6 @@
 //! Checking that each call of a batch got its own kind of result.
 
-use crate::eval::Eval;
+use crate::op::eval::Eval;
 
 /// Gives `ops` to `send`, which is the user's function `sender`. `expected` names an operation's
 /// method and the variant that it gives, and `variant_of` names that of a result.

@@ -10,8 +10,8 @@ use std::sync::{Arc, Mutex, PoisonError, Weak};
 pub(crate) use self::recorder::{Recorder, Span, Tally};
 pub(crate) use self::stats::Event;
 pub use self::stats::Stats;
-use crate::calls::Line;
 use crate::clock::Instant;
+use crate::op::calls::Line;
 use crate::trace::EntryId;
 
 /// A runtime's counters, guards and profiler.

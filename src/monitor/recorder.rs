@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use super::stats::{Event, Stats};
-use crate::calls::Line;
 use crate::clock::Instant;
+use crate::op::calls::Line;
 use crate::trace::EntryId;
 
 /// The timeline stops growing here, at 72 MB. The totals go on.

@@ -7,9 +7,9 @@ use super::force::Goal;
 use super::passengers::{Manifest, Passengers};
 use super::scheduler::{Scheduler, Stop};
 use crate::agenda::Successors;
-use crate::eval::{Context, Eval, Job};
 use crate::footprint::Footprint;
 use crate::monitor::Event;
+use crate::op::eval::{Context, Eval, Job};
 use crate::trace::EntryId;
 
 impl<Op: Eval> Scheduler<'_, Op> {

@@ -6,11 +6,11 @@ use super::evaluate::{Outcome, Wreck};
 use super::passengers::Manifest;
 use super::scheduler::{Scheduler, Stop};
 use crate::agenda::{Described, Successors};
-use crate::calls::Line;
-use crate::error::{Cause, panic_message};
-use crate::eval::Eval;
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Payload};
+use crate::op::calls::Line;
+use crate::op::error::{Cause, panic_message};
+use crate::op::eval::Eval;
 
 type Results<Op> = Vec<Result<<Op as Eval>::Output, <Op as Eval>::Error>>;
 type Outcomes<Op> = Vec<Outcome<<Op as Eval>::Output, Op>>;

@@ -9,7 +9,7 @@ use std::mem;
 use super::passengers::Passengers;
 use super::scheduler::Scheduler;
 use crate::agenda::Reply;
-use crate::eval::Eval;
+use crate::op::eval::Eval;
 use crate::trace::EntryId;
 
 /// A batch that is boarding.

@@ -10,10 +10,10 @@ use super::evaluate::{Abandoned, Wreck};
 use super::force::Goal;
 use super::scheduler::{Scheduler, Stop, describe};
 use crate::agenda::Described;
-use crate::error::{Cause, Failure, panic_message};
-use crate::eval::{Aside, Context, Eval, Job, Nest};
 use crate::footprint::Footprint;
 use crate::monitor::Event;
+use crate::op::error::{Cause, Failure, panic_message};
+use crate::op::eval::{Aside, Context, Eval, Job, Nest};
 use crate::trace::EntryId;
 
 impl<Op: Eval> Context<'_, Op> {

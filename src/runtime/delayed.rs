@@ -3,9 +3,9 @@
 use std::fmt;
 
 use crate::agenda::Mailbox;
-use crate::calls::Line;
-use crate::error::Error;
-use crate::eval::Eval;
+use crate::op::calls::Line;
+use crate::op::error::Error;
+use crate::op::eval::Eval;
 use crate::trace::EntryId;
 
 /// The result of an operation given to [`delay`](crate::LazyRuntime::delay), as of that

@@ -5,8 +5,8 @@ use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
 use super::lazy_runtime::LazyRuntime;
-use crate::error::Cause;
-use crate::eval::Eval;
+use crate::op::error::Cause;
+use crate::op::eval::Eval;
 
 /// A rule that panics this many times, with no operation leaving between, would do so for ever.
 const FRUITLESS_TRIES: usize = 3;

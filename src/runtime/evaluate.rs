@@ -4,9 +4,9 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::scheduler::{Scheduler, Scratch};
 use crate::agenda::{Agenda, Described};
-use crate::error::{Cause, Failure, panic_message};
-use crate::eval::{Aside, Context, Eval, Job, Nest};
 use crate::monitor::{Event, Monitor, Payload};
+use crate::op::error::{Cause, Failure, panic_message};
+use crate::op::eval::{Aside, Context, Eval, Job, Nest};
 
 pub(super) type Outcome<T, Op> = Result<T, Box<Wreck<Op>>>;
 

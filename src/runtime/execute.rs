@@ -6,10 +6,10 @@ use super::evaluate::{Outcome, Work, Wreck};
 use super::force::{Clearance, Goal};
 use super::scheduler::{Scheduler, Stop, describe};
 use crate::agenda::{Described, Mailbox, Successors};
-use crate::calls::Line;
-use crate::eval::{Eval, Job};
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Payload};
+use crate::op::calls::Line;
+use crate::op::eval::{Eval, Job};
 use crate::trace::EntryId;
 
 /// What concluding an entry leaves for the caller to attend to.

@@ -1,8 +1,8 @@
 //! Running entries in program order: all of them, or enough to get back within the limits.
 
-use super::limits::{Evict, Limits};
 use super::scheduler::{Scheduler, Stop};
-use crate::eval::Eval;
+use crate::op::eval::Eval;
+use crate::op::limits::{Evict, Limits};
 
 /// The most operations that a parallel flush runs serially between looks at the clock. Dear
 /// operations that follow cheap ones go unnoticed for up to this many.

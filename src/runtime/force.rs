@@ -12,8 +12,8 @@ use super::passengers::Passengers;
 use super::scheduler::{Scheduler, Stop, blocks, is_unwanted};
 use super::stacks::{Stacks, Waiter};
 use crate::agenda::{Successors, is_wide};
-use crate::eval::Eval;
 use crate::footprint::Footprint;
+use crate::op::eval::Eval;
 use crate::trace::EntryId;
 
 /// What is to be made runnable.

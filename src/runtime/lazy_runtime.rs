@@ -6,17 +6,17 @@ use std::panic::Location;
 
 use super::delayed::Delayed;
 use super::force::Goal;
-use super::limits::Limits;
 #[cfg(feature = "parallel")]
 use super::pace::Pace;
 use super::scheduler::{Scheduler, Scratch, Stop};
 use crate::agenda::{Agenda, Mailbox, SpareMailboxes};
-use crate::calls::Line;
-use crate::error::{Cause, Error, Failure, FinishError};
-use crate::eval::{AgendaOf, Call, Context, Eval};
 use crate::footprint::{Footprint, Resource};
-use crate::mode::{Mode, Rules};
 use crate::monitor::{Monitor, Recorder, Stats};
+use crate::op::calls::Line;
+use crate::op::error::{Cause, Error, Failure, FinishError};
+use crate::op::eval::{AgendaOf, Call, Context, Eval};
+use crate::op::limits::Limits;
+use crate::op::mode::{Mode, Rules};
 use crate::trace::EntryId;
 
 /// Owns a state, delays the operations on it, and runs only those that a read depends on.

@@ -12,8 +12,9 @@ mod evaluate;
 mod execute;
 mod flush;
 mod force;
+#[cfg(feature = "derive")]
+pub(crate) mod later;
 mod lazy_runtime;
-mod limits;
 #[cfg(feature = "parallel")]
 mod pace;
 #[cfg(feature = "parallel")]
@@ -27,5 +28,4 @@ mod unwinding;
 
 pub use self::delayed::Delayed;
 pub use self::lazy_runtime::LazyRuntime;
-pub use self::limits::{Evict, Limits};
 pub(crate) use self::scheduler::blocks;

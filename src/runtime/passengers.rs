@@ -3,9 +3,9 @@
 use std::iter;
 use std::ops::Range;
 
-use crate::calls::Line;
-use crate::eval::{Call, Job};
 use crate::footprint::Footprint;
+use crate::op::calls::Line;
+use crate::op::eval::{Call, Job};
 use crate::trace::EntryId;
 
 pub(super) struct Ticket {

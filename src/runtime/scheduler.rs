@@ -2,11 +2,11 @@
 
 use super::stacks::Stacks;
 use crate::agenda::{Departure, Described, Successors};
-use crate::error::{Cause, Error, Failure};
-use crate::eval::{AgendaOf, Call, Eval, Nest};
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Monitor};
-use crate::reified::Reified;
+use crate::op::error::{Cause, Error, Failure};
+use crate::op::eval::{AgendaOf, Call, Eval, Nest};
+use crate::op::reified::Reified;
 use crate::trace::{EntryId, Nearest};
 
 pub(super) struct Scheduler<'a, Op: Eval> {

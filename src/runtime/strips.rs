@@ -7,8 +7,8 @@ use std::ops::RangeInclusive;
 
 use super::force::Goal;
 use super::scheduler::{Scheduler, Stop};
-use crate::eval::Eval;
 use crate::footprint::{Access, Footprint, Resource};
+use crate::op::eval::Eval;
 use crate::trace::EntryId;
 
 /// No data is this long. A range that reaches here means "to the end", and has no last strip.

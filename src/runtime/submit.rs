@@ -1,10 +1,10 @@
 //! Adding an operation to the agenda, or merging it into one that is there.
 
 use super::scheduler::{Scheduler, Stop, blocks};
-use crate::eval::Eval;
 use crate::footprint::Footprint;
 use crate::monitor::Event;
-use crate::reified::Merge;
+use crate::op::eval::Eval;
+use crate::op::reified::Merge;
 use crate::trace::{EntryId, Nearest};
 
 /// How many conflicting entries that `commute` excuses a merge may move past. Entries whose

@@ -3,10 +3,10 @@
 use std::panic::{self, AssertUnwindSafe};
 
 use super::scheduler::Scheduler;
-use crate::error::{Cause, Failure, panic_message};
-use crate::eval::Eval;
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Payload};
+use crate::op::error::{Cause, Failure, panic_message};
+use crate::op::eval::Eval;
 
 impl<Op: Eval> Scheduler<'_, Op> {
     /// Runs `work`. Whether it returns or panics, the agenda is whole afterwards.

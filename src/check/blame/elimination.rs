@@ -8,7 +8,7 @@ use crate::check::fault::{Rule, Verdict};
 use crate::check::program::{Call, operations};
 use crate::check::subject::Subject;
 use crate::check::suspect::distinct;
-use crate::mode::Rules;
+use crate::op::mode::Rules;
 use crate::{Eval, Mode};
 
 pub(super) fn verdict<Op: Eval<Output: PartialEq + Debug> + Clone>(

@@ -18,9 +18,9 @@ use super::lazy_runtime::LazyRuntime;
 use super::pace::Pace;
 use super::scheduler::{Scheduler, Stop};
 use crate::clock::Instant;
-use crate::error::Error;
-use crate::eval::Eval;
 use crate::footprint::Footprint;
+use crate::op::error::Error;
+use crate::op::eval::Eval;
 use crate::share::Share;
 
 /// After a search that finds no wave, serial work goes on for this many times as long, which

@@ -8,8 +8,8 @@ use std::iter;
 
 use smallvec::SmallVec;
 
-use crate::eval::Eval;
 use crate::footprint::{Area, Footprint};
+use crate::op::eval::Eval;
 use crate::runtime::force::Goal;
 use crate::runtime::scheduler::{Scheduler, blocks};
 use crate::trace::EntryId;

@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use super::plan::{Errand, Ready};
-use crate::eval::Eval;
 use crate::footprint::Footprint;
+use crate::op::eval::Eval;
 use crate::runtime::scheduler::{Scheduler, Stop};
 use crate::share::Share;
 use crate::trace::EntryId;

@@ -15,12 +15,12 @@ use super::plan::{Errand, Ready};
 #[cfg(feature = "tracing")]
 use super::subscription::Subscription;
 use crate::agenda::Described;
-use crate::calls::Line;
 use crate::clock::Instant;
-use crate::error::{Cause, panic_message};
-use crate::eval::{Call, Eval, Job, Nest};
 use crate::footprint::Footprint;
 use crate::monitor::{Monitor, Payload};
+use crate::op::calls::Line;
+use crate::op::error::{Cause, panic_message};
+use crate::op::eval::{Call, Eval, Job, Nest};
 use crate::runtime::evaluate::Outcome;
 use crate::runtime::scheduler::Scheduler;
 use crate::share::Share;

@@ -1,7 +1,7 @@
 //! The bounds on a trace's memory.
 
 use crate::agenda::Agenda;
-use crate::mode::DEFAULT_BATCH_LEN;
+use crate::op::mode::DEFAULT_BATCH_LEN;
 
 /// Which operation runs when the trace is full.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -25,10 +25,10 @@ pub enum Evict {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Limits {
-    pub(super) entries: usize,
-    pub(super) bytes: usize,
-    pub(super) evict: Evict,
-    pub(super) batch: u32,
+    pub(crate) entries: usize,
+    pub(crate) bytes: usize,
+    pub(crate) evict: Evict,
+    pub(crate) batch: u32,
 }
 
 impl Limits {
@@ -61,7 +61,7 @@ impl Limits {
     }
 
     #[inline(always)]
-    pub(super) fn are_exceeded_by<Op, T, E>(&self, agenda: &Agenda<Op, T, E>) -> bool {
+    pub(crate) fn are_exceeded_by<Op, T, E>(&self, agenda: &Agenda<Op, T, E>) -> bool {
         agenda.trace().len() > self.entries || agenda.bytes() > self.bytes
     }
 }

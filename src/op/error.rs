@@ -6,8 +6,8 @@ use std::panic::Location;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::{fmt, io, iter};
 
-use crate::calls::{Calls, Line};
 use crate::footprint::Footprint;
+use crate::op::calls::{Calls, Line};
 
 /// Why an operation failed. `E` is the instruction set's [`Eval::Error`](crate::Eval::Error).
 #[derive(Debug)]

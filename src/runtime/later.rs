@@ -3,9 +3,10 @@
 use std::fmt;
 use std::sync::{Mutex, PoisonError};
 
-use crate::error::Error;
-use crate::eval::Eval;
-use crate::runtime::{Delayed, LazyRuntime};
+use super::delayed::Delayed;
+use super::lazy_runtime::LazyRuntime;
+use crate::op::error::Error;
+use crate::op::eval::Eval;
 
 /// The `T` that a wrapper's `#[reified(later)]` method will give. Hand it to the wrapper's `force`.
 #[must_use = "the result of a delayed call is had by forcing it"]

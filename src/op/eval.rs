@@ -6,12 +6,12 @@
 use std::fmt::Debug;
 
 use crate::agenda::{Agenda, Described};
-use crate::calls::Line;
-use crate::error::Failure;
 use crate::footprint::Footprint;
-use crate::mode::Rules;
 use crate::monitor::Monitor;
-use crate::reified::Reified;
+use crate::op::calls::Line;
+use crate::op::error::Failure;
+use crate::op::mode::Rules;
+use crate::op::reified::Reified;
 use crate::trace::EntryId;
 
 /// What an operation does when it finally runs. The crate's front page has an example.
