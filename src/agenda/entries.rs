@@ -417,7 +417,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     #[inline]
     pub fn restore_index(&mut self, effect: impl Fn(&Op) -> Footprint) {
         let Self { trace, failures, rules, .. } = self;
-        trace.restore_index(|key, task| match (task.op(), failures.get(key)) {
+        trace.restore_index(&|key, task| match (task.op(), failures.get(key)) {
             (Some(op), _) => rules.ordering(&effect(op)).clone(),
             (None, Some(failed)) => failed.damage.clone(),
             (None, None) => Footprint::everything(),

@@ -84,7 +84,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     /// Those must wait for it, since half of it need not commute with them.
     fn move_ahead_of_overtaken(&mut self, key: EntryId, effect: &Footprint) {
         let mut overtaken = Vec::new();
-        self.trace.older_conflicts(effect, Some(key), &mut overtaken, |_| false);
+        self.trace.older_conflicts(effect, Some(key), &mut overtaken, &|_| false);
         if let Some(&(_, oldest)) = overtaken.last() {
             self.trace.move_before(key, oldest);
         }

@@ -41,7 +41,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
         self.unclaimed(key).filter(|_| self.rules.overwrites)?;
         let mut hiders = Hiders::new();
         let mut decide = |steps: &mut usize| {
-            self.trace.is_overwritten(key, &Footprint::none(), |_| false, steps, &mut hiders)
+            self.trace.is_overwritten(key, &Footprint::none(), &|_| false, steps, &mut hiders)
         };
         let is_dead =
             if is_thorough { self.dead_work.spend(decide) } else { decide(&mut { FREE_STEPS }) };
@@ -66,7 +66,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
             let age = |key: &EntryId| Reverse(trace.age(*key));
             let is_doomed = |other| doomed.binary_search_by_key(&age(&other), age).is_ok();
             let search = |steps: &mut usize| {
-                trace.is_overwritten(key, incoming, is_doomed, steps, &mut Hiders::new())
+                trace.is_overwritten(key, incoming, &is_doomed, steps, &mut Hiders::new())
             };
             let is_dead = is_expendable
                 && ((is_bare && trace.is_overwritten_by(key, incoming))
@@ -80,7 +80,7 @@ impl<Op, T, E> Agenda<Op, T, E> {
     /// Removes the newest of the doomed entries, now that their incoming operation has an entry.
     pub fn remove_doomed(&mut self, key: EntryId) -> Departure<Op, T, E> {
         let (mut hiders, mut steps) = (Hiders::new(), usize::MAX);
-        self.trace.is_overwritten(key, &Footprint::none(), |_| false, &mut steps, &mut hiders);
+        self.trace.is_overwritten(key, &Footprint::none(), &|_| false, &mut steps, &mut hiders);
         self.remove_hidden(key, hiders)
     }
 

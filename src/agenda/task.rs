@@ -6,7 +6,9 @@ use super::mailbox::Mailbox;
 use super::riders::Riders;
 use crate::footprint::{AccessKind, Footprint, KeyHolds, Resource};
 use crate::op::calls::Line;
-use crate::trace::{Arena, Id, NIL};
+
+type Id = u32;
+const NIL: Id = Id::MAX;
 
 /// An operation, with the answers to all that the agenda needs to know about it.
 pub(crate) struct Described<Op> {
@@ -78,21 +80,21 @@ impl<T, E> Annex<T, E> {
     };
 }
 
-pub(super) struct Annexes<T, E>(Arena<Annex<T, E>>);
+pub(super) struct Annexes<T, E>(Vec<Annex<T, E>>, Vec<Id>);
 
 impl<T, E> Annexes<T, E> {
     pub fn new() -> Self {
-        Self(Arena::default())
+        Self(Vec::new(), Vec::new())
     }
 
     #[cfg(test)]
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.0.len() - self.1.len()
     }
 
     #[inline(always)]
     pub fn get<Op>(&self, task: &Task<Op>) -> Option<&Annex<T, E>> {
-        (task.annex != NIL).then(|| &self.0[task.annex])
+        (task.annex != NIL).then(|| &self.0[task.annex as usize])
     }
 
     #[inline(always)]
@@ -100,12 +102,15 @@ impl<T, E> Annexes<T, E> {
         if task.annex == NIL {
             task.annex = self.make();
         }
-        &mut self.0[task.annex]
+        &mut self.0[task.annex as usize]
     }
 
     #[inline(never)]
     fn make(&mut self) -> Id {
-        self.0.insert(Annex::EMPTY)
+        self.1.pop().unwrap_or_else(|| {
+            self.0.push(Annex::EMPTY);
+            self.0.len() as Id - 1
+        })
     }
 
     #[inline(always)]
@@ -113,8 +118,8 @@ impl<T, E> Annexes<T, E> {
         if task.annex == NIL {
             return Annex::EMPTY;
         }
-        self.0.release(task.annex);
-        mem::replace(&mut self.0[mem::replace(&mut task.annex, NIL)], Annex::EMPTY)
+        self.1.push(task.annex);
+        mem::replace(&mut self.0[mem::replace(&mut task.annex, NIL) as usize], Annex::EMPTY)
     }
 
     /// Keeps what the index cannot of an entry's footprint, and takes its keys for that. Returns the
@@ -126,7 +131,7 @@ impl<T, E> Annexes<T, E> {
         effect: &mut Footprint,
     ) -> Option<KeyHolds> {
         if task.annex != NIL {
-            self.0[task.annex].keyed_access = None;
+            self.0[task.annex as usize].keyed_access = None;
         }
         effect.is_extended().then(|| self.describe_extended(task, effect))
     }
@@ -144,7 +149,7 @@ impl<T, E> Annexes<T, E> {
 
     #[inline(always)]
     pub fn bytes<Op>(&self, task: &Task<Op>) -> usize {
-        let more = if task.bytes == u32::MAX { self.0[task.annex].more_bytes } else { 0 };
+        let more = if task.bytes == u32::MAX { self.0[task.annex as usize].more_bytes } else { 0 };
         task.bytes as usize + more
     }
 

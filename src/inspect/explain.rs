@@ -129,7 +129,7 @@ fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> 
     let mut found = Vec::new();
     let is_needed = |&key: &EntryId| {
         let filed = agenda.trace().footprint(key);
-        let waiter = waiters.older_conflicts(&filed, None, &mut found, |waiter| {
+        let waiter = waiters.older_conflicts(&filed, None, &mut found, &|waiter| {
             blocks(agenda, key, waiters[waiter])
         });
         waiter.map(|_| waiters.insert(None, agenda.trace()[key].op(), &filed)).is_some()

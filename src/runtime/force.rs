@@ -295,7 +295,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let is_clear = || {
             self.agenda
                 .trace()
-                .older_conflicts(goal.footprint, None, &mut Vec::new(), |_| true)
+                .older_conflicts(goal.footprint, None, &mut Vec::new(), &|_| true)
                 .is_none()
         };
         if goal.batch == Some(batch) && passengers.len() < seats && is_clear() {
@@ -329,7 +329,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
         let (footprint, place) =
             (self.call.rules.ordering(&waiter.effect), key.or(goal.place.filter(is_there)));
         let obstacle =
-            self.agenda.trace().older_conflicts(footprint, place, &mut stacks.found, is_obstacle);
+            self.agenda.trace().older_conflicts(footprint, place, &mut stacks.found, &is_obstacle);
         if let Some(obstacle) = obstacle {
             stacks.waiters.push(waiter);
             return self.permit(obstacle).inspect_err(|&stop| self.strand(stacks, stop));

@@ -173,7 +173,7 @@ impl<Op: Eval> Scheduler<'_, Op> {
     /// Removes the entries, pending or failed, whose own footprints conflict with `footprint`.
     pub fn discard_conflicting(&mut self, footprint: &Footprint) {
         let (trace, mut found) = (self.agenda.trace(), Vec::new());
-        trace.older_conflicts(footprint, None, &mut found, |_| false);
+        trace.older_conflicts(footprint, None, &mut found, &|_| false);
         // In coarse mode an entry is filed under more than its own.
         let conflicts = |op: &Op| op.effect().conflicts_with(footprint);
         let keys = found.iter().map(|&(_, key)| key);

@@ -3,46 +3,80 @@
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{Break, Continue};
 
-use super::index::Filed;
-use super::list::{EntryId, Trace};
-use super::search::{Age, Flow, GO_ON, Hit, Search, Stop};
+use super::entry::{Age, EntryId};
+use super::list::Trace;
+use super::search::{Flow, GO_ON, Search, Stop, Visitor};
 use crate::footprint::{AccessKind, Area, Footprint};
 
 /// The fruitless steps that a search for a merge partner may take. More would find partners
 /// under wide ranges in crowded traces, and make each submission there dearer.
 const MERGE_PATIENCE: usize = 128;
 
+/// The fruitless steps that the index, and then the list, get on their first turn in a full search.
+const FIRST_PATIENCE: usize = 64;
+
+/// The answer of [`Trace::nearest_conflict`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Nearest {
+    Entry(EntryId),
+    Nothing,
+    /// The search was given up.
+    Unknown,
+}
+
 impl<T> Trace<T> {
-    #[inline]
-    pub fn conflicts(&self, key: EntryId, footprint: &Footprint) -> bool {
-        let filed = self.entry(key).filed;
-        if self.index.is_everything(filed) {
+    pub fn conflicts(&self, id: EntryId, footprint: &Footprint) -> bool {
+        let filed = &self.entries[id].filed;
+        if filed.is_everything() {
             return !footprint.is_none();
         }
-        filed != Filed::NOTHING
-            && self.index.areas(filed).any(|own| footprint.conflicts_with_area(&own))
+        filed.areas().any(|own| footprint.conflicts_with_area(&own))
     }
 
-    pub fn has_overwrite(&self, key: EntryId) -> bool {
-        self.index.areas(self.entry(key).filed).any(|area| area.rows.kind == AccessKind::Overwrite)
+    pub fn has_overwrite(&self, id: EntryId) -> bool {
+        self.entries[id].filed.areas().any(|area| area.rows.kind == AccessKind::Overwrite)
     }
 
-    #[inline]
     fn search_before(&self, place: Option<EntryId>, newest_first: bool, patience: usize) -> Search {
-        let older_than = place.map_or(Age::MAX, |key| self.age(key));
-        let from =
-            place.filter(|_| newest_first).map_or(Filed::NOTHING, |key| self.entry(key).filed);
-        Search { newer_than: 0, older_than, newest_first, patience, resume_at: from.queue_node() }
+        Search {
+            newer_than: 0,
+            older_than: place.map_or(Age::MAX, |id| self.age(id)),
+            newest_first,
+            patience,
+            resume_at: if newest_first { place } else { None },
+        }
     }
 
-    #[inline]
     fn search_index(
         &self,
         footprint: &Footprint,
         mut search: Search,
-        mut visit: impl FnMut(&mut Search, Hit) -> Flow,
+        visit: &mut Visitor<'_>,
     ) -> Flow {
-        footprint.areas().try_for_each(|area| self.index.search(&area, &mut search, &mut visit))
+        for area in footprint.areas() {
+            self.index.search(&self.entries, &area, &mut search, visit)?;
+        }
+        GO_ON
+    }
+
+    fn search_list(
+        &self,
+        footprint: &Footprint,
+        mut search: Search,
+        visit: &mut dyn FnMut(EntryId, Age) -> Flow,
+    ) -> Flow {
+        for id in self.keys() {
+            let age = self.age(id);
+            if !search.wants(age) {
+                break;
+            }
+            if self.conflicts(id, footprint) {
+                visit(id, age)?;
+            } else {
+                search.miss()?;
+            }
+        }
+        GO_ON
     }
 
     /// Fills `found` with every conflicting entry older than `place`, newest first. Stops at one
@@ -52,43 +86,35 @@ impl<T> Trace<T> {
         footprint: &Footprint,
         place: Option<EntryId>,
         found: &mut Vec<(Age, EntryId)>,
-        stop_at: impl Fn(EntryId) -> bool,
+        stop_at: &dyn Fn(EntryId) -> bool,
     ) -> Option<EntryId> {
         found.clear();
         self.before(place)?;
-        let keep = |found: &mut Vec<_>, age, key: EntryId| {
-            if stop_at(key) {
-                return Break(Stop::Found(key.id));
-            }
-            found.push((age, key));
-            GO_ON
-        };
         // The index is slow where many *newer* entries conflict, and the list where many older
         // ones do not. They take turns, with growing patience, so the better one sets the cost.
-        let mut patience = 64_usize;
-        let flow = loop {
-            if !footprint.is_everything() {
-                let search = self.search_before(place, false, patience);
-                match self.search_index(footprint, search, |_, hit| {
-                    keep(found, hit.age, self.key(hit.entry))
-                }) {
-                    Break(Stop::GaveUp) => found.clear(),
-                    flow => break flow,
+        let mut patience = FIRST_PATIENCE;
+        let mut uses_index = !footprint.is_everything();
+        loop {
+            let search = self.search_before(place, false, patience);
+            let mut keep = |id, age| {
+                if stop_at(id) {
+                    return Break(Stop::Found(id));
                 }
-            }
-            let mut search = self.search_before(place, false, patience);
-            let mut older = self.keys().take_while(|&key| Some(key) != place);
-            match older.try_for_each(|key| match self.conflicts(key, footprint) {
-                true => keep(found, self.age(key), key),
-                false => search.miss(),
-            }) {
+                found.push((age, id));
+                GO_ON
+            };
+            let flow = if uses_index {
+                self.search_index(footprint, search, &mut |_, hit| keep(hit.entry, hit.age))
+            } else {
+                patience = patience.saturating_mul(4);
+                self.search_list(footprint, search, &mut keep)
+            };
+            match flow {
+                Continue(()) => break,
+                Break(Stop::Found(id)) => return Some(id),
                 Break(Stop::GaveUp) => found.clear(),
-                flow => break flow,
             }
-            patience = patience.saturating_mul(4);
-        };
-        if let Break(Stop::Found(id)) = flow {
-            return Some(self.key(id));
+            uses_index = !uses_index && !footprint.is_everything();
         }
         found.sort_unstable_by_key(|&(age, _)| Reverse(age));
         found.dedup();
@@ -96,11 +122,11 @@ impl<T> Trace<T> {
     }
 
     /// Whether no older entry conflicts with this one.
-    pub fn is_unhindered(&self, key: EntryId) -> bool {
-        self.index.is_first_in_queues(self.entry(key).filed)
-            || self
-                .older_conflicts(&self.footprint(key), Some(key), &mut Vec::new(), |_| true)
-                .is_none()
+    pub fn is_unhindered(&self, id: EntryId) -> bool {
+        if self.is_first_in_queues(id) {
+            return true;
+        }
+        self.older_conflicts(&self.footprint(id), Some(id), &mut Vec::new(), &|_| true).is_none()
     }
 
     /// Up to `limit` of the conflicting entries older than `place`, newest first.
@@ -111,35 +137,38 @@ impl<T> Trace<T> {
         place: EntryId,
         limit: usize,
     ) -> Vec<EntryId> {
-        let (mut found, left) = (Vec::new(), std::cell::Cell::new(limit));
-        let is_last = |_| left.replace(left.get().saturating_sub(1)) <= 1;
-        let last = self.older_conflicts(footprint, Some(place), &mut found, is_last);
-        let mut keys: Vec<EntryId> = found.into_iter().map(|(_, key)| key).chain(last).collect();
-        keys.sort_unstable_by_key(|&key| Reverse(self.age(key)));
-        keys.dedup();
-        keys
+        let mut found = Vec::new();
+        let seen = std::cell::Cell::new(0);
+        let is_last = |_| {
+            seen.set(seen.get() + 1);
+            seen.get() >= limit
+        };
+        let last = self.older_conflicts(footprint, Some(place), &mut found, &is_last);
+        let mut ids: Vec<EntryId> = found.into_iter().map(|(_, id)| id).chain(last).collect();
+        ids.sort_unstable_by_key(|&id| Reverse(self.age(id)));
+        ids.dedup();
+        ids
     }
 
     /// The newest conflicting entry older than `place`, by a bounded search.
-    #[inline(always)]
+    #[inline]
     pub fn nearest_conflict(&self, footprint: &Footprint, place: Option<EntryId>) -> Nearest {
         if let Some(access) = footprint.only_range()
-            && let own = place.map(|key| self.entry(key).filed)
-            && let Some(newest) = self.index.newest_in_queue(access, own)
+            && let Some(newest) = self.newest_in_queues(access, place)
         {
-            return newest.map_or(Nearest::Nothing, |id| Nearest::Entry(self.key(id)));
+            return newest.map_or(Nearest::Nothing, Nearest::Entry);
         }
         self.search_for_nearest(footprint, place)
     }
 
     /// Whether a bounded search shows that no newer entry touches what this one writes.
-    pub fn has_last_word(&self, key: EntryId) -> bool {
-        let is_newest = |footprint| self.nearest_conflict(&footprint, None) == Nearest::Entry(key);
-        let filed = self.entry(key).filed;
-        if self.index.is_everything(filed) {
+    pub fn has_last_word(&self, id: EntryId) -> bool {
+        let is_newest = |footprint| self.nearest_conflict(&footprint, None) == Nearest::Entry(id);
+        let filed = &self.entries[id].filed;
+        if filed.is_everything() {
             return is_newest(Footprint::everything());
         }
-        let mut writes = self.index.areas(filed).filter(Area::is_write);
+        let mut writes = filed.areas().filter(Area::is_write);
         writes.all(|write| is_newest(Footprint::none().with_areas([write])))
     }
 
@@ -151,27 +180,16 @@ impl<T> Trace<T> {
         }
         if footprint.is_everything() {
             let mut older = self.keys_back_from(place).take(MERGE_PATIENCE);
-            return older
-                .find(|&key| self.conflicts(key, footprint))
-                .map_or(Nearest::Unknown, Nearest::Entry);
+            let nearest = older.find(|&id| self.conflicts(id, footprint));
+            return nearest.map_or(Nearest::Unknown, Nearest::Entry);
         }
         let mut nearest = Nearest::Nothing;
         let search = self.search_before(place, true, MERGE_PATIENCE);
-        match self.search_index(footprint, search, |search, hit| {
-            (nearest, search.newer_than) = (Nearest::Entry(self.key(hit.entry)), hit.age);
+        let flow = self.search_index(footprint, search, &mut |search, hit| {
+            nearest = Nearest::Entry(hit.entry);
+            search.newer_than = hit.age;
             search.miss()
-        }) {
-            Continue(()) => nearest,
-            Break(_) => Nearest::Unknown,
-        }
+        });
+        if flow.is_continue() { nearest } else { Nearest::Unknown }
     }
-}
-
-/// The answer of [`Trace::nearest_conflict`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Nearest {
-    Entry(EntryId),
-    Nothing,
-    /// The search was given up.
-    Unknown,
 }

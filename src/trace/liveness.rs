@@ -4,9 +4,9 @@ use std::ops::ControlFlow::Continue;
 
 use smallvec::SmallVec;
 
-use super::arena::NIL;
-use super::list::{EntryId, Trace};
-use super::search::{Age, GO_ON, Search};
+use super::entry::{Age, EntryId};
+use super::list::Trace;
+use super::search::{GO_ON, Search};
 use crate::footprint::{AccessKind, Area, Footprint, Region};
 
 /// The entries whose overwrites hide another. One may be there more than once.
@@ -23,23 +23,23 @@ impl<T> Trace<T> {
     /// yes, the entries that hide it have been added to `hiders`.
     pub fn is_overwritten(
         &self,
-        key: EntryId,
+        id: EntryId,
         incoming: &Footprint,
-        gone: impl Fn(EntryId) -> bool,
+        gone: &dyn Fn(EntryId) -> bool,
         steps: &mut usize,
         hiders: &mut Hiders,
     ) -> bool {
-        let entry = self.entry(key);
-        if let Some(next) = self.index.next_overwrite(entry.filed).map(|id| self.key(id))
+        let entry = &self.entries[id];
+        if let Some(next) = self.next_overwrite(id)
             && !gone(next)
         {
             hiders.push(next);
             return true;
         }
-        if self.index.is_everything(entry.filed) || incoming.is_everything() {
+        if entry.filed.is_everything() || incoming.is_everything() {
             return false;
         }
-        let mut writes = self.index.areas(entry.filed).filter(Area::is_write).peekable();
+        let mut writes = entry.filed.areas().filter(Area::is_write).peekable();
         writes.peek().is_some()
             && writes.all(|write| {
                 let mut later = SmallVec::<[Later; 4]>::new();
@@ -48,16 +48,16 @@ impl<T> Trace<T> {
                     older_than: Age::MAX,
                     newest_first: true,
                     patience: *steps,
-                    resume_at: NIL,
+                    resume_at: None,
                 };
-                let flow = self.index.search(&write, &mut search, &mut |search, hit| {
-                    search.miss()?;
-                    let hider = self.key(hit.entry);
-                    if !gone(hider) {
-                        later.push((hit.age, hit.area, Some(hider)));
-                    }
-                    GO_ON
-                });
+                let flow =
+                    self.index.search(&self.entries, &write, &mut search, &mut |search, hit| {
+                        search.miss()?;
+                        if !gone(hit.entry) {
+                            later.push((hit.age, hit.area, Some(hit.entry)));
+                        }
+                        GO_ON
+                    });
                 *steps = search.patience;
                 add_incoming(&mut later, incoming, &write);
                 flow.is_continue() && is_hidden(&write, &mut later, hiders)
@@ -65,10 +65,10 @@ impl<T> Trace<T> {
     }
 
     /// Whether the entry writes, and `incoming` alone overwrites all of that without reading it.
-    pub fn is_overwritten_by(&self, key: EntryId, incoming: &Footprint) -> bool {
-        let filed = self.entry(key).filed;
-        let mut writes = self.index.areas(filed).filter(Area::is_write).peekable();
-        !self.index.is_everything(filed)
+    pub fn is_overwritten_by(&self, id: EntryId, incoming: &Footprint) -> bool {
+        let filed = &self.entries[id].filed;
+        let mut writes = filed.areas().filter(Area::is_write).peekable();
+        !filed.is_everything()
             && writes.peek().is_some()
             && writes.all(|write| {
                 let mut later = SmallVec::new();

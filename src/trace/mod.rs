@@ -1,22 +1,30 @@
 //! The trace: entries in program order, with an index by footprint beside them.
 //! It knows footprints and runs nothing.
 
-mod arena;
 mod conflicts;
-mod grid;
+mod entry;
 mod index;
-mod intervals;
+#[cfg(test)]
+mod invariants;
 mod list;
 mod liveness;
 mod queue;
 mod radix;
+mod rectangles;
 mod renumber;
 mod search;
+mod shape;
+mod shelf;
+mod shortcuts;
+mod steps;
 #[cfg(test)]
 mod tests;
+mod tree;
 
-pub(crate) use self::arena::{Arena, Id, NIL};
 pub(crate) use self::conflicts::Nearest;
-pub(crate) use self::list::{EntryId, Trace};
+pub(crate) use self::entry::{Age, EntryId};
+pub(crate) use self::list::Trace;
 pub(crate) use self::liveness::Hiders;
-pub(crate) use self::search::Age;
+pub(crate) use self::steps::count_step;
+#[cfg(test)]
+pub(crate) use self::steps::steps_of;

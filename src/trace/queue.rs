@@ -1,150 +1,111 @@
-//! Accesses to one and the same place, in order of age: circular lists that take an access at
-//! either end in constant time.
+//! Accesses to one and the same place, in order of age: rings that take an access at either end
+//! in constant time. A queue is named by its oldest entry, and has no entry twice.
 
-use super::arena::{Arena, Id, NIL};
-use super::search::{Age, Flow, GO_ON, Hit, Search};
-use crate::footprint::{Access, AccessKind, Area, Resource};
+use super::count_step;
+use super::entry::{Age, Entries, EntryId, Queued, Target};
+use super::search::{Flow, GO_ON, Hit, Search, Visitor};
 
-/// The place of an access to a whole resource.
-pub(super) const WHOLE: u32 = (1 << 30) - 1;
-/// The place of an operation that touches everything.
-pub(super) const EVERYTHING: u32 = WHOLE - 1;
-
-pub(super) struct Node {
-    pub age: Age,
-    pub entry: Id,
-    /// The place, which is a cell, `WHOLE` or `EVERYTHING`, above two bits for the kind of access.
-    place_and_kind: u32,
-    pub resource: Resource,
-    /// The entry's next access.
-    pub sibling: Id,
-    pub older: Id,
-    pub newer: Id,
+/// Adds an entry if it belongs at either end. The caller must store the result in the entry.
+#[inline]
+pub(super) fn join<T>(
+    entries: &mut Entries<T>,
+    queue: &mut Option<EntryId>,
+    id: EntryId,
+    age: Age,
+    target: Target,
+) -> Option<Queued> {
+    let Some(oldest) = *queue else {
+        *queue = Some(id);
+        return Some(Queued { target, older: id, newer: id });
+    };
+    if oldest == id {
+        return None;
+    }
+    let newest = newest(entries, oldest, target);
+    if age < entries[oldest].age {
+        *queue = Some(id);
+    } else if age <= entries[newest].age {
+        return None;
+    }
+    Some(link(entries, id, Queued { target, older: newest, newer: oldest }))
 }
 
-impl Node {
-    #[inline(always)]
-    pub fn new(
-        Hit { entry, age, area: Area { rows: access, .. } }: Hit,
-        place: u32,
-        sibling: Id,
-    ) -> Self {
-        let (place_and_kind, resource) = (place << 2 | access.kind as u32, access.resource);
-        Self { age, entry, place_and_kind, resource, sibling, older: NIL, newer: NIL }
+/// Adds an entry that belongs at neither end, by a walk from the oldest.
+pub(super) fn join_in_the_middle<T>(
+    entries: &mut Entries<T>,
+    oldest: EntryId,
+    id: EntryId,
+    age: Age,
+    target: Target,
+) -> Queued {
+    let mut newer = oldest;
+    while entries[newer].age < age {
+        count_step();
+        newer = entries[newer].filed.queued(target).newer;
     }
+    let older = entries[newer].filed.queued(target).older;
+    link(entries, id, Queued { target, older, newer })
+}
 
-    #[inline(always)]
-    pub fn place(&self) -> u32 {
-        self.place_and_kind >> 2
+#[inline]
+fn link<T>(entries: &mut Entries<T>, id: EntryId, own: Queued) -> Queued {
+    entries[own.newer].filed.queued_mut(own.target).older = id;
+    entries[own.older].filed.queued_mut(own.target).newer = id;
+    own
+}
+
+#[inline]
+pub(super) fn leave<T>(
+    entries: &mut Entries<T>,
+    queue: &mut Option<EntryId>,
+    id: EntryId,
+    own: &Queued,
+) {
+    if own.newer == id {
+        *queue = None;
+        return;
     }
-
-    #[inline(always)]
-    pub fn kind(&self) -> AccessKind {
-        match self.place_and_kind & 3 {
-            kind if kind == AccessKind::Read as u32 => AccessKind::Read,
-            kind if kind == AccessKind::Write as u32 => AccessKind::Write,
-            _ => AccessKind::Overwrite,
-        }
-    }
-
-    #[inline]
-    fn queues_with(&self, other: &Self) -> bool {
-        (self.place(), self.resource, self.kind().is_write())
-            == (other.place(), other.resource, other.kind().is_write())
-    }
-
-    #[inline(always)]
-    pub fn access(&self) -> Access {
-        let cell = self.place() as usize;
-        let (first, last) = if self.place() >= EVERYTHING { (0, usize::MAX) } else { (cell, cell) };
-        Access { first, last, resource: self.resource, kind: self.kind() }
+    entries[own.older].filed.queued_mut(own.target).newer = own.newer;
+    entries[own.newer].filed.queued_mut(own.target).older = own.older;
+    if *queue == Some(id) {
+        *queue = Some(own.newer);
     }
 }
 
-/// A queue is named by its oldest node, or `NIL`.
-#[derive(Default)]
-pub(super) struct Queues {
-    pub nodes: Arena<Node>,
+#[inline]
+pub(super) fn newest<T>(entries: &Entries<T>, oldest: EntryId, target: Target) -> EntryId {
+    entries[oldest].filed.queued(target).older
 }
 
-impl Queues {
-    /// Adds `node` if it belongs at either end.
-    #[inline(always)]
-    pub fn insert(&mut self, oldest: &mut Id, node: Node) -> Option<Id> {
-        if *oldest == NIL {
-            let id = self.nodes.insert(node);
-            (self.nodes[id].older, self.nodes[id].newer) = (id, id);
-            *oldest = id;
-            return Some(id);
-        }
-        let (front, back) = (*oldest, self.nodes[*oldest].older);
-        let at_front = node.age < self.nodes[back].age;
-        if at_front && node.age > self.nodes[front].age {
-            return None;
-        }
-        let id = self.nodes.insert(Node { older: back, newer: front, ..node });
-        self.nodes[back].newer = id;
-        self.nodes[front].older = id;
-        if at_front {
-            *oldest = id;
-        }
-        Some(id)
-    }
-
-    /// `NIL` if the queue is empty.
-    #[inline(always)]
-    pub fn newest(&self, oldest: Id) -> Id {
-        if oldest == NIL { NIL } else { self.nodes[oldest].older }
-    }
-
-    #[inline]
-    pub fn is_alone(&self, id: Id) -> bool {
-        self.nodes[id].newer == id
-    }
-
-    #[inline]
-    pub fn remove(&mut self, oldest: &mut Id, id: Id) {
-        let Node { older, newer, .. } = self.nodes[id];
-        self.nodes[older].newer = newer;
-        self.nodes[newer].older = older;
-        if *oldest == id {
-            *oldest = if newer == id { NIL } else { newer };
-        }
-        self.nodes.release(id);
-    }
-
-    #[inline]
-    pub fn search(
-        &self,
-        oldest: Id,
-        search: &mut Search,
-        visit: &mut impl FnMut(&mut Search, Hit) -> Flow,
-    ) -> Flow {
-        if oldest == NIL {
-            return GO_ON;
-        }
-        let start = if search.newest_first { self.nodes[oldest].older } else { oldest };
-        let resumes = search.resume_at != NIL
-            && self.nodes[search.resume_at].queues_with(&self.nodes[oldest]);
-        let mut id = if resumes { search.resume_at } else { start };
-        loop {
-            let node = &self.nodes[id];
-            if search.wants(node.age) {
-                visit(
-                    search,
-                    Hit { entry: node.entry, age: node.age, area: node.access().into() },
-                )?;
-            } else {
-                search.miss()?;
-                let past_the_window = search.newest_first == (node.age <= search.newer_than);
-                if past_the_window {
-                    return GO_ON;
-                }
-            }
-            id = if search.newest_first { node.older } else { node.newer };
-            if id == start {
+/// Visits the wanted entries of a queue.
+pub(super) fn search<T>(
+    entries: &Entries<T>,
+    oldest: EntryId,
+    target: Target,
+    search: &mut Search,
+    visit: &mut Visitor<'_>,
+) -> Flow {
+    let start = if search.newest_first { newest(entries, oldest, target) } else { oldest };
+    let mut id = match search.resume_at {
+        Some(too_new) if entries[too_new].filed.find_queued(target).is_some() => too_new,
+        _ => start,
+    };
+    loop {
+        count_step();
+        let entry = &entries[id];
+        let own = entry.filed.queued(target);
+        if search.wants(entry.age) {
+            visit(search, Hit { entry: id, age: entry.age, area: own.target.access().into() })?;
+        } else {
+            search.miss()?;
+            let is_too_old = entry.age <= search.newer_than;
+            if is_too_old == search.newest_first {
                 return GO_ON;
             }
+        }
+        id = if search.newest_first { own.older } else { own.newer };
+        if id == start {
+            return GO_ON;
         }
     }
 }

@@ -1,168 +1,192 @@
-//! Ordered maps from `u32` to an id, as radix trees that grow only as tall as their keys need.
+//! An ordered map from `u32`, as a radix tree that is only as tall as its keys are far apart.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, RangeInclusive};
 
-use super::arena::{Arena, Id, NIL};
+use super::count_step;
 
-/// Five bits a level reach a million keys in four steps, and an isolated key costs one
-/// 132-byte node. Wider nodes would be quicker for dense keys and dearer for sparse ones.
+/// Five bits a level reach a million keys in four steps, and a node takes 272 bytes. Wider nodes
+/// would be quicker for dense keys and dearer for sparse ones.
 const BITS: u32 = 5;
 const FANOUT: usize = 1 << BITS;
 
-pub(super) struct Node {
-    occupied: u32,
-    slots: [Id; FANOUT],
-}
-
-const EMPTY: Node = Node { occupied: 0, slots: [NIL; FANOUT] };
-
-/// One map. Its nodes live in a [`Forest`].
-#[derive(Clone, Copy)]
-pub(super) struct Map {
-    root: Id,
+pub(super) struct RadixMap<V> {
+    /// A root that is a leaf stays when it empties, since a key often comes straight back.
+    root: Option<Box<Node<V>>>,
     /// How far a key is shifted to find its slot in the root.
     shift: u32,
+    /// The higher bits, which all the keys share.
+    prefix: u32,
 }
 
-impl Map {
-    pub const EMPTY: Self = Self { root: NIL, shift: 0 };
+struct Node<V> {
+    /// A bit for each slot that is in use.
+    occupied: u32,
+    slots: Slots<V>,
+}
 
-    #[inline]
-    pub fn is_empty(self) -> bool {
-        self.root == NIL
-    }
-
-    /// `NIL` if it is empty.
-    #[inline(always)]
-    pub fn root(self) -> Id {
-        self.root
-    }
-
-    #[inline]
-    fn reaches(self, key: u32) -> bool {
-        key >> self.shift < FANOUT as u32
-    }
+enum Slots<V> {
+    Values([Option<V>; FANOUT]),
+    Children([Option<Box<Node<V>>>; FANOUT]),
 }
 
 #[inline]
-fn slot(key: u32, shift: u32) -> usize {
+fn slot_of(key: u32, shift: u32) -> usize {
     (key >> shift) as usize % FANOUT
 }
 
-#[derive(Default)]
-pub(super) struct Forest {
-    pub nodes: Arena<Node>,
+impl<V> Default for RadixMap<V> {
+    fn default() -> Self {
+        Self { root: None, shift: 0, prefix: 0 }
+    }
 }
 
-impl Forest {
-    /// `NIL` if the key is absent.
-    #[inline(always)]
-    pub fn get(&self, map: Map, key: u32) -> Id {
-        if !map.reaches(key) {
-            return NIL;
+impl<V> RadixMap<V> {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.root.as_ref().is_none_or(|root| root.occupied == 0)
+    }
+
+    #[inline]
+    fn reaches(&self, key: u32) -> bool {
+        key >> self.shift >> BITS == self.prefix
+    }
+
+    #[inline]
+    pub fn get(&self, key: u32) -> Option<&V> {
+        if !self.reaches(key) {
+            return None;
         }
-        let (mut id, mut shift) = (map.root, map.shift);
-        while id != NIL {
-            id = self.nodes[id].slots[slot(key, shift)];
-            if shift == 0 {
-                break;
+        let mut node = self.root.as_deref()?;
+        let mut shift = self.shift;
+        loop {
+            match &node.slots {
+                Slots::Values(values) => return values[slot_of(key, 0)].as_ref(),
+                Slots::Children(children) => node = children[slot_of(key, shift)].as_deref()?,
             }
             shift -= BITS;
         }
-        id
     }
 
-    /// The key's value, to be set by the caller if it is `NIL`.
-    #[inline(always)]
-    pub fn entry(&mut self, map: &mut Map, key: u32) -> &mut Id {
-        if map.is_empty() || !map.reaches(key) {
-            self.grow(map, key);
+    /// The key's value. If there is none, the caller must put one there.
+    #[inline]
+    pub fn slot(&mut self, key: u32) -> &mut Option<V> {
+        if !self.reaches(key) {
+            self.grow_to(key);
         }
-        let (mut id, mut shift) = (map.root, map.shift);
-        while shift > 0 {
-            let at = slot(key, shift);
-            let child = self.nodes[id].slots[at];
-            id = if child == NIL { self.add_child(id, at) } else { child };
+        let mut shift = self.shift;
+        let mut place = &mut self.root;
+        loop {
+            let node = place.get_or_insert_with(|| Node::new(shift));
+            let at = slot_of(key, shift);
+            node.occupied |= 1 << at;
+            match &mut node.slots {
+                Slots::Values(values) => return &mut values[at],
+                Slots::Children(children) => place = &mut children[at],
+            }
             shift -= BITS;
         }
-        let leaf = &mut self.nodes[id];
-        leaf.occupied |= 1 << slot(key, 0);
-        &mut leaf.slots[slot(key, 0)]
     }
 
-    fn add_child(&mut self, parent: Id, at: usize) -> Id {
-        let child = self.nodes.insert(EMPTY);
-        self.nodes[parent].slots[at] = child;
-        self.nodes[parent].occupied |= 1 << at;
-        child
-    }
-
-    fn grow(&mut self, map: &mut Map, key: u32) {
-        if map.is_empty() {
-            *map = Map { root: self.nodes.insert(EMPTY), shift: (key | 1).ilog2() / BITS * BITS };
+    fn grow_to(&mut self, key: u32) {
+        if self.is_empty() {
+            self.prefix = key >> BITS;
         }
-        while !map.reaches(key) {
-            let mut above = Node { occupied: 1, ..EMPTY };
-            above.slots[0] = map.root;
-            *map = Map { root: self.nodes.insert(above), shift: map.shift + BITS };
+        while !self.reaches(key) {
+            let at = slot_of(self.prefix, 0);
+            let mut children = [const { None }; FANOUT];
+            children[at] = self.root.take();
+            let slots = Slots::Children(children);
+            self.root = Some(Box::new(Node { occupied: 1 << at, slots }));
+            self.shift += BITS;
+            self.prefix >>= BITS;
         }
     }
 
     /// Removes a key that is present, and the nodes that this leaves empty.
     #[inline]
-    pub fn remove(&mut self, map: &mut Map, key: u32) {
-        for level in (0..=map.shift / BITS).map(|level| level * BITS) {
-            let (mut id, mut shift) = (map.root, map.shift);
-            while shift > level {
-                id = self.nodes[id].slots[slot(key, shift)];
-                shift -= BITS;
-            }
-            let node = &mut self.nodes[id];
-            node.slots[slot(key, level)] = NIL;
-            node.occupied &= !(1 << slot(key, level));
-            if node.occupied != 0 {
-                return;
-            }
-            self.nodes.release(id);
+    pub fn remove(&mut self, key: u32) -> Option<V> {
+        let root = self.root.as_mut()?;
+        let value = root.remove(key, self.shift);
+        if root.occupied == 0 && self.shift > 0 {
+            *self = Self::default();
         }
-        *map = Map::EMPTY;
+        value
     }
 
-    /// Visits the keys in `first..=last` with their values, in either direction.
+    /// Visits some keys with their values, in either direction.
     pub fn visit<B>(
         &self,
-        map: Map,
-        keys: (u32, u32),
+        keys: RangeInclusive<u32>,
         descending: bool,
-        visit: &mut impl FnMut(u32, Id) -> ControlFlow<B>,
+        visit: &mut dyn FnMut(u32, &V) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        if map.is_empty() || !map.reaches(keys.0) {
-            return ControlFlow::Continue(());
+        match &self.root {
+            Some(root) => {
+                let base = self.prefix << BITS << self.shift;
+                root.visit(base, self.shift, &keys, descending, visit)
+            }
+            None => ControlFlow::Continue(()),
         }
-        self.visit_below(map, 0, keys, descending, visit)
+    }
+}
+
+impl<V> Node<V> {
+    #[inline(never)]
+    fn new(shift: u32) -> Box<Self> {
+        if shift == 0 {
+            Box::new(Self { occupied: 0, slots: Slots::Values([const { None }; FANOUT]) })
+        } else {
+            Box::new(Self { occupied: 0, slots: Slots::Children([const { None }; FANOUT]) })
+        }
     }
 
-    fn visit_below<B>(
+    fn remove(&mut self, key: u32, shift: u32) -> Option<V> {
+        let at = slot_of(key, shift);
+        let value = match &mut self.slots {
+            Slots::Values(values) => values[at].take(),
+            Slots::Children(children) => {
+                let child = children[at].as_mut()?;
+                let value = child.remove(key, shift - BITS);
+                if child.occupied != 0 {
+                    return value;
+                }
+                children[at] = None;
+                value
+            }
+        };
+        self.occupied &= !(1 << at);
+        value
+    }
+
+    /// `base` is the least key that this node could hold.
+    fn visit<B>(
         &self,
-        Map { root, shift }: Map,
         base: u32,
-        (first, last): (u32, u32),
+        shift: u32,
+        keys: &RangeInclusive<u32>,
         descending: bool,
-        visit: &mut impl FnMut(u32, Id) -> ControlFlow<B>,
+        visit: &mut dyn FnMut(u32, &V) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        let node = &self.nodes[root];
-        let low = first.saturating_sub(base) >> shift;
-        let high = ((last - base) >> shift).min(FANOUT as u32 - 1);
-        let mut left = node.occupied & (u32::MAX << low) & (u32::MAX >> (31 - high));
-        while left != 0 {
-            let at = if descending { left.ilog2() } else { left.trailing_zeros() };
-            left &= !(1 << at);
-            let (key, child) = (base + (at << shift), node.slots[at as usize]);
-            if shift == 0 {
-                visit(key, child)?;
-            } else {
-                let below = Map { root: child, shift: shift - BITS };
-                self.visit_below(below, key, (first, last), descending, visit)?;
+        const LAST: u32 = FANOUT as u32 - 1;
+        let low = keys.start().saturating_sub(base) >> shift;
+        if low > LAST || *keys.end() < base {
+            return ControlFlow::Continue(());
+        }
+        let high = LAST.min((keys.end() - base) >> shift);
+        let mut unvisited = self.occupied & (u32::MAX << low) & (u32::MAX >> (LAST - high));
+        while unvisited != 0 {
+            count_step();
+            let at = if descending { unvisited.ilog2() } else { unvisited.trailing_zeros() };
+            unvisited &= !(1 << at);
+            let key = base + (at << shift);
+            match &self.slots {
+                Slots::Values(values) => {
+                    visit(key, values[at as usize].as_ref().expect("the slot is in use"))?;
+                }
+                Slots::Children(children) => {
+                    let child = children[at as usize].as_ref().expect("the slot is in use");
+                    child.visit(key, shift - BITS, keys, descending, visit)?;
+                }
             }
         }
         ControlFlow::Continue(())

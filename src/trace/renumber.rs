@@ -4,8 +4,10 @@
 //! neighbours is spread out: the shortest whose spacing would exceed its length. That costs
 //! O(log n) an insertion, amortised (the order-maintenance scheme of Dietz and Sleator).
 
-use super::list::{EntryId, Trace};
-use super::search::Age;
+use std::iter;
+
+use super::entry::{Age, EntryId};
+use super::list::Trace;
 
 /// The gap left after the newest entry. It can be halved 24 times before any renumbering,
 /// and allows 2^40 submissions before the ages run out and the whole trace is renumbered.
@@ -14,7 +16,7 @@ const SPACING: Age = 1 << 24;
 impl<T> Trace<T> {
     /// An unused age between two neighbours, with even room for `more` to come just before it.
     /// Halving the gap for each would renumber the neighbours again and again, however wide they are.
-    #[inline(always)]
+    #[inline]
     pub(super) fn age_between(
         &mut self,
         older: Option<EntryId>,
@@ -43,9 +45,9 @@ impl<T> Trace<T> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn ages_of(&self, older: Option<EntryId>, newer: Option<EntryId>) -> (Age, Age) {
-        (older.map_or(0, |key| self.age(key)), newer.map_or(Age::MAX, |key| self.age(key)))
+        (older.map_or(0, |id| self.age(id)), newer.map_or(Age::MAX, |id| self.age(id)))
     }
 
     /// Spreads out a stretch around two neighbours. The stretch lies strictly between `older`
@@ -56,10 +58,12 @@ impl<T> Trace<T> {
         let (low, step) = loop {
             for _ in 0..=count / 2 {
                 if older.is_some() {
-                    (older, count) = (self.before(older), count + 1);
+                    older = self.before(older);
+                    count += 1;
                 }
                 if newer.is_some() {
-                    (newer, count) = (self.after(newer), count + 1);
+                    newer = self.after(newer);
+                    count += 1;
                 }
             }
             let (low, high) = self.ages_of(older, newer);
@@ -70,15 +74,26 @@ impl<T> Trace<T> {
                 break (low, step.min(SPACING * SPACING));
             }
         };
-        let mut key = older;
-        for position in 1..=count {
-            key = self.after(key);
-            let (age, entry) =
-                (low + position * step, self.entry_mut(key.expect("it was counted")));
-            entry.age = age;
-            let filed = entry.filed;
-            if !self.is_suspended() {
-                self.index.renumber(filed, age);
+        let stretch: Vec<EntryId> = iter::successors(self.after(older), |&id| self.after(Some(id)))
+            .take(count as usize)
+            .collect();
+        self.renumber(&stretch, low, step);
+    }
+
+    /// Gives the entries ages that go up from `low` by `step`.
+    fn renumber(&mut self, stretch: &[EntryId], low: Age, step: Age) {
+        let is_indexed = !self.is_suspended();
+        // All leave before any comes back, or the index could hold two entries of one age.
+        if is_indexed {
+            for &id in stretch {
+                self.index.forget_age(&self.entries[id].filed, self.entries[id].age);
+            }
+        }
+        for (position, &id) in (1..).zip(stretch) {
+            let entry = &mut self.entries[id];
+            entry.age = low + position * step;
+            if is_indexed {
+                self.index.learn_age(id, &entry.filed, entry.age);
             }
         }
     }

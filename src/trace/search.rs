@@ -2,16 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use super::arena::Id;
+use super::entry::{Age, EntryId};
 use crate::footprint::Area;
-
-/// An entry's position as a number: smaller is older. Never `0` or `Age::MAX`.
-pub(crate) type Age = u64;
 
 /// An access that conflicts with the one searched for.
 #[derive(Clone, Copy)]
 pub(super) struct Hit {
-    pub entry: Id,
+    pub entry: EntryId,
     pub age: Age,
     pub area: Area,
 }
@@ -20,18 +17,18 @@ pub(super) struct Hit {
 pub(super) struct Search {
     pub newer_than: Age,
     pub older_than: Age,
-    /// Which end of each queue to start from. Hits from different queues come in no order.
+    /// Which end of each queue to start from. Hits from different places come in no order.
     pub newest_first: bool,
     /// How many more steps may find nothing before the search is given up.
     pub patience: usize,
-    /// A queue node known to be too new, or `NIL`. A search of its queue can start there.
-    pub resume_at: Id,
+    /// An entry known to be too new. A search of one of its queues can start there.
+    pub resume_at: Option<EntryId>,
 }
 
 /// Why a search ended early.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Stop {
-    Found(Id),
+    Found(EntryId),
     GaveUp,
 }
 
@@ -39,14 +36,19 @@ pub(super) type Flow = ControlFlow<Stop>;
 
 pub(super) const GO_ON: Flow = ControlFlow::Continue(());
 
+/// Is shown each hit, and perhaps some of them twice.
+pub(super) type Visitor<'a> = dyn FnMut(&mut Search, Hit) -> Flow + 'a;
+
 impl Search {
-    #[inline]
     pub fn wants(&self, age: Age) -> bool {
-        self.newer_than < age && age < self.older_than
+        self.wants_some_of(age, age)
     }
 
-    /// Counts a step that found nothing.
-    #[inline]
+    pub fn wants_some_of(&self, oldest: Age, newest: Age) -> bool {
+        self.newer_than < newest && oldest < self.older_than
+    }
+
+    /// Uses up patience for a step that found nothing.
     pub fn miss(&mut self) -> Flow {
         if self.patience == 0 {
             return ControlFlow::Break(Stop::GaveUp);

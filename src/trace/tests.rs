@@ -87,6 +87,7 @@ fn every_query_agrees_with_a_scan() {
                 _ => model.push((trace.insert(None, (), &new), new)),
             }
             assert!(trace.keys().map(|key| (key, trace.footprint(key))).eq(model.iter().cloned()));
+            trace.assert_invariants();
 
             let at = rng.random_range(0..=model.len());
             let (place, query) =
@@ -95,7 +96,7 @@ fn every_query_agrees_with_a_scan() {
                 model[..at].iter().rev().filter(|entry| entry.1.conflicts_with(&query));
             let expected: Vec<EntryId> = conflicting.map(|entry| entry.0).collect();
             let mut found = Vec::new();
-            trace.older_conflicts(&query, place, &mut found, |_| false);
+            trace.older_conflicts(&query, place, &mut found, &|_| false);
             assert!(found.iter().map(|hit| hit.1).eq(expected.iter().copied()));
             match trace.nearest_conflict(&query, place) {
                 Nearest::Entry(key) => assert_eq!(Some(&key), expected.first()),
@@ -113,7 +114,7 @@ fn every_query_agrees_with_a_scan() {
                 let dead = trace.is_overwritten(
                     key,
                     &Footprint::none(),
-                    |_| false,
+                    &|_| false,
                     &mut { usize::MAX },
                     &mut Hiders::new(),
                 );
@@ -149,7 +150,7 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
         }
         assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
         let mut found = Vec::new();
-        trace.older_conflicts(&cell, None, &mut found, |_| false);
+        trace.older_conflicts(&cell, None, &mut found, &|_| false);
         assert!(found.iter().map(|hit| hit.1).eq(trace.keys_back_from(None)));
     }
 }
@@ -159,7 +160,7 @@ fn entries_that_come_together_share_the_gap_between_their_neighbours() {
     for (gap, most) in [(1 << 24, 0), (1000, 1), (1, 1)] {
         let (mut trace, nothing) = (Trace::default(), Footprint::none());
         let [older, mut place] = [(); 2].map(|()| trace.insert(None, (), &nothing));
-        trace.entry_mut(place).age = trace.age(older) + gap;
+        trace.entries[place].age = trace.age(older) + gap;
         let mut ages = vec![trace.age(older)];
         for more in (0..20_000).rev() {
             place = trace.insert_after_room(Some(place), more, (), &nothing);
@@ -175,9 +176,21 @@ fn entries_that_come_together_share_the_gap_between_their_neighbours() {
 fn ages_are_reused_when_they_run_out() {
     let mut trace = Trace::default();
     let first = trace.insert(None, (), &Footprint::none());
-    trace.entry_mut(first).age = u64::MAX - 10;
+    trace.entries[first].age = u64::MAX - 10;
     for _ in 0..1000 {
         trace.insert(None, (), &Footprint::everything());
     }
     assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
+}
+
+#[test]
+fn an_entry_is_small_and_costs_a_few_steps() {
+    assert!(size_of::<super::entry::Entry<[u64; 2]>>() <= 72);
+    let mut trace = Trace::default();
+    let steps = super::steps_of(|| {
+        for cell in 0..1000 {
+            trace.insert(None, (), &Footprint::none().writes(Resource::new(0), cell..=cell));
+        }
+    });
+    assert!((1000..=3000).contains(&steps), "{steps}");
 }

@@ -47,7 +47,7 @@ where
     ) -> Errand {
         let (mut errand, mut own, mut found) = (Errand::new(), HashSet::new(), Vec::new());
         let barrier = barrier.filter(|&key| self.agenda.trace().get(key).is_some());
-        self.agenda.trace().older_conflicts(strip, barrier, &mut found, |_| false);
+        self.agenda.trace().older_conflicts(strip, barrier, &mut found, &|_| false);
         let mut candidates: Vec<EntryId> = found.iter().map(|&(_, key)| key).collect();
         while let Some(key) = candidates.pop().filter(|_| errand.len() < MAX_ERRAND_LEN) {
             if planned.contains(&key)
@@ -64,7 +64,7 @@ where
             }
             let (trace, is_foreign) = (self.agenda.trace(), |older| !own.contains(&older));
             if trace
-                .older_conflicts(&trace.footprint(key), Some(key), &mut found, is_foreign)
+                .older_conflicts(&trace.footprint(key), Some(key), &mut found, &is_foreign)
                 .is_none()
             {
                 own.insert(key);

@@ -1,0 +1,200 @@
+//! What the trace keeps for each entry.
+//!
+//! With a million entries, most of the time goes to page faults, so size is speed. An entry with
+//! one range therefore holds it in place, with its links if it is in a queue.
+
+use std::slice;
+
+use slotmap::{SlotMap, new_key_type};
+
+use crate::footprint::{Access, AccessKind, Area, Footprint, Resource};
+
+new_key_type! {
+    /// Names an entry. It names no other of the same trace once that one has left.
+    pub(crate) struct EntryId;
+}
+
+/// An entry's position as a number: smaller is older. Never `0` or `Age::MAX`.
+pub(crate) type Age = u64;
+
+pub(super) type Entries<T> = SlotMap<EntryId, Entry<T>>;
+
+pub(super) struct Entry<T> {
+    pub item: T,
+    pub age: Age,
+    pub older: Option<EntryId>,
+    pub newer: Option<EntryId>,
+    pub filed: Filed,
+}
+
+/// An entry's footprint, as the index has it.
+#[derive(Default)]
+pub(super) enum Filed {
+    #[default]
+    Nothing,
+    One(Filing),
+    Several(Box<[Filing]>),
+}
+
+/// One access, and where in the index it is.
+pub(super) enum Filing {
+    Queued(Queued),
+    Range(Access),
+    Rectangle(Box<Area>),
+}
+
+/// An access in a queue. Queues are rings, so the oldest and the newest are neighbours.
+#[derive(Clone, Copy)]
+pub(super) struct Queued {
+    pub target: Target,
+    pub older: EntryId,
+    pub newer: EntryId,
+}
+
+/// An access of a shape that has queues.
+#[derive(Clone, Copy)]
+pub(super) struct Target {
+    pub extent: Extent,
+    pub resource: Resource,
+    pub kind: AccessKind,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Cell(u32),
+    Whole,
+    /// Every resource.
+    Everything,
+}
+
+/// Cells from here on get no queue. Such numbers tend to be hashes, and a radix tree would
+/// spend several nodes on each.
+pub(super) const QUEUED_CELLS: usize = 1 << 25;
+
+impl Target {
+    pub const EVERYTHING: Self =
+        Self { extent: Extent::Everything, resource: Resource::new(0), kind: AccessKind::Write };
+
+    #[inline]
+    pub fn of(access: &Access) -> Option<Self> {
+        let extent = if access.first == access.last && access.first < QUEUED_CELLS {
+            Extent::Cell(access.first as u32)
+        } else if access.is_whole() {
+            Extent::Whole
+        } else {
+            return None;
+        };
+        Some(Self { extent, resource: access.resource, kind: access.kind })
+    }
+
+    #[inline]
+    pub fn access(self) -> Access {
+        let Self { extent, resource, kind } = self;
+        match extent {
+            Extent::Cell(cell) => {
+                Access { first: cell as usize, last: cell as usize, resource, kind }
+            }
+            Extent::Whole | Extent::Everything => {
+                Access { first: 0, last: usize::MAX, resource, kind }
+            }
+        }
+    }
+
+    fn shares_queue_with(self, other: Self) -> bool {
+        self.extent == other.extent
+            && self.resource == other.resource
+            && self.kind.is_write() == other.kind.is_write()
+    }
+}
+
+impl Filing {
+    #[inline]
+    pub fn area(&self) -> Area {
+        match self {
+            Self::Queued(queued) => queued.target.access().into(),
+            Self::Range(access) => (*access).into(),
+            Self::Rectangle(area) => **area,
+        }
+    }
+}
+
+impl Filed {
+    #[inline]
+    pub fn filings(&self) -> &[Filing] {
+        match self {
+            Self::Nothing => &[],
+            Self::One(only) => slice::from_ref(only),
+            Self::Several(all) => all,
+        }
+    }
+
+    /// Meaningless for an entry that touches everything.
+    #[inline]
+    pub fn areas(&self) -> impl Iterator<Item = Area> {
+        self.filings().iter().map(Filing::area)
+    }
+
+    #[inline]
+    pub fn is_everything(&self) -> bool {
+        matches!(self, Self::One(Filing::Queued(only)) if only.target.extent == Extent::Everything)
+    }
+
+    #[inline]
+    pub fn footprint(&self) -> Footprint {
+        match self {
+            _ if self.is_everything() => Footprint::everything(),
+            Self::One(Filing::Queued(only)) => Footprint::of(only.target.access()),
+            _ => Footprint::none().with_areas(self.areas()),
+        }
+    }
+
+    /// Whether it has just the accesses of `footprint`.
+    #[inline]
+    pub fn is(&self, footprint: &Footprint) -> bool {
+        if self.is_everything() || footprint.is_everything() {
+            return self.is_everything() && footprint.is_everything();
+        }
+        match (self, footprint.only_range()) {
+            (Self::One(own), Some(&only)) => own.area() == only.into(),
+            _ => self.areas().eq(footprint.areas()),
+        }
+    }
+
+    /// Its access in the queue of `target`, if it is in that queue.
+    pub fn find_queued(&self, target: Target) -> Option<&Queued> {
+        self.filings().iter().take(MAX_QUEUED_WIDTH).find_map(|filing| match filing {
+            Filing::Queued(own) if own.target.shares_queue_with(target) => Some(own),
+            _ => None,
+        })
+    }
+
+    /// The same, for an entry that is known to be in the queue.
+    #[inline]
+    pub fn queued(&self, target: Target) -> &Queued {
+        match self {
+            Self::One(Filing::Queued(only)) => only,
+            _ => self.find_queued(target).expect("the entry is in the queue"),
+        }
+    }
+
+    #[inline]
+    pub fn queued_mut(&mut self, target: Target) -> &mut Queued {
+        let found = match self {
+            Self::One(Filing::Queued(only)) => Some(only),
+            Self::Several(all) => find_queued_mut(all, target),
+            _ => None,
+        };
+        found.expect("the entry is in the queue")
+    }
+}
+
+/// Only this many of an entry's accesses may join queues. A link names an entry, so following one
+/// means looking through them.
+pub(super) const MAX_QUEUED_WIDTH: usize = if cfg!(test) { 3 } else { 16 };
+
+fn find_queued_mut(filings: &mut [Filing], target: Target) -> Option<&mut Queued> {
+    filings.iter_mut().find_map(|filing| match filing {
+        Filing::Queued(own) if own.target.shares_queue_with(target) => Some(own),
+        _ => None,
+    })
+}

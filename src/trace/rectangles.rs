@@ -1,0 +1,3 @@
+//! The accesses to rectangles on one shelf.
+
+pub(super) type Rectangles = super::tree::Tree<super::shape::Rect>;
