@@ -75,7 +75,6 @@
 //! | `check` | on | the `check` module |
 //! | `tracing` | off | a `tracing` span for each operation that runs, and an event for each that is submitted, merged or dropped |
 
-mod agenda;
 pub mod array;
 #[cfg(feature = "check")]
 pub mod check;
@@ -93,6 +92,7 @@ mod op;
 pub mod pretty;
 pub mod promise;
 mod runtime;
+mod schedule;
 pub mod share;
 mod trace;
 

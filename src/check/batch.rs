@@ -31,7 +31,7 @@ type Evaluate<Op> =
     fn(Vec<Op>, &mut Context<'_, Op>) -> Vec<Result<<Op as Eval>::Output, <Op as Eval>::Error>>;
 
 fn in_turn<Op: Eval>(ops: Vec<Op>, cx: &mut Context<'_, Op>) -> Vec<Result<Op::Output, Op::Error>> {
-    ops.into_iter().map(|op| cx.eval_in_turn(op)).collect()
+    ops.into_iter().enumerate().map(|(place, op)| cx.eval_in_turn(place, op)).collect()
 }
 
 /// Operations that the runtime could send together, and those that run before them.

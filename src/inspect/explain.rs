@@ -3,16 +3,20 @@
 use std::collections::{HashMap, HashSet};
 use std::panic::Location;
 
+use slotmap::SecondaryMap;
+
 use super::text::{abbreviate, printable};
 use crate::footprint::{Area, Footprint};
 use crate::op::calls::Line;
 use crate::op::error::Error;
-use crate::op::eval::{AgendaOf, Eval};
-use crate::runtime::{LazyRuntime, blocks};
-use crate::trace::{EntryId, Trace};
+use crate::op::eval::Eval;
+use crate::runtime::{Agenda, LazyRuntime};
+use crate::trace::{EntryId, Task, Trace};
 
 /// How many operations are described one by one. It must leave a bit of a `u64` for the read.
 const MAX_STEPS: usize = 24;
+
+type AgendaOf<Op> = Agenda<Op, <Op as Eval>::Output, <Op as Eval>::Error>;
 
 /// A read, with its operation if it has one.
 type Read<'a, Op> = (&'a Footprint, Option<&'a Op>);
@@ -83,23 +87,27 @@ impl Explanation {
     }
 
     pub(super) fn of<Op: Eval>(runtime: &LazyRuntime<Op>, read: Option<Read<'_, Op>>) -> Self {
-        let (agenda, undelayable) = (&runtime.agenda, runtime.monitor.undelayable.clone());
-        let keys = match read {
+        let agenda = &runtime.agenda;
+        let undelayable = runtime.monitor.undelayable.clone();
+        let ids = match read {
             Some(read) => needed_by(agenda, read),
-            None => agenda.trace().keys_back_from(None).collect(),
+            None => agenda.schedule.trace().keys_back_from(None).collect(),
         };
-        let companions = read.map_or(0, |(_, op)| companions(agenda, &keys, op));
-        let splits =
-            |footprint, &key| agenda.unclaimed(key).is_some_and(|op| op.split(footprint).len() > 1);
+        let companions = read.map_or(0, |(_, op)| companions(agenda, &ids, op));
+        let splits = |footprint, &id| {
+            let is_awaited = agenda.store.slots.get(id).is_some_and(|slot| slot.is_awaited());
+            !is_awaited && agenda.op(id).is_some_and(|op| op.split(footprint).len() > 1)
+        };
         let is_split = read.is_some_and(|(footprint, _)| {
-            agenda.rules().split && keys.iter().take(MAX_STEPS).any(|key| splits(footprint, key))
+            agenda.schedule.rules().split
+                && ids.iter().take(MAX_STEPS).any(|id| splits(footprint, id))
         });
-        let (listed, older) = keys.split_at(keys.len().min(MAX_STEPS));
-        let view = View { agenda, keys: listed.iter().rev().copied().collect(), read };
+        let (listed, older) = ids.split_at(ids.len().min(MAX_STEPS));
+        let view = View { agenda, ids: listed.iter().rev().copied().collect(), read };
 
         let mut counts = HashMap::new();
-        for &key in older {
-            *counts.entry((view.name(key), agenda.trace()[key].issued_at)).or_insert(0) += 1;
+        for &id in older {
+            *counts.entry((view.name(id), agenda.schedule.trace()[id].issued_at)).or_insert(0) += 1;
         }
         let mut others: Vec<_> =
             counts.into_iter().map(|((name, line), count)| (name, line, count)).collect();
@@ -113,7 +121,7 @@ impl Explanation {
             read,
             steps: view.steps(),
             others,
-            pending: agenda.pending(),
+            pending: agenda.schedule.pending(),
             companions,
             is_split,
             undelayable,
@@ -125,75 +133,91 @@ impl Explanation {
 fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> Vec<EntryId> {
     // What is needed so far, indexed so that asking "does any of it wait for this?" is quick.
     let mut waiters = Trace::default();
-    waiters.insert(None, op, agenda.rules().ordering(footprint));
+    let mut ops = SecondaryMap::new();
+    let task = Task::incoming(Location::caller());
+    ops.insert(waiters.insert(None, task, agenda.schedule.rules().ordering(footprint)), op);
     let mut found = Vec::new();
-    let is_needed = |&key: &EntryId| {
-        let filed = agenda.trace().footprint(key);
-        let waiter = waiters.older_conflicts(&filed, None, &mut found, &|waiter| {
-            blocks(agenda, key, waiters[waiter])
-        });
-        waiter.map(|_| waiters.insert(None, agenda.trace()[key].op(), &filed)).is_some()
-    };
-    agenda.trace().keys_back_from(None).filter(is_needed).collect()
+    let mut needed = Vec::new();
+    for id in agenda.schedule.trace().keys_back_from(None) {
+        let filed = agenda.schedule.trace().footprint(id);
+        let waits = |waiter| blocks(agenda, id, ops[waiter]);
+        if waiters.older_conflicts(&filed, None, &mut found, &waits).is_some() {
+            ops.insert(waiters.insert(None, task, &filed), agenda.op(id));
+            needed.push(id);
+        }
+    }
+    needed
+}
+
+/// Whether the entry `older`, whose footprint conflicts with that of `newer`, must run first.
+fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: EntryId, newer: Option<&Op>) -> bool {
+    match newer {
+        Some(newer) if agenda.schedule.may_commute(older) => {
+            !agenda.store.ops[older].commute(newer)
+        }
+        _ => true,
+    }
 }
 
 fn companions<Op: Eval>(agenda: &AgendaOf<Op>, needed: &[EntryId], read: Option<&Op>) -> usize {
-    let batch = |key: EntryId| agenda.trace()[key].op().and_then(Op::batch);
-    let own = needed.iter().filter_map(|&key| batch(key));
+    let batch = |id: EntryId| agenda.op(id).and_then(Op::batch);
+    let own = needed.iter().filter_map(|&id| batch(id));
     let batches: HashSet<u32> = own.clone().chain(read.and_then(Op::batch)).collect();
-    if batches.is_empty() || agenda.rules().batch_len < 2 {
+    if batches.is_empty() || agenda.schedule.rules().batch_len < 2 {
         return 0;
     }
-    agenda.trace().keys().filter_map(batch).filter(|own| batches.contains(own)).count()
+    agenda.schedule.trace().keys().filter_map(batch).filter(|own| batches.contains(own)).count()
         - own.count()
 }
 
 /// The listed entries, oldest first, and the read after them.
 struct View<'a, Op: Eval> {
     agenda: &'a AgendaOf<Op>,
-    keys: Vec<EntryId>,
+    ids: Vec<EntryId>,
     read: Option<Read<'a, Op>>,
 }
 
 impl<Op: Eval> View<'_, Op> {
-    fn op(&self, key: EntryId) -> Option<&Op> {
-        self.agenda.trace()[key].op()
+    fn op(&self, id: EntryId) -> Option<&Op> {
+        self.agenda.op(id)
     }
 
-    fn name(&self, key: EntryId) -> &'static str {
-        self.op(key).map_or_else(|| self.agenda.failures_of(key)[0].operation(), Op::name)
+    fn name(&self, id: EntryId) -> &'static str {
+        self.op(id).map_or_else(|| self.agenda.store.failures[id][0].operation(), Op::name)
     }
 
     fn steps(&self) -> Vec<Step> {
-        let trace = self.agenda.trace();
-        let entries = self.keys.iter().map(|&key| (self.agenda.footprint(key), self.op(key)));
-        let read =
-            self.read.map(|(footprint, op)| (self.agenda.rules().ordering(footprint).clone(), op));
+        let trace = self.agenda.schedule.trace();
+        let entries = self.ids.iter().map(|&id| (self.agenda.schedule.footprint(id), self.op(id)));
+        let read = self
+            .read
+            .map(|(footprint, op)| (self.agenda.schedule.rules().ordering(footprint).clone(), op));
         let nodes: Vec<_> = entries.chain(read).collect();
 
         // Bit `j` of `reach[i]`: node `j` waits for node `i`, directly or not.
         let mut reach = [0_u64; MAX_STEPS + 1];
         let mut steps = Vec::new();
-        for (at, &key) in self.keys.iter().enumerate().rev() {
-            let (own, mut waiters) = (&nodes[at].0, Vec::new());
+        for (at, &id) in self.ids.iter().enumerate().rev() {
+            let own = &nodes[at].0;
+            let mut waiters = Vec::new();
             for (later, (footprint, op)) in nodes.iter().enumerate().skip(at + 1) {
                 if reach[at] & (1 << later) == 0
                     && own.conflicts_with(footprint)
-                    && blocks(self.agenda, key, *op)
+                    && blocks(self.agenda, id, *op)
                 {
                     reach[at] |= (1 << later) | reach[later];
                     let conflict = self.describe(footprint, |area| own.conflicts_with_area(area));
-                    waiters.push(((later < self.keys.len()).then_some(later), conflict));
+                    waiters.push(((later < self.ids.len()).then_some(later), conflict));
                 }
             }
-            let description = self.op(key).map_or_else(
-                || printable(&Error::new(self.agenda.failures_of(key).to_vec()).to_string()),
+            let description = self.op(id).map_or_else(
+                || printable(&Error::new(self.agenda.failures_of(&[id])).to_string()),
                 abbreviate,
             );
             let footprint = self.describe(own, |_| true);
             steps.push(Step {
-                name: self.name(key),
-                issued_at: trace[key].issued_at,
+                name: self.name(id),
+                issued_at: trace[id].issued_at,
                 description,
                 footprint,
                 waiters,
@@ -210,7 +234,7 @@ impl<Op: Eval> View<'_, Op> {
             return footprint.to_string();
         }
         let ops = || {
-            self.keys.iter().filter_map(|&key| self.op(key)).chain(self.read.and_then(|(_, op)| op))
+            self.ids.iter().filter_map(|&id| self.op(id)).chain(self.read.and_then(|(_, op)| op))
         };
         let mut accesses = footprint.areas().filter(chosen).map(|area| {
             let resource = area.rows.resource;

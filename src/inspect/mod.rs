@@ -93,7 +93,7 @@ pub trait Inspect {
     /// Ends the profile and returns it. It is empty if none was started.
     fn finish_profile(&mut self) -> Profile {
         let recorder = self.monitor().recorder.take();
-        recorder.map(|recorder| Profile::new(*recorder, &self.runtime().agenda)).unwrap_or_default()
+        recorder.map(|recorder| Profile::new(*recorder, self.runtime())).unwrap_or_default()
     }
 }
 

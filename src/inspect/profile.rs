@@ -9,7 +9,8 @@ use super::table::write_table;
 use super::text::printable;
 use crate::monitor::{Recorder, Span, Stats, Tally};
 use crate::op::calls::Line;
-use crate::op::eval::{AgendaOf, Eval};
+use crate::op::eval::Eval;
+use crate::runtime::LazyRuntime;
 
 /// What happened to each kind of operation from each line, between
 /// [`start_profile`](super::Inspect::start_profile) and
@@ -82,10 +83,12 @@ impl fmt::Display for Advice {
 }
 
 impl Profile {
-    pub(super) fn new<Op: Eval>(mut recorder: Recorder, agenda: &AgendaOf<Op>) -> Self {
-        for task in agenda.trace().keys().map(|key| &agenda.trace()[key]) {
-            if let Some(op) = task.op() {
-                recorder.tallies.entry((op.name(), task.issued_at)).or_default().stats.pending += 1;
+    pub(super) fn new<Op: Eval>(mut recorder: Recorder, runtime: &LazyRuntime<Op>) -> Self {
+        let trace = runtime.agenda.schedule.trace();
+        for id in trace.keys() {
+            if let Some(op) = runtime.agenda.op(id) {
+                let tally = recorder.tallies.entry((op.name(), trace[id].issued_at)).or_default();
+                tally.stats.pending += 1;
             }
         }
         Self {

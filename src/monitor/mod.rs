@@ -40,13 +40,13 @@ pub struct LazyGuard {
 pub(crate) type Payload = Box<dyn Any + Send>;
 
 impl Monitor {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn note(&mut self, event: Event, name: impl Fn() -> &'static str, issued_at: Line) {
         self.note_entry(event, name, issued_at, None);
     }
 
     /// The same with the operation's entry, so that a profile can tell what was forced at once.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn note_entry(
         &mut self,
         event: Event,
@@ -54,43 +54,27 @@ impl Monitor {
         issued_at: Line,
         entry: Option<EntryId>,
     ) {
-        self.note_unrecorded(event, &name, issued_at);
-        if self.is_recording() {
-            self.record_event(event, name, issued_at, entry);
+        self.stats.count(event);
+        if cfg!(feature = "tracing") || self.recorder.is_some() {
+            self.publish(event, &name, issued_at, entry);
         }
     }
 
-    #[inline(always)]
-    pub(crate) fn is_recording(&self) -> bool {
-        self.recorder.is_some()
-    }
-
-    /// The part of a note that is not for the profile.
-    #[inline(always)]
-    #[cfg_attr(not(feature = "tracing"), expect(unused_variables))]
-    pub(crate) fn note_unrecorded(
+    /// Tells the subscriber and the profiler, whichever there are.
+    fn publish(
         &mut self,
         event: Event,
-        name: impl Fn() -> &'static str,
+        name: &dyn Fn() -> &'static str,
         issued_at: Line,
+        entry: Option<EntryId>,
     ) {
-        self.stats.count(event);
         #[cfg(feature = "tracing")]
         self.shield(
             || tracing::trace!(target: "lazy_effects", ?event, operation = name(), %issued_at),
         );
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn record_event(
-        &mut self,
-        event: Event,
-        name: impl Fn() -> &'static str,
-        issued_at: Line,
-        entry: Option<EntryId>,
-    ) {
-        if let Some(name) = self.shield(name) {
+        if self.recorder.is_some()
+            && let Some(name) = self.shield(name)
+        {
             self.record(|recorder| recorder.count(event, name, issued_at, entry));
         }
     }
@@ -105,20 +89,20 @@ impl Monitor {
         self.record(|recorder| recorder.share_latest(members));
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn note_pending(&mut self, pending: usize) {
         self.stats.peak = self.stats.peak.max(pending);
     }
 
     /// Runs code of the user's that the work in hand can do without, such as a subscriber. If it
     /// panics, the panic is held until the call ends.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn shield<T>(&mut self, code: impl FnOnce() -> T) -> Option<T> {
         panic::catch_unwind(AssertUnwindSafe(code)).map_err(|payload| self.hold(payload)).ok()
     }
 
     /// Drops a value of the user's, under the [`shield`](Self::shield).
-    #[inline(always)]
+    #[inline]
     pub(crate) fn dispose<T>(&mut self, value: T) {
         self.shield(|| drop(value));
     }
@@ -129,8 +113,12 @@ impl Monitor {
         self.held_panic.get_or_insert_with(|| Box::new(Mutex::new(payload)));
     }
 
+    pub(crate) fn has_held_panic(&self) -> bool {
+        self.held_panic.is_some()
+    }
+
     /// Whether a call can end without [`end_call`](Self::end_call).
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_idle(&self) -> bool {
         self.held_panic.is_none() & self.recorder.is_none()
     }
@@ -157,7 +145,7 @@ impl Monitor {
     }
 
     /// Does nothing unless a profile is being taken.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn record(&mut self, record: impl FnOnce(&mut Recorder)) {
         if self.recorder.is_some() {
             self.record_now(record);

@@ -5,14 +5,9 @@
 
 use std::fmt::Debug;
 
-use crate::agenda::{Agenda, Described};
-use crate::footprint::Footprint;
+use super::reified::Reified;
 use crate::monitor::Monitor;
-use crate::op::calls::Line;
-use crate::op::error::Failure;
-use crate::op::mode::Rules;
-use crate::op::reified::Reified;
-use crate::trace::EntryId;
+use crate::runtime::{Described, Job, Nested};
 
 /// What an operation does when it finally runs. The crate's front page has an example.
 pub trait Eval: Reified + Debug {
@@ -32,12 +27,13 @@ pub trait Eval: Reified + Debug {
     /// An error fails only its own operation. A panic, or a wrong number of results, fails them
     /// all. So does the failure of a nested operation, all of which run before the batch ends.
     /// What a failed operation leaves to [`retry_with`](Context::retry_with) runs after the others.
+    /// If you write this method, leave retries only for the operations that fail, in program order.
     /// A nested operation is checked only against the footprints of the whole batch together.
     fn eval_batch(
         ops: Vec<Self>,
         cx: &mut Context<'_, Self>,
     ) -> Vec<Result<Self::Output, Self::Error>> {
-        ops.into_iter().map(|op| cx.eval_in_turn(op)).collect()
+        ops.into_iter().enumerate().map(|(place, op)| cx.eval_in_turn(place, op)).collect()
     }
 }
 
@@ -45,62 +41,9 @@ pub trait Eval: Reified + Debug {
 pub struct Context<'a, Op: Eval> {
     pub(crate) state: &'a mut Op::State,
     pub(crate) monitor: &'a mut Monitor,
-    pub(crate) nest: &'a mut Nest<Op>,
     pub(crate) job: &'a Job<'a>,
-}
-
-pub(crate) type AgendaOf<Op> = Agenda<Op, <Op as Eval>::Output, <Op as Eval>::Error>;
-
-/// The public call that is being served.
-#[derive(Clone, Copy)]
-pub(crate) struct Call {
-    pub line: Line,
-    pub rules: Rules,
-    /// Whether entries are being run to get back within the limits.
-    pub is_evicting: bool,
-    pub threads: usize,
-}
-
-/// The circumstances in which an operation runs.
-#[derive(Clone, Copy)]
-pub(crate) struct Job<'a> {
-    pub call: &'a Call,
-    pub name: &'static str,
-    pub effect: &'a Footprint,
-    pub demand: Option<&'a Footprint>,
-    pub issued_at: Line,
-    /// `None` if it runs at once, without one.
-    pub entry: Option<EntryId>,
-    /// Whether it runs ahead of an entry that only `commute` excuses. All its nested operations
-    /// must then run too, since they need not commute with that entry.
-    pub overtakes: bool,
-}
-
-/// The nested operations of one evaluation. They reach the runtime's agenda only when `eval` has
-/// returned, so an evaluation can happen on any thread.
-pub(crate) struct Nest<Op: Eval> {
-    pub ops: Vec<Described<Op>>,
-    pub aside: Option<Box<Aside<Op>>>,
-}
-
-/// The part of a nest that most evaluations never need.
-pub(crate) struct Aside<Op: Eval> {
-    /// The nested operations issued before the latest `state` or `run`.
-    pub earlier: AgendaOf<Op>,
-    /// Failures that have no entry, such as that of a nested operation that was refused.
-    pub failures: Vec<Failure<Op::Error>>,
-    pub retries: Vec<Described<Op>>,
-}
-
-impl<Op: Eval> Default for Nest<Op> {
-    fn default() -> Self {
-        Self { ops: Vec::new(), aside: None }
-    }
-}
-
-impl<Op: Eval> Nest<Op> {
-    #[inline(always)]
-    pub fn is_empty(&self) -> bool {
-        self.ops.is_empty() && self.aside.is_none()
-    }
+    /// The nested operations since the latest `state` or `run`. They reach the runtime's schedule
+    /// only when `eval` has returned, so an evaluation can happen on any thread.
+    pub(crate) submitted: &'a mut Vec<Described<Op>>,
+    pub(crate) nested: Option<Box<Nested<Op, Op::Output, Op::Error>>>,
 }

@@ -1,6 +1,5 @@
 //! The bounds on a trace's memory.
 
-use crate::agenda::Agenda;
 use crate::op::mode::DEFAULT_BATCH_LEN;
 
 /// Which operation runs when the trace is full.
@@ -58,11 +57,6 @@ impl Limits {
     /// What to run when the bound on entries or bytes is passed.
     pub const fn evict(self, evict: Evict) -> Self {
         Self { evict, ..self }
-    }
-
-    #[inline(always)]
-    pub(crate) fn are_exceeded_by<Op, T, E>(&self, agenda: &Agenda<Op, T, E>) -> bool {
-        agenda.trace().len() > self.entries || agenda.bytes() > self.bytes
     }
 }
 

@@ -6,14 +6,16 @@
 use std::fmt::{self, Debug};
 use std::panic::{self, AssertUnwindSafe};
 
-use super::evaluate::{Abandoned, Wreck};
-use super::force::Goal;
-use super::scheduler::{Scheduler, Stop, describe};
-use crate::agenda::Described;
+use super::agenda::Nested;
+use super::driver::Driver;
+use super::evaluate::{Abandoned, EvalFailure};
+use super::job::Job;
+use super::store::Described;
 use crate::footprint::Footprint;
-use crate::monitor::Event;
+use crate::monitor::{Event, Payload};
 use crate::op::error::{Cause, Failure, panic_message};
-use crate::op::eval::{Aside, Context, Eval, Job, Nest};
+use crate::op::eval::{Context, Eval};
+use crate::schedule::{Call, Goal, Stop};
 use crate::trace::EntryId;
 
 impl<Op: Eval> Context<'_, Op> {
@@ -22,7 +24,7 @@ impl<Op: Eval> Context<'_, Op> {
     /// If one of them fails, this operation counts as failed too, whatever it returns.
     #[inline]
     pub fn state(&mut self) -> &mut Op::State {
-        if !self.nest.is_empty() {
+        if self.has_nested() {
             self.run_nested();
         }
         self.state
@@ -36,7 +38,7 @@ impl<Op: Eval> Context<'_, Op> {
     #[inline]
     pub fn submit(&mut self, op: Op) {
         if let Some(nested) = self.admit(op) {
-            self.nest.ops.push(nested);
+            self.submitted.push(nested);
         }
     }
 
@@ -50,52 +52,68 @@ impl<Op: Eval> Context<'_, Op> {
     /// Where panics abort, nothing can be unwound. The first call that meets a failure then returns
     /// that failure's error. Later ones run, and this operation still counts as failed.
     pub fn run(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
-        let (effect, name, issued_at) = (op.effect(), op.name(), self.job.issued_at);
+        let effect = op.effect();
+        let name = op.name();
         if !self.covers(&op, &effect) {
             if cfg!(panic = "abort") {
                 panic!("nested `{name}` is outside the footprint of `{}`", self.job.name);
             }
             abandon();
         }
-        let overtakes = !self.nest.is_empty() && self.clear_the_way(&Goal::nested(&op, &effect))?;
-        self.monitor.note(Event::Nested, || name, issued_at);
-        let job = Job { name, effect: &effect, demand: None, entry: None, overtakes, ..*self.job };
-        let (mut nest, mut output) = (Nest::default(), None);
-        let work = |cx: &mut Context<'_, Op>| op.eval(cx).map(|own| output = Some(own));
-        match job.evaluate(work, self.state, self.monitor, &mut nest) {
-            Ok(()) => self.nest.ops.append(&mut nest.ops),
-            Err(wreck) => self.salvage(&job, wreck)?,
+        let (op, overtakes) =
+            if self.has_nested() { self.clear_the_way(op, &effect)? } else { (op, false) };
+        self.monitor.note(Event::Nested, || name, self.job.issued_at);
+        let job = Job {
+            name,
+            effect: &effect,
+            demand: None,
+            event: Event::Immediate,
+            entry: None,
+            overtakes,
+            ..*self.job
+        };
+        // The list is empty by now, and what this operation leaves in it is ours.
+        match Context::new(&job, self.state, self.monitor, self.submitted).evaluate_op(op) {
+            Ok(output) => Ok(output),
+            Err(failure) => Err(self.take_over(&job, failure)),
         }
-        Ok(output.unwrap_or_else(|| abandon()))
     }
 
-    /// Runs the nested operations that `goal` depends on, and says whether it overtakes any.
+    /// Runs the nested operations that `op` depends on, and says whether it overtakes any.
     #[inline(never)]
-    fn clear_the_way(&mut self, goal: &Goal<'_, Op>) -> Result<bool, Op::Error> {
-        match self.with_nested(|nested| nested.reach(goal)) {
-            Ok(clearance) => Ok(clearance.overtakes),
-            Err(Stop::Failed(failed)) => self.give_up(failed).map(|()| false),
-            Err(_) => unreachable!("only a failure stops a nested operation"),
+    fn clear_the_way(&mut self, op: Op, effect: &Footprint) -> Result<(Op, bool), Op::Error> {
+        let reach = |driver: &mut Driver<'_, Op>| {
+            // It has an entry only so that the others can be asked whether they commute with it.
+            let id = driver.add_incoming(op);
+            let reached = driver.reach(&Goal::entry(id, effect));
+            let op = driver.runner.agenda.store.take(id);
+            driver.scheduler().refuse_incoming();
+            (op, reached.map(|()| driver.search.goal_overtakes))
+        };
+        match self.drive_nested(reach).unwrap_or_else(|payload| panic::resume_unwind(payload)) {
+            (op, Ok(overtakes)) => Ok((op, overtakes)),
+            (op, Err(Stop::Failed(failed))) => self.give_up(failed).map_or(Ok((op, false)), Err),
+            (_, Err(_)) => unreachable!("only a failure stops a nested operation"),
         }
     }
 
-    /// Takes on what is left of a nested operation that did not succeed.
+    /// Takes on what is left of a nested operation that did not succeed, and gives its error.
     #[cold]
     #[expect(
         clippy::boxed_local,
         reason = "the caller's frame, which recursion repeats, stays small"
     )]
-    fn salvage(&mut self, job: &Job<'_>, wreck: Box<Wreck<Op>>) -> Result<(), Op::Error> {
-        let Wreck { failures, error, panic, unfinished, mut retries } = *wreck;
-        self.aside().retries.append(&mut retries);
-        match (panic, error, self.inherit(job, failures, unfinished)) {
-            (Some(payload), error, _) => {
-                self.aside().failures.extend(error.map(|error| job.failure(Cause::Eval(error))));
-                panic::resume_unwind(payload)
-            }
-            (None, Some(error), _) => Err(error),
-            (None, None, Some(failed)) => self.give_up(failed),
-            (None, None, None) => abandon(),
+    fn take_over(&mut self, job: &Job<'_>, failure: Box<EvalFailure<Op>>) -> Op::Error {
+        let EvalFailure { nested, cause, panic, unfinished, mut retries } = *failure;
+        self.nested().retries.ops.append(&mut retries);
+        let failed = self.inherit(job, nested, unfinished);
+        if let Some(payload) = panic {
+            self.nested().failures.extend(cause.map(|cause| job.failure(cause)));
+            panic::resume_unwind(payload);
+        }
+        match cause {
+            Some(Cause::Eval(error)) => error,
+            _ => failed.and_then(|failed| self.give_up(failed)).unwrap_or_else(|| abandon()),
         }
     }
 
@@ -134,24 +152,25 @@ impl<Op: Eval> Context<'_, Op> {
         convert: impl Fn(Inner::Error) -> Op::Error,
     ) -> Result<Inner::Output, Op::Error> {
         self.state();
-        let (mut nest, job) = (Nest::default(), self.job);
-        let mut cx =
-            Context { state: state(self.state), monitor: self.monitor, nest: &mut nest, job };
+        let job = self.job;
+        let mut submitted = Vec::new();
+        let mut cx = Context::new(job, state(self.state), self.monitor, &mut submitted);
         let ending = panic::catch_unwind(AssertUnwindSafe(|| op.eval(&mut cx)));
-        let (failures, retries) = nest.dissolve();
+        let (failures, retries) = cx.dissolve();
+        drop(cx);
         let convert_failure =
-            |failure: Failure<_>| failure.map(&convert).expect("only that nest had it");
+            |failure: Failure<_>| failure.map(&convert).expect("only that context had it");
         let mut failures: Vec<_> = failures.into_iter().map(convert_failure).collect();
         let wrap = |inner: Described<Inner>| {
             let op = wrap(inner.op);
             let effect = op.effect();
-            describe(op, effect)
+            Described::new(op, effect)
         };
         let mut unfinished = Vec::new();
         let wrapped = panic::catch_unwind(AssertUnwindSafe(|| {
-            unfinished.extend(nest.ops.into_iter().map(wrap));
+            unfinished.extend(submitted.into_iter().map(wrap));
             for retry in retries.into_iter().map(wrap) {
-                self.aside().retries.push(retry);
+                self.nested().retries.ops.push(retry);
             }
         }));
         if let Err(payload) = wrapped {
@@ -168,7 +187,7 @@ impl<Op: Eval> Context<'_, Op> {
     /// It must stay inside this operation's footprint.
     pub fn retry_with(&mut self, op: Op) {
         if let Some(retry) = self.admit(op) {
-            self.aside().retries.push(retry);
+            self.nested().retries.ops.push(retry);
         }
     }
 
@@ -188,44 +207,41 @@ impl<Op: Eval> Context<'_, Op> {
         self.job.call.threads
     }
 
-    /// Evaluates one operation of a batch as if it were alone.
-    pub(crate) fn eval_in_turn(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
+    /// Evaluates the member at this place in a batch as if it were alone.
+    pub(crate) fn eval_in_turn(&mut self, place: usize, op: Op) -> Result<Op::Output, Op::Error> {
         self.state();
-        let earlier = self.nest.aside.as_ref().map_or(0, |aside| aside.retries.len());
-        op.eval(self).inspect(|_| {
-            let unused = self.take_retries(earlier);
-            self.discard_retries(unused);
-        })
-    }
-
-    /// The retries after the first `kept`.
-    pub(super) fn take_retries(&mut self, kept: usize) -> Vec<Described<Op>> {
-        self.nest.aside.as_mut().map_or(Vec::new(), |aside| aside.retries.split_off(kept))
-    }
-
-    pub(super) fn discard_retries(&mut self, retries: Vec<Described<Op>>) {
-        for unused in retries {
-            self.monitor.note(Event::Discarded, || unused.op.name(), self.job.issued_at);
-            self.monitor.dispose(unused);
+        let earlier = self.nested.as_ref().map_or(0, |nested| nested.retries.ops.len());
+        let result = op.eval(self);
+        if let Some(nested) = &mut self.nested {
+            let retries = &mut nested.retries;
+            retries.owners.truncate(earlier);
+            if result.is_err() {
+                retries.owners.resize(retries.ops.len(), place);
+            } else {
+                let unused = retries.ops.split_off(earlier);
+                self.discard_retries(unused);
+            }
         }
+        result
     }
 
-    #[inline]
     fn admit(&mut self, op: Op) -> Option<Described<Op>> {
         let effect = op.effect();
-        let nested = self.covers(&op, &effect).then(|| describe(op, effect))?;
+        if !self.covers(&op, &effect) {
+            return None;
+        }
+        let nested = Described::new(op, effect);
         self.monitor.note(Event::Nested, || nested.op.name(), self.job.issued_at);
         Some(nested)
     }
 
     /// Whether a nested operation stays inside this one's footprint. If not, this one fails.
-    #[inline]
     fn covers(&mut self, op: &Op, effect: &Footprint) -> bool {
         let is_inside = self.job.effect.covers(effect);
         if !is_inside {
             let cause = Cause::Escaped { nested: op.name(), footprint: effect.clone() };
             let failure = self.job.failure(cause);
-            self.aside().failures.push(failure);
+            self.nested().failures.push(failure);
         }
         is_inside
     }
@@ -239,39 +255,58 @@ impl<Op: Eval> Context<'_, Op> {
         mut unfinished: Vec<Described<Op>>,
     ) -> Option<EntryId> {
         if failures.is_empty() {
-            self.nest.ops.append(&mut unfinished);
+            self.submitted.append(&mut unfinished);
             return None;
         }
         // Nothing is in the list: it went to the agenda before that operation ran.
-        let earlier = &mut self.aside().earlier;
-        let key = earlier.insert_taken(job.name, job.effect, job.issued_at);
-        earlier.fail(key, job.effect, job.overtakes, failures, unfinished);
-        Some(key)
+        let agenda = &mut self.nested().agenda;
+        let id = agenda.schedule.add_incoming(job.issued_at);
+        agenda.fail(id, job.effect, job.overtakes, failures, unfinished);
+        Some(id)
     }
 
     /// Ends an `eval` that needs a result from behind the nested failure `failed`. It returns only
-    /// where panics abort.
+    /// where panics abort, with that failure's error if nobody has had it yet.
     #[cold]
-    fn give_up(&mut self, failed: EntryId) -> Result<(), Op::Error> {
+    fn give_up(&mut self, failed: EntryId) -> Option<Op::Error> {
         if !cfg!(panic = "abort") {
             abandon();
         }
-        let failures = self.aside().earlier.failures_of_mut(failed);
-        failures.iter_mut().find_map(Failure::surrender).map_or(Ok(()), Err)
+        self.nested().agenda.store.failures[failed].iter_mut().find_map(Failure::surrender)
     }
 
-    fn aside(&mut self) -> &mut Aside<Op> {
-        Aside::get_or_make(&mut self.nest.aside, self.job)
+    fn nested(&mut self) -> &mut Nested<Op, Op::Output, Op::Error> {
+        self.nested.get_or_insert_with(|| Nested::new(self.job.rules))
     }
 
     #[cold]
     fn run_nested(&mut self) {
-        // Failures stay in that agenda until `eval` returns.
-        let _ = self.with_nested(|nested| nested.flush());
+        if let Err(payload) = self.flush_nested() {
+            panic::resume_unwind(payload);
+        }
     }
 
-    fn with_nested<T>(&mut self, work: impl FnOnce(&mut Scheduler<'_, Op>) -> T) -> T {
-        self.schedule(work).unwrap_or_else(|payload| panic::resume_unwind(payload))
+    /// Runs the nested operations. Their failures stay in their agenda until `eval` returns.
+    #[inline(never)]
+    pub(super) fn flush_nested(&mut self) -> Result<(), Payload> {
+        self.drive_nested(|driver| driver.flush()).map(drop)
+    }
+
+    /// Serves a call on the nested operations, which join their agenda for it.
+    fn drive_nested<T>(
+        &mut self,
+        work: impl FnOnce(&mut Driver<'_, Op>) -> T,
+    ) -> Result<T, Payload> {
+        let job = self.job;
+        let nested = self.nested.get_or_insert_with(|| Nested::new(job.rules));
+        nested.agenda.store.successors.append(self.submitted);
+        let call = Call { heeds_guards: false, ..*job.call };
+        let mut driver =
+            Driver::new(&mut nested.agenda, &mut nested.search, self.state, self.monitor, call);
+        driver.repairing(|driver| {
+            driver.scheduler().add_nested(job.issued_at);
+            work(driver)
+        })
     }
 }
 

@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use crate::agenda::Mailbox;
+use super::result_slot::ResultSlot;
 use crate::op::calls::Line;
 use crate::op::error::Error;
 use crate::op::eval::Eval;
-use crate::trace::EntryId;
 
 /// The result of an operation given to [`delay`](crate::LazyRuntime::delay), as of that
 /// operation's place in the program. [`force`](crate::LazyRuntime::force) it to get it.
@@ -15,9 +14,7 @@ use crate::trace::EntryId;
 /// Any other may then be merged, or dropped as dead.
 #[must_use = "use `submit` when the result is not wanted, so that the operation can merge"]
 pub struct Delayed<Op: Eval> {
-    /// `None` if it ran at once.
-    pub(super) key: Option<EntryId>,
-    pub(super) mailbox: Mailbox<Op::Output, Op::Error>,
+    pub(super) slot: ResultSlot<Op::Output, Op::Error>,
     pub(super) name: &'static str,
     pub(super) issued_at: Line,
 }
@@ -26,12 +23,12 @@ impl<Op: Eval> Delayed<Op> {
     /// Whether the operation has run.
     #[must_use]
     pub fn is_ready(&self) -> bool {
-        self.mailbox.open().is_some()
+        self.slot.lock().result.is_some()
     }
 
     /// The result if the operation has run, which needs no runtime; or else the handle again.
     pub fn try_take(self) -> Result<Result<Op::Output, Error<Op::Error>>, Self> {
-        let answer = self.mailbox.open().take();
+        let answer = self.slot.lock().result.take();
         answer.ok_or(self)
     }
 }

@@ -1,10 +1,12 @@
 //! Finishing the work of a runtime that is dropped.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
 use super::lazy_runtime::LazyRuntime;
+use crate::op::calls::Line;
 use crate::op::error::Cause;
 use crate::op::eval::Eval;
 
@@ -20,7 +22,9 @@ impl<Op: Eval> Drop for LazyRuntime<Op> {
         // A caller who has seen one panic is not sent its echoes; they are printed with the rest.
         let has_panicked = thread::panicking()
             || self.failures().iter().any(|failure| matches!(failure.cause(), Cause::Panic(_)));
-        let (made_at, mut first_panic, mut fruitless) = (self.made_at, None, 0);
+        let made_at = self.made_at;
+        let mut first_panic = None;
+        let mut fruitless = 0;
         while fruitless < FRUITLESS_TRIES {
             let before = self.current_stats();
             let flush = || drop(self.flush_for(made_at));
@@ -28,16 +32,10 @@ impl<Op: Eval> Drop for LazyRuntime<Op> {
             first_panic.get_or_insert(payload);
             fruitless = if self.current_stats() == before { fruitless + 1 } else { 0 };
         }
-        let complain = |complaint: &dyn std::fmt::Display| {
-            // `eprintln!` would panic if standard error is closed.
-            let _ = writeln!(
-                io::stderr(),
-                "lazy-effects: while dropping a runtime made at {made_at}: {complaint}"
-            );
-        };
+        let complain = |complaint: &dyn Display| complain(made_at, complaint);
         if fruitless == FRUITLESS_TRIES {
             self.failures().iter().for_each(|failure| complain(failure));
-            let calls = self.agenda.pending_calls();
+            let calls = self.agenda.schedule.pending_calls();
             complain(&format_args!("a rule keeps panicking, so these have not run: {calls}"));
         } else if self.has_failures() {
             complain(&self.agenda.report());
@@ -46,4 +44,12 @@ impl<Op: Eval> Drop for LazyRuntime<Op> {
             panic::resume_unwind(payload);
         }
     }
+}
+
+fn complain(made_at: Line, complaint: &dyn Display) {
+    // `eprintln!` would panic if standard error is closed.
+    let _ = writeln!(
+        io::stderr(),
+        "lazy-effects: while dropping a runtime made at {made_at}: {complaint}"
+    );
 }

@@ -4,20 +4,20 @@ use std::fmt;
 use std::ops::Range;
 use std::panic::Location;
 
+use super::agenda::Agenda;
 use super::delayed::Delayed;
-use super::force::Goal;
+use super::driver::Driver;
 #[cfg(feature = "parallel")]
 use super::pace::Pace;
-use super::scheduler::{Scheduler, Scratch, Stop};
-use crate::agenda::{Agenda, Mailbox, SpareMailboxes};
+use super::result_slot::{ResultSlot, SpareSlots};
 use crate::footprint::{Footprint, Resource};
-use crate::monitor::{Monitor, Recorder, Stats};
+use crate::monitor::{Event, Monitor, Recorder, Stats};
 use crate::op::calls::Line;
 use crate::op::error::{Cause, Error, Failure, FinishError};
-use crate::op::eval::{AgendaOf, Call, Context, Eval};
+use crate::op::eval::{Context, Eval};
 use crate::op::limits::Limits;
 use crate::op::mode::{Mode, Rules};
-use crate::trace::EntryId;
+use crate::schedule::{Call, Description, Goal, Search, Stop};
 
 /// Owns a state, delays the operations on it, and runs only those that a read depends on.
 ///
@@ -38,10 +38,10 @@ use crate::trace::EntryId;
 pub struct LazyRuntime<Op: Eval> {
     /// `None` only once `finish` or `discard` has taken it.
     pub(super) state: Option<Op::State>,
-    pub(crate) agenda: AgendaOf<Op>,
+    pub(crate) agenda: Agenda<Op, Op::Output, Op::Error>,
     pub(crate) monitor: Monitor,
-    scratch: Scratch<Op>,
-    mailboxes: SpareMailboxes<Op::Output, Op::Error>,
+    search: Search,
+    spare_slots: SpareSlots<Op::Output, Op::Error>,
     mode: Mode,
     limits: Limits,
     pub(super) strip_len: usize,
@@ -67,14 +67,13 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     #[track_caller]
-    #[inline]
     pub(crate) fn with_rules(state: Op::State, mode: Mode, rules: Rules) -> Self {
         Self {
             state: Some(state),
             agenda: Agenda::new(rules),
             monitor: Monitor::default(),
-            scratch: Scratch::default(),
-            mailboxes: SpareMailboxes::new(),
+            search: Search::default(),
+            spare_slots: SpareSlots::new(),
             mode,
             limits: Limits::new(),
             strip_len: 0,
@@ -94,7 +93,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
         if self.mode == Mode::Lazy {
-            self.agenda.set_batch_len(limits.batch);
+            self.agenda.schedule.set_batch_len(limits.batch);
         }
     }
 
@@ -110,7 +109,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// How many operations are waiting to run.
     #[inline]
     pub fn pending(&self) -> usize {
-        self.agenda.pending()
+        self.agenda.schedule.pending()
     }
 
     /// Delays an operation, or runs it if it is strict. Its result is not kept, so it may merge
@@ -121,13 +120,23 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// Only when it has to run now: it is strict, or the trace is full of work that a failure
     /// holds up. Then as for [`run`](Self::run). Also if it merges into an operation that then
     /// turns strict, runs and fails.
-    #[inline]
     #[track_caller]
     pub fn submit(&mut self, op: Op) -> Result<(), Error<Op::Error>> {
         if self.must_run_now(&op) {
             return self.run(op).map(drop);
         }
-        self.serve(Location::caller(), |scheduler| scheduler.enqueue(op))
+        self.serve(Location::caller(), |driver| {
+            if op.is_pure() && driver.runner.agenda.schedule.rules().overwrites {
+                let line = driver.runner.call.line;
+                driver.runner.monitor.note(Event::Submitted, || op.name(), line);
+                driver.runner.monitor.note(Event::Dropped, || op.name(), line);
+                return Ok(());
+            }
+            let mut description = Description::of(&op, op.effect());
+            let id = driver.add_incoming(op);
+            let turned_strict = driver.scheduler().submit(id, &mut description);
+            driver.force_merged(turned_strict)
+        })
     }
 
     /// Delays an operation and returns a handle to its result.
@@ -137,18 +146,21 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// As for [`submit`](Self::submit).
     #[track_caller]
     pub fn delay(&mut self, op: Op) -> Result<Delayed<Op>, Error<Op::Error>> {
-        let (name, issued_at) = (op.name(), Location::caller());
+        let name = op.name();
+        let issued_at = Location::caller();
         if self.must_run_now(&op) {
-            let mailbox = Mailbox::new(Some(Ok(self.run(op)?)));
-            return Ok(Delayed { key: None, mailbox, name, issued_at });
+            let slot = ResultSlot::new(Some(Ok(self.run(op)?)));
+            return Ok(Delayed { slot, name, issued_at });
         }
-        let (mailbox, mut key) = (self.mailboxes.take(), None);
-        self.serve(issued_at, |scheduler| {
-            let key = *key.insert(scheduler.enqueue_apart(op));
-            scheduler.agenda.attach_mailbox(key, mailbox.other_end());
+        let slot = self.spare_slots.take();
+        self.serve(issued_at, |driver| {
+            let mut description = Description::of(&op, op.effect());
+            let id = driver.add_incoming(op);
+            driver.runner.agenda.store.attach_slot(id, slot.other_end());
+            driver.scheduler().delay(id, &mut description);
             Ok(())
         })?;
-        Ok(Delayed { key, mailbox, name, issued_at })
+        Ok(Delayed { slot, name, issued_at })
     }
 
     /// The result of a delayed operation, which runs now if it has not yet.
@@ -159,14 +171,14 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// another try, call [`resolve`](Self::resolve) first.
     #[track_caller]
     pub fn force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
-        let answer = handle.mailbox.open().take_if(|answer| answer.is_ok());
-        if let Some(answer) = answer {
-            self.mailboxes.keep(handle.mailbox);
-            return answer;
+        let result = handle.slot.lock().result.take_if(|result| result.is_ok());
+        if let Some(result) = result {
+            self.spare_slots.keep(handle.slot);
+            return result;
         }
         let resolved = self.resolve(&handle);
-        if let Some(key) = self.entry_of(&handle) {
-            drop(self.agenda.acknowledge(key));
+        if let Some(id) = self.agenda.store.entry_of(&handle.slot) {
+            self.enter(Location::caller(), |driver, _| driver.scheduler().acknowledge(id));
         }
         resolved?;
         handle.try_take().expect("a resolved operation has left its result")
@@ -179,21 +191,17 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// As for [`force`](Self::force).
     #[track_caller]
     pub fn resolve(&mut self, handle: &Delayed<Op>) -> Result<(), Error<Op::Error>> {
-        if let Some(answer) = &*handle.mailbox.open() {
-            return answer.as_ref().map(drop).map_err(Error::clone);
+        if let Some(result) = &handle.slot.lock().result {
+            return result.as_ref().map(drop).map_err(Error::clone);
         }
-        let Some(key) = self.entry_of(handle) else {
-            let (nothing, here) = (Footprint::none(), Location::caller());
-            return Err(Failure::new(
-                handle.name,
-                &nothing,
-                handle.issued_at,
-                here,
-                Cause::UnknownHandle,
-            )
-            .into());
+        let here = Location::caller();
+        let Some(id) = self.agenda.store.entry_of(&handle.slot) else {
+            let Delayed { name, issued_at, .. } = *handle;
+            let failure =
+                Failure::new(name, &Footprint::none(), issued_at, here, Cause::UnknownHandle);
+            return Err(failure.into());
         };
-        self.serve(Location::caller(), |scheduler| scheduler.force_with_due(key))
+        self.serve(here, |driver| driver.force_with_due(id))
     }
 
     /// Runs what an operation depends on, then the operation, and returns its result.
@@ -204,7 +212,26 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// and is not kept.
     #[track_caller]
     pub fn run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
-        self.serve_run(Location::caller(), |scheduler| scheduler.run_now(op))
+        self.run_after(op, |_, _| Ok(()))
+    }
+
+    /// Runs `op`, once `prepare` has had the chance to run what it depends on in another way.
+    #[track_caller]
+    pub(super) fn run_after(
+        &mut self,
+        op: Op,
+        prepare: impl FnOnce(&mut Driver<'_, Op>, &Goal<'_>) -> Result<(), Stop>,
+    ) -> Result<Op::Output, Error<Op::Error>> {
+        self.serve(Location::caller(), |driver| {
+            let effect = op.effect();
+            let name = op.name();
+            let batch = op.batch();
+            let id = driver.add_incoming(op);
+            let goal = driver.scheduler().strict_goal(id, name, &effect, batch);
+            prepare(driver, &goal)?;
+            driver.run_strict(&goal, None)?;
+            Ok(driver.runner.own_output.take().expect("the operation has succeeded"))
+        })
     }
 
     /// Like [`run`](Self::run), for work that is not an operation and so may borrow from the
@@ -220,26 +247,21 @@ impl<Op: Eval> LazyRuntime<Op> {
         effect: &Footprint,
         work: impl FnOnce(&mut Context<'_, Op>) -> Result<T, Op::Error>,
     ) -> Result<T, Error<Op::Error>> {
-        self.serve_run(Location::caller(), |scheduler| {
-            let clearance = scheduler.reach(&Goal::work(effect))?;
-            scheduler.run_unlisted(name, effect, clearance, work)
+        let mut work = Some(work);
+        self.serve(Location::caller(), |driver| {
+            let id = driver.runner.agenda.schedule.add_incoming(driver.runner.call.line);
+            let goal = driver.scheduler().strict_goal(id, name, effect, None);
+            let mut output = None;
+            let mut closure = |cx: &mut Context<'_, Op>| {
+                output = Some(work.take().expect("an entry runs once")(cx)?);
+                Ok(())
+            };
+            if let Err(stop) = driver.run_strict(&goal, Some(&mut closure)) {
+                driver.runner.monitor.dispose(output);
+                return Err(stop);
+            }
+            Ok(output.expect("the closure has succeeded"))
         })
-    }
-
-    #[inline(always)]
-    fn serve_run<T>(
-        &mut self,
-        line: Line,
-        run: impl FnOnce(&mut Scheduler<'_, Op>) -> Result<T, Stop>,
-    ) -> Result<T, Error<Op::Error>> {
-        let mut stopped = None;
-        let result =
-            self.serve(line, |scheduler| run(scheduler).inspect_err(|&stop| stopped = Some(stop)));
-        // Not before now, since a panic could have taken the error's place.
-        if let Some(Stop::OwnFailure(key)) = stopped {
-            drop(self.agenda.acknowledge(key));
-        }
-        result
     }
 
     /// Merges without first building the newer operation, which saves a copy when that would
@@ -262,14 +284,13 @@ impl<Op: Eval> LazyRuntime<Op> {
         if self.is_jammed() {
             return Ok(false);
         }
-        // A `bool` inside the `Result` would be copied through memory, and stall the processor.
-        let mut is_merged = false;
-        let merge = |older: &mut Op| {
-            is_merged = merge(older);
-            is_merged
-        };
-        self.serve(Location::caller(), |scheduler| scheduler.amend(effect, merge))?;
-        Ok(is_merged)
+        self.serve(Location::caller(), |driver| {
+            let Some((id, name)) = driver.scheduler().begin_amend(effect) else { return Ok(false) };
+            let is_merged = merge(&mut driver.runner.agenda.store.ops[id]);
+            let turned_strict = driver.scheduler().end_amend(id, name, is_merged);
+            driver.force_merged(turned_strict)?;
+            Ok(is_merged)
+        })
     }
 
     /// Runs what conflicts with `footprint`, then lends the state. This is a strict operation
@@ -281,9 +302,8 @@ impl<Op: Eval> LazyRuntime<Op> {
     #[inline]
     #[track_caller]
     pub fn state_for(&mut self, footprint: &Footprint) -> Result<&mut Op::State, Error<Op::Error>> {
-        if !self.agenda.trace().is_empty() && !footprint.is_none() {
-            let goal = Goal::access(footprint);
-            self.serve(Location::caller(), |scheduler| scheduler.reach(&goal).map(drop))?;
+        if !self.agenda.schedule.trace().is_empty() && !footprint.is_none() {
+            self.serve(Location::caller(), |driver| driver.reach(&Goal::access(footprint)))?;
         }
         Ok(self.state.as_mut().expect(HAS_STATE))
     }
@@ -299,7 +319,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// next submission, so a run of reads needs only one check.
     #[inline]
     pub fn settled_around(&self, resource: Resource, cell: usize) -> Range<usize> {
-        self.agenda.trace().unwritten_around(resource, cell)
+        self.agenda.schedule.trace().unwritten_around(resource, cell)
     }
 
     /// Runs everything that does not depend on a failure.
@@ -314,7 +334,7 @@ impl<Op: Eval> LazyRuntime<Op> {
 
     pub(super) fn flush_for(&mut self, line: Line) -> Result<(), Error<Op::Error>> {
         let strip_len = self.strip_len;
-        self.serve(line, |scheduler| scheduler.flush_in_strips(strip_len))
+        self.serve(line, |driver| driver.flush_in_strips(strip_len))
     }
 
     /// Runs everything and returns the state.
@@ -341,7 +361,9 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// that they had already made dead does not come back.
     #[track_caller]
     pub fn discard_conflicting(&mut self, footprint: &Footprint) {
-        self.enter(Location::caller(), |scheduler, _| scheduler.discard_conflicting(footprint));
+        self.enter(Location::caller(), |driver, _| {
+            driver.scheduler().discard_conflicting(footprint)
+        });
     }
 
     /// Takes back work that you know to be dead, such as a write to something that has been freed.
@@ -356,18 +378,29 @@ impl<Op: Eval> LazyRuntime<Op> {
         footprint: &Footprint,
         is_dead: impl FnOnce(&Op, &Op::State) -> bool,
     ) -> Option<Op> {
-        self.enter(Location::caller(), |scheduler, _| scheduler.withdraw(footprint, is_dead))
+        self.enter(Location::caller(), |driver, _| {
+            let id = driver.scheduler().newest_expendable(footprint)?;
+            let Agenda { schedule, store } = &*driver.runner.agenda;
+            if !is_dead(&store.ops[id], driver.runner.state) || !schedule.trace().has_last_word(id)
+            {
+                return None;
+            }
+            driver.scheduler().withdraw(id);
+            let store = &mut driver.runner.agenda.store;
+            store.slots.remove(id);
+            Some(store.take(id))
+        })
     }
 
     /// Whether there is a failure that has not been cleared.
     #[inline]
     pub fn has_failures(&self) -> bool {
-        self.agenda.has_failures()
+        self.agenda.schedule.has_failures()
     }
 
     /// The failures that have not been cleared, oldest first.
     pub fn failures(&self) -> Vec<Failure<Op::Error>> {
-        self.agenda.failures()
+        self.agenda.failures_of(&self.agenda.schedule.failed_entries())
     }
 
     /// Forgets every failure and returns them, oldest first. What they held up may run again,
@@ -381,65 +414,66 @@ impl<Op: Eval> LazyRuntime<Op> {
         &mut self,
         mut chosen: impl FnMut(&Failure<Op::Error>) -> bool,
     ) -> Vec<Failure<Op::Error>> {
-        let mut keys = self.agenda.failed_keys();
-        keys.retain(|&key| self.agenda.failures_of(key).iter().any(&mut chosen));
-        self.agenda.discard(&keys).into_iter().flat_map(|(_, failures)| failures).collect()
+        let mut ids = self.agenda.schedule.failed_entries();
+        ids.retain(|&id| self.agenda.store.failures[id].iter().any(&mut chosen));
+        let failures = self.agenda.failures_of(&ids);
+        self.enter(self.made_at, |driver, _| {
+            for id in ids {
+                driver.scheduler().discard(id);
+            }
+        });
+        failures
     }
 
     pub(crate) fn current_stats(&self) -> Stats {
-        Stats { pending: self.pending(), pending_bytes: self.agenda.bytes(), ..self.monitor.stats }
+        Stats {
+            pending: self.pending(),
+            pending_bytes: self.agenda.schedule.bytes(),
+            ..self.monitor.stats
+        }
     }
 
     /// Whether eviction has failed to make room.
     #[inline]
     fn is_jammed(&self) -> bool {
-        self.has_failures() && self.limits.are_exceeded_by(&self.agenda)
+        self.has_failures() && self.agenda.schedule.exceeds(&self.limits)
     }
 
     #[inline]
     fn must_run_now(&self, op: &Op) -> bool {
-        !self.agenda.rules().delay || op.is_strict() || self.is_jammed()
-    }
-
-    pub(super) fn entry_of(&self, handle: &Delayed<Op>) -> Option<EntryId> {
-        handle.key.filter(|&key| self.agenda.answers_to(key, &handle.mailbox))
+        !self.agenda.schedule.rules().delay || op.is_strict() || self.is_jammed()
     }
 
     /// Does the work of one public call, then restores the limits.
-    #[inline(always)]
+    #[inline]
     pub(super) fn serve<T>(
         &mut self,
         line: Line,
-        work: impl FnOnce(&mut Scheduler<'_, Op>) -> Result<T, Stop>,
+        work: impl FnOnce(&mut Driver<'_, Op>) -> Result<T, Stop>,
     ) -> Result<T, Error<Op::Error>> {
-        self.enter(line, |scheduler, limits| {
-            let result = work(scheduler).map_err(|stop| scheduler.error(stop));
-            if !limits.are_exceeded_by(scheduler.agenda) {
-                return result;
+        self.enter(line, |driver, limits| match work(driver) {
+            Ok(value) if driver.runner.agenda.schedule.exceeds(limits) => {
+                driver.restore(limits).map(|()| value)
             }
-            let evicted = scheduler.evict(*limits);
-            result.and_then(|value| evicted.map(|()| value).map_err(|stop| scheduler.error(stop)))
+            Ok(value) => Ok(value),
+            Err(stop) => Err(driver.stop(stop, limits)),
         })
     }
 
-    /// The only way to a scheduler. A panic comes out of here once the agenda is whole again.
-    #[inline(always)]
-    fn enter<T>(
-        &mut self,
-        line: Line,
-        work: impl FnOnce(&mut Scheduler<'_, Op>, &Limits) -> T,
-    ) -> T {
+    /// The only way to a driver. A panic comes out of here once the schedule is whole again.
+    #[inline]
+    fn enter<T>(&mut self, line: Line, work: impl FnOnce(&mut Driver<'_, Op>, &Limits) -> T) -> T {
         self.monitor.record(Recorder::begin_call);
-        let call = Call { line, rules: self.agenda.rules(), is_evicting: false, threads: 1 };
-        let mut scheduler = Scheduler {
-            agenda: &mut self.agenda,
-            state: self.state.as_mut().expect(HAS_STATE),
-            monitor: &mut self.monitor,
-            scratch: &mut self.scratch,
-            call,
-            heeds_guards: true,
-        };
-        match scheduler.repairing(|scheduler| work(scheduler, &self.limits)) {
+        let state = self.state.as_mut().expect(HAS_STATE);
+        let call = Call::at(line);
+        let mut driver =
+            Driver::new(&mut self.agenda, &mut self.search, state, &mut self.monitor, call);
+        let ending = driver.repairing(|driver| work(driver, &self.limits));
+        if driver.runner.agenda.schedule.is_mostly_empty() {
+            driver.runner.scheduler().compact(driver.search);
+        }
+        drop(driver);
+        match ending {
             Ok(value) if self.monitor.is_idle() => value,
             ending => self.monitor.end_call(ending),
         }
@@ -458,7 +492,7 @@ impl<Op: Eval> fmt::Debug for LazyRuntime<Op> {
         f.debug_struct("LazyRuntime")
             .field("mode", &self.mode)
             .field("pending", &self.pending())
-            .field("failed", &self.agenda.failed_keys().len())
+            .field("failed", &self.agenda.schedule.failed_entries().len())
             .finish_non_exhaustive()
     }
 }

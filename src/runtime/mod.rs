@@ -1,17 +1,17 @@
-#![doc = include_str!("README.md")]
+//! [`LazyRuntime`], and all else that knows the type of an operation.
+//!
+//! Every instruction set compiles a copy of this, so it only keeps values and calls `eval`. The
+//! decisions are in `schedule/`.
 
-mod batch;
-mod batch_failure;
-mod boarding;
+mod agenda;
 mod context;
 mod delayed;
 #[cfg(test)]
 mod differential;
+mod driver;
 mod dropping;
 mod evaluate;
-mod execute;
-mod flush;
-mod force;
+mod job;
 #[cfg(feature = "derive")]
 pub(crate) mod later;
 mod lazy_runtime;
@@ -19,13 +19,13 @@ mod lazy_runtime;
 mod pace;
 #[cfg(feature = "parallel")]
 mod parallel;
-mod passengers;
-mod scheduler;
-mod stacks;
-mod strips;
-mod submit;
-mod unwinding;
+mod result_slot;
+mod run;
+mod run_batch;
+mod store;
 
+pub(crate) use self::agenda::{Agenda, Nested};
 pub use self::delayed::Delayed;
+pub(crate) use self::job::Job;
 pub use self::lazy_runtime::LazyRuntime;
-pub(crate) use self::scheduler::blocks;
+pub(crate) use self::store::Described;

@@ -1,7 +1,7 @@
 //! Answers that take only a look along a queue. They are there when every access to a resource has
 //! the same shape, as is usual, and otherwise the caller searches.
 
-use super::entry::{EntryId, Filed, Filing, Target};
+use super::entry::{Entry, EntryId, Filed, Filing, Target};
 use super::index::Shelves;
 use super::list::Trace;
 use super::queue;
@@ -26,7 +26,12 @@ impl<T> Trace<T> {
         let (oldest, extent) = writers.only_queue(access)?;
         let target = Target { extent, resource, kind: AccessKind::Write };
         let writer = oldest.map(|oldest| queue::newest(&self.entries, oldest, target));
-        if let Some(own) = place {
+        // What is newest and filed under nothing has all that is filed before it.
+        let is_filed_or_older = |&id: &EntryId| {
+            let Entry { newer, filed, .. } = &self.entries[id];
+            newer.is_some() || !matches!(filed, Filed::Nothing)
+        };
+        if let Some(own) = place.filter(is_filed_or_older) {
             if writer != place || !readers.is_empty() {
                 return None;
             }

@@ -3,7 +3,8 @@
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
-use super::{EntryId, Hiders, Nearest, Trace};
+use super::list::Trace;
+use super::{EntryId, Hiders, Nearest};
 use crate::footprint::{AccessKind, Area, Footprint, Resource};
 
 const CELLS: usize = 12;

@@ -11,6 +11,7 @@ use super::running::{Broken, Output};
 use super::state::{State, footprint, row_of, touching};
 use super::world::{CallSet, Diary, Hook, Injected, World};
 use crate::inspect::LazyGuard;
+use crate::runtime::Agenda;
 use crate::{
     AccessKind, Calls, Cause, Delayed, Error, Eval, Failure, Footprint, Inspect, LazyRuntime,
     Limits, Mode,
@@ -326,7 +327,15 @@ impl Driver {
             let diary = self.world.diary();
             (diary.faults, diary.panics)
         };
-        self.rt.agenda.assert_invariants(|op| (footprint(&op.shape), bytes(&op.shape)), panics > 0);
+        let Agenda { schedule, store } = &self.rt.agenda;
+        let describe = |id| (footprint(&store.ops[id].shape), bytes(&store.ops[id].shape));
+        schedule.assert_invariants(&describe, panics > 0);
+        assert_eq!(store.ops.len(), schedule.pending(), "only pending entries have operations");
+        assert_eq!(store.failures.len(), schedule.failed_entries().len());
+        assert!(
+            store.slots.keys().all(|id| schedule.status(id).is_some())
+                && store.successors.is_empty()
+        );
         let stats = self.rt.stats();
         let (came, went) =
             (stats.submitted + stats.nested, stats.ran() + stats.avoided() + stats.split);

@@ -92,12 +92,12 @@ impl Eval for Op {
         assert!(ops.len() > 1);
         // Fellow travellers run whatever has failed before them.
         let mut results = Vec::new();
-        for op in ops {
+        for (place, op) in ops.into_iter().enumerate() {
             cx.state();
             let mut diary = world.diary();
             diary.has_gone_on |= diary.faults > faults;
             drop(diary);
-            results.push(cx.eval_in_turn(op));
+            results.push(cx.eval_in_turn(place, op));
         }
         if world.fires(Hook::Miscount) {
             results.push(Err(Broken { loses_nothing: false }));

@@ -2,26 +2,28 @@
 //! ordinary serial work where they do not.
 
 mod crew;
-mod plan;
-mod strips;
 #[cfg(feature = "tracing")]
 mod subscription;
 mod wave;
 
 use std::panic::Location;
 use std::time::Duration;
+use std::{iter, mem};
 
 use super::delayed::Delayed;
-use super::flush::STRETCH;
-use super::force::Goal;
+use super::driver::{Driver, STRETCH};
 use super::lazy_runtime::LazyRuntime;
 use super::pace::Pace;
-use super::scheduler::{Scheduler, Stop};
 use crate::clock::Instant;
 use crate::footprint::Footprint;
 use crate::op::error::Error;
 use crate::op::eval::Eval;
+use crate::schedule::{Goal, Stop};
 use crate::share::Share;
+
+/// How many strips each thread gets in one wave. More wake the pool less often, and even out the
+/// load, but keep more parts pending at once.
+const STRIPS_PER_THREAD: usize = 16;
 
 /// After a search that finds no wave, serial work goes on for this many times as long, which
 /// bounds what searching can waste.
@@ -61,10 +63,14 @@ where
     #[track_caller]
     pub fn par_run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
         // One that joins a batch must not have that batch run without it.
-        if op.batch().is_none() {
-            self.par_prepare(Some(&Goal::operation(&op, &op.effect())))?;
+        if op.batch().is_some() || !self.may_use_threads() {
+            return self.run(op);
         }
-        self.run(op)
+        let mut pace = self.pace;
+        let result =
+            self.run_after(op, |driver, goal| driver.par_prepare(Some(goal), 0, &mut pace));
+        self.pace = pace;
+        result
     }
 
     /// [`force`](Self::force), with its dependencies in parallel.
@@ -74,9 +80,10 @@ where
     /// As for `force`.
     #[track_caller]
     pub fn par_force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
-        if let Some(key) = self.entry_of(&handle).filter(|&key| self.agenda.is_pending(key)) {
-            let footprint = &self.agenda.op(key).effect();
-            self.par_prepare(Some(&Goal::entry(key, footprint)))?;
+        if let Some(id) = self.agenda.store.entry_of(&handle.slot)
+            && let Some(effect) = self.agenda.op(id).map(Op::effect)
+        {
+            self.par_prepare(Some(&Goal::entry(id, &effect)))?;
         }
         self.force(handle)
     }
@@ -101,51 +108,78 @@ where
         self.pace.threshold = threshold;
     }
 
-    #[track_caller]
-    fn par_prepare(&mut self, goal: Option<&Goal<'_, Op>>) -> Result<(), Error<Op::Error>> {
+    fn may_use_threads(&self) -> bool {
         // Under a guard, the serial path names the culprit.
-        if self.pending() == 0 || self.monitor.is_guarded() || rayon::current_num_threads() == 1 {
+        self.pending() > 0 && !self.monitor.is_guarded() && rayon::current_num_threads() > 1
+    }
+
+    #[track_caller]
+    fn par_prepare(&mut self, goal: Option<&Goal<'_>>) -> Result<(), Error<Op::Error>> {
+        if !self.may_use_threads() {
             return Ok(());
         }
-        let (mut pace, strip_len) = (self.pace, if goal.is_none() { self.strip_len } else { 0 });
-        let result = self.serve(Location::caller(), |scheduler| {
-            scheduler.call.threads = rayon::current_num_threads();
-            let result = scheduler
-                .par_run_strips(strip_len)
-                .and_then(|()| scheduler.par_prepare(goal, &mut pace));
-            // Failures that the goal does not depend on stay in the agenda.
-            let _ = scheduler.run_due();
-            result
-        });
+        let mut pace = self.pace;
+        let strip_len = if goal.is_none() { self.strip_len } else { 0 };
+        let result =
+            self.serve(Location::caller(), |driver| driver.par_prepare(goal, strip_len, &mut pace));
         self.pace = pace;
         result
     }
 }
 
-impl<Op> Scheduler<'_, Op>
+impl<Op> Driver<'_, Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
 {
-    /// Runs what `goal` depends on, or everything. The serial call that follows finds the way
+    /// Runs what `goal` depends on, or everything. The serial work that follows finds the way
     /// clear, and does not rely on that.
-    fn par_prepare(&mut self, goal: Option<&Goal<'_, Op>>, pace: &mut Pace) -> Result<(), Stop> {
-        let threads = self.call.threads;
-        if goal.is_none() {
-            self.drop_all_dead();
+    fn par_prepare(
+        &mut self,
+        goal: Option<&Goal<'_>>,
+        strip_len: usize,
+        pace: &mut Pace,
+    ) -> Result<(), Stop> {
+        self.runner.call.threads = rayon::current_num_threads();
+        let result = self.run_strips_in_waves(strip_len).and_then(|()| self.run_waves(goal, pace));
+        // Failures that the goal does not depend on stay in the schedule.
+        let _ = self.run_due();
+        self.runner.call.threads = 1;
+        result
+    }
+
+    fn run_strips_in_waves(&mut self, strip_len: usize) -> Result<(), Stop> {
+        let wave_len = STRIPS_PER_THREAD * self.runner.call.threads;
+        let mut next = self.scheduler().first_chain(strip_len);
+        while let Some(mut chain) = next {
+            let strips: Vec<_> = iter::from_fn(|| chain.next_strip()).take(wave_len).collect();
+            if strips.is_empty() {
+                next = self.scheduler().next_chain(chain);
+                continue;
+            }
+            let wave = self.scheduler().plan_strips(&strips, chain.barrier);
+            self.runner.run_wave(wave);
+            // What is left needs a neighbouring strip, or the whole state.
+            for strip in &strips {
+                self.run_strip(&Goal::access_before(chain.barrier, strip))?;
+            }
+            next = Some(chain);
         }
-        let (mut stride, mut owed, mut may_coast) = (1, Duration::ZERO, goal.is_none());
+        Ok(())
+    }
+
+    fn run_waves(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> Result<(), Stop> {
+        if goal.is_none() {
+            self.scheduler().drop_all_dead();
+        }
+        let mut stride = 1;
+        let mut owed = Duration::ZERO;
+        let mut may_run_in_order = goal.is_none();
         loop {
-            if owed.is_zero() && pace.is_promising(self.agenda.pending(), threads) {
+            if owed.is_zero() && self.is_promising(pace) {
                 let started = Instant::now();
-                let wave = self.plan_wave(goal, pace.wave_len(threads));
-                if wave.len() > 1 && pace.pays_for(wave.len()) {
-                    let (operations, time) =
-                        self.run_wave(wave.into_iter().map(|ready| [ready].into()).collect());
-                    pace.observe(operations, time);
-                    if operations > 0 {
-                        stride = 1;
-                        continue;
-                    }
+                if self.try_wave(goal, pace) {
+                    stride = 1;
+                    continue;
                 }
                 if !pace.threshold.is_zero() {
                     owed = started.elapsed() * WORK_PER_SEARCH;
@@ -153,43 +187,60 @@ where
             }
 
             // Once only, since each time that it stops costs a new index.
-            if may_coast && stride == STRETCH && !pace.is_promising(self.agenda.pending(), threads)
-            {
-                may_coast = false;
-                self.coast(pace);
+            if may_run_in_order && stride == STRETCH && !self.is_promising(pace) {
+                may_run_in_order = false;
+                self.run_while_cheap(pace);
             }
 
-            let (started, ran) = (Instant::now(), self.monitor.stats.ran());
-            let finished = self.run_serially(goal, stride)?;
+            let started = Instant::now();
+            let ran_before = self.runner.monitor.stats.ran();
+            let is_finished = self.run_serially(goal, stride)?;
             let time = started.elapsed();
-            pace.observe(self.monitor.stats.ran() - ran, time);
-            if finished {
+            pace.observe(self.runner.monitor.stats.ran() - ran_before, time);
+            if is_finished {
                 return Ok(());
             }
             owed = owed.saturating_sub(time);
             // The way to a goal is searched anew for each stretch, so those must keep growing.
             stride = match goal {
-                _ if owed.is_zero() && pace.is_promising(self.agenda.pending(), threads) => 1,
+                _ if owed.is_zero() && self.is_promising(pace) => 1,
                 Some(_) => stride.saturating_mul(2),
                 None => (stride * 2).min(STRETCH),
             };
         }
     }
 
+    fn is_promising(&self, pace: &Pace) -> bool {
+        pace.is_promising(self.runner.agenda.schedule.pending(), self.runner.call.threads)
+    }
+
+    /// Looks for a wave that pays, and says whether one ran.
+    fn try_wave(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> bool {
+        let most = pace.wave_len(self.runner.call.threads);
+        let wave = self.runner.scheduler().plan_wave(self.search, goal, most);
+        if wave.len() < 2 || !pace.pays_for(wave.len()) {
+            return false;
+        }
+        let (operations, time) = self.runner.run_wave(wave);
+        pace.observe(operations, time);
+        operations > 0
+    }
+
     /// Flushes at the full serial speed for as long as operations stay cheap.
-    fn coast(&mut self, pace: &mut Pace) {
-        let (mut started, threads) = (Instant::now(), self.call.threads);
+    fn run_while_cheap(&mut self, pace: &mut Pace) {
+        let threads = self.runner.call.threads;
+        let mut started = Instant::now();
         self.run_in_order(&mut || {
             let now = Instant::now();
-            pace.observe(STRETCH as u64, now - std::mem::replace(&mut started, now));
+            pace.observe(STRETCH as u64, now - mem::replace(&mut started, now));
             !pace.is_promising(usize::MAX, threads)
         });
     }
 
     /// Runs up to `count` operations, and says whether that was all.
-    fn run_serially(&mut self, goal: Option<&Goal<'_, Op>>, count: usize) -> Result<bool, Stop> {
+    fn run_serially(&mut self, goal: Option<&Goal<'_>>, count: usize) -> Result<bool, Stop> {
         if let Some(goal) = goal {
-            return Ok(self.advance(goal, count)?.is_some());
+            return self.advance(goal, count);
         }
         for _ in 0..count {
             if !self.run_oldest()? {

@@ -1,173 +1,172 @@
 //! Running one wave.
 //!
-//! Each errand gets a state of its own, lent from the real one, and the agenda stays with the
-//! caller. So threads share only the queue of work, and no rule of the user's is trusted for
-//! memory safety.
+//! Each sequence of entries gets a state of its own, lent from the real one, and the schedule stays
+//! with the caller. So threads share only the queue of work, and no rule of the user's is trusted
+//! for memory safety.
 
-use std::borrow::Cow;
+use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 use std::time::Duration;
 
 use smallvec::SmallVec;
 
 use super::crew;
-use super::plan::{Errand, Ready};
 #[cfg(feature = "tracing")]
 use super::subscription::Subscription;
-use crate::agenda::Described;
 use crate::clock::Instant;
 use crate::footprint::Footprint;
 use crate::monitor::{Monitor, Payload};
-use crate::op::calls::Line;
 use crate::op::error::{Cause, panic_message};
-use crate::op::eval::{Call, Eval, Job, Nest};
-use crate::runtime::evaluate::Outcome;
-use crate::runtime::scheduler::Scheduler;
+use crate::op::eval::{Context, Eval};
+use crate::op::mode::Rules;
+use crate::runtime::evaluate::{EvalFailure, Outcome};
+use crate::runtime::job::Job;
+use crate::runtime::run::Runner;
+use crate::runtime::store::Described;
+use crate::schedule::{Call, Member, Ready, Sequence};
 use crate::share::Share;
-use crate::trace::EntryId;
+use crate::trace::Status;
 
-struct Assignment {
-    key: EntryId,
-    name: &'static str,
-    effect: Footprint,
+/// An entry that is out with a thread.
+struct Assignment<Op: Eval> {
+    member: Member,
     demand: Option<Footprint>,
-    issued_at: Line,
+    /// Until it is begun.
+    op: Option<Op>,
+    /// Once it has ended.
+    outcome: Option<Outcome<Op::Output, Op>>,
 }
 
-impl Assignment {
-    fn job<'a>(&'a self, call: &'a Call) -> Job<'a> {
-        let Self { key, name, ref effect, issued_at, .. } = *self;
-        Job {
-            call,
-            name,
-            effect,
-            demand: self.demand.as_ref(),
-            issued_at,
-            entry: Some(key),
-            overtakes: false,
+/// A sequence, with the part of the state that it runs on.
+struct Loan<Op: Eval> {
+    assignments: SmallVec<[Assignment<Op>; 1]>,
+    part: Op::State,
+    /// The nested operations of the last one that ran.
+    nested: Vec<Described<Op>>,
+    time: Duration,
+}
+
+impl<Op: Eval> Loan<Op> {
+    /// Runs the operations until one fails or leaves nested ones, which the next may depend on.
+    fn run(&mut self, call: &Call, rules: Rules, monitor: &mut Monitor) {
+        let started = Instant::now();
+        for Assignment { member, demand, op, outcome } in &mut self.assignments {
+            let job = Job { demand: demand.as_ref(), ..Job::of(member, call, rules) };
+            let cx = Context::new(&job, &mut self.part, monitor, &mut self.nested);
+            let outcome = outcome.insert(cx.evaluate_op(op.take().expect("it has not been begun")));
+            if outcome.is_err() || !self.nested.is_empty() {
+                break;
+            }
         }
+        self.time = started.elapsed();
     }
 }
 
-impl<Op> Scheduler<'_, Op>
+impl<Op> Runner<'_, Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
 {
-    /// Runs those errands that the state can be lent to. Returns how many operations ran, and their
-    /// total time.
-    ///
-    /// From the first loan until the last is back, no panic may unwind through here.
-    pub(super) fn run_wave(&mut self, wave: Vec<Errand>) -> (u64, Duration) {
-        let assign = |Ready { key, demand }| {
-            let (op, issued_at) = (self.agenda.op(key), self.agenda.trace()[key].issued_at);
-            Assignment { key, name: op.name(), effect: op.effect(), demand, issued_at }
-        };
-        let errands: Vec<SmallVec<[Assignment; 1]>> =
-            wave.into_iter().map(|errand| errand.into_iter().map(assign).collect()).collect();
-        let mut loans = Vec::with_capacity(errands.len());
-        for errand in &errands {
-            let (state, effect) = (&mut *self.state, &joint_effect(errand));
-            match self.monitor.shield(|| state.can_lend(effect).then(|| state.lend(effect))) {
-                Some(Some(part)) => {
-                    let ops =
-                        errand.iter().map(|own| self.agenda.take(own.key, own.name)).collect();
-                    loans.push((&errand[..], ops, part));
-                }
-                Some(None) => {}
-                None => break,
-            }
-        }
-
+    /// Runs those sequences that the state can be lent to. Returns how many operations ran, and
+    /// their total time.
+    pub(super) fn run_wave(&mut self, wave: Vec<Sequence>) -> (u64, Duration) {
+        let loans = self.lend(wave);
+        // From here until the last loan is back, no panic may unwind.
         #[cfg(feature = "tracing")]
         let subscription = Subscription::current(self.monitor);
-        let (call, monitor, started) = (self.call, &*self.monitor, Instant::now());
-        let reports = crew::map(loans.into_iter(), call.threads, |(errand, ops, part)| {
+        let call = self.call;
+        let rules = self.agenda.schedule.rules();
+        let monitor = &*self.monitor;
+        let started = Instant::now();
+        let reports = crew::map(loans.into_iter(), call.threads, |mut loan| {
             let mut monitor = monitor.fork(rayon::current_thread_index().map_or(0, |at| at + 1));
-            let run = |monitor: &mut Monitor| Report::of(errand, ops, part, &call, monitor);
             #[cfg(feature = "tracing")]
-            let run = |monitor: &mut Monitor| subscription.cover(monitor, run);
-            (run(&mut monitor), monitor)
+            subscription.cover(&mut monitor, |monitor| loan.run(&call, rules, monitor));
+            #[cfg(not(feature = "tracing"))]
+            loan.run(&call, rules, &mut monitor);
+            (loan, monitor)
         });
         #[cfg(feature = "tracing")]
         self.monitor.dispose(subscription);
         self.monitor.record(|recorder| recorder.waited_for_workers(started.elapsed()));
 
-        let (mut count, mut total, mut oldest_panic) = (0, Duration::ZERO, None);
-        for (report, monitor) in reports {
+        let mut count = 0;
+        let mut total = Duration::ZERO;
+        let mut oldest_panic = None;
+        for (loan, monitor) in reports {
             self.monitor.join(monitor);
-            (count, total) = (count + report.outcomes.len() as u64, total + report.time);
-            oldest_panic = oldest_panic.or(self.take_report(report));
+            total += loan.time;
+            count += self.take_back(loan, &mut oldest_panic);
         }
-        oldest_panic.map_or((count, total), |payload| panic::resume_unwind(payload))
+        if let Some(payload) = oldest_panic {
+            panic::resume_unwind(payload);
+        }
+        (count, total)
     }
 
-    /// Takes back the state and concludes the entries. Returns the first panic among them.
-    fn take_report(&mut self, report: Report<'_, Op>) -> Option<Payload> {
-        let (Report { errand, outcomes, unbegun, part, .. }, call) = (report, self.call);
-        errand[outcomes.len()..]
-            .iter()
-            .zip(unbegun)
-            .for_each(|(own, op)| self.agenda.put_back(own.key, op));
+    fn lend(&mut self, wave: Vec<Sequence>) -> Vec<Loan<Op>> {
+        // The rules are all asked first, since they may panic.
+        let mut assign = |Ready { id, demand }| {
+            let effect = self.agenda.store.ops[id].effect();
+            let member = self.scheduler().member(id, effect);
+            Assignment { member, demand, op: None, outcome: None }
+        };
+        let sequences: Vec<SmallVec<[Assignment<Op>; 1]>> = wave
+            .into_iter()
+            .map(|sequence| sequence.into_iter().map(&mut assign).collect())
+            .collect();
+
+        let mut loans = Vec::with_capacity(sequences.len());
+        for mut assignments in sequences {
+            let joint;
+            let effect = if let [only] = &assignments[..] {
+                &only.member.effect
+            } else {
+                joint = Footprint::union(assignments.iter().map(|own| &own.member.effect));
+                &joint
+            };
+            let state = &mut *self.state;
+            let lend = || state.can_lend(effect).then(|| state.lend(effect));
+            let Some(lent) = self.monitor.shield(lend) else { break };
+            let Some(part) = lent else { continue };
+            for Assignment { member, op, .. } in &mut assignments {
+                self.agenda.schedule.set_status(member.id, Status::Out);
+                *op = Some(self.agenda.store.take(member.id));
+            }
+            loans.push(Loan { assignments, part, nested: Vec::new(), time: Duration::ZERO });
+        }
+        loans
+    }
+
+    /// Takes back the part of the state, and ends the entries. Returns how many of them ran.
+    fn take_back(&mut self, loan: Loan<Op>, first_panic: &mut Option<Payload>) -> u64 {
+        let Loan { mut assignments, part, mut nested, .. } = loan;
+        for Assignment { member, op, .. } in &mut assignments {
+            if let Some(op) = op.take() {
+                self.agenda.store.ops.insert(member.id, op);
+                self.agenda.schedule.set_status(member.id, Status::Pending);
+            }
+        }
         let unreclaimed = panic::catch_unwind(AssertUnwindSafe(|| self.state.reclaim(part))).err();
-        let mut first_panic = None;
-        for (own, (mut outcome, mut nested)) in errand.iter().zip(outcomes) {
+        let ran = assignments.iter().take_while(|own| own.outcome.is_some()).count();
+        for (at, Assignment { member, outcome, .. }) in assignments.iter_mut().enumerate() {
+            let Some(mut outcome) = outcome.take() else { break };
+            let mut own_nested = if at + 1 == ran { mem::take(&mut nested) } else { Vec::new() };
             // What the operation did may be lost with its part.
             if let Some(payload) = &unreclaimed {
-                let mut wreck =
-                    outcome.map(|output| self.monitor.dispose(output)).err().unwrap_or_default();
-                wreck.unfinished.append(&mut nested);
-                wreck
-                    .failures
-                    .push(own.job(&call).failure(Cause::Panic(panic_message(&**payload))));
-                outcome = Err(wreck);
+                let outcome_before = outcome.map(|output| self.monitor.dispose(output));
+                let mut failure = outcome_before.err().unwrap_or_else(|| EvalFailure::new(None));
+                failure.unfinished.append(&mut own_nested);
+                let job = Job::of(member, &self.call, self.agenda.schedule.rules());
+                failure.nested.push(job.failure(Cause::Panic(panic_message(&**payload))));
+                outcome = Err(failure);
             }
-            self.scratch.nest.ops.append(&mut nested);
-            first_panic =
-                first_panic.or(self.conclude(own.key, &own.job(&call), outcome.map(Some)).panic);
+            self.agenda.store.successors.append(&mut own_nested);
+            self.conclude(member, false, outcome.map(Some), first_panic);
         }
-        first_panic.or(unreclaimed)
-    }
-}
-
-/// How an operation ended, and the nested ones that it left.
-type Ran<Op> = (Outcome<<Op as Eval>::Output, Op>, Vec<Described<Op>>);
-
-/// What a thread brings back from an errand.
-struct Report<'a, Op: Eval> {
-    errand: &'a [Assignment],
-    outcomes: SmallVec<[Ran<Op>; 1]>,
-    unbegun: smallvec::IntoIter<[Op; 1]>,
-    part: Op::State,
-    time: Duration,
-}
-
-impl<'a, Op: Eval> Report<'a, Op> {
-    /// Runs the operations until one fails or leaves nested ones, which the next may depend on.
-    fn of(
-        errand: &'a [Assignment],
-        ops: SmallVec<[Op; 1]>,
-        mut part: Op::State,
-        call: &Call,
-        monitor: &mut Monitor,
-    ) -> Self {
-        let (started, mut outcomes, mut unbegun) =
-            (Instant::now(), SmallVec::new(), ops.into_iter());
-        for (own, op) in errand.iter().zip(&mut unbegun) {
-            let mut nest = Nest::default();
-            let outcome = own.job(call).evaluate(|cx| op.eval(cx), &mut part, monitor, &mut nest);
-            let is_done = outcome.is_ok() && nest.ops.is_empty();
-            outcomes.push((outcome, nest.ops));
-            if !is_done {
-                break;
-            }
+        self.monitor.dispose(assignments);
+        if first_panic.is_none() {
+            *first_panic = unreclaimed;
         }
-        Self { errand, outcomes, unbegun, part, time: started.elapsed() }
-    }
-}
-
-fn joint_effect(errand: &[Assignment]) -> Cow<'_, Footprint> {
-    match errand {
-        [only] => Cow::Borrowed(&only.effect),
-        _ => Cow::Owned(Footprint::union(errand.iter().map(|own| &own.effect))),
+        ran as u64
     }
 }

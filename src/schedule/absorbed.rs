@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::op::calls::{Calls, Line};
 
 /// Past this many shared groups, an entry takes the oldest over. That bounds its size, at the
-/// price that the group's other heirs keep its lines but no longer count it.
+/// price that the group's other entries keep its lines but no longer count it.
 const MAX_SHARED: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -24,14 +24,14 @@ struct Group {
 }
 
 impl Group {
-    /// Adds its lines, and its count unless another heir has that.
+    /// Adds its lines, and its count unless another entry has that.
     fn add_to(&self, calls: &mut Calls, is_counted_elsewhere: bool) {
         if is_counted_elsewhere { calls.add_lines(&self.calls) } else { calls.add(&self.calls) }
     }
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Riders {
+pub(super) struct AbsorbedCalls {
     /// By fate.
     own: [Calls; 2],
     /// Groups that other entries stand for too, as each part of a split does. They keep their
@@ -39,23 +39,23 @@ pub(super) struct Riders {
     shared: Vec<(Fate, Arc<Group>)>,
 }
 
-impl Riders {
-    #[inline]
+impl AbsorbedCalls {
     pub fn push(&mut self, fate: Fate, line: Line) {
         self.own[fate as usize].push(line);
     }
 
     /// The same calls, once the entry that stood for them has itself been dropped.
-    #[inline]
     pub fn demote(&mut self) {
         let [merged, dropped] = &mut self.own;
         if merged.count() > 0 {
             dropped.add(&mem::take(merged));
         }
-        self.shared.iter_mut().for_each(|(fate, _)| *fate = Fate::Dropped);
+        for (fate, _) in &mut self.shared {
+            *fate = Fate::Dropped;
+        }
     }
 
-    /// A copy for one of several heirs.
+    /// A copy for one of several entries that take over.
     pub fn share(&mut self) -> Self {
         for fate in [Fate::Merged, Fate::Dropped] {
             let calls = mem::take(&mut self.own[fate as usize]);
@@ -66,7 +66,7 @@ impl Riders {
         self.clone()
     }
 
-    pub fn absorb(&mut self, other: Self) {
+    pub fn add(&mut self, other: Self) {
         self.own.iter_mut().zip(&other.own).for_each(|(own, theirs)| own.add(theirs));
         for (fate, group) in other.shared {
             match self.shared.iter_mut().find(|(_, known)| Arc::ptr_eq(known, &group)) {
@@ -78,7 +78,6 @@ impl Riders {
     }
 
     /// Takes over the groups that no other entry has any more, and keeps the rest in bounds.
-    #[inline]
     pub fn tidy(&mut self) {
         let Self { own, shared } = self;
         let mut excess = shared.len().saturating_sub(MAX_SHARED);
@@ -101,7 +100,7 @@ impl Riders {
     }
 }
 
-/// The riders of several entries together.
+/// The absorbed calls of several entries together.
 #[derive(Default)]
 pub(super) struct Tally {
     pub calls: Calls,
@@ -109,9 +108,9 @@ pub(super) struct Tally {
 }
 
 impl Tally {
-    pub fn add(&mut self, riders: &Riders) {
-        riders.own.iter().for_each(|own| self.calls.add(own));
-        for (_, group) in &riders.shared {
+    pub fn add(&mut self, absorbed: &AbsorbedCalls) {
+        absorbed.own.iter().for_each(|own| self.calls.add(own));
+        for (_, group) in &absorbed.shared {
             if self.seen.insert(Arc::as_ptr(group)) {
                 group.add_to(&mut self.calls, group.is_taken_over.load(Relaxed));
             }

@@ -8,8 +8,8 @@ pub(super) const FREE_STEPS: usize = 64;
 const CREDIT_PER_ACCESS: usize = 8;
 
 #[derive(Default)]
-pub(super) struct DeadWork {
-    /// Whether an overwrite may hide an older write. If not, nothing can be dead.
+pub(in crate::schedule) struct DeadWork {
+    /// Whether an overwrite may hide an older write. If not, no write can be dead.
     pub is_possible: bool,
     /// Whether every entry has been looked at since the latest such overwrite came.
     pub is_swept: bool,
@@ -17,16 +17,17 @@ pub(super) struct DeadWork {
 }
 
 impl DeadWork {
-    #[inline(always)]
     pub fn earn_credit(&mut self, accesses: usize) {
         self.credit = self.credit.saturating_add(CREDIT_PER_ACCESS * accesses);
     }
 
-    /// Gives `decide` the steps that can be afforded, and keeps what it leaves.
-    pub fn spend(&mut self, decide: impl FnOnce(&mut usize) -> bool) -> bool {
-        let mut steps = self.credit.saturating_add(FREE_STEPS);
-        let decision = decide(&mut steps);
-        self.credit = self.credit.min(steps);
-        decision
+    /// The steps that a decision can afford.
+    pub fn steps(&self) -> usize {
+        self.credit.saturating_add(FREE_STEPS)
+    }
+
+    /// Keeps what a decision has left of its [`steps`](Self::steps).
+    pub fn keep(&mut self, steps_left: usize) {
+        self.credit = self.credit.min(steps_left);
     }
 }

@@ -1,0 +1,149 @@
+//! Which entries may go in each batch.
+
+use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+
+use foldhash::fast::FixedState;
+
+use crate::trace::{EntryId, Trace};
+
+/// The entries that any one batch may find to be still blocked.
+const FREE_MISSES: usize = 16;
+
+/// What each entry adds to the savings that pay for more of those. Together these keep the total
+/// cost linear, yet let a batch find its members behind thousands that must wait.
+const CREDIT_PER_ENTRY: usize = 4;
+
+/// The candidates with one batch number, roughly in program order. Some may have left since, or changed.
+#[derive(Default)]
+struct Queue {
+    untried: VecDeque<EntryId>,
+    /// Those that were blocked when they were tried, each under a number that keeps their order.
+    blocked: BTreeMap<u64, EntryId>,
+    numbers: HashMap<EntryId, u64, FixedState>,
+    next_number: u64,
+}
+
+#[derive(Default)]
+pub(in crate::schedule) struct Candidates {
+    queues: BTreeMap<u32, Queue>,
+    /// How many ids they have in all.
+    len: usize,
+    credit: usize,
+}
+
+/// What becomes of a candidate that is tried.
+pub(super) enum Verdict {
+    Joins,
+    IsBlocked,
+    IsGone,
+}
+
+/// What a batch may still take.
+struct Allowance {
+    members: usize,
+    misses: usize,
+}
+
+impl Queue {
+    fn len(&self) -> usize {
+        self.untried.len() + self.blocked.len()
+    }
+
+    /// Tries again those that were blocked, from number `from` on.
+    fn retry(
+        &mut self,
+        mut from: u64,
+        left: &mut Allowance,
+        try_one: &mut dyn FnMut(EntryId) -> Verdict,
+    ) {
+        while left.members > 0
+            && left.misses > 0
+            && let Some((&number, &id)) = self.blocked.range(from..).next()
+        {
+            from = number + 1;
+            match try_one(id) {
+                Verdict::IsBlocked => {
+                    left.misses -= 1;
+                    continue;
+                }
+                Verdict::Joins => left.members -= 1,
+                Verdict::IsGone => {}
+            }
+            self.blocked.remove(&number);
+            self.numbers.remove(&id);
+        }
+    }
+}
+
+impl Candidates {
+    pub fn has(&self, batch: u32) -> bool {
+        self.queues.contains_key(&batch)
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.queues.is_empty()
+    }
+
+    pub fn add(&mut self, batch: u32, id: EntryId, trace: &Trace) {
+        if self.len > 2 * trace.len() + FREE_MISSES {
+            self.forget_gone(trace);
+        }
+        let untried = &mut self.queues.entry(batch).or_default().untried;
+        if trace.after(Some(id)).is_none() {
+            untried.push_back(id);
+        } else {
+            untried.push_front(id);
+        }
+        self.len += 1;
+        self.credit = self.credit.saturating_add(CREDIT_PER_ENTRY);
+    }
+
+    fn forget_gone(&mut self, trace: &Trace) {
+        self.queues.retain(|_, queue| {
+            // Merging can add an entry again.
+            let mut seen = HashSet::with_hasher(FixedState::default());
+            let mut is_kept = |id| trace.get(id).is_some() && seen.insert(id);
+            queue.blocked.retain(|_, &mut id| is_kept(id));
+            queue.numbers.retain(|&id, _| trace.get(id).is_some());
+            queue.untried.retain(|&id| is_kept(id));
+            queue.len() > 0
+        });
+        self.len = self.queues.values().map(Queue::len).sum();
+    }
+
+    /// Tries the candidates for a batch in turn, until `room` have joined. If `first`, which has
+    /// joined already, was once blocked, those after it have most likely been waiting for it.
+    pub(super) fn try_each(
+        &mut self,
+        batch: u32,
+        first: EntryId,
+        room: usize,
+        try_one: &mut dyn FnMut(EntryId) -> Verdict,
+    ) {
+        let Some(queue) = self.queues.get_mut(&batch) else { return };
+        let len_before = queue.len();
+        let mut left = Allowance { members: room, misses: self.credit.saturating_add(FREE_MISSES) };
+        if let Some(&number) = queue.numbers.get(&first) {
+            queue.retry(number, &mut left, try_one);
+        }
+        queue.retry(0, &mut left, try_one);
+        while left.members > 0
+            && let Some(id) = queue.untried.pop_front()
+        {
+            match try_one(id) {
+                Verdict::Joins => left.members -= 1,
+                Verdict::IsBlocked if !queue.numbers.contains_key(&id) => {
+                    queue.blocked.insert(queue.next_number, id);
+                    queue.numbers.insert(id, queue.next_number);
+                    queue.next_number += 1;
+                }
+                Verdict::IsBlocked | Verdict::IsGone => {}
+            }
+        }
+        self.credit = self.credit.min(left.misses);
+        self.len -= len_before - queue.len();
+        if queue.len() == 0 {
+            self.queues.remove(&batch);
+        }
+    }
+}

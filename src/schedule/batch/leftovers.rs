@@ -1,0 +1,79 @@
+//! Which member of a failed batch an operation that is left over belongs to.
+//!
+//! The default `eval_batch` says whose retries it leaves. One that is written by hand cannot, and
+//! nobody can for nested operations. Such leftovers keep the order in which they were left.
+
+use crate::footprint::Footprint;
+use crate::schedule::search::Member;
+
+/// All that any of them touches. It holds no keys, so it must not outlive them.
+pub(crate) fn joint_effect(members: &[Member]) -> Footprint {
+    union(&mut members.iter())
+}
+
+fn union(members: &mut dyn Iterator<Item = &Member>) -> Footprint {
+    let mut joint = Footprint::none();
+    for member in members {
+        if member.effect.is_everything() {
+            return Footprint::everything();
+        }
+        joint.append(&member.effect);
+    }
+    joint
+}
+
+/// For each leftover, the place in the batch of the failed member that it waits behind.
+pub(crate) struct Owners {
+    /// `None` if no failure could have left it, so that it was only a precaution.
+    pub places: Vec<Option<usize>>,
+    /// Whether one stands for several members, and so reaches outside its owner's footprint.
+    pub is_one_shared: bool,
+}
+
+impl Owners {
+    /// Those of `count` leftovers. They are the `known` ones, if each is known.
+    pub fn of<'a>(
+        count: usize,
+        known: &[usize],
+        effect_of: &dyn Fn(usize) -> &'a Footprint,
+        members: &[Member],
+        has_failed: &dyn Fn(usize) -> bool,
+    ) -> Self {
+        if known.len() == count {
+            return Self {
+                places: known.iter().copied().map(Some).collect(),
+                is_one_shared: false,
+            };
+        }
+        let failed: Vec<_> = (0..members.len()).filter(|&place| has_failed(place)).collect();
+        let leftovers: Vec<_> = (0..count).map(effect_of).collect();
+        Self::infer(members, &failed, &leftovers)
+    }
+
+    fn infer(members: &[Member], failed: &[usize], leftovers: &[&Footprint]) -> Self {
+        let covers = |at: usize, leftover| members[failed[at]].effect.covers(leftover);
+        let mut owners = Self { places: Vec::new(), is_one_shared: false };
+        let has_one_each = failed.len() == leftovers.len()
+            && leftovers.iter().enumerate().all(|(at, leftover)| covers(at, leftover));
+        if has_one_each {
+            owners.places.extend(failed.iter().copied().map(Some));
+            return owners;
+        }
+        let all_failed = union(&mut failed.iter().map(|&place| &members[place]));
+        let mut latest = 0;
+        for leftover in leftovers {
+            if failed.is_empty() || !all_failed.covers(leftover) {
+                owners.places.push(None);
+                continue;
+            }
+            // Going on from the latest owner keeps the order. Only leftovers that come out of
+            // program order need an earlier one.
+            match (latest..failed.len()).chain(0..latest).find(|&at| covers(at, leftover)) {
+                Some(at) => latest = at,
+                None => owners.is_one_shared = true,
+            }
+            owners.places.push(Some(failed[latest]));
+        }
+        owners
+    }
+}

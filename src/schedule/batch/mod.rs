@@ -1,0 +1,8 @@
+//! Entries that run together, in one call of `eval_batch`.
+
+mod candidates;
+mod collect;
+mod leftovers;
+
+pub(super) use self::candidates::Candidates;
+pub(crate) use self::leftovers::{Owners, joint_effect};

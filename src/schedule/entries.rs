@@ -1,0 +1,335 @@
+//! The accepted work that has not taken effect: entries that come, change and go.
+//!
+//! No method of a [`Schedule`] asks a rule, and the keys of what leaves are handed back. So no code
+//! of the user's can run, or panic, in the middle of a change.
+
+use std::mem;
+
+use slotmap::SecondaryMap;
+
+use super::absorbed::{AbsorbedCalls, Fate};
+use super::batch::Candidates;
+use super::dead_work::DeadWork;
+use super::failures::Failures;
+use super::operations::{Description, Operations};
+use crate::footprint::{Footprint, KeyHolds};
+use crate::op::calls::Line;
+use crate::op::limits::Limits;
+use crate::op::mode::Rules;
+use crate::trace::{EntryId, Status, Task, Trace};
+
+/// `commute` is not asked about an operation with more accesses than this. It could be asked once
+/// for each, and by default it builds the whole footprint each time. The differential test has few cells.
+const MAX_COMMUTING_WIDTH: usize = if cfg!(test) { 3 } else { 256 };
+
+pub(super) fn is_wide(effect: &Footprint) -> bool {
+    effect.accesses().len() > MAX_COMMUTING_WIDTH
+}
+
+pub(crate) struct Schedule {
+    pub(super) trace: Trace,
+    pub(super) extras: SecondaryMap<EntryId, Extras>,
+    pub(super) failures: Failures,
+    pub(super) dead_work: DeadWork,
+    pub(super) candidates: Candidates,
+    pub(super) rules: Rules,
+    pub(super) pending: usize,
+    /// Of the pending entries. No sum of `usize`s overflows this.
+    pub(super) bytes: u128,
+    /// Strict nested operations still to run, oldest last. Some may have left since.
+    pub(super) due: Vec<EntryId>,
+    /// Counts the times that an entry has failed, or left others in its place.
+    pub(super) replacements: u64,
+    /// How many rectangles in a row have found no merge.
+    pub(super) declined_rectangles: u64,
+    /// An entry whose operation may have changed since it was filed.
+    pub(super) changing: Option<EntryId>,
+    /// An entry whose operation has been given to `merge`, and its name.
+    pub(super) offered: Option<(EntryId, &'static str)>,
+}
+
+/// What only some entries have. It is kept apart so that the others stay small.
+#[derive(Default)]
+pub(super) struct Extras {
+    pub absorbed: Option<Box<AbsorbedCalls>>,
+    /// Those of its footprint. The index knows only their numbers.
+    pub keys: KeyHolds,
+    pub bytes: usize,
+    pub batch: Option<u32>,
+}
+
+/// What is left of an entry. Its keys are the user's, and so must be dropped with care.
+#[must_use]
+pub(super) struct Removed {
+    pub id: EntryId,
+    pub task: Task,
+    pub extras: Option<Extras>,
+}
+
+impl Removed {
+    pub fn take_absorbed(&mut self) -> Option<Box<AbsorbedCalls>> {
+        self.extras.as_mut()?.absorbed.take()
+    }
+}
+
+/// The entries that took the place of another: all those between these two.
+#[derive(Clone, Copy)]
+pub(crate) struct Successors {
+    pub(super) older: Option<EntryId>,
+    pub(super) newer: Option<EntryId>,
+}
+
+impl Schedule {
+    pub fn new(rules: Rules) -> Self {
+        Self {
+            trace: Trace::default(),
+            extras: SecondaryMap::new(),
+            failures: Failures::default(),
+            dead_work: DeadWork::default(),
+            candidates: Candidates::default(),
+            rules,
+            pending: 0,
+            bytes: 0,
+            due: Vec::new(),
+            replacements: 0,
+            declined_rectangles: 0,
+            changing: None,
+            offered: None,
+        }
+    }
+
+    #[inline]
+    pub fn trace(&self) -> &Trace {
+        &self.trace
+    }
+
+    #[inline]
+    pub fn rules(&self) -> Rules {
+        self.rules
+    }
+
+    pub fn set_batch_len(&mut self, len: u32) {
+        self.rules.batch_len = len;
+        if len < 2 {
+            self.candidates = Candidates::default();
+        }
+    }
+
+    #[inline]
+    pub fn pending(&self) -> usize {
+        self.pending
+    }
+
+    #[inline]
+    pub fn bytes(&self) -> usize {
+        usize::try_from(self.bytes).unwrap_or(usize::MAX)
+    }
+
+    #[inline]
+    pub fn exceeds(&self, limits: &Limits) -> bool {
+        self.trace.len() > limits.entries || self.bytes > limits.bytes as u128
+    }
+
+    /// `None` if the entry has left.
+    #[inline]
+    pub fn status(&self, id: EntryId) -> Option<Status> {
+        Some(self.trace.get(id)?.status)
+    }
+
+    #[inline]
+    pub fn is_pending(&self, id: EntryId) -> bool {
+        self.status(id) == Some(Status::Pending)
+    }
+
+    /// Whether `commute` may excuse a conflict with this entry.
+    #[inline]
+    pub fn may_commute(&self, id: EntryId) -> bool {
+        let task = &self.trace[id];
+        self.rules.commute && task.status == Status::Pending && !task.is_wide
+    }
+
+    pub fn batch_of(&self, id: EntryId) -> Option<u32> {
+        self.extras.get(id)?.batch
+    }
+
+    pub(super) fn bytes_of(&self, id: EntryId) -> usize {
+        self.extras.get(id).map_or(0, |extras| extras.bytes)
+    }
+
+    /// The footprint that an entry is filed under, with its keys.
+    pub fn footprint(&self, id: EntryId) -> Footprint {
+        let keys = self.extras.get(id).map_or(&[][..], |extras| &extras.keys);
+        self.trace.footprint(id).holding(keys.iter().cloned())
+    }
+
+    /// What is known of a pending entry, for another schedule to take it over.
+    pub fn description(&self, id: EntryId) -> Description {
+        let effect = self.footprint(id);
+        Description { effect, bytes: self.bytes_of(id), is_strict: false, batch: self.batch_of(id) }
+    }
+
+    /// Newest first.
+    pub(super) fn successors(&self, successors: Successors) -> impl Iterator<Item = EntryId> {
+        let Successors { older, newer } = successors;
+        self.trace.keys_back_from(newer).take_while(move |&id| Some(id) != older)
+    }
+
+    /// Gives the call that is being served an entry, which is the newest until that call ends.
+    pub fn add_incoming(&mut self, issued_at: Line) -> EntryId {
+        self.trace.insert(None, Task::incoming(issued_at), &Footprint::none())
+    }
+
+    pub(super) fn extras_mut(&mut self, id: EntryId) -> &mut Extras {
+        self.extras.entry(id).expect("the entry is in the trace").or_default()
+    }
+
+    /// Changes an entry's status, and the counts with it.
+    #[inline]
+    pub fn set_status(&mut self, id: EntryId, status: Status) {
+        if mem::replace(&mut self.trace[id].status, status) == Status::Pending {
+            self.pending -= 1;
+            self.bytes -= self.bytes_of(id) as u128;
+        }
+        if status == Status::Pending {
+            self.pending += 1;
+            self.bytes += self.bytes_of(id) as u128;
+        }
+    }
+
+    /// Makes an entry pending, as this describes it. The entry trades its keys for the description's.
+    pub(super) fn file(&mut self, id: EntryId, description: &mut Description) -> Option<KeyHolds> {
+        let Description { ref mut effect, bytes, batch, .. } = *description;
+        let task = &mut self.trace[id];
+        task.is_wide = is_wide(effect);
+        if mem::replace(&mut task.status, Status::Pending) != Status::Pending {
+            self.pending += 1;
+            self.dead_work.earn_credit(effect.accesses().len());
+        }
+        self.trace.refile(id, self.rules.ordering(effect));
+
+        let needs_extras = bytes > 0 || batch.is_some() || !effect.keys().is_empty();
+        if !needs_extras && !self.extras.contains_key(id) {
+            return None;
+        }
+        let extras = self.extras_mut(id);
+        let former_keys = mem::replace(&mut extras.keys, effect.take_keys());
+        let former_bytes = mem::replace(&mut extras.bytes, bytes);
+        extras.batch = batch;
+        self.bytes = self.bytes - former_bytes as u128 + bytes as u128;
+        if let Some(batch) = batch
+            && self.rules.batch_len > 1
+        {
+            self.candidates.add(batch, id, &self.trace);
+        }
+        Some(former_keys)
+    }
+
+    /// Gives the waiting successors entries just before `place`; with `None`, as the newest. If
+    /// they `may_run`, the strict ones become due.
+    pub(super) fn add_successors(
+        &mut self,
+        place: Option<EntryId>,
+        issued_at: Line,
+        may_run: bool,
+        ops: &mut dyn Operations,
+    ) -> Successors {
+        let successors = Successors { older: self.trace.before(place), newer: place };
+        self.replacements += 1;
+        // A flush runs these without popping them.
+        while self.due.last().is_some_and(|&id| !self.is_pending(id)) {
+            self.due.pop();
+        }
+        let mut place = place;
+        // Newest first, so that each joins its queues in the index at the front.
+        ops.place_successors(&mut |mut description, more| {
+            let task = Task::incoming(issued_at);
+            let id = self.trace.insert_after_room(place, more, task, &Footprint::none());
+            self.file(id, &mut description);
+            if description.effect.has_overwrite() {
+                self.expect_dead_work();
+            }
+            if may_run && (description.is_strict || !self.rules.delay) {
+                self.due.push(id);
+            }
+            place = Some(id);
+            id
+        });
+        successors
+    }
+
+    /// Removes an entry, and puts the waiting successors in its place: what it left when it ran, or
+    /// its parts.
+    pub(super) fn replace(
+        &mut self,
+        id: EntryId,
+        ops: &mut dyn Operations,
+    ) -> (Removed, Successors) {
+        let place = self.trace.after(Some(id));
+        let mut removed = self.remove(id);
+        let successors = self.add_successors(place, removed.task.issued_at, true, ops);
+        if let Some(absorbed) = removed.take_absorbed() {
+            let heirs: Vec<_> = self.successors(successors).collect();
+            self.transfer(absorbed, &heirs);
+        }
+        (removed, successors)
+    }
+
+    /// Removes an entry of any status. What it held up may run again.
+    pub(super) fn remove(&mut self, id: EntryId) -> Removed {
+        if self.has_failures() {
+            self.release(id);
+        }
+        let task = self.trace.remove(id);
+        let extras = self.extras.remove(id);
+        if task.status == Status::Pending {
+            self.pending -= 1;
+            self.bytes -= extras.as_ref().map_or(0, |extras| extras.bytes) as u128;
+        }
+        if self.trace.is_empty() {
+            self.dead_work.is_possible = false;
+        }
+        Removed { id, task, extras }
+    }
+
+    /// Notes that the call on `line` was merged into the entry.
+    pub(super) fn note_merged(&mut self, id: EntryId, line: Line) {
+        self.declined_rectangles = 0;
+        self.extras_mut(id).absorbed.get_or_insert_default().push(Fate::Merged, line);
+    }
+
+    /// Makes each of `entries` stand for these calls.
+    pub(super) fn transfer(&mut self, mut calls: Box<AbsorbedCalls>, entries: &[EntryId]) {
+        let Some((&last, others)) = entries.split_last() else { return };
+        for &id in others {
+            self.absorb(id, Box::new(calls.share()));
+        }
+        self.absorb(last, calls);
+    }
+
+    fn absorb(&mut self, id: EntryId, calls: Box<AbsorbedCalls>) {
+        let slot = &mut self.extras_mut(id).absorbed;
+        let own = match slot {
+            Some(own) => {
+                own.add(*calls);
+                own
+            }
+            None => slot.insert(calls),
+        };
+        own.tidy();
+    }
+
+    #[inline]
+    pub fn has_due(&self) -> bool {
+        !self.due.is_empty()
+    }
+
+    /// The oldest strict nested operation that has not run.
+    pub fn next_due(&mut self) -> Option<EntryId> {
+        while let Some(id) = self.due.pop() {
+            if self.is_pending(id) {
+                return Some(id);
+            }
+        }
+        None
+    }
+}

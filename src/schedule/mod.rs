@@ -1,0 +1,30 @@
+#![doc = include_str!("README.md")]
+
+mod absorbed;
+mod batch;
+mod compact;
+mod dead_work;
+mod entries;
+mod failures;
+mod flush;
+mod force;
+mod hand_out;
+#[cfg(test)]
+mod invariants;
+mod operations;
+mod repair;
+mod scheduler;
+mod search;
+mod split;
+mod strips;
+mod submit;
+#[cfg(feature = "parallel")]
+mod waves;
+
+pub(crate) use self::batch::{Owners, joint_effect};
+pub(crate) use self::entries::Schedule;
+pub(crate) use self::operations::{Description, Operations};
+pub(crate) use self::scheduler::{Call, Scheduler, Stop};
+pub(crate) use self::search::{Batch, Goal, Member, Remains, Search};
+#[cfg(feature = "parallel")]
+pub(crate) use self::waves::{Ready, Sequence};
