@@ -4,12 +4,10 @@ mod access;
 mod area;
 mod demand;
 mod extra;
-mod key_name;
 mod keys;
 mod lookup;
 mod region;
 mod set;
-mod slots;
 
 pub use self::access::{Access, AccessKind, Resource};
 pub(crate) use self::area::Area;

@@ -3,13 +3,15 @@
 
 use std::any::{Any, TypeId};
 use std::borrow::Cow;
-use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-/// Most keys are short, and need no memory of their own.
-type Bytes = SmallVec<[u8; 40]>;
+/// A short key needs no memory of its own. This is all the room that a shard's cache line has.
+type Bytes = SmallVec<[u8; 16]>;
+
+/// A report shows no more of a key than this many bytes.
+const MAX_LABEL: usize = 60;
 
 pub(super) enum KeyName {
     Standard { is_text: bool, bytes: Bytes },
@@ -37,7 +39,7 @@ macro_rules! view {
     };
 }
 
-#[inline(always)]
+#[inline]
 fn view<K: ?Sized, Known: AsRef<Target> + ?Sized + 'static, Target: ?Sized>(
     key: &K,
 ) -> Option<&Target> {
@@ -48,40 +50,30 @@ fn view<K: ?Sized, Known: AsRef<Target> + ?Sized + 'static, Target: ?Sized>(
     })
 }
 
-impl Spelling<'_> {
-    /// Gives `work` the key's spelling, if it has one.
+impl<'k> Spelling<'k> {
     #[inline]
-    pub fn with<K: Hash + ?Sized, R>(key: &K, work: impl FnOnce(Spelling<'_>) -> R) -> Option<R> {
-        let text = view!(key as str).map(str::as_bytes);
-        if let Some(bytes) = text.or_else(|| view!(key as [u8])) {
-            return Some(work(Spelling { is_text: text.is_some(), bytes }));
+    pub fn of<K: ?Sized>(key: &'k K) -> Option<Self> {
+        match view!(key as str) {
+            Some(text) => Some(Self { is_text: true, bytes: text.as_bytes() }),
+            None => view!(key as [u8]).map(Self::of_bytes),
         }
-        // A literal such as `b"key"` is an array, and means the bytes in it. No trait bound can
-        // pick out arrays of every length, so this goes by the type's name.
-        std::any::type_name::<K>().trim_start_matches('&').starts_with("[u8; ").then(|| {
-            let mut last = LastWrite(Bytes::new());
-            key.hash(&mut last);
-            work(Spelling { is_text: false, bytes: &last.0 })
-        })
+    }
+
+    #[inline]
+    pub fn of_bytes(bytes: &'k [u8]) -> Self {
+        Self { is_text: false, bytes }
+    }
+
+    pub fn to_name(self) -> KeyName {
+        KeyName::Standard { is_text: self.is_text, bytes: Bytes::from_slice(self.bytes) }
     }
 }
 
 impl KeyName {
-    pub const EMPTY: Self = Self::Standard { is_text: false, bytes: Bytes::new_const() };
-
-    /// Gives an empty name its spelling.
-    #[inline]
-    pub fn spell(&mut self, spelling: Spelling<'_>) {
-        let Self::Standard { is_text, bytes } = self else { unreachable!("the name is empty") };
-        *is_text = spelling.is_text;
-        bytes.extend_from_slice(spelling.bytes);
-    }
-
     pub fn owner(&self) -> Option<&Owner> {
         if let Self::Other(owner) = self { Some(owner) } else { None }
     }
 
-    #[inline]
     pub fn spelling(&self) -> Option<Spelling<'_>> {
         let Self::Standard { is_text, bytes } = self else { return None };
         Some(Spelling { is_text: *is_text, bytes })
@@ -96,19 +88,6 @@ impl KeyName {
                 text.or_else(|| owner.downcast_ref().map(Vec::<u8>::as_slice))?
             }
         };
-        Some(format!("{:?}", String::from_utf8_lossy(&bytes[..bytes.len().min(60)])))
-    }
-}
-
-/// Keeps the last bytes that it is given. An array gives its length, and then its bytes.
-struct LastWrite(Bytes);
-
-impl Hasher for LastWrite {
-    fn write(&mut self, bytes: &[u8]) {
-        self.0 = Bytes::from_slice(bytes);
-    }
-
-    fn finish(&self) -> u64 {
-        self.0.len() as u64
+        Some(format!("{:?}", String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_LABEL)])))
     }
 }
