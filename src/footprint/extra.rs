@@ -33,13 +33,14 @@ impl Extra {
         if let Self::Extension(extension) = self { Some(extension) } else { None }
     }
 
-    #[inline]
+    /// The extension, for changing: what was built to search it is forgotten.
     pub fn extend(&mut self) -> &mut Extension {
         if self.extension().is_none() {
             let keys = self.take_keys();
             *self = Self::Extension(Box::new(Extension { keys, ..Extension::default() }));
         }
         let Self::Extension(extension) = self else { unreachable!("it has just been made") };
+        extension.lookup = Lookup::default();
         extension
     }
 
@@ -52,7 +53,13 @@ impl Extra {
         }
     }
 
-    #[inline]
+    pub fn key(&self, cell: usize) -> Option<&KeyHold> {
+        match self {
+            Self::Extension(extension) => extension.lookup.key(&extension.keys, cell),
+            _ => self.keys().iter().find(|key| key.cell() == cell),
+        }
+    }
+
     pub fn hold(&mut self, key: KeyHold) {
         match self {
             Self::Nothing => *self = Self::Key(key),
@@ -63,6 +70,7 @@ impl Extra {
     #[inline]
     pub fn take_keys(&mut self) -> KeyHolds {
         if let Self::Extension(extension) = self {
+            extension.lookup.forget_keys();
             return mem::take(&mut extension.keys);
         }
         match mem::replace(self, Self::Nothing) {

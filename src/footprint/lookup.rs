@@ -1,4 +1,4 @@
-//! Finding, among the many areas of a wide footprint, those that overlap another.
+//! Searching a wide footprint: for the areas that overlap another, and for the key of a cell.
 
 use std::cmp::Ordering;
 use std::ops::ControlFlow;
@@ -6,7 +6,10 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU8;
 use std::sync::atomic::Ordering::Relaxed;
 
+use foldhash::HashMap;
+
 use super::area::Area;
+use super::keys::KeyHold;
 
 /// Building a tree costs about this many scans. Most footprints are asked one question and dropped.
 const SCANS_BEFORE_BUILDING: u8 = if cfg!(test) { 1 } else { 16 };
@@ -15,6 +18,9 @@ const SCANS_BEFORE_BUILDING: u8 = if cfg!(test) { 1 } else { 16 };
 pub(super) struct Lookup {
     scans: AtomicU8,
     tree: OnceLock<Box<[Node]>>,
+    /// Each key's place among the keys. Only reports need it.
+    #[expect(clippy::box_collection, reason = "it keeps every footprint with a rectangle small")]
+    keys_by_cell: OnceLock<Box<HashMap<usize, usize>>>,
 }
 
 /// A balanced tree in a slice: the middle node is the root, and each half a subtree.
@@ -36,6 +42,18 @@ impl Lookup {
             summarize(&mut nodes);
             nodes
         }))
+    }
+
+    /// The key that has this cell. `keys` must be the same until they are forgotten.
+    pub fn key<'k>(&self, keys: &'k [KeyHold], cell: usize) -> Option<&'k KeyHold> {
+        let by_cell = self
+            .keys_by_cell
+            .get_or_init(|| Box::new(keys.iter().map(KeyHold::cell).zip(0..).collect()));
+        by_cell.get(&cell).map(|&place| &keys[place])
+    }
+
+    pub fn forget_keys(&mut self) {
+        self.keys_by_cell.take();
     }
 }
 

@@ -9,9 +9,9 @@ use smallvec::SmallVec;
 
 use super::access::{Access, AccessKind, Resource};
 use super::area::{Area, Columns, ends};
-use super::extra::{Extension, Extra, INLINE_ACCESSES};
+use super::extra::{Extra, INLINE_ACCESSES};
 use super::keys::{KeyHold, KeyHolds};
-use super::lookup::{self, Lookup};
+use super::lookup;
 use super::region::Region;
 
 /// Up to this many accesses, a scan is as quick as a search. The differential test has few cells.
@@ -143,7 +143,9 @@ impl Footprint {
     ///
     /// Keys are told apart by `Eq`, so any keys are safe, even those that an outsider chooses. Use
     /// one type of key for a resource; only the standard owners of a `str`, or of a `[u8]`, count
-    /// as one another. A copy of the key is kept while a footprint or a pending operation has it.
+    /// as one another. An array such as `b"key"` is one of those, but pass one of 256 bytes or more
+    /// as `&[u8; N]`, and not behind a second reference. A copy of the key is kept while a footprint
+    /// or a pending operation has it.
     ///
     /// ```
     /// use lazy_effects::{Footprint, Resource};
@@ -222,14 +224,19 @@ impl Footprint {
 
     /// An area of this footprint in words, under any name for its resource.
     pub(crate) fn describe(&self, area: &Area, resource: impl fmt::Display) -> String {
-        let is_it = |key: &&KeyHold| (key.cell(), key.cell()) == (area.rows.first, area.rows.last);
-        // With a numbered cell beside the keys, a number alone cannot say which is meant.
-        let key =
-            self.keys().iter().find(is_it).filter(|_| self.keys().len() == self.accesses.len());
-        match key.and_then(KeyHold::label) {
+        match self.label(&area.rows) {
             Some(label) => format!("{} {resource}[{label}]", area.rows.kind),
             None => area.describe(resource),
         }
+    }
+
+    /// The key that an access is to, as reports show it.
+    fn label(&self, access: &Access) -> Option<String> {
+        // With a numbered cell beside the keys, a number alone cannot say which is meant.
+        if self.keys().len() != self.accesses.len() || access.first != access.last {
+            return None;
+        }
+        self.extra.key(access.first)?.label()
     }
 
     #[inline(always)]
@@ -301,8 +308,7 @@ impl Footprint {
     }
 
     fn extend(&mut self, next: Columns) {
-        let Extension { columns, lookup, .. } = self.extra.extend();
-        *lookup = Lookup::default();
+        let columns = &mut self.extra.extend().columns;
         if next != Columns::ALL || !columns.is_empty() {
             columns.resize(self.accesses.len(), Columns::ALL);
             columns.push(next);

@@ -68,6 +68,8 @@ impl KeyHold {
 
     #[inline]
     pub fn cell(&self) -> usize {
+        #[cfg(test)]
+        tests::CELLS_ASKED.set(tests::CELLS_ASKED.get() + 1);
         self.0.cell as usize
     }
 
@@ -88,5 +90,29 @@ impl Drop for KeyHold {
         let name = self.0.lock().release(self.0);
         // The lock has ended before any `Drop` of the user's runs.
         drop(name);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::cell::Cell;
+
+    use crate::{Footprint, Resource};
+
+    thread_local! {
+        pub static CELLS_ASKED: Cell<usize> = const { Cell::new(0) };
+    }
+
+    #[test]
+    fn printing_a_footprint_looks_at_each_key_a_few_times() {
+        const KEYS: usize = 2000;
+        let add = |all: Footprint, key: usize| all.reads_key(Resource::new(0), &key.to_string());
+        let footprint = (0..KEYS).fold(Footprint::none(), add);
+        let expected: Vec<_> =
+            (0..KEYS).map(|key| format!("reads resource 0[\"{key}\"]")).collect();
+
+        CELLS_ASKED.set(0);
+        assert_eq!(footprint.to_string(), expected.join(", "));
+        assert!(CELLS_ASKED.get() <= 3 * KEYS, "it looked {} times", CELLS_ASKED.get());
     }
 }
