@@ -33,20 +33,20 @@ pub(crate) struct Area {
     pub columns: Columns,
 }
 
-/// The first and the last number in a range. If it is empty, the first is the greater.
-#[inline(always)]
-pub(super) fn ends(range: &impl RangeBounds<usize>) -> (usize, usize) {
+/// The first and the last number in a range, unless it is empty.
+#[inline]
+pub(super) fn ends(range: &impl RangeBounds<usize>) -> Option<(usize, usize)> {
     let first = match range.start_bound() {
-        Bound::Included(&first) => Some(first),
-        Bound::Excluded(before) => before.checked_add(1),
-        Bound::Unbounded => Some(0),
+        Bound::Included(&first) => first,
+        Bound::Excluded(before) => before.checked_add(1)?,
+        Bound::Unbounded => 0,
     };
     let last = match range.end_bound() {
-        Bound::Included(&last) => Some(last),
-        Bound::Excluded(end) => end.checked_sub(1),
-        Bound::Unbounded => Some(usize::MAX),
+        Bound::Included(&last) => last,
+        Bound::Excluded(end) => end.checked_sub(1)?,
+        Bound::Unbounded => usize::MAX,
     };
-    first.zip(last).unwrap_or((1, 0))
+    (first <= last).then_some((first, last))
 }
 
 impl Area {
@@ -58,12 +58,15 @@ impl Area {
         rows: &impl RangeBounds<usize>,
         columns: &impl RangeBounds<usize>,
     ) -> Option<Self> {
-        let ((first, last), (left, right)) = (ends(rows), ends(columns));
-        let (rows, columns) = (Access { first, last, resource, kind }, Columns { left, right });
-        (first <= last && left <= right).then_some(Self { rows, columns })
+        let (first, last) = ends(rows)?;
+        let (left, right) = ends(columns)?;
+        Some(Self {
+            rows: Access { first, last, resource, kind },
+            columns: Columns { left, right },
+        })
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn is_whole_rows(&self) -> bool {
         self.columns == Columns::ALL
     }
@@ -111,19 +114,17 @@ impl Area {
         self.combine(other, usize::max, usize::min)
     }
 
-    #[inline(always)]
+    #[inline]
     fn combine(
         &self,
         other: &Self,
         start: impl Fn(usize, usize) -> usize,
         end: impl Fn(usize, usize) -> usize,
     ) -> Self {
-        let (first, last) =
-            (start(self.rows.first, other.rows.first), end(self.rows.last, other.rows.last));
-        let (left, right) = (
-            start(self.columns.left, other.columns.left),
-            end(self.columns.right, other.columns.right),
-        );
+        let first = start(self.rows.first, other.rows.first);
+        let last = end(self.rows.last, other.rows.last);
+        let left = start(self.columns.left, other.columns.left);
+        let right = end(self.columns.right, other.columns.right);
         Self { rows: Access { first, last, ..self.rows }, columns: Columns { left, right } }
     }
 
@@ -135,17 +136,20 @@ impl Area {
             _ if first == last => format!("{first}"),
             _ => format!("{first}..{}", last + 1),
         };
-        let (Access { kind, first, last, .. }, Columns { left, right }) = (self.rows, self.columns);
-        match (self.rows.is_whole(), self.is_whole_rows()) {
-            (true, true) => format!("{kind} {resource}"),
-            (_, true) => format!("{kind} {resource}[{}]", span(first, last)),
-            _ => format!("{kind} {resource}[{}, {}]", span(first, last), span(left, right)),
+        let Access { kind, first, last, .. } = self.rows;
+        let Columns { left, right } = self.columns;
+        if !self.is_whole_rows() {
+            format!("{kind} {resource}[{}, {}]", span(first, last), span(left, right))
+        } else if self.rows.is_whole() {
+            format!("{kind} {resource}")
+        } else {
+            format!("{kind} {resource}[{}]", span(first, last))
         }
     }
 }
 
 impl From<Access> for Area {
-    #[inline(always)]
+    #[inline]
     fn from(rows: Access) -> Self {
         Self { rows, columns: Columns::ALL }
     }

@@ -45,7 +45,8 @@ impl Footprint {
     /// The hull of those areas that conflict with `own`, each taken only as far as it is in `bounds`.
     /// The resource of `bounds` does not matter.
     fn hull_within(&self, own: &Area, bounds: &Area) -> Option<Area> {
-        let (mut hull, mut bounds) = (None::<Area>, *bounds);
+        let mut hull: Option<Area> = None;
+        let mut bounds = *bounds;
         bounds.rows.resource = own.rows.resource;
         let _ = self.visit_overlapping::<()>(own, |area| {
             if area.conflicts_with(own) && area.overlaps(&bounds) {
@@ -125,10 +126,10 @@ pub fn split_rect(
     demand: &Footprint,
 ) -> Vec<(Range<usize>, Range<usize>)> {
     let whole = (rows, columns);
-    let Some(wanted) = wanted(&whole.0, &whole.1, effect, demand).filter(|wanted| *wanted != whole)
-    else {
+    let Some(wanted) = wanted(&whole.0, &whole.1, effect, demand) else { return Vec::new() };
+    if wanted == whole {
         return Vec::new();
-    };
+    }
     let [above, level, below] = thirds(&whole.0, &wanted.0);
     let across = thirds(&whole.1, &wanted.1).map(|columns| (level.clone(), columns));
     let parts = [(above, whole.1.clone())].into_iter().chain(across).chain([(below, whole.1)]);

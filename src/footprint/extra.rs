@@ -28,7 +28,7 @@ pub(super) struct Extension {
 }
 
 impl Extra {
-    #[inline(always)]
+    #[inline]
     pub fn extension(&self) -> Option<&Extension> {
         if let Self::Extension(extension) = self { Some(extension) } else { None }
     }
@@ -44,7 +44,7 @@ impl Extra {
         extension
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn keys(&self) -> &[KeyHold] {
         match self {
             Self::Nothing => &[],

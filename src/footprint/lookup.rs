@@ -59,13 +59,14 @@ impl Lookup {
 
 /// By resource, and then by the corner's interleaved bits, which keeps neighbours together.
 fn z_order(a: &Area, b: &Area) -> Ordering {
-    let (rows, columns) = (a.rows.first ^ b.rows.first, a.columns.left ^ b.columns.left);
-    a.rows.resource.cmp(&b.rows.resource).then(
-        match rows.leading_zeros() <= columns.leading_zeros() {
-            true => a.rows.first.cmp(&b.rows.first),
-            false => a.columns.left.cmp(&b.columns.left),
-        },
-    )
+    let row_bits_in_common = (a.rows.first ^ b.rows.first).leading_zeros();
+    let column_bits_in_common = (a.columns.left ^ b.columns.left).leading_zeros();
+    let by_corner = if row_bits_in_common <= column_bits_in_common {
+        a.rows.first.cmp(&b.rows.first)
+    } else {
+        a.columns.left.cmp(&b.columns.left)
+    };
+    a.rows.resource.cmp(&b.rows.resource).then(by_corner)
 }
 
 fn summarize(nodes: &mut [Node]) -> Option<Area> {

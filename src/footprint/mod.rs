@@ -2,7 +2,9 @@
 
 mod access;
 mod area;
+mod conflict;
 mod demand;
+mod display;
 mod extra;
 mod keys;
 mod lookup;

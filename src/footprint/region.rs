@@ -60,7 +60,8 @@ impl Band {
 
     fn remove(&mut self, cut: Columns) {
         let gone = self.overlapping(cut);
-        let (left, right) = (self.columns[gone.start].left, self.columns[gone.end - 1].right);
+        let left = self.columns[gone.start].left;
+        let right = self.columns[gone.end - 1].right;
         let before = (left < cut.left).then(|| Columns { left, right: cut.left - 1 });
         let after = (right > cut.right).then(|| Columns { left: cut.right + 1, right });
         self.columns.drain(gone.clone());

@@ -1,9 +1,7 @@
-//! Everything that an operation touches, and when two operations conflict.
+//! Everything that an operation touches.
 
-use std::fmt;
 use std::hash::{Hash, Hasher};
-use std::ops::ControlFlow::{self, Break, Continue};
-use std::ops::{Range, RangeBounds};
+use std::ops::{ControlFlow, Range, RangeBounds};
 
 use smallvec::SmallVec;
 
@@ -12,7 +10,6 @@ use super::area::{Area, Columns, ends};
 use super::extra::{Extra, INLINE_ACCESSES};
 use super::keys::{KeyHold, KeyHolds};
 use super::lookup;
-use super::region::Region;
 
 /// Up to this many accesses, a scan is as quick as a search. The differential test has few cells.
 const NARROW_ACCESSES: usize = if cfg!(test) { 3 } else { 16 };
@@ -37,8 +34,8 @@ const EVERYTHING: Access =
 /// ```
 #[must_use]
 pub struct Footprint {
-    accesses: SmallVec<[Access; INLINE_ACCESSES]>,
-    extra: Extra,
+    pub(super) accesses: SmallVec<[Access; INLINE_ACCESSES]>,
+    pub(super) extra: Extra,
 }
 
 impl Footprint {
@@ -67,7 +64,7 @@ impl Footprint {
         Self { accesses: SmallVec::with_capacity(accesses), extra: Extra::Nothing }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn of(access: Access) -> Self {
         Self {
             accesses: SmallVec::from_buf_and_len([access; INLINE_ACCESSES], 1),
@@ -189,22 +186,28 @@ impl Footprint {
         if self.is_none() {
             return Self { extra: Extra::Key(key), ..Self::of(access) };
         }
+        self.with_further_key(access, key)
+    }
+
+    fn with_further_key(self, access: Access, key: KeyHold) -> Self {
         self.with_areas([access.into()]).holding([key])
     }
 
     /// Keeps the numbers of these keys theirs for as long as it lives.
     pub(crate) fn holding(mut self, keys: impl IntoIterator<Item = KeyHold>) -> Self {
-        keys.into_iter().for_each(|key| self.extra.hold(key));
+        for key in keys {
+            self.extra.hold(key);
+        }
         self
     }
 
     /// Whether it has rectangles, keys or many accesses.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn is_extended(&self) -> bool {
         !matches!(self.extra, Extra::Nothing)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn keys(&self) -> &[KeyHold] {
         self.extra.keys()
     }
@@ -213,7 +216,7 @@ impl Footprint {
     #[inline]
     pub(crate) fn only_key(&self) -> Option<&Access> {
         let Extra::Key(key) = &self.extra else { return None };
-        self.only_range().filter(|only| (only.first, only.last) == (key.cell(), key.cell()))
+        self.only_range().filter(|only| only.first == key.cell() && only.last == key.cell())
     }
 
     /// Afterwards it means the same only for as long as the keys are kept.
@@ -222,23 +225,8 @@ impl Footprint {
         self.extra.take_keys()
     }
 
-    /// An area of this footprint in words, under any name for its resource.
-    pub(crate) fn describe(&self, area: &Area, resource: impl fmt::Display) -> String {
-        match self.label(&area.rows) {
-            Some(label) => format!("{} {resource}[{label}]", area.rows.kind),
-            None => area.describe(resource),
-        }
-    }
-
-    /// The key that an access is to, as reports show it.
-    fn label(&self, access: &Access) -> Option<String> {
-        // With a numbered cell beside the keys, a number alone cannot say which is meant.
-        if self.keys().len() != self.accesses.len() || access.first != access.last {
-            return None;
-        }
-        self.extra.key(access.first)?.label()
-    }
-
+    /// It and its callers are always inlined, since only then can the compiler see that `self` is
+    /// empty. That saves a tenth of a delayed call.
     #[inline(always)]
     fn with(
         mut self,
@@ -246,23 +234,22 @@ impl Footprint {
         resource: Resource,
         range: &impl RangeBounds<usize>,
     ) -> Self {
-        let (first, last) = ends(range);
-        let (access, count) = (Access { first, last, resource, kind }, usize::from(first <= last));
+        let Some((first, last)) = ends(range) else { return self };
+        let access = Access { first, last, resource, kind };
         if self.is_none() {
             // Built in one piece, the usual footprint is written straight to where it is wanted.
             // Pushing and then moving it stalls the processor on every operation.
-            let accesses = SmallVec::from_buf_and_len([access; INLINE_ACCESSES], count);
-            return Self { accesses, extra: Extra::Nothing };
+            return Self::of(access);
         }
-        if count > 0 {
-            self.push(access.into());
-        }
+        self.push(access.into());
         self
     }
 
     #[inline]
     pub(crate) fn with_areas(mut self, areas: impl IntoIterator<Item = Area>) -> Self {
-        areas.into_iter().for_each(|area| self.push(area));
+        for area in areas {
+            self.push(area);
+        }
         self
     }
 
@@ -285,7 +272,6 @@ impl Footprint {
     }
 
     /// Adds the accesses of another, but not its keys.
-    #[inline(always)]
     pub(crate) fn append(&mut self, other: &Self) {
         match other.only_range() {
             Some(&only) => self.push(only.into()),
@@ -293,7 +279,7 @@ impl Footprint {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn push(&mut self, area: Area) {
         if self.is_everything() {
             return;
@@ -316,31 +302,31 @@ impl Footprint {
     }
 
     /// Whether this is [`Footprint::everything`].
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn is_everything(&self) -> bool {
         self.accesses.first().is_some_and(|access| access.first > access.last)
     }
 
     /// The accesses, in the order they were added. [`Footprint::everything`] lists none.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn accesses(&self) -> &[Access] {
         if self.is_everything() { &[] } else { &self.accesses }
     }
 
     /// The one access, if there is just one and it is of whole rows.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn only_range(&self) -> Option<&Access> {
         if let ([only], []) = (&self.accesses[..], self.columns()) { Some(only) } else { None }
     }
 
-    #[inline(always)]
+    #[inline]
     fn columns(&self) -> &[Columns] {
         self.extra.extension().map_or(&[], |extension| &extension.columns)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn has_rectangle(&self) -> bool {
         !self.columns().is_empty()
     }
@@ -358,35 +344,9 @@ impl Footprint {
         places.clone().zip(&self.accesses[places]).map(area)
     }
 
-    /// Whether the order of two operations with these footprints can matter. It takes
-    /// O(n log n) for n accesses.
-    #[inline]
-    #[must_use]
-    pub fn conflicts_with(&self, other: &Self) -> bool {
-        if let (Some(&own), Some(&other)) = (self.only_range(), other.only_range()) {
-            return Area::from(own).conflicts_with(&other.into());
-        }
-        if self.is_everything() || other.is_everything() {
-            return !self.is_none() && !other.is_none();
-        }
-        let (few, many) =
-            if self.accesses.len() <= other.accesses.len() { (self, other) } else { (other, self) };
-        few.areas().any(|area| many.conflicts_with_area(&area))
-    }
-
     #[inline]
     pub(crate) fn is_none(&self) -> bool {
         self.accesses.is_empty()
-    }
-
-    #[inline]
-    pub(crate) fn conflicts_with_area(&self, other: &Area) -> bool {
-        if let Some(&only) = self.only_range() {
-            return Area::from(only).conflicts_with(other);
-        }
-        let stop_at_conflict =
-            |own: Area| if own.is_write() || other.is_write() { Break(()) } else { Continue(()) };
-        self.is_everything() || self.visit_overlapping(other, stop_at_conflict).is_break()
     }
 
     /// Visits the areas that overlap `wanted`, in any order.
@@ -412,37 +372,12 @@ impl Footprint {
 
     /// The cells that an operation with this footprint may leave half done when it fails.
     pub(crate) fn damage(&self) -> Self {
+        if self.is_everything() {
+            return Self::everything();
+        }
         let written =
             self.areas().filter(Area::is_write).map(|area| area.with_kind(AccessKind::Write));
-        if self.is_everything() {
-            Self::everything()
-        } else {
-            Self::none().with_areas(written).holding(self.keys().iter().cloned())
-        }
-    }
-
-    /// Whether an operation with this footprint may contain one with footprint `inner`.
-    #[inline]
-    pub(crate) fn covers(&self, inner: &Self) -> bool {
-        if let (Some(&own), Some(&inner)) = (self.only_range(), inner.only_range()) {
-            let (own, inner) = (Area::from(own), Area::from(inner));
-            return own.overlaps(&inner) && own.permits(&inner) && own.contains(&inner);
-        }
-        self.is_everything()
-            || (!inner.is_everything() && inner.areas().all(|area| self.allows(&area)))
-    }
-
-    fn allows(&self, wanted: &Area) -> bool {
-        let mut left = None;
-        let stop_when_covered = |own: Area| {
-            let is_covered = own.permits(wanted)
-                && (own.contains(wanted) || {
-                    let left = left.get_or_insert_with(|| Region::new(wanted));
-                    left.remove(&own) && left.is_empty()
-                });
-            if is_covered { Break(()) } else { Continue(()) }
-        };
-        self.visit_overlapping(wanted, stop_when_covered).is_break()
+        Self::none().with_areas(written).holding(self.keys().iter().cloned())
     }
 }
 
@@ -455,7 +390,7 @@ impl Clone for Footprint {
 
 impl PartialEq for Footprint {
     fn eq(&self, other: &Self) -> bool {
-        (&self.accesses, self.columns()) == (&other.accesses, other.columns())
+        self.accesses == other.accesses && self.columns() == other.columns()
     }
 }
 
@@ -464,26 +399,5 @@ impl Eq for Footprint {}
 impl Hash for Footprint {
     fn hash<H: Hasher>(&self, state: &mut H) {
         (&self.accesses, self.columns()).hash(state);
-    }
-}
-
-impl fmt::Display for Footprint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut areas = self.areas().map(|area| self.describe(&area, area.rows.resource));
-        let Some(first) = areas.next() else {
-            return f.write_str(if self.is_none() {
-                "touches nothing"
-            } else {
-                "touches everything"
-            });
-        };
-        write!(f, "{first}")?;
-        areas.try_for_each(|area| write!(f, ", {area}"))
-    }
-}
-
-impl fmt::Debug for Footprint {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Footprint({self})")
     }
 }

@@ -102,6 +102,7 @@ impl Shard {
     }
 
     /// Adds a hold on the key at this address whose name `is_wanted`, if there is one.
+    #[inline]
     pub fn hold_known(
         &mut self,
         address: Address,
@@ -124,6 +125,9 @@ impl Shard {
     }
 
     pub fn get(&mut self, place: Place) -> &mut Held {
+        if place.number() == 0 {
+            return self.first.as_mut().expect(IS_LISTED);
+        }
         self.with_hash(place.hash).find(|held| held.number() == place.number()).expect(IS_LISTED)
     }
 
