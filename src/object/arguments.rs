@@ -7,8 +7,8 @@ use super::error::CallError;
 use super::forcing::Threads;
 use super::handle::Object;
 use super::objects::Objects;
-use super::store::{Use, Uses};
 use super::threads::{Keeping, Local};
+use super::uses::{Use, Uses};
 
 /// The objects of a call: `()`, a `&Object<T>`, a `&mut Object<T>`, or a tuple of up to eight
 /// arguments. The closure is given the same shape, with `&T` and `&mut T` in it.

@@ -3,14 +3,15 @@
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
-use super::closure::Closure;
+use super::closure::{Closure, ClosureBox};
 use super::error::CallError;
-use super::store::{Store, Uses, footprint};
+use super::store::Store;
 use super::threads::Keeping;
+use super::uses::{Uses, footprint};
 use crate::{Context, Eval, Footprint, Reified, Resource};
 
 pub(super) struct Call<K: Keeping> {
-    pub closure: Closure<K>,
+    pub closure: ClosureBox<K::Closure>,
     /// The object that it makes, if it makes one, is last.
     pub uses: Uses,
     pub bytes: usize,
@@ -25,22 +26,19 @@ impl<K: Keeping> Call<K> {
 }
 
 impl<K: Keeping> Reified for Call<K> {
-    #[inline(always)]
+    #[inline]
     fn effect(&self) -> Footprint {
         footprint(&self.uses)
     }
 
-    #[inline]
     fn commute(&self, _: &Self) -> bool {
         false
     }
 
-    #[inline]
     fn heap_bytes(&self) -> usize {
         self.bytes
     }
 
-    #[inline]
     fn name(&self) -> &'static str {
         self.closure.name()
     }
@@ -55,9 +53,9 @@ impl<K: Keeping> Eval for Call<K> {
     type Output = ();
     type Error = CallError;
 
-    #[inline]
     fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), CallError> {
-        let (Self { closure, uses, .. }, store) = (self, cx.state());
+        let Self { mut closure, uses, .. } = self;
+        let store = cx.state();
         if let Some((_, loan)) = &mut store.loan {
             return closure.run(loan);
         }

@@ -1,4 +1,7 @@
 //! Forcing objects, on one thread or on several.
+//!
+//! Making calls is generic, so a program that uses objects compiles their runtime itself. What is not
+//! generic is `#[inline]`, here and in `Objects`, so that the library does not compile it as well.
 
 use super::shared::{Outcome, Shared};
 #[cfg(feature = "parallel")]
@@ -19,6 +22,7 @@ pub trait Threads: Forcing {}
 impl Threads for Local {}
 
 impl Forcing for Local {
+    #[inline]
     fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
         match footprint {
             Some(footprint) => shared.runtime().state_for(footprint).map(drop),
@@ -32,6 +36,7 @@ impl Threads for Parallel {}
 
 #[cfg(feature = "parallel")]
 impl Forcing for Parallel {
+    #[inline]
     fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
         match footprint {
             Some(footprint) => shared.runtime().par_state_for(footprint).map(drop),

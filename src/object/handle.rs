@@ -7,11 +7,10 @@ use std::rc::Rc;
 use super::error::CallError;
 use super::forcing::Threads;
 use super::objects::{Objects, or_panic};
-use super::shared::Outcome;
-use super::store::{Id, reading, writing};
 use super::threads::{Holds, Local};
+use super::uses::{Id, reading, writing};
 use crate::inspect::Explanation;
-use crate::{Error, Footprint, Inspect};
+use crate::{Error, Inspect};
 
 /// A `T` that pending calls may still have to make or change. It owns the value as a `Box` would.
 ///
@@ -55,7 +54,8 @@ impl<T: 'static, K: Threads> Object<T, K> {
     /// If one has.
     #[track_caller]
     pub fn try_with<R>(&self, read: impl FnOnce(&T) -> R) -> Result<R, Error<CallError>> {
-        Ok(read(K::get(&self.fetch(&reading(self.id), |value| value.clone())?)))
+        let value = self.objects.fetch(self.id, &reading(self.id), |value| value.clone())?;
+        Ok(read(K::get(&value)))
     }
 
     /// Runs the calls that the value depends on, and those that read it, and returns it.
@@ -82,30 +82,13 @@ impl<T: 'static, K: Threads> Object<T, K> {
     where
         K: Holds<T>,
     {
-        self.fetch(&writing(self.id), Option::take).map(K::give_up)
+        self.objects.fetch(self.id, &writing(self.id), Option::take).map(K::give_up)
     }
 
     /// What reading it would force, and why. This runs nothing.
     #[track_caller]
     pub fn explain(&self) -> Explanation {
         self.objects.0.runtime().explain(&reading(self.id))
-    }
-
-    #[track_caller]
-    fn fetch(
-        &self,
-        after: &Footprint,
-        get: fn(&mut Option<K::Value>) -> Option<K::Value>,
-    ) -> Outcome<K::Value> {
-        let (shared, id) = (&self.objects.0, self.id);
-        let fetched = match K::force(shared, Some(after)) {
-            Ok(()) => shared.runtime().run_with("read", &reading(id), |cx| {
-                get(cx.state().value(id)).ok_or(CallError::UNMADE)
-            }),
-            Err(error) => Err(error),
-        };
-        shared.collect();
-        fetched
     }
 
     #[inline]

@@ -1,17 +1,14 @@
 //! Issuing calls.
 
-use std::marker::PhantomData;
-
 use super::arguments::{Arguments, Held, Lent};
 use super::call::Call;
-use super::closure::{Closure, Runner, Runs, Values};
 use super::error::{AnyError, CallError};
 use super::forcing::Threads;
 use super::handle::Object;
 use super::objects::{Objects, or_panic};
 use super::shared::Outcome;
-use super::store::Uses;
-use super::threads::{Holds, Keeping};
+use super::threads::{Holds, Runs, Values};
+use super::uses::Uses;
 use crate::Error;
 
 /// # Calls
@@ -33,7 +30,6 @@ impl<K: Threads> Objects<K> {
     /// # Panics
     ///
     /// If it has to run now, as in strict mode, and depends on a failure.
-    #[inline]
     #[track_caller]
     pub fn call<A, T, F>(&self, arguments: A, closure: F) -> Object<T, K>
     where
@@ -42,7 +38,7 @@ impl<K: Threads> Objects<K> {
         F: FnOnce(Lent<'_, A, K>) -> T + 'static,
         K: Holds<T> + Runs<F>,
     {
-        or_panic(self.make::<A, T, F, Plain>(arguments, closure))
+        or_panic(self.make(arguments, closure, Ok))
     }
 
     /// Delays a call that changes the objects which it names by `&mut`. One that names none is made
@@ -51,7 +47,6 @@ impl<K: Threads> Objects<K> {
     /// # Panics
     ///
     /// As for [`call`](Self::call).
-    #[inline]
     #[track_caller]
     pub fn update<A, F>(&self, arguments: A, closure: F)
     where
@@ -59,7 +54,7 @@ impl<K: Threads> Objects<K> {
         F: FnOnce(Lent<'_, A, K>) + 'static,
         K: Runs<F>,
     {
-        or_panic(self.change::<A, F, Plain>(arguments, closure));
+        or_panic(self.change(arguments, closure, Ok));
     }
 
     /// [`call`](Self::call), for a closure that can fail. Its error comes when the object is read,
@@ -81,7 +76,7 @@ impl<K: Threads> Objects<K> {
         F: FnOnce(Lent<'_, A, K>) -> Result<T, E> + 'static,
         K: Holds<T> + Runs<F>,
     {
-        self.make::<A, T, F, Fallible<E>>(arguments, closure)
+        self.make(arguments, closure, |returned| returned.map_err(CallError::new))
     }
 
     /// [`update`](Self::update), for a closure that can fail.
@@ -97,114 +92,71 @@ impl<K: Threads> Objects<K> {
         F: FnOnce(Lent<'_, A, K>) -> Result<(), E> + 'static,
         K: Runs<F>,
     {
-        self.change::<A, F, Fallible<E>>(arguments, closure)
+        self.change(arguments, closure, |returned| returned.map_err(CallError::new))
     }
 
-    #[inline]
+    /// Issues a call that makes an object. `check` tells a result from a failure.
     #[track_caller]
-    fn make<A, T, F, R>(&self, arguments: A, closure: F) -> Outcome<Object<T, K>>
+    fn make<A, T, F, R>(
+        &self,
+        arguments: A,
+        closure: F,
+        check: impl FnOnce(R) -> Result<T, CallError> + Send + 'static,
+    ) -> Outcome<Object<T, K>>
     where
         A: Arguments<K>,
         T: 'static,
-        F: FnOnce(Lent<'_, A, K>) -> R::Of<T> + 'static,
-        R: Returns,
+        F: FnOnce(Lent<'_, A, K>) -> R + 'static,
         K: Holds<T> + Runs<F>,
     {
         let mut object = Object::new(self, None);
-        self.issue::<F, Making<A::Held, T, R>>((arguments, &mut object), closure)?;
+        self.issue((arguments, &mut object), closure, |closure, values| {
+            let (made, inputs) =
+                values.split_last_mut().expect("what a call makes is its last use");
+            let inputs = A::Held::lend::<K>(&mut inputs.iter_mut())?;
+            *made = Some(K::keep(check(closure(inputs))?));
+            Ok(())
+        })?;
         Ok(object)
     }
 
-    #[inline]
+    /// Issues a call that makes nothing.
     #[track_caller]
-    fn change<A, F, R>(&self, arguments: A, closure: F) -> Outcome<()>
+    fn change<A, F, R>(
+        &self,
+        arguments: A,
+        closure: F,
+        check: impl FnOnce(R) -> Result<(), CallError> + Send + 'static,
+    ) -> Outcome<()>
     where
         A: Arguments<K>,
-        F: FnOnce(Lent<'_, A, K>) -> R::Of<()> + 'static,
-        R: Returns,
+        F: FnOnce(Lent<'_, A, K>) -> R + 'static,
         K: Runs<F>,
     {
-        self.issue::<F, Changing<A::Held, R>>(arguments, closure)
+        self.issue(arguments, closure, |closure, values| {
+            check(closure(A::Held::lend::<K>(&mut values.iter_mut())?))
+        })
     }
 
-    #[inline]
     #[track_caller]
-    fn issue<F, R>(&self, arguments: impl Arguments<K>, closure: F) -> Outcome<()>
+    fn issue<F>(
+        &self,
+        arguments: impl Arguments<K>,
+        closure: F,
+        run: impl FnOnce(F, &mut Values<K>) -> Result<(), CallError> + Send + 'static,
+    ) -> Outcome<()>
     where
-        F: 'static,
-        R: Runner<K, F>,
         K: Runs<F>,
     {
-        let (mut uses, bytes) = (Uses::new(), size_of::<F>().saturating_add(self.0.weight.take()));
+        let bytes = size_of::<F>().saturating_add(self.0.weight.take());
+        let mut uses = Uses::new();
         arguments.name(self, &mut uses);
-        self.0.submit(Call { closure: Closure::new::<F, R>(closure), uses, bytes })
+        self.0.submit(Call { closure: K::erase(closure, run), uses, bytes })
     }
 
     /// For generated code only: the next call holds this much heap memory.
     #[doc(hidden)]
     pub fn weigh_next_call(&self, bytes: usize) {
         self.0.weight.set(bytes);
-    }
-}
-
-/// How a closure gives its result.
-trait Returns: 'static {
-    type Of<T>;
-
-    fn check<T>(returned: Self::Of<T>) -> Result<T, CallError>;
-}
-
-struct Plain;
-
-struct Fallible<E>(PhantomData<E>);
-
-impl Returns for Plain {
-    type Of<T> = T;
-
-    #[inline]
-    fn check<T>(returned: T) -> Result<T, CallError> {
-        Ok(returned)
-    }
-}
-
-impl<E: Into<AnyError> + 'static> Returns for Fallible<E> {
-    type Of<T> = Result<T, E>;
-
-    fn check<T>(returned: Result<T, E>) -> Result<T, CallError> {
-        returned.map_err(CallError::new)
-    }
-}
-
-/// Runs a closure on objects of the shape `H`.
-struct Changing<H, R>(PhantomData<(H, R)>);
-
-/// The same, with the result going to the last of the values.
-struct Making<H, T, R>(PhantomData<(H, T, R)>);
-
-impl<K, H, F, R> Runner<K, F> for Changing<H, R>
-where
-    K: Keeping,
-    H: Held,
-    F: FnOnce(H::Lent<'_>) -> R::Of<()>,
-    R: Returns,
-{
-    #[inline]
-    fn run(closure: F, values: &mut Values<K>) -> Result<(), CallError> {
-        R::check(closure(H::lend::<K>(&mut values.iter_mut())?))
-    }
-}
-
-impl<K, H, T, F, R> Runner<K, F> for Making<H, T, R>
-where
-    K: Holds<T>,
-    H: Held,
-    F: FnOnce(H::Lent<'_>) -> R::Of<T>,
-    R: Returns,
-{
-    #[inline]
-    fn run(closure: F, values: &mut Values<K>) -> Result<(), CallError> {
-        let (made, inputs) = values.split_last_mut().expect("what a call makes is its last use");
-        *made = Some(K::keep(R::check(closure(H::lend::<K>(&mut inputs.iter_mut())?))?));
-        Ok(())
     }
 }

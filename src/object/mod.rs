@@ -31,6 +31,7 @@ mod objects;
 mod shared;
 mod store;
 mod threads;
+mod uses;
 
 pub use self::arguments::Arguments;
 pub use self::error::CallError;

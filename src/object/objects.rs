@@ -11,8 +11,9 @@ use super::store::Store;
 use super::threads::Local;
 #[cfg(feature = "parallel")]
 use super::threads::Parallel;
+use super::uses::{Id, reading};
 use crate::inspect::{Explanation, HasStats, LazyGuard, Monitor, Profile, Stats};
-use crate::{Error, Failure, Inspect, LazyRuntime, Limits, Mode};
+use crate::{Error, Failure, Footprint, Inspect, LazyRuntime, Limits, Mode};
 
 /// Makes lazy calls on [`Object`](super::Object)s. The [module's page](super) has an example.
 ///
@@ -31,6 +32,7 @@ pub struct Objects<K: Threads = Local>(pub(super) Rc<Shared<K>>);
 
 impl Objects {
     /// Objects of any type, in [`Mode::Lazy`].
+    #[inline]
     #[must_use]
     #[track_caller]
     pub fn new() -> Self {
@@ -38,6 +40,7 @@ impl Objects {
     }
 
     /// The same, in the given mode.
+    #[inline]
     #[must_use]
     #[track_caller]
     pub fn with_mode(mode: Mode) -> Self {
@@ -49,6 +52,7 @@ impl Objects {
 impl Objects<Parallel> {
     /// Objects whose independent calls run at the same time, on the current rayon pool, whenever
     /// they are read or flushed. Values must be `Send` and `Sync`, and closures `Send`.
+    #[inline]
     #[must_use]
     #[track_caller]
     pub fn parallel(mode: Mode) -> Self {
@@ -56,6 +60,7 @@ impl Objects<Parallel> {
     }
 
     /// As for [`LazyRuntime::set_parallel_threshold`].
+    #[inline]
     #[track_caller]
     pub fn set_parallel_threshold(&self, threshold: std::time::Duration) {
         self.0.runtime().set_parallel_threshold(threshold);
@@ -66,6 +71,25 @@ impl<K: Threads> Objects<K> {
     #[track_caller]
     fn in_mode(mode: Mode) -> Self {
         Self(Rc::new(Shared::new(LazyRuntime::with_mode(Store::new(), mode))))
+    }
+
+    /// Runs what conflicts with `after`, and then `get`s an object's value. It is here, and not with
+    /// the handle, so as to be compiled once for all types of value.
+    #[track_caller]
+    pub(super) fn fetch(
+        &self,
+        id: Id,
+        after: &Footprint,
+        get: fn(&mut Option<K::Value>) -> Option<K::Value>,
+    ) -> Outcome<K::Value> {
+        let fetched = match K::force(&self.0, Some(after)) {
+            Ok(()) => self.0.runtime().run_with("read", &reading(id), |cx| {
+                get(cx.state().value(id)).ok_or(CallError::UNMADE)
+            }),
+            Err(error) => Err(error),
+        };
+        self.0.collect();
+        fetched
     }
 
     /// Runs every pending call.
@@ -165,6 +189,7 @@ impl<K: Threads> Clone for Objects<K> {
 }
 
 impl Default for Objects {
+    #[inline]
     #[track_caller]
     fn default() -> Self {
         Self::new()

@@ -5,13 +5,17 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::call::Call;
 use super::error::CallError;
-use super::store::{Id, OBJECTS, Store, Use, Uses, writing};
+use super::store::Store;
 use super::threads::Keeping;
+use super::uses::{Id, OBJECTS, Use, Uses, writing};
 use crate::{Error, Failure, Footprint, Inspect, LazyRuntime};
 
 pub(super) type Runtime<K> = LazyRuntime<Call<K>>;
 
 pub(super) type Outcome<T> = Result<T, Error<CallError>>;
+
+/// The list of ended references keeps the room for this many, once it is empty.
+const KEPT_REFERENCES: usize = 1 << 10;
 
 enum Reference {
     Handle(Id),
@@ -25,8 +29,9 @@ pub struct Shared<K: Keeping> {
     /// one may end a million others, or end inside a call.
     ended: RefCell<Vec<Reference>>,
     is_collecting: Cell<bool>,
-    /// Free ids on which a failure stands. A new object there would be held up by it.
-    spoilt: RefCell<Vec<Id>>,
+    /// Ids that no object has, but on which a failure stands. It would hold up a new object there,
+    /// so they stay taken until it is cleared.
+    failed_ids: RefCell<Vec<Id>>,
     /// The heap memory that the next call holds, if its wrapper knows.
     pub(super) weight: Cell<usize>,
 }
@@ -38,8 +43,13 @@ pub(super) fn store<K: Keeping>(runtime: &mut Runtime<K>) -> &mut Store<K> {
 
 impl<K: Keeping> Shared<K> {
     pub(super) fn new(runtime: Runtime<K>) -> Self {
-        let (ended, is_collecting, spoilt, weight) = Default::default();
-        Self { runtime: RefCell::new(runtime), ended, is_collecting, spoilt, weight }
+        Self {
+            runtime: RefCell::new(runtime),
+            ended: RefCell::default(),
+            is_collecting: Cell::new(false),
+            failed_ids: RefCell::default(),
+            weight: Cell::new(0),
+        }
     }
 
     /// Call [`collect`](Self::collect) afterwards, if a call may have run.
@@ -55,22 +65,23 @@ impl<K: Keeping> Shared<K> {
         runtime
     }
 
-    #[inline]
     #[track_caller]
     pub(super) fn add(&self, value: Option<K::Value>) -> Id {
         let runtime = &mut *self.runtime();
-        let mut id = store(runtime).free.pop();
-        while let Some(free) = id
-            && runtime.has_failures()
-            && runtime.settled_around(OBJECTS, free as usize).is_empty()
+        let unused_from = store(runtime).unused_from;
+        let mut id = store(runtime).add();
+        // In a mode without footprints a failure stands on every id, so the search ends at a new one.
+        while runtime.has_failures()
+            && (id as usize) < unused_from
+            && runtime.settled_around(OBJECTS, id as usize).is_empty()
         {
-            self.spoilt.borrow_mut().push(free);
-            id = store(runtime).free.pop();
+            self.failed_ids.borrow_mut().push(id);
+            id = store(runtime).add();
         }
-        store(runtime).add(id, value)
+        *store(runtime).value(id) = value;
+        id
     }
 
-    #[inline]
     #[track_caller]
     pub(super) fn submit(&self, call: Call<K>) -> Outcome<()> {
         let mut runtime = self.runtime();
@@ -88,7 +99,8 @@ impl<K: Keeping> Shared<K> {
     #[cold]
     #[track_caller]
     fn submit_or_end(&self, runtime: RefMut<'_, Runtime<K>>, call: Call<K>) -> Outcome<()> {
-        let (uses, submitted) = (call.uses.clone(), runtime.stats().submitted);
+        let uses = call.uses.clone();
+        let submitted = runtime.stats().submitted;
         let mut runtime = Finally(runtime, |runtime: &Runtime<K>| {
             if runtime.stats().submitted == submitted {
                 self.end(&uses);
@@ -100,11 +112,12 @@ impl<K: Keeping> Shared<K> {
     #[track_caller]
     pub(super) fn clear_failures(&self) -> Vec<Failure<CallError>> {
         let runtime = &mut *self.runtime();
-        store(runtime).free.append(&mut self.spoilt.borrow_mut());
+        for id in self.failed_ids.take() {
+            store(runtime).release(id);
+        }
         runtime.clear_failures()
     }
 
-    #[inline]
     pub(super) fn drop_handle(&self, id: Id) {
         self.ended.borrow_mut().push(Reference::Handle(id));
         self.collect();
@@ -113,22 +126,30 @@ impl<K: Keeping> Shared<K> {
     /// Frees the objects and drops the calls that nothing refers to any more.
     #[inline]
     pub(super) fn collect(&self) {
-        if self.ended.borrow().is_empty() || self.is_collecting.replace(true) {
-            return;
+        if !self.ended.borrow().is_empty() && !self.is_collecting.get() {
+            self.end_all();
         }
+    }
+
+    fn end_all(&self) {
+        self.is_collecting.set(true);
         // One `Drop` that panics must not keep the others from running.
         let mut first_panic = None;
         while let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| while self.end_one() {})) {
             first_panic.get_or_insert(payload);
         }
         self.is_collecting.set(false);
-        if let Some(payload) = first_panic.filter(|_| !std::thread::panicking()) {
+        if self.ended.borrow().is_empty() {
+            self.ended.borrow_mut().shrink_to(KEPT_REFERENCES);
+        }
+        if let Some(payload) = first_panic
+            && !std::thread::panicking()
+        {
             panic::resume_unwind(payload);
         }
     }
 
     /// Settles one reference that has ended; `false` if there is none, or a call is running.
-    #[inline]
     fn end_one(&self) -> bool {
         let Ok(mut runtime) = self.runtime.try_borrow_mut() else { return false };
         let id = match self.ended.borrow_mut().pop() {
@@ -153,7 +174,8 @@ impl<K: Keeping> Shared<K> {
 
     /// An object's last use keeps all the earlier ones alive, so only that one can be dead.
     fn withdraw_last_use(&self, runtime: RefMut<'_, Runtime<K>>, id: Id) -> Option<Call<K>> {
-        let (uses, dropped) = (Cell::new(Uses::new()), runtime.stats().dropped);
+        let uses = Cell::new(Uses::new());
+        let dropped = runtime.stats().dropped;
         let mut runtime = Finally(runtime, |runtime: &Runtime<K>| {
             if runtime.stats().dropped > dropped {
                 self.end(&uses.take());
@@ -174,7 +196,6 @@ impl<K: Keeping> Shared<K> {
 struct Finally<'a, K: Keeping, F: Fn(&Runtime<K>)>(RefMut<'a, Runtime<K>>, F);
 
 impl<K: Keeping, F: Fn(&Runtime<K>)> Drop for Finally<'_, K, F> {
-    #[inline]
     fn drop(&mut self) {
         (self.1)(&self.0);
     }

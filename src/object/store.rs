@@ -1,74 +1,20 @@
 //! The values of objects, each for as long as a handle or a pending call refers to it.
 
+use slotmap::{DefaultKey, Key, SlotMap};
 use smallvec::SmallVec;
 
 use super::threads::Keeping;
-use crate::{Footprint, Resource};
+use super::uses::{Id, MAX_OBJECTS, Use, Uses};
 
-/// Its cells are the objects.
-pub(super) const OBJECTS: Resource = Resource::new(0);
-
-/// An object's place in the store, which is also its cell.
-pub type Id = u32;
-
-/// One object of a call: its id, above a bit that says whether the call may change it.
-#[derive(Clone, Copy)]
-pub struct Use(u32);
-
-const MAX_OBJECTS: usize = 1 << 31;
-
-impl Use {
-    #[inline(always)]
-    pub fn new(id: Id, is_write: bool) -> Self {
-        Self(id << 1 | u32::from(is_write))
-    }
-
-    #[inline(always)]
-    pub fn id(self) -> Id {
-        self.0 >> 1
-    }
-
-    #[inline(always)]
-    pub fn is_write(self) -> bool {
-        self.0 & 1 == 1
-    }
-}
-
-/// Enough for three inputs and a result.
-pub type Uses = SmallVec<[Use; 4]>;
-
-#[inline(always)]
-pub(super) fn footprint(uses: &[Use]) -> Footprint {
-    #[inline(always)]
-    fn add(footprint: Footprint, used: &Use) -> Footprint {
-        let cell = used.id() as usize..=used.id() as usize;
-        if used.is_write() {
-            footprint.writes(OBJECTS, cell)
-        } else {
-            footprint.reads(OBJECTS, cell)
-        }
-    }
-    // Written out, the usual ones are built in place. A loop moves the footprint at each turn.
-    match uses {
-        [only] => add(Footprint::none(), only),
-        [first, second] => add(add(Footprint::none(), first), second),
-        _ => uses.iter().fold(Footprint::none(), add),
-    }
-}
-
-#[inline]
-pub(super) fn reading(id: Id) -> Footprint {
-    footprint(&[Use::new(id, false)])
-}
-
-#[inline]
-pub(super) fn writing(id: Id) -> Footprint {
-    footprint(&[Use::new(id, true)])
-}
+/// An empty store keeps the room for this many objects, so that round after round does not
+/// allocate it again.
+const KEPT_OBJECTS: usize = 1 << 15;
 
 struct Slot<K: Keeping> {
     /// `None` until it is made, and while a call is changing it.
     value: Option<K::Value>,
+    /// Its key in [`Store::taken`].
+    key: DefaultKey,
     /// Its handle, and each use by a call that has neither run nor been dropped.
     references: u32,
     has_handle: bool,
@@ -80,63 +26,65 @@ struct Slot<K: Keeping> {
 pub(super) type Loan<K> = SmallVec<[Option<<K as Keeping>::Value>; 3]>;
 
 pub(super) struct Store<K: Keeping> {
+    /// Hands out the ids, and takes them back. The slots are not in it, because a loan must find
+    /// them from a footprint, which has a key's index but not its version.
+    taken: SlotMap<DefaultKey, ()>,
+    /// By id.
     slots: Vec<Slot<K>>,
-    /// Ids to use again.
-    pub free: Vec<Id>,
+    /// No object has ever had this id, or a greater one.
+    pub unused_from: usize,
     /// On another thread the store has no slots, but only the loan for one call.
     pub loan: Option<(Uses, Loan<K>)>,
 }
 
 impl<K: Keeping> Store<K> {
     pub fn new() -> Self {
-        Self { slots: Vec::new(), free: Vec::new(), loan: None }
+        Self { taken: SlotMap::new(), slots: Vec::new(), unused_from: 0, loan: None }
     }
 
-    /// Gives an object with a handle the place `id`, which was free, or else a new one.
-    #[inline]
-    pub fn add(&mut self, id: Option<Id>, value: Option<K::Value>) -> Id {
-        let slot = Slot { value, references: 1, has_handle: true, was_last_read: false };
-        let Some(id) = id else {
-            assert!(self.slots.len() < MAX_OBJECTS, "at most 2^31 objects can be alive");
+    /// Adds an object that has a handle, and no value yet.
+    pub fn add(&mut self) -> Id {
+        assert!(self.taken.len() < MAX_OBJECTS, "at most 2^31 objects can be alive");
+        let key = self.taken.insert(());
+        // The low half is the key's index, and slotmap counts those from 1.
+        let id = key.data().as_ffi() as Id - 1;
+        let slot = Slot { value: None, key, references: 1, has_handle: true, was_last_read: false };
+        if id as usize == self.slots.len() {
             self.slots.push(slot);
-            return (self.slots.len() - 1) as Id;
-        };
-        self.slots[id as usize] = slot;
+            self.unused_from = self.unused_from.max(self.slots.len());
+        } else {
+            self.slots[id as usize] = slot;
+        }
         id
     }
 
-    #[inline]
     pub fn value(&mut self, id: Id) -> &mut Option<K::Value> {
         &mut self.slots[id as usize].value
     }
 
-    #[inline]
     pub fn has_handle(&self, id: Id) -> bool {
         self.slots[id as usize].has_handle
     }
 
     /// The handle's reference is still to be released.
-    #[inline]
     pub fn lose_handle(&mut self, id: Id) {
         self.slots[id as usize].has_handle = false;
     }
 
-    #[inline]
     pub fn refer_to(&mut self, uses: &[Use]) {
         for used in uses {
             let slot = &mut self.slots[used.id() as usize];
-            (slot.references, slot.was_last_read) = (slot.references + 1, !used.is_write());
+            slot.references += 1;
+            slot.was_last_read = !used.is_write();
         }
     }
 
     /// A use of it has been dropped, and which is now the newest is not known.
-    #[inline]
     pub fn lose_use(&mut self, id: Id) {
         self.slots[id as usize].was_last_read = false;
     }
 
     /// Whether its newest use may be a write that nobody can see.
-    #[inline]
     pub fn may_have_dead_use(&self, id: Id) -> bool {
         let slot = &self.slots[id as usize];
         !slot.has_handle && !slot.was_last_read
@@ -147,10 +95,16 @@ impl<K: Keeping> Store<K> {
     pub fn release(&mut self, id: Id) -> Option<Option<K::Value>> {
         let slot = &mut self.slots[id as usize];
         slot.references -= 1;
-        (slot.references == 0).then(|| {
-            self.free.push(id);
-            slot.value.take()
-        })
+        if slot.references > 0 {
+            return None;
+        }
+        let value = slot.value.take();
+        self.taken.remove(slot.key);
+        if self.taken.is_empty() && self.slots.len() > KEPT_OBJECTS {
+            self.taken = SlotMap::new();
+            self.slots = Vec::new();
+        }
+        Some(value)
     }
 
     #[inline]
@@ -180,11 +134,11 @@ impl<K: Keeping> Store<K> {
 
 #[cfg(feature = "parallel")]
 impl crate::share::Share for Store<super::threads::Parallel> {
-    fn can_lend(&self, _: &Footprint) -> bool {
+    fn can_lend(&self, _: &crate::Footprint) -> bool {
         true
     }
 
-    fn lend(&mut self, footprint: &Footprint) -> Self {
+    fn lend(&mut self, footprint: &crate::Footprint) -> Self {
         let uses: Uses = (footprint.accesses().iter())
             .map(|access| Use::new(access.range().start as Id, access.kind().is_write()))
             .collect();

@@ -1,9 +1,14 @@
-//! Whether objects may cross threads, and so how their values are kept.
+//! Whether objects may cross threads, and so how their values and closures are kept.
 
 use std::any::Any;
 use std::rc::Rc;
 #[cfg(feature = "parallel")]
 use std::sync::Arc;
+
+use smallbox::smallbox;
+
+use super::closure::{Closure, ClosureBox, Typed};
+use super::error::CallError;
 
 /// Marks objects of any type, whose calls run on their own thread. This is the default.
 #[derive(Debug)]
@@ -17,10 +22,15 @@ pub enum Parallel {}
 /// The ids of objects never leave their [`Objects`](super::Objects), nor change their type.
 const HAS_ITS_TYPE: &str = "a value has the type of its handle";
 
-/// How values are kept once their types are forgotten.
+/// The values that a closure is run on.
+pub(super) type Values<K> = [Option<<K as Keeping>::Value>];
+
+/// How values and closures are kept once their types are forgotten.
 pub trait Keeping: Sized + 'static {
     /// Counted, so that many can read it at once.
     type Value: Clone;
+
+    type Closure: Closure<Self::Value> + ?Sized;
 
     fn get<T: 'static>(value: &Self::Value) -> &T;
 
@@ -37,17 +47,27 @@ pub trait Holds<T>: Keeping {
     fn give_up(value: Self::Value) -> T;
 }
 
+/// Objects of this kind can be given to a closure of type `F`.
+#[diagnostic::on_unimplemented(message = "a call on parallel objects must be `Send`")]
+pub trait Runs<F>: Keeping {
+    /// Boxes a closure, with the way to `run` it.
+    fn erase(
+        closure: F,
+        run: impl FnOnce(F, &mut Values<Self>) -> Result<(), CallError> + Send + 'static,
+    ) -> ClosureBox<Self::Closure>;
+}
+
 macro_rules! keep_in {
-    ($threads:ty: $pointer:ident, values[$($value:tt)*]) => {
+    ($threads:ty: $pointer:ident, values[$($value:tt)*], closures[$($closure:tt)*]) => {
         impl Keeping for $threads {
             type Value = $pointer<dyn Any $($value)*>;
 
-            #[inline]
+            type Closure = dyn Closure<Self::Value> $($closure)*;
+
             fn get<T: 'static>(value: &Self::Value) -> &T {
                 value.downcast_ref().expect(HAS_ITS_TYPE)
             }
 
-            #[inline]
             fn get_mut<T: 'static>(value: &mut Self::Value) -> &mut T {
                 let value = $pointer::get_mut(value).expect("its readers have all run");
                 value.downcast_mut().expect(HAS_ITS_TYPE)
@@ -55,7 +75,6 @@ macro_rules! keep_in {
         }
 
         impl<T: 'static $($value)*> Holds<T> for $threads {
-            #[inline]
             fn keep(value: T) -> Self::Value {
                 $pointer::new(value)
             }
@@ -65,9 +84,19 @@ macro_rules! keep_in {
                 $pointer::into_inner(value).expect("its readers have all run")
             }
         }
+
+        impl<F: 'static $($closure)*> Runs<F> for $threads {
+            #[inline]
+            fn erase(
+                closure: F,
+                run: impl FnOnce(F, &mut Values<Self>) -> Result<(), CallError> + Send + 'static,
+            ) -> ClosureBox<Self::Closure> {
+                smallbox!(Typed::new(closure, run))
+            }
+        }
     };
 }
 
-keep_in!(Local: Rc, values[]);
+keep_in!(Local: Rc, values[], closures[]);
 #[cfg(feature = "parallel")]
-keep_in!(Parallel: Arc, values[+ Send + Sync]);
+keep_in!(Parallel: Arc, values[+ Send + Sync], closures[+ Send]);

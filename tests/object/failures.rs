@@ -59,3 +59,14 @@ fn a_failure_outlives_its_object_and_holds_up_no_new_one() {
     assert_eq!(objects.try_flush().unwrap_err().failures().len(), 1);
     objects.clear_failures();
 }
+
+#[test]
+fn a_failure_holds_up_no_new_object_after_a_burst_has_gone() {
+    let objects = Objects::new();
+    let failed = objects.try_call((), |()| Err::<u8, _>("no")).unwrap();
+    let burst: Vec<_> = (0..40_000).map(|value| objects.insert(value)).collect();
+    failed.try_into_inner().unwrap_err();
+    drop(burst);
+    assert_eq!(objects.call((), |()| 1).into_inner(), 1);
+    assert_eq!(objects.clear_failures().len(), 1);
+}

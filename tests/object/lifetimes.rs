@@ -65,6 +65,18 @@ fn ids_are_used_again() {
 }
 
 #[test]
+fn the_memory_of_a_burst_of_objects_comes_back() {
+    let objects = Objects::new();
+    let usage = heap::usage(|| {
+        let burst: Vec<_> = (0..100_000).map(|value| objects.insert(value)).collect();
+        // Dropped inside a value, the handles end all at once.
+        drop(objects.insert(burst));
+    });
+    assert!(usage.peak > 4_000_000 && usage.live < 20_000, "{usage:?}");
+    assert_eq!(chain(&objects, 10).into_inner().0, 10);
+}
+
+#[test]
 fn a_closure_of_any_size_and_alignment_keeps_what_it_holds_and_drops_it_once() {
     #[derive(Clone, Copy, Debug, PartialEq)]
     #[repr(align(64))]
@@ -74,9 +86,10 @@ fn a_closure_of_any_size_and_alignment_keeps_what_it_holds_and_drops_it_once() {
         let objects = Objects::new();
         let call = |panics: bool| {
             let held = Box::new(number(7));
-            match panics {
-                true => objects.call((), move |()| panic!("{}", (held, padding).0.0)),
-                false => objects.call((), move |()| (held.0, padding)),
+            if panics {
+                objects.call((), move |()| panic!("{}", (held, padding).0.0))
+            } else {
+                objects.call((), move |()| (held.0, padding))
             }
         };
         assert!(call(false).into_inner() == (7, padding));
