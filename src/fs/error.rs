@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fmt, io};
 
-use super::descriptors::is_out_of_descriptors;
+use super::disk::is_out_of_descriptors;
 use crate::Cause;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,9 +27,9 @@ pub struct FsError {
     path: PathBuf,
     source: io::Error,
     /// The calls merged into a failed write that the runtime has not counted.
-    pub(super) unseen_calls: u64,
+    pub(super) uncounted_calls: u64,
     /// Whether a `LazyFs` that lives on has returned it. By then it is shared with the runtime.
-    names_way_on: AtomicBool,
+    has_advice: AtomicBool,
 }
 
 impl FsError {
@@ -39,8 +39,8 @@ impl FsError {
             verb,
             path: path.to_owned(),
             source,
-            unseen_calls: 0,
-            names_way_on: false.into(),
+            uncounted_calls: 0,
+            has_advice: false.into(),
         }
     }
 
@@ -91,11 +91,11 @@ impl fmt::Display for FsError {
         };
         write!(f, "cannot {verb} {:?}: {}", self.path, self.source)?;
         f.write_str(match self.verb {
-            _ if !self.names_way_on.load(Ordering::Relaxed) => "",
+            _ if !self.has_advice.load(Ordering::Relaxed) => "",
             Verb::Sync => " (data may be lost, so the file fails until you `discard` it)",
             _ => " (the bytes are tried again at the file's next call, unless you `discard` it)",
         })?;
-        match self.unseen_calls {
+        match self.uncounted_calls {
             0 => Ok(()),
             count => write!(
                 f,
@@ -111,12 +111,12 @@ impl Error for FsError {
     }
 }
 
-/// The runtime's error, with the way on that `LazyFs` offers in place of the runtime's own.
+/// The runtime's error, with the advice that `LazyFs` gives in place of the runtime's own.
 #[cold]
-pub(super) fn advised(error: crate::Error<FsError>) -> io::Error {
+pub(super) fn with_advice(error: crate::Error<FsError>) -> io::Error {
     for failure in error.failures() {
         if let Cause::Eval(cause) = failure.cause() {
-            cause.names_way_on.store(!cause.is_harmless(), Ordering::Relaxed);
+            cause.has_advice.store(!cause.is_harmless(), Ordering::Relaxed);
         }
     }
     match error.failures() {

@@ -25,30 +25,13 @@
 //!
 //! Everything here is built on the crate's public API alone.
 
-mod backend;
-mod buffer;
-mod descriptors;
+mod api;
 mod disk;
 mod error;
-mod file;
-mod flush;
-mod lazy_fs;
-mod ledger;
-mod lookup;
-mod names;
-mod notices;
 mod op;
-mod options;
-mod put;
-mod read;
-mod rename;
-mod writer;
+mod paths;
 
-pub use self::backend::{Backend, FileId, FileKind, Os, WriteMode};
-pub use self::disk::Disk;
+pub use self::api::{LazyFs, Options, Writer};
+pub use self::disk::{Backend, Disk, FileId, FileKind, FileRef, Os, WriteMode};
 pub use self::error::FsError;
-pub use self::file::FileRef;
-pub use self::lazy_fs::LazyFs;
 pub use self::op::FsOp;
-pub use self::options::Options;
-pub use self::writer::Writer;

@@ -1,7 +1,7 @@
 //! The bytes of a pending write, and a short way to add to them.
 //!
 //! A merge through the runtime costs many times the copying of a short line. So a write that has
-//! taken several gives out an [`Inlet`]. That takes only an append of which the runtime would
+//! taken several gives out a [`Shortcut`]. That takes only an append of which the runtime would
 //! learn nothing but its count: it needs no new memory, leaves the buffer short of full, and comes
 //! from a line that a failure of this write would name already.
 
@@ -11,10 +11,10 @@ use std::{mem, ptr};
 
 use smallvec::SmallVec;
 
-/// A write that takes fewer merges than this would not repay the making of an inlet.
-const MERGES_BEFORE_INLET: u8 = 16;
+/// A write that takes fewer merges than this would not repay the making of a shortcut.
+const MERGES_BEFORE_SHORTCUT: u8 = 16;
 
-/// The most lines that may use one inlet. Each append looks through them.
+/// The most lines that may use one shortcut. Each append looks through them.
 const MAX_LINES: usize = 16;
 
 /// Releasing a lock waits for the stores before it, and among many files the end of a buffer is
@@ -24,19 +24,19 @@ const GATHERED: usize = 256;
 type Line = &'static Location<'static>;
 
 #[derive(Clone, Default)]
-pub(super) struct Contents {
+pub(crate) struct Contents {
     pub bytes: Vec<u8>,
-    /// How many calls came through an inlet, unseen by the runtime.
-    pub unseen_calls: u64,
+    /// How many calls came through a shortcut, uncounted by the runtime.
+    pub uncounted_calls: u64,
 }
 
-pub(super) enum Buffer {
+pub(crate) enum Buffer {
     Own { contents: Contents, merges: u8 },
-    Shared(Inlet),
+    Shared(Shortcut),
 }
 
 /// Adds to a [`Buffer`] for as long as that exists.
-pub(super) struct Inlet(Arc<Mutex<Shared>>);
+pub(crate) struct Shortcut(Arc<Mutex<Shared>>);
 
 struct Shared {
     contents: Contents,
@@ -56,7 +56,7 @@ impl Buffer {
     pub fn look<T>(&self, look: impl FnOnce(&Contents) -> T) -> T {
         match self {
             Self::Own { contents, .. } => look(contents),
-            Self::Shared(inlet) => look(inlet.shared().contents()),
+            Self::Shared(shortcut) => look(shortcut.shared().contents()),
         }
     }
 
@@ -64,41 +64,41 @@ impl Buffer {
     pub fn change(&mut self, change: impl FnOnce(&mut Contents)) {
         match self {
             Self::Own { contents, .. } => change(contents),
-            Self::Shared(inlet) => change(inlet.shared().contents()),
+            Self::Shared(shortcut) => change(shortcut.shared().contents()),
         }
     }
 
-    /// Empties it, and shuts its inlets.
+    /// Empties it, and shuts its shortcuts.
     pub fn take(&mut self) -> Contents {
         match self {
             Self::Own { contents, .. } => mem::take(contents),
-            Self::Shared(inlet) => {
-                let shared = &mut *inlet.shared();
+            Self::Shared(shortcut) => {
+                let shared = &mut *shortcut.shared();
                 shared.lines.clear();
                 mem::take(shared.contents())
             }
         }
     }
 
-    /// Notes that the runtime has merged a call from `line`, and gives an inlet if one is due.
-    pub fn admit(&mut self, line: Line, full_at: usize) -> Option<Inlet> {
+    /// Notes that the runtime has merged a call from `line`, and gives a shortcut if one is due.
+    pub fn note_merge(&mut self, line: Line, full_at: usize) -> Option<Shortcut> {
         match self {
-            Self::Own { merges, .. } if *merges < MERGES_BEFORE_INLET => {
+            Self::Own { merges, .. } if *merges < MERGES_BEFORE_SHORTCUT => {
                 *merges += 1;
                 None
             }
             Self::Own { contents, .. } => {
                 let (contents, lines) = (mem::take(contents), SmallVec::new());
                 let shared = Shared { contents, tail: [0; GATHERED], gathered: 0, full_at, lines };
-                *self = Self::Shared(Inlet(Arc::new(Mutex::new(shared))));
-                self.admit(line, full_at)
+                *self = Self::Shared(Shortcut(Arc::new(Mutex::new(shared))));
+                self.note_merge(line, full_at)
             }
-            Self::Shared(inlet) => {
-                let shared = &mut *inlet.shared();
-                if !shared.admits(line) && shared.lines.len() < MAX_LINES {
+            Self::Shared(shortcut) => {
+                let shared = &mut *shortcut.shared();
+                if !shared.has_line(line) && shared.lines.len() < MAX_LINES {
                     shared.lines.push(line);
                 }
-                Some(Inlet(Arc::clone(&inlet.0)))
+                Some(Shortcut(Arc::clone(&shortcut.0)))
             }
         }
     }
@@ -117,14 +117,14 @@ impl Drop for Buffer {
     }
 }
 
-impl Inlet {
+impl Shortcut {
     /// Whether it has taken the bytes.
     #[inline]
     pub fn append(&self, bytes: &[u8], line: Line) -> bool {
         let shared = &mut *self.shared();
         let len = shared.contents.bytes.len() + shared.gathered + bytes.len();
         let fits = len <= shared.contents.bytes.capacity() && len < shared.full_at;
-        if !fits || !shared.admits(line) {
+        if !fits || !shared.has_line(line) {
             return false;
         }
         match shared.tail.get_mut(shared.gathered..shared.gathered + bytes.len()) {
@@ -134,7 +134,7 @@ impl Inlet {
             }
             None => shared.contents().bytes.extend_from_slice(bytes),
         }
-        shared.contents.unseen_calls += 1;
+        shared.contents.uncounted_calls += 1;
         true
     }
 
@@ -151,7 +151,7 @@ impl Shared {
     }
 
     #[inline]
-    fn admits(&self, line: Line) -> bool {
+    fn has_line(&self, line: Line) -> bool {
         self.lines.iter().any(|&known| ptr::eq(known, line))
     }
 }

@@ -50,7 +50,7 @@ impl FileId {
 
 /// What must be as it was for an open descriptor to do what opening its path again would.
 #[derive(PartialEq, Eq)]
-pub(super) struct Stamp {
+pub(crate) struct Stamp {
     id: FileId,
     /// Mode, owner and group. A [`Backend`] has no call for them, so they are the real file's.
     rights: Option<[u32; 3]>,

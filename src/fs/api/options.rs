@@ -1,14 +1,13 @@
-//! The settings of a [`LazyFs`](super::LazyFs).
+//! The settings of a [`LazyFs`](crate::fs::LazyFs).
 
 use std::fmt;
 use std::sync::Arc;
 
-use super::backend::{Backend, Os};
-use super::descriptors::DEFAULT_OPEN_FILES;
-use super::op::DEFAULT_BUFFER_SIZE;
 use crate::Mode;
+use crate::fs::disk::{Backend, DEFAULT_OPEN_FILES, Os};
+use crate::fs::op::DEFAULT_BUFFER_SIZE;
 
-/// Makes a [`LazyFs`](super::LazyFs) with other settings than the defaults.
+/// Makes a [`LazyFs`](crate::fs::LazyFs) with other settings than the defaults.
 ///
 /// ```
 /// use lazy_effects::fs::Options;

@@ -10,7 +10,7 @@ use crate::Resource;
 
 /// What writing to a file means.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Role {
+pub(crate) enum Role {
     /// Only the resulting bytes count, so writes may wait and merge.
     Content,
     /// A pipe or a device: each write counts, and so does closing it.
@@ -51,7 +51,7 @@ struct Shared {
 }
 
 /// Refers to a file without counting as work on it.
-pub(super) struct WeakFileRef {
+pub(crate) struct WeakFileRef {
     resource: Resource,
     role: Role,
     shared: Weak<Shared>,
@@ -59,7 +59,7 @@ pub(super) struct WeakFileRef {
 
 impl FileRef {
     /// The regular file at `path`. Each file must have one resource, whatever its names;
-    /// [`LazyFs`](super::LazyFs) sees to that for you.
+    /// [`LazyFs`](crate::fs::LazyFs) sees to that for you.
     pub fn new(resource: Resource, path: impl Into<PathBuf>) -> Self {
         let shared = Shared { path: path.into(), is_planned: false.into(), watcher: None };
         let role = Role::of(&shared.path, FileKind::Regular);
@@ -67,7 +67,7 @@ impl FileRef {
     }
 
     /// A file that posts to `notices`, last of all when its last clone is dropped.
-    pub(super) fn watched(
+    pub(crate) fn watched(
         resource: Resource,
         path: PathBuf,
         role: Role,
@@ -93,24 +93,24 @@ impl FileRef {
     }
 
     #[inline]
-    pub(super) fn role(&self) -> Role {
+    pub(crate) fn role(&self) -> Role {
         self.role
     }
 
-    pub(super) fn is_planned(&self) -> bool {
+    pub(crate) fn is_planned(&self) -> bool {
         self.shared.is_planned.load(Ordering::Relaxed)
     }
 
-    pub(super) fn mark_opened(&self) {
+    pub(crate) fn mark_opened(&self) {
         self.shared.is_planned.store(false, Ordering::Relaxed);
         self.shared.post(Notice::Opened);
     }
 
-    pub(super) fn mark_written(&self) {
+    pub(crate) fn mark_written(&self) {
         self.shared.post(Notice::Written);
     }
 
-    pub(super) fn downgrade(&self) -> WeakFileRef {
+    pub(crate) fn downgrade(&self) -> WeakFileRef {
         let shared = Arc::downgrade(&self.shared);
         WeakFileRef { resource: self.resource, role: self.role, shared }
     }

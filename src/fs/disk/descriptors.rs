@@ -6,19 +6,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
 
 use super::backend::{Backend, Stamp};
-use super::file::{FileRef, Role};
+use super::file_ref::{FileRef, Role};
 
 /// Well under the 256 descriptors that macOS gives a process.
-pub(super) const DEFAULT_OPEN_FILES: usize = 64;
+pub(crate) const DEFAULT_OPEN_FILES: usize = 64;
 
 /// A descriptor, fit for use only while its path still has its stamp.
-pub(super) struct Open {
+pub(crate) struct Open {
     pub path: PathBuf,
     pub stamp: Stamp,
     pub handle: Box<dyn Write + Send>,
 }
 
-pub(super) struct Descriptors {
+pub(crate) struct Descriptors {
     kept: Mutex<Kept>,
     /// Shared by the calls that are using a descriptor, so that one can wait for all the others.
     turn: RwLock<()>,
@@ -35,7 +35,7 @@ struct Kept {
 }
 
 /// While this lives, only streams stay open.
-pub(super) struct Closed<'a>(&'a Descriptors);
+pub(crate) struct Closed<'a>(&'a Descriptors);
 
 impl Descriptors {
     pub fn new(most: usize) -> Self {
@@ -141,7 +141,7 @@ impl Drop for Closed<'_> {
     }
 }
 
-pub(super) fn is_out_of_descriptors(error: &io::Error) -> bool {
+pub(crate) fn is_out_of_descriptors(error: &io::Error) -> bool {
     // ERROR_TOO_MANY_OPEN_FILES; ENFILE and EMFILE. `io::ErrorKind` has no name for them.
     let codes: &[i32] = if cfg!(windows) { &[4] } else { &[23, 24] };
     error.raw_os_error().is_some_and(|code| codes.contains(&code))

@@ -4,12 +4,11 @@ use std::io;
 use std::panic::Location;
 use std::path::Path;
 
-use super::backend::WriteMode;
-use super::error::{FsError, Verb, advised};
-use super::file::FileRef;
 use super::lazy_fs::{LazyFs, failed_to, whole};
-use super::ledger::Route;
-use super::op::FsOp;
+use crate::fs::disk::{FileRef, WriteMode};
+use crate::fs::error::{FsError, Verb, with_advice};
+use crate::fs::op::FsOp;
+use crate::fs::paths::Route;
 use crate::{Cause, Error, Failure, Inspect, LazyRuntime, Resource};
 
 impl LazyFs {
@@ -18,11 +17,11 @@ impl LazyFs {
     pub(super) fn put(&mut self, path: &Path, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
         if mode == WriteMode::Append
             && !self.runtime.has_failures()
-            && let Some(Route { inlet: Some(inlet), .. }) = self.ledger.recall(path)
-            && !self.is_watched
-            && inlet.append(bytes, Location::caller())
+            && let Some(Route { shortcut: Some(shortcut), .. }) = self.files.route(path)
+            && !self.may_be_profiled
+            && shortcut.append(bytes, Location::caller())
         {
-            self.unseen_calls += 1;
+            self.uncounted_calls += 1;
             return Ok(());
         }
         self.put_through_runtime(path, mode, bytes)
@@ -37,13 +36,13 @@ impl LazyFs {
         bytes: &[u8],
     ) -> io::Result<()> {
         if !self.runtime.has_failures()
-            && let Some(Route { file, inlet }) = self.ledger.recall(path)
+            && let Some(Route { file, shortcut }) = self.files.route(path)
         {
             let line = Location::caller();
             let merge = |older: &mut FsOp| {
                 let is_merged = older.absorb(*file, mode, bytes);
                 if is_merged && mode == WriteMode::Append && !is_traced() {
-                    *inlet = older.inlet(line);
+                    *shortcut = older.shortcut(line);
                 }
                 is_merged
             };
@@ -79,11 +78,11 @@ impl LazyFs {
 
     #[track_caller]
     pub(super) fn submit(&mut self, file: &FileRef, op: FsOp) -> io::Result<()> {
-        self.ledger.drop_inlets(file.resource());
+        self.files.drop_shortcuts(file.resource());
         let taken = self.stats().submitted;
         match self.runtime.submit(op) {
             Err(error) if self.stats().submitted > taken => unless_kept(error),
-            result => result.map_err(advised),
+            result => result.map_err(with_advice),
         }
     }
 }
@@ -110,5 +109,5 @@ fn is_traced() -> bool {
 /// A write that was taken and then failed has kept its bytes. The file's next call reports it.
 #[cold]
 fn unless_kept(error: Error<FsError>) -> io::Result<()> {
-    if matches!(error.first().cause(), Cause::Eval(_)) { Ok(()) } else { Err(advised(error)) }
+    if matches!(error.first().cause(), Cause::Eval(_)) { Ok(()) } else { Err(with_advice(error)) }
 }

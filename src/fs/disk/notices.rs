@@ -7,7 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use crate::Resource;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Notice {
+pub(crate) enum Notice {
     /// It was opened for writing, which may have created it or changed its id.
     Opened,
     /// The same, and a write is complete.
@@ -17,7 +17,7 @@ pub(super) enum Notice {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Notices {
+pub(crate) struct Notices {
     unread: Mutex<Vec<(Resource, Notice)>>,
     /// Every append asks, so it must not take the lock. Threads that post are joined by then.
     has_unread: AtomicBool,

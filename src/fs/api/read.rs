@@ -4,10 +4,10 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::slice;
 
-use super::error::{FsError, Verb, advised};
-use super::file::FileRef;
 use super::lazy_fs::LazyFs;
-use super::op::FsOp;
+use crate::fs::disk::FileRef;
+use crate::fs::error::{FsError, Verb, with_advice};
+use crate::fs::op::FsOp;
 use crate::generator::{self, Producer};
 use crate::inspect::Explanation;
 use crate::{Delayed, Footprint, Inspect};
@@ -25,8 +25,8 @@ impl LazyFs {
     #[track_caller]
     pub fn read_later(&mut self, path: impl AsRef<Path>) -> io::Result<Delayed<FsOp>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
-        self.ledger.drop_inlets(file.resource());
-        self.runtime.delay(FsOp::read(&file)).map_err(advised)
+        self.files.drop_shortcuts(file.resource());
+        self.runtime.delay(FsOp::read(&file)).map_err(with_advice)
     }
 
     /// The content for a [`read_later`](Self::read_later).
@@ -35,7 +35,7 @@ impl LazyFs {
         if !read.is_ready() {
             self.retry_writes_if(|_| true);
         }
-        self.runtime.force(read).map_err(advised)
+        self.runtime.force(read).map_err(with_advice)
     }
 
     /// A file's bytes as a [`Producer`]. When that starts, it flushes this one file, and it reads
@@ -65,12 +65,12 @@ impl LazyFs {
 
     /// What reading a file would force, and why.
     pub fn explain_read(&mut self, path: impl AsRef<Path>) -> io::Result<Explanation> {
-        let (file, rivals) = self.with_rivals(path.as_ref())?;
-        if rivals.is_empty() {
+        let (file, aliases) = self.with_aliases(path.as_ref())?;
+        if aliases.is_empty() {
             return Ok(self.explain_op(&FsOp::read(&file)));
         }
         let read = Footprint::none().reads(file.resource(), ..);
-        Ok(self.explain(&rivals.into_iter().fold(read, |read, rival| read.writes(rival, ..))))
+        Ok(self.explain(&aliases.into_iter().fold(read, |read, alias| read.writes(alias, ..))))
     }
 
     /// The file at `path`, with its unwritten bytes pending again.

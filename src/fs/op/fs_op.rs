@@ -1,23 +1,21 @@
-//! The instruction set of files.
+//! The operations on files, with their rules and their work.
 
 use std::io::{self, Read};
 use std::panic::Location;
 use std::path::{Path, PathBuf};
 use std::{fmt, iter, slice};
 
-use super::backend::WriteMode;
-use super::buffer::{Buffer, Contents, Inlet};
-use super::disk::Disk;
-use super::error::{FsError, Verb};
-use super::file::{FileRef, Role};
+use super::buffer::{Buffer, Contents, Shortcut};
+use crate::fs::disk::{Disk, FileRef, Role, WriteMode};
+use crate::fs::error::{FsError, Verb};
 use crate::{Context, Eval, Footprint, Merge, Reified, Resource};
 
 /// A buffer of this many bytes is written at once, unless set otherwise. By then a system call's
 /// fixed cost is a few percent of the copying, and the buffer still fits the cache.
-pub(super) const DEFAULT_BUFFER_SIZE: usize = 64 << 10;
+pub(crate) const DEFAULT_BUFFER_SIZE: usize = 64 << 10;
 
 /// An operation on files, for use with a [`LazyRuntime`](crate::LazyRuntime) directly.
-/// [`LazyFs`](super::LazyFs) is the convenient way.
+/// [`LazyFs`](crate::fs::LazyFs) is the convenient way.
 ///
 /// Reads give the content, and the others an empty `Vec`. Writes and appends to one file merge.
 /// One that fails leaves its unwritten bytes pending, to be tried again when the failure is cleared.
@@ -84,8 +82,8 @@ impl FsOp {
         Self::put(file, WriteMode::Append, bytes.into())
     }
 
-    pub(super) fn put(file: &FileRef, mode: WriteMode, bytes: Vec<u8>) -> Self {
-        let buffer = Buffer::new(Contents { bytes, unseen_calls: 0 });
+    pub(crate) fn put(file: &FileRef, mode: WriteMode, bytes: Vec<u8>) -> Self {
+        let buffer = Buffer::new(Contents { bytes, uncounted_calls: 0 });
         let put = Put { file: file.clone(), mode, buffer, strict_from: 0 };
         Self(Action::Put(put)).with_buffer_size(DEFAULT_BUFFER_SIZE)
     }
@@ -106,7 +104,7 @@ impl FsOp {
         Self::sync_through(file, None)
     }
 
-    pub(super) fn sync_through(file: &FileRef, link: Option<PathBuf>) -> Self {
+    pub(crate) fn sync_through(file: &FileRef, link: Option<PathBuf>) -> Self {
         Self(Action::Sync(file.clone(), link.map(PathBuf::into_boxed_path)))
     }
 
@@ -138,14 +136,14 @@ impl FsOp {
 
     /// Merges a call into this operation, if this is a write or an append to the same file.
     #[inline]
-    pub(super) fn absorb(&mut self, resource: Resource, mode: WriteMode, bytes: &[u8]) -> bool {
+    pub(crate) fn absorb(&mut self, resource: Resource, mode: WriteMode, bytes: &[u8]) -> bool {
         self.open_put(resource).map(|put| put.absorb(mode, bytes, 0)).is_some()
     }
 
     /// To be called when the runtime is merging a call from `line` into this operation.
-    pub(super) fn inlet(&mut self, line: &'static Location<'static>) -> Option<Inlet> {
+    pub(crate) fn shortcut(&mut self, line: &'static Location<'static>) -> Option<Shortcut> {
         let Action::Put(put) = &mut self.0 else { return None };
-        put.buffer.admit(line, put.strict_from)
+        put.buffer.note_merge(line, put.strict_from)
     }
 
     #[inline]
@@ -202,7 +200,7 @@ impl Reified for FsOp {
         if let Action::Put(put) = &newer.0
             && let Some(older) = self.open_put(put.file.resource())
         {
-            put.buffer.look(|it| older.absorb(put.mode, &it.bytes, it.unseen_calls));
+            put.buffer.look(|it| older.absorb(put.mode, &it.bytes, it.uncounted_calls));
             return Merge::Absorbed;
         }
         Merge::Separate(newer)
@@ -250,7 +248,7 @@ impl Eval for FsOp {
                 let mut contents = put.buffer.take();
                 if let Err(error) = disk.write(&put.file, &mut put.mode, &mut contents.bytes) {
                     let mut error = FsError::during(Verb::Write, put.file.path())(error);
-                    error.unseen_calls = contents.unseen_calls;
+                    error.uncounted_calls = contents.uncounted_calls;
                     put.buffer = Buffer::new(contents);
                     cx.retry_with(Self(Action::Put(put)));
                     return Err(error);
@@ -291,13 +289,13 @@ impl Put {
 
     /// The four merges: a write or an append, then a write or an append.
     #[inline]
-    fn absorb(&mut self, mode: WriteMode, bytes: &[u8], unseen_calls: u64) {
+    fn absorb(&mut self, mode: WriteMode, bytes: &[u8], uncounted_calls: u64) {
         self.buffer.change(|contents| {
             if mode == WriteMode::Truncate {
                 (self.mode, contents.bytes) = (mode, Vec::new());
             }
             contents.bytes.extend_from_slice(bytes);
-            contents.unseen_calls += unseen_calls;
+            contents.uncounted_calls += uncounted_calls;
         });
     }
 }

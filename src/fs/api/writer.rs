@@ -4,11 +4,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{fmt, mem};
 
-use super::backend::WriteMode;
-use super::file::{FileRef, Role};
 use super::lazy_fs::LazyFs;
-use super::op::FsOp;
 use crate::Mode;
+use crate::fs::disk::{FileRef, Role, WriteMode};
+use crate::fs::op::FsOp;
 
 /// Small writes are gathered to this size, so that each costs a copy and no more.
 const GATHERED: usize = 8 << 10;

@@ -7,15 +7,15 @@ use std::sync::Arc;
 
 use super::backend::{Backend, Os, Stamp, WriteMode};
 use super::descriptors::{DEFAULT_OPEN_FILES, Descriptors, Open};
-use super::file::{FileRef, Role};
+use super::file_ref::{FileRef, Role};
 use crate::Footprint;
 use crate::share::Share;
 
-/// What an [`FsOp`](super::FsOp) acts on. Clones share their open files.
+/// What an [`FsOp`](crate::fs::FsOp) acts on. Clones share their open files.
 #[derive(Clone)]
 pub struct Disk {
-    pub(super) backend: Arc<dyn Backend>,
-    pub(super) descriptors: Arc<Descriptors>,
+    pub(crate) backend: Arc<dyn Backend>,
+    pub(crate) descriptors: Arc<Descriptors>,
 }
 
 impl Disk {
@@ -24,12 +24,12 @@ impl Disk {
         Self::over(Arc::new(backend), open_files)
     }
 
-    pub(super) fn over(backend: Arc<dyn Backend>, open_files: usize) -> Self {
+    pub(crate) fn over(backend: Arc<dyn Backend>, open_files: usize) -> Self {
         Self { backend, descriptors: Arc::new(Descriptors::new(open_files)) }
     }
 
     /// Makes a call that needs a descriptor, again if there was none.
-    pub(super) fn with_descriptor<T>(
+    pub(crate) fn with_descriptor<T>(
         &self,
         mut call: impl FnMut(&dyn Backend) -> io::Result<T>,
     ) -> io::Result<T> {
@@ -37,12 +37,12 @@ impl Disk {
     }
 
     /// Opens a file for writing, which creates it if need be, and closes it.
-    pub(super) fn touch(&self, path: &Path) -> io::Result<()> {
+    pub(crate) fn touch(&self, path: &Path) -> io::Result<()> {
         self.with_descriptor(|backend| backend.open_write(path, WriteMode::Append).map(drop))
     }
 
     /// On an error, `mode` and `bytes` are left as exactly what remains to be done.
-    pub(super) fn write(
+    pub(crate) fn write(
         &self,
         file: &FileRef,
         mode: &mut WriteMode,

@@ -4,11 +4,10 @@ use std::path::Path;
 use std::sync::Arc;
 use std::{io, mem, slice};
 
-use super::descriptors::Descriptors;
-use super::error::{Verb, advised};
-use super::file::FileRef;
 use super::lazy_fs::{LazyFs, whole};
-use super::op::FsOp;
+use crate::fs::disk::{Descriptors, FileRef};
+use crate::fs::error::{Verb, with_advice};
+use crate::fs::op::FsOp;
 
 impl LazyFs {
     /// Hands a file's pending writes to the kernel, where other programs see them. A pipe or a
@@ -41,7 +40,7 @@ impl LazyFs {
         let _closed = descriptors.close_files();
         let flushed = self.runtime.flush();
         self.catch_up();
-        flushed.map_err(advised)
+        flushed.map_err(with_advice)
     }
 
     /// [`flush_all`](Self::flush_all), writing several files at once on the current rayon pool.
@@ -52,7 +51,7 @@ impl LazyFs {
         let _closed = descriptors.close_files();
         let flushed = self.runtime.par_flush();
         self.catch_up();
-        flushed.map_err(advised)
+        flushed.map_err(with_advice)
     }
 
     /// [`flush_all`](Self::flush_all) for the last time. Bytes that cannot be written are given up.

@@ -6,20 +6,18 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::backend::FileKind;
-use super::error::{FsError, Verb, advised};
-use super::file::{FileRef, Role};
 use super::lazy_fs::{LazyFs, whole};
-use super::ledger::{Identity, Place};
-use super::names::{Found, Search};
 use crate::Resource;
+use crate::fs::disk::{FileKind, FileRef, Role};
+use crate::fs::error::{FsError, Verb, with_advice};
+use crate::fs::paths::{Found, Identity, Place, Search};
 
 /// What a rename or a removal would take away.
 #[derive(Default)]
 pub(super) struct Named {
     pub file: Option<FileRef>,
     /// Whether other paths may lead through it.
-    pub is_passage: bool,
+    pub is_in_other_paths: bool,
 }
 
 impl LazyFs {
@@ -35,7 +33,7 @@ impl LazyFs {
     /// Finds or plans the file that writing to `path` means.
     #[track_caller]
     pub(super) fn target(&mut self, path: &Path) -> io::Result<FileRef> {
-        if let Some(file) = self.recall(path) {
+        if let Some(file) = self.by_spelling(path) {
             return Ok(file);
         }
         let absolute = self.absolute(path, Verb::Write)?;
@@ -51,15 +49,15 @@ impl LazyFs {
                 }
             }
         };
-        let file = self.ledger.admit(place);
-        self.ledger.remember(path, file.resource());
+        let file = self.files.insert(place);
+        self.files.remember(path, file.resource());
         Ok(file)
     }
 
     /// The file that `path` leads to, with the system's own error if there is none.
     #[track_caller]
     pub(super) fn require(&mut self, path: &Path, verb: Verb) -> io::Result<FileRef> {
-        if let Some(file) = self.recall(path) {
+        if let Some(file) = self.by_spelling(path) {
             return Ok(file);
         }
         let absolute = self.absolute(path, verb)?;
@@ -70,13 +68,13 @@ impl LazyFs {
     /// Like [`require`](Self::require), where it is no error if nothing is there.
     #[track_caller]
     pub(super) fn existing(&mut self, path: &Path) -> io::Result<Option<FileRef>> {
-        if let Some(file) = self.recall(path) {
+        if let Some(file) = self.by_spelling(path) {
             return Ok(Some(file));
         }
         if let Ok(absolute) = self.absolute(path, Verb::Write)
             && let Ok(Found::Place(place)) = self.find_alone(&absolute, true)?
         {
-            return Ok(self.occupant(place));
+            return Ok(self.file_at(place));
         }
         self.addressed(path, Verb::Write)
     }
@@ -87,9 +85,9 @@ impl LazyFs {
     pub(super) fn named(&mut self, absolute: &Path) -> io::Result<Named> {
         Ok(match self.find_alone(absolute, false)? {
             Ok(Found::Place(place)) => {
-                Named { is_passage: place.role == Role::Folder, file: self.occupant(place) }
+                Named { is_in_other_paths: place.role == Role::Folder, file: self.file_at(place) }
             }
-            Ok(Found::Link) => Named { file: None, is_passage: true },
+            Ok(Found::Link) => Named { file: None, is_in_other_paths: true },
             _ => Named::default(),
         })
     }
@@ -97,29 +95,29 @@ impl LazyFs {
     /// The file that bytes for `path` are waiting for, or else that `path` leads to. This runs
     /// nothing, and finds a file whose folder has gone.
     pub(super) fn addressed(&mut self, path: &Path, verb: Verb) -> io::Result<Option<FileRef>> {
-        if let Some(file) = self.recall(path) {
+        if let Some(file) = self.by_spelling(path) {
             return Ok(Some(file));
         }
         let Ok(absolute) = self.absolute(path, verb) else { return Ok(None) };
-        if let Some(resource) = self.ledger.at(&absolute) {
-            return Ok(Some(self.ledger.file(resource)));
+        if let Some(resource) = self.files.at(&absolute) {
+            return Ok(Some(self.files.file(resource)));
         }
         Ok(match self.find(&absolute, true).map_err(FsError::during(verb, &absolute))? {
-            Found::Place(place) => self.occupant(place),
+            Found::Place(place) => self.file_at(place),
             _ => None,
         })
     }
 
     /// The file to read for `path`, and those whose work would have to end first. This runs
     /// nothing.
-    pub(super) fn with_rivals(&mut self, path: &Path) -> io::Result<(FileRef, Vec<Resource>)> {
-        if let Some(file) = self.recall(path) {
+    pub(super) fn with_aliases(&mut self, path: &Path) -> io::Result<(FileRef, Vec<Resource>)> {
+        if let Some(file) = self.by_spelling(path) {
             return Ok((file, Vec::new()));
         }
         let absolute = self.absolute(path, Verb::Read)?;
         let found = self.find(&absolute, true);
-        let rivals = self.rivals(&found);
-        Ok((self.present(found, &absolute, Verb::Read)?, rivals))
+        let aliases = self.aliases(&found);
+        Ok((self.present(found, &absolute, Verb::Read)?, aliases))
     }
 
     /// The path of `path`'s own name, if that is a symbolic link.
@@ -131,7 +129,7 @@ impl LazyFs {
 
     /// Forgets the files whose work has ended.
     pub(super) fn catch_up(&mut self) {
-        if self.ledger.is_caught_up() {
+        if self.files.is_caught_up() {
             return;
         }
         let failures =
@@ -139,65 +137,65 @@ impl LazyFs {
         let failed = (failures.iter().flat_map(|failure| failure.footprint().accesses()))
             .filter(|access| access.kind().is_write())
             .map(|access| access.resource());
-        self.ledger.catch_up(&*self.runtime.state_unforced().backend, &failed.collect());
+        self.files.catch_up(&*self.runtime.state_unforced().backend, &failed.collect());
     }
 
     /// The file of the pending writes that were addressed with this very spelling.
-    fn recall(&mut self, path: &Path) -> Option<FileRef> {
+    fn by_spelling(&mut self, path: &Path) -> Option<FileRef> {
         self.catch_up();
-        let resource = self.ledger.recall(path)?.file;
-        Some(self.ledger.file(resource))
+        let resource = self.files.route(path)?.file;
+        Some(self.files.file(resource))
     }
 
     fn find(&mut self, absolute: &Path, follow: bool) -> io::Result<Found> {
         self.catch_up();
         let found =
-            Search::new(self.runtime.state_unforced(), &mut self.ledger).find(absolute, follow);
+            Search::new(self.runtime.state_unforced(), &mut self.files).find(absolute, follow);
         // The search may have created files, which have ids now.
         self.catch_up();
         found
     }
 
-    /// Like `find`, after the pending work on the place's rivals. The outer error is theirs, and
+    /// Like `find`, after the pending work on the place's aliases. The outer error is theirs, and
     /// the inner one the path's.
     #[track_caller]
     fn find_alone(&mut self, absolute: &Path, follow: bool) -> io::Result<io::Result<Found>> {
         let found = self.find(absolute, follow);
-        let rivals = self.rivals(&found);
-        if rivals.is_empty() {
+        let aliases = self.aliases(&found);
+        if aliases.is_empty() {
             return Ok(found);
         }
-        for rival in rivals {
-            let rival = [self.ledger.file(rival)];
-            self.retry_writes(&rival);
-            if let Err(error) = self.runtime.state_for(&whole(rival[0].resource()))
-                && !self.is_barred_unlike(&rival[0], absolute)
+        for alias in aliases {
+            let alias = [self.files.file(alias)];
+            self.retry_writes(&alias);
+            if let Err(error) = self.runtime.state_for(&whole(alias[0].resource()))
+                && !self.is_only_alias_unwritable(&alias[0], absolute)
             {
-                return Err(advised(error));
+                return Err(with_advice(error));
             }
         }
         Ok(self.find(absolute, follow))
     }
 
-    fn rivals(&self, found: &io::Result<Found>) -> Vec<Resource> {
-        if let Ok(Found::Place(place)) = found { self.ledger.rivals(place) } else { Vec::new() }
+    fn aliases(&self, found: &io::Result<Found>) -> Vec<Resource> {
+        if let Ok(Found::Place(place)) = found { self.files.aliases(place) } else { Vec::new() }
     }
 
-    /// Whether `rival` cannot be opened though `path` can, as on a read-only mount. Its bytes
+    /// Whether `alias` cannot be opened though `path` can, as on a read-only mount. Its bytes
     /// are then no reason to hold up those for `path`.
-    fn is_barred_unlike(&self, rival: &FileRef, path: &Path) -> bool {
+    fn is_only_alias_unwritable(&self, alias: &FileRef, path: &Path) -> bool {
         let disk = self.runtime.state_unforced();
-        rival.role() == Role::Content
-            && rival.path() != path
-            && disk.touch(rival.path()).is_err()
+        alias.role() == Role::Content
+            && alias.path() != path
+            && disk.touch(alias.path()).is_err()
             && disk.touch(path).is_ok()
     }
 
     /// The file that is at `place`, or is planned there.
-    fn occupant(&mut self, place: Place) -> Option<FileRef> {
+    fn file_at(&mut self, place: Place) -> Option<FileRef> {
         let exists = matches!(place.identity, Identity::Existing(_));
-        if exists || self.ledger.at(&place.path).is_some() {
-            return Some(self.ledger.admit(place));
+        if exists || self.files.at(&place.path).is_some() {
+            return Some(self.files.insert(place));
         }
         // Whatever is open under this name has lost it.
         drop(self.runtime.state_unforced().descriptors.take(&place.path));
@@ -211,7 +209,7 @@ impl LazyFs {
         verb: Verb,
     ) -> Result<FileRef, FsError> {
         if let Found::Place(place) = found.map_err(FsError::during(verb, absolute))?
-            && let Some(file) = self.occupant(place)
+            && let Some(file) = self.file_at(place)
         {
             return Ok(file);
         }

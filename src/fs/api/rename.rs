@@ -3,10 +3,10 @@
 use std::io;
 use std::path::Path;
 
-use super::error::Verb;
-use super::file::{FileRef, Role};
 use super::lazy_fs::LazyFs;
-use super::op::FsOp;
+use crate::fs::disk::{FileRef, Role};
+use crate::fs::error::Verb;
+use crate::fs::op::FsOp;
 
 impl LazyFs {
     /// Renames a file or a folder now, after the pending writes that this concerns. So writing a
@@ -15,17 +15,17 @@ impl LazyFs {
     pub fn rename(&mut self, from: impl AsRef<Path>, to: impl AsRef<Path>) -> io::Result<()> {
         let from = self.absolute(from.as_ref(), Verb::Rename)?;
         let to = self.absolute(to.as_ref(), Verb::Rename)?;
-        let (mut affected, mut moves_passage) = (Vec::new(), false);
+        let (mut affected, mut changes_other_paths) = (Vec::new(), false);
         for path in [&from, &to] {
             let named = self.named(path)?;
-            moves_passage |= named.is_passage;
+            changes_other_paths |= named.is_in_other_paths;
             if let Some(folder) = named.file.as_ref().filter(|file| file.role() == Role::Folder) {
-                let within: Vec<_> = self.ledger.within(folder.path()).collect();
-                affected.extend(within.into_iter().map(|resource| self.ledger.file(resource)));
+                let within: Vec<_> = self.files.within(folder.path()).collect();
+                affected.extend(within.into_iter().map(|resource| self.files.file(resource)));
             }
             affected.extend(named.file);
         }
-        self.change_names(FsOp::rename(from, to, affected.clone()), &affected, moves_passage)
+        self.change_names(FsOp::rename(from, to, affected.clone()), &affected, changes_other_paths)
     }
 
     /// Removes a file now. One that existed only in pending writes never reaches the disk.
@@ -34,7 +34,7 @@ impl LazyFs {
         let path = self.absolute(path.as_ref(), Verb::Remove)?;
         let named = self.named(&path)?;
         let op = FsOp::remove(path, named.file.clone());
-        self.change_names(op, named.file.as_slice(), named.is_passage)
+        self.change_names(op, named.file.as_slice(), named.is_in_other_paths)
     }
 
     #[track_caller]
@@ -42,12 +42,12 @@ impl LazyFs {
         &mut self,
         op: FsOp,
         affected: &[FileRef],
-        moves_passage: bool,
+        changes_other_paths: bool,
     ) -> io::Result<()> {
         self.retry_writes(affected);
         self.run(op)?;
-        if moves_passage {
-            self.ledger.forget_spellings();
+        if changes_other_paths {
+            self.files.forget_spellings();
         }
         Ok(())
     }

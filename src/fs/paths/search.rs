@@ -8,16 +8,14 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use super::backend::{FileId, FileKind};
-use super::disk::Disk;
-use super::file::Role;
-use super::ledger::{Identity, Ledger, Place};
+use super::table::{FileTable, Identity, Place};
 use crate::Resource;
+use crate::fs::disk::{Disk, FileId, FileKind, Role};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
 
-pub(super) enum Found {
+pub(crate) enum Found {
     /// A file or a folder is there, or a file can be planned there.
     Place(Place),
     /// A symbolic link that was not to be followed.
@@ -27,15 +25,15 @@ pub(super) enum Found {
 }
 
 /// One search for a path.
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a> {
     disk: &'a Disk,
-    ledger: &'a mut Ledger,
+    files: &'a mut FileTable,
     created: usize,
 }
 
 impl<'a> Search<'a> {
-    pub fn new(disk: &'a Disk, ledger: &'a mut Ledger) -> Self {
-        Self { disk, ledger, created: 0 }
+    pub fn new(disk: &'a Disk, files: &'a mut FileTable) -> Self {
+        Self { disk, files, created: 0 }
     }
 
     /// What an absolute path leads to, through a final symbolic link if `follow`.
@@ -63,7 +61,7 @@ impl<'a> Search<'a> {
                 Some((id, kind)) => {
                     let plain = match kind {
                         FileKind::Directory => self.disk.backend.canonicalize(&path).ok(),
-                        _ => self.in_plain_folder(&path),
+                        _ => self.in_canonical_folder(&path),
                     };
                     return Ok(existing(plain.unwrap_or(path), id, kind));
                 }
@@ -87,9 +85,9 @@ impl<'a> Search<'a> {
     }
 
     /// The same name, in its folder spelled without links, `.` or `..`.
-    fn in_plain_folder(&self, path: &Path) -> Option<PathBuf> {
+    fn in_canonical_folder(&self, path: &Path) -> Option<PathBuf> {
         let (folder, name) = (path.parent()?, final_name(path)?);
-        if self.ledger.vouches_for(folder) {
+        if self.files.knows_as_canonical(folder) {
             return Some(folder.join(name));
         }
         Some(self.disk.backend.canonicalize(folder).ok()?.join(name))
@@ -102,10 +100,10 @@ impl<'a> Search<'a> {
             self.create_obstacle(path);
             return Found::Unknown;
         };
-        let Some(path) = self.in_plain_folder(path) else { return Found::Unknown };
+        let Some(path) = self.in_canonical_folder(path) else { return Found::Unknown };
         let (folded_name, role) = (fold(name), Role::of(&path, FileKind::Regular));
-        let mut namesakes = self.ledger.planned_in(folder, folded_name.as_deref());
-        namesakes.retain(|&namesake| Some(namesake) != self.ledger.at(&path));
+        let mut namesakes = self.files.planned_in(folder, folded_name.as_deref());
+        namesakes.retain(|&namesake| Some(namesake) != self.files.at(&path));
         match folded_name {
             Some(folded_name) if namesakes.is_empty() && role == Role::Content => {
                 let identity = Identity::Planned { folder, folded_name };
@@ -125,7 +123,7 @@ impl<'a> Search<'a> {
         let first_missing = first_missing.components().as_path();
         if first_missing.as_os_str() != path.as_os_str()
             && let Ok(Found::Place(place)) = self.find(first_missing, true)
-            && let Some(obstacle) = self.ledger.at(&place.path)
+            && let Some(obstacle) = self.files.at(&place.path)
         {
             self.create_early(obstacle);
         }
@@ -133,7 +131,7 @@ impl<'a> Search<'a> {
 
     /// One that cannot be created fails when it is written.
     fn create_early(&mut self, planned: Resource) {
-        let file = self.ledger.file(planned);
+        let file = self.files.file(planned);
         if file.is_planned() && self.disk.touch(file.path()).is_ok() {
             file.mark_opened();
             self.created += 1;

@@ -3,21 +3,19 @@
 use std::path::{Path, PathBuf};
 use std::{fmt, io};
 
-use super::backend::{FileKind, WriteMode};
-use super::disk::Disk;
-use super::error::{FsError, Verb, advised};
-use super::file::FileRef;
-use super::ledger::Ledger;
-use super::op::FsOp;
 use super::options::Options;
+use crate::fs::disk::{Disk, FileKind, FileRef, WriteMode};
+use crate::fs::error::{FsError, Verb, with_advice};
+use crate::fs::op::FsOp;
+use crate::fs::paths::FileTable;
 use crate::inspect::{Monitor, Profile, Stats};
 use crate::{Cause, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 
-/// The most pending operations. Each may keep a file in the ledger: some 200 MB in all.
+/// The most pending operations. Each may keep a file in the table: some 200 MB in all.
 const MAX_PENDING: usize = 1 << 18;
 
 /// Files whose writes are buffered, merged, and made only when something needs them. See the
-/// [module's page](super) for an example.
+/// [module's page](crate::fs) for an example.
 ///
 /// # Errors
 ///
@@ -31,13 +29,13 @@ const MAX_PENDING: usize = 1 << 18;
 pub struct LazyFs {
     pub(super) runtime: LazyRuntime<FsOp>,
     pub(super) base: PathBuf,
-    pub(super) ledger: Ledger,
+    pub(super) files: FileTable,
     pub(super) buffer_size: usize,
     pub(super) budget: usize,
-    /// The appends that were merged through an inlet, which the runtime has not counted.
-    pub(super) unseen_calls: u64,
+    /// The appends that were merged through a shortcut, which the runtime has not counted.
+    pub(super) uncounted_calls: u64,
     /// Whether a profile may be in the making, for which the runtime must see every call.
-    pub(super) is_watched: bool,
+    pub(super) may_be_profiled: bool,
 }
 
 impl Options {
@@ -62,11 +60,11 @@ impl Options {
         Ok(LazyFs {
             runtime,
             base,
-            ledger: Ledger::default(),
+            files: FileTable::default(),
             buffer_size,
             budget,
-            unseen_calls: 0,
-            is_watched: false,
+            uncounted_calls: 0,
+            may_be_profiled: false,
         })
     }
 }
@@ -114,7 +112,7 @@ impl LazyFs {
                 !failed_to(failure, &[Verb::Read])
                     && matches!(failure.cause(), Cause::Eval(error) if error.is_harmless())
             });
-            advised(error)
+            with_advice(error)
         })
     }
 
@@ -150,19 +148,19 @@ impl Inspect for LazyFs {
     }
 
     fn monitor(&mut self) -> &mut Monitor {
-        self.is_watched = true;
+        self.may_be_profiled = true;
         self.runtime.monitor()
     }
 
     fn stats(&self) -> Stats {
         let mut stats = self.runtime.stats();
-        stats.submitted += self.unseen_calls;
-        stats.merged += self.unseen_calls;
+        stats.submitted += self.uncounted_calls;
+        stats.merged += self.uncounted_calls;
         stats
     }
 
     fn finish_profile(&mut self) -> Profile {
-        self.is_watched = false;
+        self.may_be_profiled = false;
         self.runtime.finish_profile()
     }
 }

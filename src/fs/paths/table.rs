@@ -1,6 +1,6 @@
 //! The files that have pending work or a failure. Nothing is known of any other.
 //!
-//! Operations own their files' [`FileRef`]s and the ledger only watches them. So it learns that a
+//! Operations own their files' [`FileRef`]s and the table only watches them. So it learns that a
 //! file's work has ended in one way, whether that work ran, died or was given up.
 
 use std::collections::BTreeMap;
@@ -12,11 +12,9 @@ use std::sync::Arc;
 use foldhash::{HashMap, HashSet};
 use smallvec::SmallVec;
 
-use super::backend::{Backend, FileId};
-use super::buffer::Inlet;
-use super::file::{FileRef, Role, WeakFileRef};
-use super::notices::{Notice, Notices};
 use crate::Resource;
+use crate::fs::disk::{Backend, FileId, FileRef, Notice, Notices, Role, WeakFileRef};
+use crate::fs::op::Shortcut;
 
 /// The most spellings that are remembered for one file. Others are resolved at every call.
 const MAX_SPELLINGS: usize = 16;
@@ -31,7 +29,7 @@ fn bytes_of(path: &Path) -> &[u8] {
 
 /// What two names of one file have in common. Two files may have it in common as well.
 #[derive(Clone, PartialEq, Eq)]
-pub(super) enum Identity {
+pub(crate) enum Identity {
     Existing(FileId),
     /// Only pending writes would create it.
     Planned {
@@ -41,7 +39,7 @@ pub(super) enum Identity {
 }
 
 /// A name in a folder, and what has that name now.
-pub(super) struct Place {
+pub(crate) struct Place {
     /// Free of links, `.` and `..`, wherever the file has such a path.
     pub path: PathBuf,
     pub identity: Identity,
@@ -49,10 +47,10 @@ pub(super) struct Place {
 }
 
 /// Where the writes with some spelling go.
-pub(super) struct Route {
+pub(crate) struct Route {
     pub file: Resource,
     /// Into the file's newest operation.
-    pub inlet: Option<Inlet>,
+    pub shortcut: Option<Shortcut>,
 }
 
 struct Entry {
@@ -64,7 +62,7 @@ struct Entry {
 }
 
 #[derive(Default)]
-pub(super) struct Ledger {
+pub(crate) struct FileTable {
     /// By resource.
     entries: Vec<Option<Entry>>,
     free: Vec<Resource>,
@@ -81,7 +79,7 @@ pub(super) struct Ledger {
 
 const IS_LISTED: &str = "the indexes hold only resources that have an entry";
 
-impl Ledger {
+impl FileTable {
     pub fn is_caught_up(&self) -> bool {
         self.notices.is_empty() && self.only_failed.is_empty()
     }
@@ -116,7 +114,7 @@ impl Ledger {
     /// Where the pending writes with this spelling went. `None` too if it is not
     /// [caught up](Self::catch_up).
     #[inline]
-    pub fn recall(&mut self, spelling: &Path) -> Option<&mut Route> {
+    pub fn route(&mut self, spelling: &Path) -> Option<&mut Route> {
         if !self.notices.is_empty() {
             return None;
         }
@@ -132,14 +130,14 @@ impl Ledger {
             }
             known.push(spelling.into());
         }
-        self.by_spelling.insert(spelling.into(), Route { file: resource, inlet: None });
+        self.by_spelling.insert(spelling.into(), Route { file: resource, shortcut: None });
     }
 
     /// For when a file gets a new operation, which later appends must not overtake.
-    pub fn drop_inlets(&mut self, resource: Resource) {
+    pub fn drop_shortcuts(&mut self, resource: Resource) {
         for spelling in &self.entries[resource.id() as usize].as_ref().expect(IS_LISTED).spellings {
             if let Some(route) = self.by_spelling.get_mut(&**spelling) {
-                route.inlet = None;
+                route.shortcut = None;
             }
         }
     }
@@ -164,7 +162,7 @@ impl Ledger {
     }
 
     /// Whether a pending write shows that `folder` is spelled without links, `.` or `..`.
-    pub fn vouches_for(&self, folder: &Path) -> bool {
+    pub fn knows_as_canonical(&self, folder: &Path) -> bool {
         self.within(folder).next().is_some_and(|file| !self.entry(file).spellings.is_empty())
     }
 
@@ -179,7 +177,7 @@ impl Ledger {
 
     /// The files whose work must end before any can begin at `place`: those that may be the same
     /// file under another name, and one that had this name before.
-    pub fn rivals(&self, place: &Place) -> Vec<Resource> {
+    pub fn aliases(&self, place: &Place) -> Vec<Resource> {
         let own = self.at(&place.path);
         let is_current =
             |entry: &Entry| entry.identity == place.identity && entry.file.role() == place.role;
@@ -194,7 +192,7 @@ impl Ledger {
     }
 
     /// The file at `place`, which is listed for as long as the result or a clone of it lives.
-    pub fn admit(&mut self, Place { path, identity, role }: Place) -> FileRef {
+    pub fn insert(&mut self, Place { path, identity, role }: Place) -> FileRef {
         if let Some(resource) = self.at(&path) {
             return self.file(resource);
         }

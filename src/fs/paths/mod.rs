@@ -1,0 +1,7 @@
+//! Which file a path leads to, counting those that only pending writes will create.
+
+mod search;
+mod table;
+
+pub(super) use self::search::{Found, Search};
+pub(super) use self::table::{FileTable, Identity, Place, Route};
