@@ -28,7 +28,8 @@ pub struct FsError {
     source: io::Error,
     /// The calls merged into a failed write that the runtime has not counted.
     pub(super) uncounted_calls: u64,
-    /// Whether a `LazyFs` that lives on has returned it. By then it is shared with the runtime.
+    /// Whether to say how to go on, because a `LazyFs` that lives on has returned it. By then it is
+    /// shared with the runtime.
     has_advice: AtomicBool,
 }
 
@@ -90,11 +91,14 @@ impl fmt::Display for FsError {
             Verb::Remove => "remove",
         };
         write!(f, "cannot {verb} {:?}: {}", self.path, self.source)?;
-        f.write_str(match self.verb {
-            _ if !self.has_advice.load(Ordering::Relaxed) => "",
-            Verb::Sync => " (data may be lost, so the file fails until you `discard` it)",
-            _ => " (the bytes are tried again at the file's next call, unless you `discard` it)",
-        })?;
+        if self.has_advice.load(Ordering::Relaxed) {
+            f.write_str(match self.verb {
+                Verb::Sync => " (data may be lost, so the file fails until you `discard` it)",
+                _ => {
+                    " (the bytes are tried again at the file's next call, unless you `discard` it)"
+                }
+            })?;
+        }
         match self.uncounted_calls {
             0 => Ok(()),
             count => write!(

@@ -45,6 +45,8 @@ impl LazyFs {
 
     /// [`flush_all`](Self::flush_all), writing several files at once on the current rayon pool.
     #[cfg(feature = "parallel")]
+    // So that only a program that calls it compiles the threads' driver for files.
+    #[inline]
     #[track_caller]
     pub fn par_flush(&mut self) -> io::Result<()> {
         let descriptors = self.begin_flush();

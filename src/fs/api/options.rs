@@ -7,6 +7,9 @@ use crate::Mode;
 use crate::fs::disk::{Backend, DEFAULT_OPEN_FILES, Os};
 use crate::fs::op::DEFAULT_BUFFER_SIZE;
 
+/// Room for a thousand full buffers. With less, a program with many files makes smaller writes.
+const DEFAULT_BUDGET: usize = 64 << 20;
+
 /// Makes a [`LazyFs`](crate::fs::LazyFs) with other settings than the defaults.
 ///
 /// ```
@@ -28,8 +31,13 @@ pub struct Options {
 impl Options {
     /// The defaults.
     pub fn new() -> Self {
-        let (buffer_size, open_files) = (DEFAULT_BUFFER_SIZE, DEFAULT_OPEN_FILES);
-        Self { mode: Mode::Lazy, buffer_size, budget: 64 << 20, open_files, backend: Arc::new(Os) }
+        Self {
+            mode: Mode::Lazy,
+            buffer_size: DEFAULT_BUFFER_SIZE,
+            budget: DEFAULT_BUDGET,
+            open_files: DEFAULT_OPEN_FILES,
+            backend: Arc::new(Os),
+        }
     }
 
     /// How much to delay. The default is [`Mode::Lazy`].

@@ -25,7 +25,7 @@ impl LazyFs {
     #[track_caller]
     pub fn read_later(&mut self, path: impl AsRef<Path>) -> io::Result<Delayed<FsOp>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
-        self.files.drop_shortcuts(file.resource());
+        self.files.drop_shortcuts(&file);
         self.runtime.delay(FsOp::read(&file)).map_err(with_advice)
     }
 
@@ -70,7 +70,9 @@ impl LazyFs {
             return Ok(self.explain_op(&FsOp::read(&file)));
         }
         let read = Footprint::none().reads(file.resource(), ..);
-        Ok(self.explain(&aliases.into_iter().fold(read, |read, alias| read.writes(alias, ..))))
+        Ok(self.explain(
+            &aliases.into_iter().fold(read, |read, alias| read.writes(alias.resource(), ..)),
+        ))
     }
 
     /// The file at `path`, with its unwritten bytes pending again.

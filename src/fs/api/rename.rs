@@ -15,13 +15,14 @@ impl LazyFs {
     pub fn rename(&mut self, from: impl AsRef<Path>, to: impl AsRef<Path>) -> io::Result<()> {
         let from = self.absolute(from.as_ref(), Verb::Rename)?;
         let to = self.absolute(to.as_ref(), Verb::Rename)?;
-        let (mut affected, mut changes_other_paths) = (Vec::new(), false);
+        let mut affected = Vec::new();
+        let mut changes_other_paths = false;
         for path in [&from, &to] {
             let named = self.named(path)?;
             changes_other_paths |= named.is_in_other_paths;
             if let Some(folder) = named.file.as_ref().filter(|file| file.role() == Role::Folder) {
                 let within: Vec<_> = self.files.within(folder.path()).collect();
-                affected.extend(within.into_iter().map(|resource| self.files.file(resource)));
+                affected.extend(within.into_iter().map(|key| self.files.file(key)));
             }
             affected.extend(named.file);
         }

@@ -3,12 +3,11 @@
 //! Bytes go through the name that they were given, because two names with one id need not be one
 //! file. They may be, so only one of them has pending work at a time.
 
-use std::io;
 use std::path::{Path, PathBuf};
+use std::{io, slice};
 
 use super::lazy_fs::{LazyFs, whole};
-use crate::Resource;
-use crate::fs::disk::{FileKind, FileRef, Role};
+use crate::fs::disk::{FileKey, FileKind, FileRef, Role};
 use crate::fs::error::{FsError, Verb, with_advice};
 use crate::fs::paths::{Found, Identity, Place, Search};
 
@@ -50,7 +49,7 @@ impl LazyFs {
             }
         };
         let file = self.files.insert(place);
-        self.files.remember(path, file.resource());
+        self.files.remember(path, &file);
         Ok(file)
     }
 
@@ -99,8 +98,8 @@ impl LazyFs {
             return Ok(Some(file));
         }
         let Ok(absolute) = self.absolute(path, verb) else { return Ok(None) };
-        if let Some(resource) = self.files.at(&absolute) {
-            return Ok(Some(self.files.file(resource)));
+        if let Some(key) = self.files.at(&absolute) {
+            return Ok(Some(self.files.file(key)));
         }
         Ok(match self.find(&absolute, true).map_err(FsError::during(verb, &absolute))? {
             Found::Place(place) => self.file_at(place),
@@ -110,7 +109,7 @@ impl LazyFs {
 
     /// The file to read for `path`, and those whose work would have to end first. This runs
     /// nothing.
-    pub(super) fn with_aliases(&mut self, path: &Path) -> io::Result<(FileRef, Vec<Resource>)> {
+    pub(super) fn with_aliases(&mut self, path: &Path) -> io::Result<(FileRef, Vec<FileKey>)> {
         if let Some(file) = self.by_spelling(path) {
             return Ok((file, Vec::new()));
         }
@@ -143,8 +142,8 @@ impl LazyFs {
     /// The file of the pending writes that were addressed with this very spelling.
     fn by_spelling(&mut self, path: &Path) -> Option<FileRef> {
         self.catch_up();
-        let resource = self.files.route(path)?.file;
-        Some(self.files.file(resource))
+        let key = self.files.route(path)?.file;
+        Some(self.files.file(key))
     }
 
     fn find(&mut self, absolute: &Path, follow: bool) -> io::Result<Found> {
@@ -166,10 +165,10 @@ impl LazyFs {
             return Ok(found);
         }
         for alias in aliases {
-            let alias = [self.files.file(alias)];
-            self.retry_writes(&alias);
-            if let Err(error) = self.runtime.state_for(&whole(alias[0].resource()))
-                && !self.is_only_alias_unwritable(&alias[0], absolute)
+            let alias = self.files.file(alias);
+            self.retry_writes(slice::from_ref(&alias));
+            if let Err(error) = self.runtime.state_for(&whole(alias.resource()))
+                && !self.is_only_alias_unwritable(&alias, absolute)
             {
                 return Err(with_advice(error));
             }
@@ -177,7 +176,7 @@ impl LazyFs {
         Ok(self.find(absolute, follow))
     }
 
-    fn aliases(&self, found: &io::Result<Found>) -> Vec<Resource> {
+    fn aliases(&self, found: &io::Result<Found>) -> Vec<FileKey> {
         if let Ok(Found::Place(place)) = found { self.files.aliases(place) } else { Vec::new() }
     }
 

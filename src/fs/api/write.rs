@@ -39,14 +39,15 @@ impl LazyFs {
             && let Some(Route { file, shortcut }) = self.files.route(path)
         {
             let line = Location::caller();
+            let resource = file.resource();
             let merge = |older: &mut FsOp| {
-                let is_merged = older.absorb(*file, mode, bytes);
+                let is_merged = older.absorb(resource, mode, bytes);
                 if is_merged && mode == WriteMode::Append && !is_traced() {
                     *shortcut = older.shortcut(line);
                 }
                 is_merged
             };
-            if amend(&mut self.runtime, *file, merge)? {
+            if amend(&mut self.runtime, resource, merge)? {
                 return Ok(());
             }
         }
@@ -78,7 +79,7 @@ impl LazyFs {
 
     #[track_caller]
     pub(super) fn submit(&mut self, file: &FileRef, op: FsOp) -> io::Result<()> {
-        self.files.drop_shortcuts(file.resource());
+        self.files.drop_shortcuts(file);
         let taken = self.stats().submitted;
         match self.runtime.submit(op) {
             Err(error) if self.stats().submitted > taken => unless_kept(error),
@@ -95,7 +96,10 @@ fn amend(
     file: Resource,
     merge: impl FnOnce(&mut FsOp) -> bool,
 ) -> io::Result<bool> {
-    runtime.amend(&whole(file), merge).or_else(|error| unless_kept(error).map(|()| true))
+    match runtime.amend(&whole(file), merge) {
+        Ok(is_merged) => Ok(is_merged),
+        Err(error) => unless_kept(error).map(|()| true),
+    }
 }
 
 /// Whether a subscriber wants the runtime's event for each merge.

@@ -49,7 +49,9 @@ impl Writer<'_> {
     /// Returns the emptied buffer.
     #[track_caller]
     fn hand_over(&mut self) -> io::Result<Vec<u8>> {
-        if let Some(file) = self.file.as_ref().filter(|_| !self.gathered.is_empty()) {
+        if let Some(file) = &self.file
+            && !self.gathered.is_empty()
+        {
             self.fs.put_in(file, WriteMode::Append, &self.gathered)?;
             self.gathered.clear();
         }
@@ -70,7 +72,8 @@ impl Writer<'_> {
         }
         buffer.reserve_exact(capacity);
         buffer.extend_from_slice(bytes);
-        (self.file, self.gathered) = (Some(file), buffer);
+        self.file = Some(file);
+        self.gathered = buffer;
         Ok(())
     }
 }

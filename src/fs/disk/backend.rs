@@ -142,7 +142,12 @@ pub trait Backend: Send + Sync + 'static {
     /// not begin: no such file, no permission, no free descriptor, or not that kind of file.
     fn sync(&self, path: &Path) -> io::Result<()> {
         open_to_sync(path)?.sync_all()?;
-        path.parent().filter(|_| cfg!(unix)).map_or(Ok(()), |folder| File::open(folder)?.sync_all())
+        if cfg!(unix)
+            && let Some(folder) = path.parent()
+        {
+            File::open(folder)?.sync_all()?;
+        }
+        Ok(())
     }
 
     /// As [`fs::rename`].

@@ -90,7 +90,8 @@ impl Descriptors {
     pub fn keep(&self, role: Role, open: Open) {
         let mut kept = self.kept();
         if role == Role::Stream {
-            return kept.streams.push_back(open);
+            kept.streams.push_back(open);
+            return;
         }
         kept.files.push_back(open);
         if kept.files.len() > kept.limit {
@@ -107,7 +108,8 @@ impl Descriptors {
     /// Closes a file or a stream, or all those in a folder.
     pub fn close(&self, file: &FileRef) {
         if file.role() != Role::Folder {
-            return drop(self.take(file.path()));
+            drop(self.take(file.path()));
+            return;
         }
         let Kept { files, streams, .. } = &mut *self.kept();
         for list in [files, streams] {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Weak};
 
 use super::backend::FileKind;
-use super::notices::{Notice, Notices};
+use super::notices::{FileKey, Notice, Notices};
 use crate::Resource;
 
 /// What writing to a file means.
@@ -47,7 +47,7 @@ struct Shared {
     path: PathBuf,
     /// Whether it is yet to be created by a pending operation.
     is_planned: AtomicBool,
-    watcher: Option<(Resource, Arc<Notices>)>,
+    watcher: Option<(FileKey, Arc<Notices>)>,
 }
 
 /// Refers to a file without counting as work on it.
@@ -68,15 +68,15 @@ impl FileRef {
 
     /// A file that posts to `notices`, last of all when its last clone is dropped.
     pub(crate) fn watched(
-        resource: Resource,
+        key: FileKey,
         path: PathBuf,
         role: Role,
         is_planned: bool,
         notices: &Arc<Notices>,
     ) -> Self {
-        let watcher = Some((resource, Arc::clone(notices)));
+        let watcher = Some((key, Arc::clone(notices)));
         let shared = Arc::new(Shared { path, is_planned: is_planned.into(), watcher });
-        Self { resource, role, shared }
+        Self { resource: key.resource(), role, shared }
     }
 
     /// The resource that stands for the file.
@@ -95,6 +95,11 @@ impl FileRef {
     #[inline]
     pub(crate) fn role(&self) -> Role {
         self.role
+    }
+
+    /// Its entry, if a table made it.
+    pub(crate) fn key(&self) -> Option<FileKey> {
+        self.shared.watcher.as_ref().map(|&(key, _)| key)
     }
 
     pub(crate) fn is_planned(&self) -> bool {
@@ -132,8 +137,8 @@ impl WeakFileRef {
 
 impl Shared {
     fn post(&self, notice: Notice) {
-        if let Some((resource, notices)) = &self.watcher {
-            notices.post(*resource, notice);
+        if let Some((key, notices)) = &self.watcher {
+            notices.post(*key, notice);
         }
     }
 }

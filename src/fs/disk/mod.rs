@@ -10,5 +10,5 @@ pub use self::backend::{Backend, FileId, FileKind, Os, WriteMode};
 pub(super) use self::descriptors::{DEFAULT_OPEN_FILES, Descriptors, is_out_of_descriptors};
 pub use self::file_ref::FileRef;
 pub(super) use self::file_ref::{Role, WeakFileRef};
-pub(super) use self::notices::{Notice, Notices};
+pub(super) use self::notices::{FileKey, Notice, Notices};
 pub use self::state::Disk;

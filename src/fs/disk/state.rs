@@ -49,13 +49,14 @@ impl Disk {
         bytes: &mut Vec<u8>,
     ) -> io::Result<()> {
         self.with_descriptor(|backend| {
-            let (path, appends) = (file.path(), *mode == WriteMode::Append);
+            let path = file.path();
+            let appends = *mode == WriteMode::Append;
             let may_stay_open = match file.role() {
                 Role::Stream => true,
                 Role::Content => appends && !file.is_planned() && self.descriptors.keeps_files(),
                 Role::Control | Role::Folder => false,
             };
-            let stamp = may_stay_open.then(|| Stamp::of(backend, path)).flatten();
+            let stamp = if may_stay_open { Stamp::of(backend, path) } else { None };
             let kept = self.descriptors.take(path).filter(|it| Some(&it.stamp) == stamp.as_ref());
             let (mut handle, is_new) = match kept {
                 Some(open) if appends => (open.handle, false),
@@ -77,7 +78,9 @@ impl Disk {
                 (file.role() == Role::Stream || !bytes.is_empty())
                     && Stamp::of(backend, path).as_ref() == Some(stamp)
             };
-            if let Some(stamp) = stamp.filter(|stamp| !is_new || is_sure(stamp)) {
+            if let Some(stamp) = stamp
+                && (!is_new || is_sure(&stamp))
+            {
                 self.descriptors.keep(file.role(), Open { path: path.to_owned(), stamp, handle });
             }
             Ok(())

@@ -88,7 +88,8 @@ impl Buffer {
                 None
             }
             Self::Own { contents, .. } => {
-                let (contents, lines) = (mem::take(contents), SmallVec::new());
+                let contents = mem::take(contents);
+                let lines = SmallVec::new();
                 let shared = Shared { contents, tail: [0; GATHERED], gathered: 0, full_at, lines };
                 *self = Self::Shared(Shortcut(Arc::new(Mutex::new(shared))));
                 self.note_merge(line, full_at)

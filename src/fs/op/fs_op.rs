@@ -137,7 +137,9 @@ impl FsOp {
     /// Merges a call into this operation, if this is a write or an append to the same file.
     #[inline]
     pub(crate) fn absorb(&mut self, resource: Resource, mode: WriteMode, bytes: &[u8]) -> bool {
-        self.open_put(resource).map(|put| put.absorb(mode, bytes, 0)).is_some()
+        let Some(put) = self.mergeable_put(resource) else { return false };
+        put.absorb(mode, bytes, 0);
+        true
     }
 
     /// To be called when the runtime is merging a call from `line` into this operation.
@@ -147,7 +149,7 @@ impl FsOp {
     }
 
     #[inline]
-    fn open_put(&mut self, resource: Resource) -> Option<&mut Put> {
+    fn mergeable_put(&mut self, resource: Resource) -> Option<&mut Put> {
         let Action::Put(put) = &mut self.0 else { return None };
         (put.file.resource() == resource && put.file.role() == Role::Content).then_some(put)
     }
@@ -165,7 +167,6 @@ impl FsOp {
 }
 
 impl Reified for FsOp {
-    #[inline]
     fn effect(&self) -> Footprint {
         let nothing = Footprint::none();
         match &self.0 {
@@ -198,7 +199,7 @@ impl Reified for FsOp {
 
     fn merge(&mut self, newer: Self) -> Merge<Self> {
         if let Action::Put(put) = &newer.0
-            && let Some(older) = self.open_put(put.file.resource())
+            && let Some(older) = self.mergeable_put(put.file.resource())
         {
             put.buffer.look(|it| older.absorb(put.mode, &it.bytes, it.uncounted_calls));
             return Merge::Absorbed;
@@ -211,7 +212,6 @@ impl Reified for FsOp {
         if let Action::Put(put) = &self.0 { put.buffer.look(|it| it.bytes.capacity()) } else { 0 }
     }
 
-    #[inline]
     fn name(&self) -> &'static str {
         match self.0 {
             Action::Put(Put { mode: WriteMode::Truncate, .. }) => "Write",
@@ -292,7 +292,8 @@ impl Put {
     fn absorb(&mut self, mode: WriteMode, bytes: &[u8], uncounted_calls: u64) {
         self.buffer.change(|contents| {
             if mode == WriteMode::Truncate {
-                (self.mode, contents.bytes) = (mode, Vec::new());
+                self.mode = mode;
+                contents.bytes = Vec::new();
             }
             contents.bytes.extend_from_slice(bytes);
             contents.uncounted_calls += uncounted_calls;

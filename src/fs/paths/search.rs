@@ -9,8 +9,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use super::table::{FileTable, Identity, Place};
-use crate::Resource;
-use crate::fs::disk::{Disk, FileId, FileKind, Role};
+use crate::fs::disk::{Disk, FileId, FileKey, FileKind, Role};
 
 /// As many as Linux follows.
 const MAX_LINKS: usize = 40;
@@ -70,7 +69,11 @@ impl<'a> Search<'a> {
         Err(io::Error::other("too many levels of symbolic links"))
     }
 
-    fn identify(&self, path: &Path, follow: bool) -> io::Result<Option<(FileId, FileKind)>> {
+    fn identify(
+        &self,
+        path: &Path,
+        follow: bool,
+    ) -> io::Result<Option<(FileId, FileKind)>> {
         match self.disk.backend.identify(path, follow) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             node => node.map(Some),
@@ -86,7 +89,8 @@ impl<'a> Search<'a> {
 
     /// The same name, in its folder spelled without links, `.` or `..`.
     fn in_canonical_folder(&self, path: &Path) -> Option<PathBuf> {
-        let (folder, name) = (path.parent()?, final_name(path)?);
+        let folder = path.parent()?;
+        let name = final_name(path)?;
         if self.files.knows_as_canonical(folder) {
             return Some(folder.join(name));
         }
@@ -101,7 +105,8 @@ impl<'a> Search<'a> {
             return Found::Unknown;
         };
         let Some(path) = self.in_canonical_folder(path) else { return Found::Unknown };
-        let (folded_name, role) = (fold(name), Role::of(&path, FileKind::Regular));
+        let folded_name = fold(name);
+        let role = Role::of(&path, FileKind::Regular);
         let mut namesakes = self.files.planned_in(folder, folded_name.as_deref());
         namesakes.retain(|&namesake| Some(namesake) != self.files.at(&path));
         match folded_name {
@@ -110,7 +115,9 @@ impl<'a> Search<'a> {
                 Found::Place(Place { path, identity, role })
             }
             _ => {
-                namesakes.into_iter().for_each(|namesake| self.create_early(namesake));
+                for namesake in namesakes {
+                    self.create_early(namesake);
+                }
                 Found::Unknown
             }
         }
@@ -130,7 +137,7 @@ impl<'a> Search<'a> {
     }
 
     /// One that cannot be created fails when it is written.
-    fn create_early(&mut self, planned: Resource) {
+    fn create_early(&mut self, planned: FileKey) {
         let file = self.files.file(planned);
         if file.is_planned() && self.disk.touch(file.path()).is_ok() {
             file.mark_opened();

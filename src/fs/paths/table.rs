@@ -10,14 +10,21 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use foldhash::{HashMap, HashSet};
+use slotmap::SlotMap;
 use smallvec::SmallVec;
 
 use crate::Resource;
-use crate::fs::disk::{Backend, FileId, FileRef, Notice, Notices, Role, WeakFileRef};
+use crate::fs::disk::{Backend, FileId, FileKey, FileRef, Notice, Notices, Role, WeakFileRef};
 use crate::fs::op::Shortcut;
 
 /// The most spellings that are remembered for one file. Others are resolved at every call.
 const MAX_SPELLINGS: usize = 16;
+
+/// An empty table keeps the room for this many files, so that round after round does not allocate
+/// it again.
+const KEPT_FILES: usize = 1 << 13;
+
+const IS_FROM_TABLE: &str = "a `LazyFs` gets all its files from its table";
 
 /// Most are held in the table itself, which saves a cache miss on each append among many files.
 type Spelling = SmallVec<[u8; 24]>;
@@ -48,7 +55,7 @@ pub(crate) struct Place {
 
 /// Where the writes with some spelling go.
 pub(crate) struct Route {
-    pub file: Resource,
+    pub file: FileKey,
     /// Into the file's newest operation.
     pub shortcut: Option<Shortcut>,
 }
@@ -63,21 +70,17 @@ struct Entry {
 
 #[derive(Default)]
 pub(crate) struct FileTable {
-    /// By resource.
-    entries: Vec<Option<Entry>>,
-    free: Vec<Resource>,
+    entries: SlotMap<FileKey, Entry>,
     by_spelling: HashMap<Spelling, Route>,
     /// In order, so that a folder's files lie together.
-    by_path: BTreeMap<Box<[u8]>, Resource>,
-    by_id: HashMap<FileId, SmallVec<[Resource; 2]>>,
+    by_path: BTreeMap<Box<[u8]>, FileKey>,
+    by_id: HashMap<FileId, SmallVec<[FileKey; 2]>>,
     /// By folder, then by folded name.
-    planned: HashMap<FileId, HashMap<Vec<u8>, Resource>>,
+    planned: HashMap<FileId, HashMap<Vec<u8>, FileKey>>,
     /// Those that have a failure and no operation, and so will post no notice when it is cleared.
-    only_failed: HashSet<Resource>,
+    only_failed: HashSet<FileKey>,
     notices: Arc<Notices>,
 }
-
-const IS_LISTED: &str = "the indexes hold only resources that have an entry";
 
 impl FileTable {
     pub fn is_caught_up(&self) -> bool {
@@ -88,26 +91,30 @@ impl FileTable {
     /// as of this one.
     pub fn catch_up(&mut self, backend: &dyn Backend, failed: &HashSet<Resource>) {
         let mut notices = self.notices.take();
-        notices.extend(self.only_failed.drain().map(|resource| (resource, Notice::Idle)));
-        for (resource, notice) in notices {
-            let Some(entry) = &self.entries[resource.id() as usize] else { continue };
+        notices.extend(self.only_failed.drain().map(|key| (key, Notice::Idle)));
+        for (key, notice) in notices {
+            let Some(entry) = self.entries.get(key) else { continue };
             if entry.file.is_idle() {
-                if !failed.contains(&resource) {
-                    self.remove(resource);
+                if !failed.contains(&key.resource()) {
+                    self.remove(key);
                     continue;
                 }
-                self.only_failed.insert(resource);
+                self.only_failed.insert(key);
             }
             if notice == Notice::Written {
-                self.forget_spellings_of(resource);
+                self.forget_spellings_of(key);
             }
             if notice != Notice::Idle
-                && let Ok((id, _)) = backend.identify(&self.entry(resource).path, true)
+                && let Ok((id, _)) = backend.identify(&self.entries[key].path, true)
             {
-                self.unlist_identity(resource);
-                self.entry_mut(resource).identity = Identity::Existing(id);
-                self.list_identity(resource);
+                self.unlist_identity(key);
+                self.entries[key].identity = Identity::Existing(id);
+                self.list_identity(key);
             }
+        }
+        // No file is left that could post a notice under a key of the old map.
+        if self.entries.is_empty() && self.entries.capacity() > KEPT_FILES {
+            *self = Self::default();
         }
     }
 
@@ -122,20 +129,23 @@ impl FileTable {
     }
 
     /// Notes the spelling of a write, until a write to that file is complete.
-    pub fn remember(&mut self, spelling: &Path, resource: Resource) {
-        let (spelling, known) = (bytes_of(spelling), &mut self.entry_mut(resource).spellings);
+    pub fn remember(&mut self, spelling: &Path, file: &FileRef) {
+        let key = file.key().expect(IS_FROM_TABLE);
+        let spelling = bytes_of(spelling);
+        let known = &mut self.entries[key].spellings;
         if !known.iter().any(|known| **known == *spelling) {
             if known.len() == MAX_SPELLINGS {
                 return;
             }
             known.push(spelling.into());
         }
-        self.by_spelling.insert(spelling.into(), Route { file: resource, shortcut: None });
+        self.by_spelling.insert(spelling.into(), Route { file: key, shortcut: None });
     }
 
     /// For when a file gets a new operation, which later appends must not overtake.
-    pub fn drop_shortcuts(&mut self, resource: Resource) {
-        for spelling in &self.entries[resource.id() as usize].as_ref().expect(IS_LISTED).spellings {
+    pub fn drop_shortcuts(&mut self, file: &FileRef) {
+        let key = file.key().expect(IS_FROM_TABLE);
+        for spelling in &self.entries[key].spellings {
             if let Some(route) = self.by_spelling.get_mut(&**spelling) {
                 route.shortcut = None;
             }
@@ -148,26 +158,26 @@ impl FileTable {
         self.by_spelling = HashMap::default();
     }
 
-    pub fn at(&self, path: &Path) -> Option<Resource> {
+    pub fn at(&self, path: &Path) -> Option<FileKey> {
         self.by_path.get(bytes_of(path)).copied()
     }
 
     /// The files in `folder`, at any depth.
-    pub fn within(&self, folder: &Path) -> impl Iterator<Item = Resource> {
+    pub fn within(&self, folder: &Path) -> impl Iterator<Item = FileKey> {
         let prefix = folder.join("");
         let from = (Bound::Included(bytes_of(&prefix)), Bound::Unbounded);
         (self.by_path.range::<[u8], _>(from))
             .take_while(move |(path, _)| path.starts_with(bytes_of(&prefix)))
-            .map(|(_, &resource)| resource)
+            .map(|(_, &key)| key)
     }
 
     /// Whether a pending write shows that `folder` is spelled without links, `.` or `..`.
     pub fn knows_as_canonical(&self, folder: &Path) -> bool {
-        self.within(folder).next().is_some_and(|file| !self.entry(file).spellings.is_empty())
+        self.within(folder).next().is_some_and(|file| !self.entries[file].spellings.is_empty())
     }
 
     /// The planned files in a folder whose names fold to `folded_name`, or without one, all.
-    pub fn planned_in(&self, folder: FileId, folded_name: Option<&[u8]>) -> Vec<Resource> {
+    pub fn planned_in(&self, folder: FileId, folded_name: Option<&[u8]>) -> Vec<FileKey> {
         match (self.planned.get(&folder), folded_name) {
             (None, _) => Vec::new(),
             (Some(files), None) => files.values().copied().collect(),
@@ -175,13 +185,13 @@ impl FileTable {
         }
     }
 
-    /// The files whose work must end before any can begin at `place`: those that may be the same
+    /// The *aliases* of `place`, whose work must end before any can begin there: those that may be the same
     /// file under another name, and one that had this name before.
-    pub fn aliases(&self, place: &Place) -> Vec<Resource> {
+    pub fn aliases(&self, place: &Place) -> Vec<FileKey> {
         let own = self.at(&place.path);
         let is_current =
             |entry: &Entry| entry.identity == place.identity && entry.file.role() == place.role;
-        if own.is_some_and(|own| is_current(self.entry(own))) {
+        if own.is_some_and(|own| is_current(&self.entries[own])) {
             return Vec::new();
         }
         let twins = match &place.identity {
@@ -193,72 +203,61 @@ impl FileTable {
 
     /// The file at `place`, which is listed for as long as the result or a clone of it lives.
     pub fn insert(&mut self, Place { path, identity, role }: Place) -> FileRef {
-        if let Some(resource) = self.at(&path) {
-            return self.file(resource);
+        if let Some(key) = self.at(&path) {
+            return self.file(key);
         }
-        let resource = self.free.pop().unwrap_or_else(|| {
-            let id = u32::try_from(self.entries.len()).expect("the trace's limit is far lower");
-            self.entries.push(None);
-            Resource::new(id)
-        });
         let is_planned = matches!(identity, Identity::Planned { .. });
-        let file = FileRef::watched(resource, path.clone(), role, is_planned, &self.notices);
-        self.by_path.insert(bytes_of(&path).into(), resource);
-        let entry = Entry { file: file.downgrade(), path, identity, spellings: SmallVec::new() };
-        self.entries[resource.id() as usize] = Some(entry);
-        self.list_identity(resource);
-        file
+        let mut file = None;
+        let key = self.entries.insert_with_key(|key| {
+            let file =
+                file.insert(FileRef::watched(key, path.clone(), role, is_planned, &self.notices));
+            Entry { file: file.downgrade(), path, identity, spellings: SmallVec::new() }
+        });
+        self.by_path.insert(bytes_of(&self.entries[key].path).into(), key);
+        self.list_identity(key);
+        file.expect("it was made with its entry")
     }
 
-    pub fn file(&mut self, resource: Resource) -> FileRef {
-        let Entry { file, path, identity, .. } = self.entry(resource);
+    pub fn file(&mut self, key: FileKey) -> FileRef {
+        let Entry { file, path, identity, .. } = &self.entries[key];
         if let Some(file) = file.upgrade() {
             return file;
         }
         let is_planned = matches!(identity, Identity::Planned { .. });
-        let file = FileRef::watched(resource, path.clone(), file.role(), is_planned, &self.notices);
-        self.entry_mut(resource).file = file.downgrade();
+        let file = FileRef::watched(key, path.clone(), file.role(), is_planned, &self.notices);
+        self.entries[key].file = file.downgrade();
         file
     }
 
-    fn entry(&self, resource: Resource) -> &Entry {
-        self.entries[resource.id() as usize].as_ref().expect(IS_LISTED)
+    fn remove(&mut self, key: FileKey) {
+        self.forget_spellings_of(key);
+        self.unlist_identity(key);
+        self.by_path.remove(bytes_of(&self.entries[key].path));
+        self.entries.remove(key);
     }
 
-    fn entry_mut(&mut self, resource: Resource) -> &mut Entry {
-        self.entries[resource.id() as usize].as_mut().expect(IS_LISTED)
-    }
-
-    fn remove(&mut self, resource: Resource) {
-        self.forget_spellings_of(resource);
-        self.unlist_identity(resource);
-        let entry = self.entries[resource.id() as usize].take().expect(IS_LISTED);
-        self.by_path.remove(bytes_of(&entry.path));
-        self.free.push(resource);
-    }
-
-    fn forget_spellings_of(&mut self, resource: Resource) {
-        for spelling in mem::take(&mut self.entry_mut(resource).spellings) {
-            if self.by_spelling.get(&*spelling).is_some_and(|route| route.file == resource) {
+    fn forget_spellings_of(&mut self, key: FileKey) {
+        for spelling in mem::take(&mut self.entries[key].spellings) {
+            if self.by_spelling.get(&*spelling).is_some_and(|route| route.file == key) {
                 self.by_spelling.remove(&*spelling);
             }
         }
     }
 
-    fn list_identity(&mut self, resource: Resource) {
-        match self.entry(resource).identity.clone() {
-            Identity::Existing(id) => self.by_id.entry(id).or_default().push(resource),
+    fn list_identity(&mut self, key: FileKey) {
+        match self.entries[key].identity.clone() {
+            Identity::Existing(id) => self.by_id.entry(id).or_default().push(key),
             Identity::Planned { folder, folded_name } => {
-                self.planned.entry(folder).or_default().insert(folded_name, resource);
+                self.planned.entry(folder).or_default().insert(folded_name, key);
             }
         }
     }
 
-    fn unlist_identity(&mut self, resource: Resource) {
-        match &self.entries[resource.id() as usize].as_ref().expect(IS_LISTED).identity {
+    fn unlist_identity(&mut self, key: FileKey) {
+        match &self.entries[key].identity {
             Identity::Existing(id) => {
                 let twins = self.by_id.get_mut(id).expect("an entry's id is listed");
-                twins.retain(|twin| *twin != resource);
+                twins.retain(|twin| *twin != key);
                 if twins.is_empty() {
                     self.by_id.remove(id);
                 }
