@@ -7,14 +7,15 @@ use std::sync::{Arc, LazyLock};
 use smallvec::SmallVec;
 
 use super::byte_array;
-use super::name::{KeyName, Owner, Spelling};
-use super::table::{Address, Place};
+use super::name::{KeyName, Spelling};
+use super::table::{self, HeldKey};
 
 /// Seeded at random, so that nobody can choose keys that collide.
 static HASHER: LazyLock<RandomState> = LazyLock::new(RandomState::new);
 
 /// Keeps a key's number from being given to another.
-pub(crate) struct KeyHold(Place);
+#[derive(Clone)]
+pub(crate) struct KeyHold(Arc<HeldKey>);
 
 pub(crate) type KeyHolds = SmallVec<[KeyHold; 1]>;
 
@@ -31,65 +32,40 @@ impl KeyHold {
         }
         Self::of_other(
             HASHER.hash_one(key),
-            &|owner| owner.downcast_ref::<K::Owned>().is_some_and(|owned| owned.borrow() == key),
-            &|| Arc::new(key.to_owned()),
+            &|name| name.downcast_ref::<K::Owned>().is_some_and(|owned| owned.borrow() == key),
+            &|| KeyName::Other(Box::new(key.to_owned())),
         )
     }
 
     fn of_spelling(spelling: Spelling<'_>) -> Self {
         let mut hasher = HASHER.build_hasher();
         hasher.write(spelling.bytes);
-        let address = Address::new(hasher.finish());
-        let mut shard = address.lock();
-        let known = shard.hold_known(address, |name| name.spelling() == Some(spelling));
-        Self(known.unwrap_or_else(|| shard.hold_new(address, spelling.to_name())))
+        let is_equal = |name: &KeyName| name.spelling() == Some(spelling);
+        Self(table::find_or_add(hasher.finish(), is_equal, || spelling.to_name()))
     }
 
-    /// The user's `Eq`, `Clone` and `Drop` may use footprints, so none runs under the lock.
-    fn of_other(hash: u64, is_equal: &dyn Fn(&Owner) -> bool, copy: &dyn Fn() -> Owner) -> Self {
-        let address = Address::new(hash);
-        loop {
-            let mut seen = SmallVec::<[Owner; 1]>::new();
-            address.lock().owners(address).for_each(|owner| seen.push(Arc::clone(owner)));
-            let owner = seen.iter().find(|owner| is_equal(owner)).cloned().unwrap_or_else(copy);
-
-            let mut shard = address.lock();
-            let is_same = |other: &Owner| Arc::ptr_eq(other, &owner);
-            if let Some(known) = shard.hold_known(address, |name| name.owner().is_some_and(is_same))
-            {
-                return Self(known);
-            }
-            // Otherwise another thread may have added this very key.
-            if shard.owners(address).map(Arc::as_ptr).eq(seen.iter().map(Arc::as_ptr)) {
-                return Self(shard.hold_new(address, KeyName::Other(Arc::clone(&owner))));
-            }
+    /// The user's `Clone` may use footprints, so the copy is made before the lock is taken.
+    fn of_other(
+        hash: u64,
+        is_equal: &dyn Fn(&KeyName) -> bool,
+        copy: &dyn Fn() -> KeyName,
+    ) -> Self {
+        if let Some(key) = table::find(hash, is_equal) {
+            return Self(key);
         }
+        let name = copy();
+        Self(table::find_or_add(hash, is_equal, || name))
     }
 
     #[inline]
     pub fn cell(&self) -> usize {
         #[cfg(test)]
         tests::CELLS_ASKED.set(tests::CELLS_ASKED.get() + 1);
-        self.0.cell as usize
+        self.0.number.cell
     }
 
     pub fn label(&self) -> Option<String> {
-        self.0.lock().get(self.0).name.label()
-    }
-}
-
-impl Clone for KeyHold {
-    fn clone(&self) -> Self {
-        self.0.lock().get(self.0).add_hold();
-        Self(self.0)
-    }
-}
-
-impl Drop for KeyHold {
-    fn drop(&mut self) {
-        let name = self.0.lock().release(self.0);
-        // The lock has ended before any `Drop` of the user's runs.
-        drop(name);
+        self.0.name.label()
     }
 }
 

@@ -7,6 +7,7 @@
 mod byte_array;
 mod hold;
 mod name;
+mod number;
 mod table;
 
 pub(crate) use self::hold::{KeyHold, KeyHolds};

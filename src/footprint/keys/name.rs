@@ -7,18 +7,16 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-/// A short key needs no memory of its own. This is all the room that a shard's cache line has.
-type Bytes = SmallVec<[u8; 16]>;
+/// Most keys are short, and need no second allocation.
+type Bytes = SmallVec<[u8; 40]>;
 
 /// A report shows no more of a key than this many bytes.
 const MAX_LABEL: usize = 60;
 
 pub(super) enum KeyName {
     Standard { is_text: bool, bytes: Bytes },
-    Other(Owner),
+    Other(Box<dyn Any + Send + Sync>),
 }
-
-pub(super) type Owner = Arc<dyn Any + Send + Sync>;
 
 /// A key that is a `str` or a `[u8]`, or one of the standard library's owners of those.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,8 +68,9 @@ impl<'k> Spelling<'k> {
 }
 
 impl KeyName {
-    pub fn owner(&self) -> Option<&Owner> {
-        if let Self::Other(owner) = self { Some(owner) } else { None }
+    /// The user's key, if it is a `T`.
+    pub fn downcast_ref<T: 'static>(&self) -> Option<&T> {
+        if let Self::Other(owner) = self { owner.downcast_ref() } else { None }
     }
 
     pub fn spelling(&self) -> Option<Spelling<'_>> {

@@ -69,11 +69,7 @@ impl<'a> Search<'a> {
         Err(io::Error::other("too many levels of symbolic links"))
     }
 
-    fn identify(
-        &self,
-        path: &Path,
-        follow: bool,
-    ) -> io::Result<Option<(FileId, FileKind)>> {
+    fn identify(&self, path: &Path, follow: bool) -> io::Result<Option<(FileId, FileKind)>> {
         match self.disk.backend.identify(path, follow) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
             node => node.map(Some),
