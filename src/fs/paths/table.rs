@@ -272,3 +272,30 @@ impl FileTable {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fs::Os;
+
+    fn insert(table: &mut FileTable, number: usize) -> FileRef {
+        let identity = Identity::Existing(FileId::new(0, number as u128));
+        table.insert(Place { path: number.to_string().into(), identity, role: Role::Content })
+    }
+
+    #[test]
+    fn resources_are_used_again_and_a_burst_leaves_no_room_behind() {
+        let mut table = FileTable::default();
+        let mut files: Vec<_> = (0..2 * KEPT_FILES).map(|at| insert(&mut table, at)).collect();
+        assert!(files.iter().zip(0..).all(|(file, id)| file.resource() == Resource::new(id)));
+
+        drop(files.swap_remove(7));
+        table.catch_up(&Os, &HashSet::default());
+        assert_eq!(insert(&mut table, usize::MAX).resource(), Resource::new(7));
+
+        drop(files);
+        table.catch_up(&Os, &HashSet::default());
+        assert_eq!(table.entries.capacity(), 0);
+        assert_eq!(table.by_id.capacity(), 0);
+    }
+}
