@@ -16,6 +16,7 @@ mod search;
 mod shape;
 mod shelf;
 mod shortcuts;
+mod slots;
 mod steps;
 mod task;
 #[cfg(test)]

@@ -1,32 +1,40 @@
-//! An ordered map from `u32`, as a radix tree that is only as tall as its keys are far apart.
+//! An ordered map from `u32`, as a radix tree that has nodes only where keys must be told apart.
 
+use std::mem;
 use std::ops::{ControlFlow, RangeInclusive};
 
 use super::count_step;
+use super::slots::Slots;
 
-/// Five bits a level reach a million keys in four steps, and a node takes 272 bytes. Wider nodes
-/// would be quicker for dense keys and dearer for sparse ones.
+/// Five bits a level reach a million keys in four steps. Wider nodes would be quicker for dense
+/// keys and dearer for sparse ones.
 const BITS: u32 = 5;
 const FANOUT: usize = 1 << BITS;
 
 pub(super) struct RadixMap<V> {
-    /// A root that is a leaf stays when it empties, since a key often comes straight back.
-    root: Option<Box<Node<V>>>,
+    /// A root that is a leaf stays when it empties, since keys often come straight back.
+    root: Node<V>,
     /// How far a key is shifted to find its slot in the root.
     shift: u32,
     /// The higher bits, which all the keys share.
     prefix: u32,
 }
 
-struct Node<V> {
-    /// A bit for each slot that is in use.
-    occupied: u32,
-    slots: Slots<V>,
-}
-
-enum Slots<V> {
-    Values([Option<V>; FANOUT]),
-    Children([Option<Box<Node<V>>>; FANOUT]),
+/// `occupied` has a bit for each slot that is in use.
+enum Node<V> {
+    /// At most one key, at any level.
+    Lone {
+        key: u32,
+        value: Option<V>,
+    },
+    Leaf {
+        occupied: u32,
+        values: Box<[Option<V>; FANOUT]>,
+    },
+    Branch {
+        occupied: u32,
+        children: Box<[Node<V>; FANOUT]>,
+    },
 }
 
 #[inline]
@@ -36,14 +44,14 @@ fn slot_of(key: u32, shift: u32) -> usize {
 
 impl<V> Default for RadixMap<V> {
     fn default() -> Self {
-        Self { root: None, shift: 0, prefix: 0 }
+        Self { root: Node::EMPTY, shift: 0, prefix: 0 }
     }
 }
 
 impl<V> RadixMap<V> {
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.root.as_ref().is_none_or(|root| root.occupied == 0)
+        self.root.is_empty()
     }
 
     #[inline]
@@ -53,17 +61,16 @@ impl<V> RadixMap<V> {
 
     #[inline]
     pub fn get(&self, key: u32) -> Option<&V> {
-        if !self.reaches(key) {
-            return None;
-        }
-        let mut node = self.root.as_deref()?;
+        let mut node = &self.root;
         let mut shift = self.shift;
-        loop {
-            match &node.slots {
-                Slots::Values(values) => return values[slot_of(key, 0)].as_ref(),
-                Slots::Children(children) => node = children[slot_of(key, shift)].as_deref()?,
-            }
+        while let Node::Branch { children, .. } = node {
+            node = &children[slot_of(key, shift)];
             shift -= BITS;
+        }
+        match node {
+            Node::Lone { key: own, value } if *own == key => value.as_ref(),
+            Node::Leaf { values, .. } if self.reaches(key) => values[slot_of(key, 0)].as_ref(),
+            _ => None,
         }
     }
 
@@ -73,30 +80,40 @@ impl<V> RadixMap<V> {
         if !self.reaches(key) {
             self.grow_to(key);
         }
+        let mut node = &mut self.root;
         let mut shift = self.shift;
-        let mut place = &mut self.root;
         loop {
-            let node = place.get_or_insert_with(|| Node::new(shift));
-            let at = slot_of(key, shift);
-            node.occupied |= 1 << at;
-            match &mut node.slots {
-                Slots::Values(values) => return &mut values[at],
-                Slots::Children(children) => place = &mut children[at],
+            if matches!(node, Node::Lone { key: other, value: Some(_) } if *other != key) {
+                node.make_room(shift);
+            }
+            match node {
+                Node::Lone { key: own, value } => {
+                    *own = key;
+                    return value;
+                }
+                Node::Leaf { occupied, values } => {
+                    *occupied |= 1 << slot_of(key, 0);
+                    return &mut values[slot_of(key, 0)];
+                }
+                Node::Branch { occupied, children } => {
+                    *occupied |= 1 << slot_of(key, shift);
+                    node = &mut children[slot_of(key, shift)];
+                }
             }
             shift -= BITS;
         }
     }
 
+    #[inline(never)]
     fn grow_to(&mut self, key: u32) {
         if self.is_empty() {
             self.prefix = key >> BITS;
         }
         while !self.reaches(key) {
-            let at = slot_of(self.prefix, 0);
-            let mut children = [const { None }; FANOUT];
-            children[at] = self.root.take();
-            let slots = Slots::Children(children);
-            self.root = Some(Box::new(Node { occupied: 1 << at, slots }));
+            if !matches!(self.root, Node::Lone { .. }) {
+                let below = mem::replace(&mut self.root, Node::EMPTY);
+                self.root = Node::branch(slot_of(self.prefix, 0), below);
+            }
             self.shift += BITS;
             self.prefix >>= BITS;
         }
@@ -105,9 +122,8 @@ impl<V> RadixMap<V> {
     /// Removes a key that is present, and the nodes that this leaves empty.
     #[inline]
     pub fn remove(&mut self, key: u32) -> Option<V> {
-        let root = self.root.as_mut()?;
-        let value = root.remove(key, self.shift);
-        if root.occupied == 0 && self.shift > 0 {
+        let value = self.root.remove(key, self.shift);
+        if self.shift > 0 && self.is_empty() {
             *self = Self::default();
         }
         value
@@ -120,42 +136,59 @@ impl<V> RadixMap<V> {
         descending: bool,
         visit: &mut dyn FnMut(u32, &V) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        match &self.root {
-            Some(root) => {
-                let base = self.prefix << BITS << self.shift;
-                root.visit(base, self.shift, &keys, descending, visit)
-            }
-            None => ControlFlow::Continue(()),
-        }
+        let base = self.prefix << BITS << self.shift;
+        self.root.visit(base, self.shift, &keys, descending, visit)
     }
 }
 
 impl<V> Node<V> {
-    #[inline(never)]
-    fn new(shift: u32) -> Box<Self> {
-        if shift == 0 {
-            Box::new(Self { occupied: 0, slots: Slots::Values([const { None }; FANOUT]) })
-        } else {
-            Box::new(Self { occupied: 0, slots: Slots::Children([const { None }; FANOUT]) })
+    const EMPTY: Self = Self::Lone { key: 0, value: None };
+
+    fn branch(at: usize, child: Self) -> Self {
+        let mut children = Box::new([Self::EMPTY; FANOUT]);
+        children[at] = child;
+        Self::Branch { occupied: 1 << at, children }
+    }
+
+    #[inline]
+    fn is_empty(&self) -> bool {
+        match self {
+            Self::Lone { value, .. } => value.is_none(),
+            Self::Leaf { occupied, .. } | Self::Branch { occupied, .. } => *occupied == 0,
         }
+    }
+
+    /// Moves a lone key into a node that has room for others.
+    #[inline(never)]
+    fn make_room(&mut self, shift: u32) {
+        let Self::Lone { key, value } = self else { return };
+        let at = slot_of(*key, shift);
+        *self = if shift == 0 {
+            let mut values = Box::new([const { None }; FANOUT]);
+            values[at] = value.take();
+            Self::Leaf { occupied: 1 << at, values }
+        } else {
+            Self::branch(at, Self::Lone { key: *key, value: value.take() })
+        };
     }
 
     fn remove(&mut self, key: u32, shift: u32) -> Option<V> {
         let at = slot_of(key, shift);
-        let value = match &mut self.slots {
-            Slots::Values(values) => values[at].take(),
-            Slots::Children(children) => {
-                let child = children[at].as_mut()?;
-                let value = child.remove(key, shift - BITS);
-                if child.occupied != 0 {
-                    return value;
+        match self {
+            Self::Lone { value, .. } => value.take(),
+            Self::Leaf { occupied, values } => {
+                *occupied &= !(1 << at);
+                values[at].take()
+            }
+            Self::Branch { occupied, children } => {
+                let value = children[at].remove(key, shift - BITS);
+                if children[at].is_empty() {
+                    *occupied &= !(1 << at);
+                    children[at] = Self::EMPTY;
                 }
-                children[at] = None;
                 value
             }
-        };
-        self.occupied &= !(1 << at);
-        value
+        }
     }
 
     /// `base` is the least key that this node could hold.
@@ -167,28 +200,30 @@ impl<V> Node<V> {
         descending: bool,
         visit: &mut dyn FnMut(u32, &V) -> ControlFlow<B>,
     ) -> ControlFlow<B> {
-        const LAST: u32 = FANOUT as u32 - 1;
-        let low = keys.start().saturating_sub(base) >> shift;
-        if low > LAST || *keys.end() < base {
-            return ControlFlow::Continue(());
+        count_step();
+        let slots =
+            |occupied: u32| Slots(occupied & slots_for(keys, base, shift)).in_turn(descending);
+        match self {
+            Self::Lone { key, value: Some(value) } if keys.contains(key) => visit(*key, value),
+            Self::Lone { .. } => ControlFlow::Continue(()),
+            Self::Leaf { occupied, values } => slots(*occupied).try_for_each(|at| {
+                visit(base + at as u32, values[at].as_ref().expect("the slot is in use"))
+            }),
+            Self::Branch { occupied, children } => slots(*occupied).try_for_each(|at| {
+                let base = base + ((at as u32) << shift);
+                children[at].visit(base, shift - BITS, keys, descending, visit)
+            }),
         }
-        let high = LAST.min((keys.end() - base) >> shift);
-        let mut unvisited = self.occupied & (u32::MAX << low) & (u32::MAX >> (LAST - high));
-        while unvisited != 0 {
-            count_step();
-            let at = if descending { unvisited.ilog2() } else { unvisited.trailing_zeros() };
-            unvisited &= !(1 << at);
-            let key = base + (at << shift);
-            match &self.slots {
-                Slots::Values(values) => {
-                    visit(key, values[at as usize].as_ref().expect("the slot is in use"))?;
-                }
-                Slots::Children(children) => {
-                    let child = children[at as usize].as_ref().expect("the slot is in use");
-                    child.visit(key, shift - BITS, keys, descending, visit)?;
-                }
-            }
-        }
-        ControlFlow::Continue(())
     }
+}
+
+/// A bit for each slot that could hold one of `keys`, of a node whose least key is `base`.
+fn slots_for(keys: &RangeInclusive<u32>, base: u32, shift: u32) -> u32 {
+    const LAST: u32 = FANOUT as u32 - 1;
+    let low = keys.start().saturating_sub(base) >> shift;
+    if low > LAST || *keys.end() < base {
+        return 0;
+    }
+    let high = LAST.min((keys.end() - base) >> shift);
+    (u32::MAX << low) & (u32::MAX >> (LAST - high))
 }

@@ -1,9 +1,13 @@
 //! Compares the trace and its index with a plain scan of a `Vec`.
 
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
 use super::list::Trace;
+use super::radix::RadixMap;
 use super::{EntryId, Hiders, Nearest};
 use crate::footprint::{AccessKind, Area, Footprint, Resource};
 
@@ -134,6 +138,39 @@ fn every_query_agrees_with_a_scan() {
                 assert!(clear.start == 0 || written(clear.start - 1..clear.start));
                 assert!(clear.end == usize::MAX || written(clear.end..clear.end + 1));
             }
+        }
+    }
+}
+
+#[test]
+fn a_radix_map_agrees_with_a_btree_map() {
+    for (seed, spread) in (0..).zip([3, 40, 5000, 1 << 21, u32::MAX]) {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let mut map = RadixMap::default();
+        let mut model = BTreeMap::new();
+        let mut centre = 0_u32;
+        for turn in 0..4000 {
+            if model.is_empty() {
+                centre = rng.random();
+            }
+            let mut any_key = || centre.wrapping_add(rng.random_range(0..=spread));
+            let [key, other, third] = [any_key(), any_key(), any_key()];
+            if turn % 200 < 80 {
+                assert_eq!(map.slot(key).replace(turn), model.insert(key, turn));
+            } else if let Some((&key, _)) = model.range(key..).chain(&model).next() {
+                assert_eq!(map.remove(key), model.remove(&key));
+            }
+            assert_eq!(map.is_empty(), model.is_empty());
+            for key in [key, other, key ^ (1 << (turn % 32))] {
+                assert_eq!(map.get(key), model.get(&key));
+            }
+            let keys = other.min(third)..=other.max(third);
+            let mut visited = Vec::new();
+            let _ = map.visit::<()>(keys.clone(), true, &mut |key, &value| {
+                visited.push((key, value));
+                ControlFlow::Continue(())
+            });
+            assert!(visited.iter().map(|(key, value)| (key, value)).eq(model.range(keys).rev()));
         }
     }
 }
