@@ -1,6 +1,7 @@
 //! The trace: entries in program order, with an index by footprint beside them.
 //! It knows footprints and runs nothing.
 
+mod clearing;
 mod conflicts;
 mod entry;
 mod index;
@@ -22,6 +23,7 @@ mod task;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod tree_search;
 
 pub(crate) use self::conflicts::Nearest;
 pub(crate) use self::entry::{Age, EntryId};

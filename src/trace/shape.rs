@@ -3,8 +3,6 @@
 //! Each order goes by *pivot*: the roundest cell of a shape, in binary. Shapes with one pivot all
 //! overlap, and those that overlap a given cell have only a few pivots between them.
 
-use std::cmp::Ordering;
-
 use crate::footprint::Area;
 
 /// The numbers from `first` to `last` inclusive.
@@ -17,8 +15,21 @@ pub(super) struct Span {
 impl Span {
     const ALL: Self = Self { first: 0, last: usize::MAX };
 
+    /// One less than the truth, if it has every number.
+    pub fn len(self) -> usize {
+        (self.last - self.first).saturating_add(1)
+    }
+
     fn overlaps(self, other: Self) -> bool {
         self.first <= other.last && other.first <= self.last
+    }
+
+    fn contains(self, inner: Self) -> bool {
+        self.first <= inner.first && inner.last <= self.last
+    }
+
+    fn within(self, other: Self) -> Self {
+        Self { first: self.first.max(other.first), last: self.last.min(other.last) }
     }
 
     fn hull(self, other: Self) -> Self {
@@ -26,7 +37,7 @@ impl Span {
     }
 
     /// `last`, without the bits below the highest in which the ends differ.
-    pub fn pivot(self) -> usize {
+    fn pivot(self) -> usize {
         let low_bits = ((self.first ^ self.last) | 1).ilog2();
         self.last >> low_bits << low_bits
     }
@@ -59,6 +70,15 @@ impl Rect {
         self.rows.overlaps(other.rows) && self.columns.overlaps(other.columns)
     }
 
+    pub fn contains(&self, inner: &Self) -> bool {
+        self.rows.contains(inner.rows) && self.columns.contains(inner.columns)
+    }
+
+    /// The part of this that is in `other`, which it overlaps.
+    pub fn within(&self, other: &Self) -> Self {
+        Self { rows: self.rows.within(other.rows), columns: self.columns.within(other.columns) }
+    }
+
     /// The smallest rectangle with both in it.
     pub fn hull(&self, other: &Self) -> Self {
         Self { rows: self.rows.hull(other.rows), columns: self.columns.hull(other.columns) }
@@ -66,10 +86,9 @@ impl Rect {
 }
 
 pub(super) trait Shape: Copy {
-    /// Its pivot, ordered as the tree is to be.
+    /// Its pivot, as a number that gives its place in the tree.
     type Pivot: Copy + Ord;
 
-    fn new(rect: Rect) -> Self;
     fn rect(&self) -> Rect;
     fn pivot(&self) -> Self::Pivot;
 }
@@ -77,10 +96,6 @@ pub(super) trait Shape: Copy {
 /// Whole rows, which is to say a plain range.
 impl Shape for Span {
     type Pivot = usize;
-
-    fn new(rect: Rect) -> Self {
-        rect.rows
-    }
 
     fn rect(&self) -> Rect {
         Rect { rows: *self, columns: Self::ALL }
@@ -91,41 +106,83 @@ impl Shape for Span {
     }
 }
 
-impl Shape for Rect {
-    type Pivot = ZOrder;
+/// A rectangle, with its place in some order.
+#[derive(Clone, Copy)]
+pub(super) struct Placed {
+    pub rect: Rect,
+    pivot: u128,
+}
 
-    fn new(rect: Rect) -> Self {
-        rect
-    }
+impl Shape for Placed {
+    type Pivot = u128;
 
     fn rect(&self) -> Rect {
-        *self
+        self.rect
     }
 
-    fn pivot(&self) -> ZOrder {
-        ZOrder { row: self.rows.pivot(), column: self.columns.pivot() }
-    }
-}
-
-/// A cell, ordered as if the bits of its row and column were interleaved. That keeps near cells
-/// together in both directions.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) struct ZOrder {
-    row: usize,
-    column: usize,
-}
-
-impl Ord for ZOrder {
-    fn cmp(&self, other: &Self) -> Ordering {
-        let row_bits = self.row ^ other.row;
-        let column_bits = self.column ^ other.column;
-        let columns_differ_more = row_bits < column_bits && row_bits < (row_bits ^ column_bits);
-        if columns_differ_more { self.column.cmp(&other.column) } else { self.row.cmp(&other.row) }
+    fn pivot(&self) -> u128 {
+        self.pivot
     }
 }
 
-impl PartialOrd for ZOrder {
-    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
-        Some(self.cmp(other))
+#[derive(Clone, Copy)]
+pub(super) enum Order {
+    /// Z-order, which interleaves the bits of the row and the column.
+    Nearby,
+    ByRows,
+    ByColumns,
+}
+
+impl Order {
+    pub fn place(self, rect: Rect) -> Placed {
+        let row = rect.rows.pivot() as u64;
+        let column = rect.columns.pivot() as u64;
+        let pivot = match self {
+            Self::Nearby => z_order(row, column),
+            Self::ByRows => concatenate(row, column),
+            Self::ByColumns => concatenate(column, row),
+        };
+        Placed { rect, pivot }
+    }
+}
+
+fn concatenate(high: u64, low: u64) -> u128 {
+    u128::from(high) << 64 | u128::from(low)
+}
+
+fn z_order(row: u64, column: u64) -> u128 {
+    let high = match (row >> 32, column >> 32) {
+        (0, 0) => 0,
+        (row, column) => interleave(row as u32, column as u32),
+    };
+    concatenate(high, interleave(row as u32, column as u32))
+}
+
+/// Takes the odd bits from `row` and the even ones from `column`, by a perfect shuffle.
+fn interleave(row: u32, column: u32) -> u64 {
+    let mut bits = u64::from(row) << 32 | u64::from(column);
+    for (distance, mask) in [
+        (16, 0x0000_0000_ffff_0000),
+        (8, 0x0000_ff00_0000_ff00),
+        (4, 0x00f0_00f0_00f0_00f0),
+        (2, 0x0c0c_0c0c_0c0c_0c0c),
+        (1, 0x2222_2222_2222_2222),
+    ] {
+        let differing = (bits ^ (bits >> distance)) & mask;
+        bits ^= differing | (differing << distance);
+    }
+    bits
+}
+
+#[cfg(test)]
+mod tests {
+    use super::z_order;
+
+    #[test]
+    fn z_order_interleaves_every_bit() {
+        for bit in 0..64 {
+            assert_eq!(z_order(0, 1 << bit), 1 << (2 * bit));
+            assert_eq!(z_order(1 << bit, 0), 2 << (2 * bit));
+        }
     }
 }

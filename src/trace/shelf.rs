@@ -10,8 +10,8 @@ use super::queue;
 use super::radix::RadixMap;
 use super::rectangles::Rectangles;
 use super::search::{Flow, GO_ON, Hit, Search, Visitor};
-use super::shape::Span;
-use super::tree::Tree;
+use super::shape::{Rect, Span};
+use super::tree::{Item, Tree};
 use crate::footprint::{Access, AccessKind, Area};
 
 #[derive(Default)]
@@ -83,7 +83,7 @@ impl Shelf {
 
     pub fn insert_in_tree(&mut self, hit: &Hit) {
         if hit.area.is_whole_rows() {
-            self.ranges.insert(hit);
+            self.ranges.insert(&Item::new(Rect::of(&hit.area).rows, hit));
         } else {
             self.rectangles.get_or_insert_default().insert(hit);
         }
@@ -91,7 +91,7 @@ impl Shelf {
 
     pub fn remove_from_tree(&mut self, area: &Area, age: Age) {
         if area.is_whole_rows() {
-            return self.ranges.remove(area, age);
+            return self.ranges.remove(&Rect::of(area).rows, age);
         }
         let rectangles = self.rectangles.as_mut().expect("the rectangle is on this shelf");
         rectangles.remove(area, age);

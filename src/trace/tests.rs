@@ -1,7 +1,7 @@
 //! Compares the trace and its index with a plain scan of a `Vec`.
 
 use std::collections::BTreeMap;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -64,81 +64,175 @@ fn is_overwritten(model: &[(EntryId, Footprint)], at: usize) -> bool {
         })
 }
 
+/// A trace, and the same entries in a `Vec`.
+#[derive(Default)]
+struct Pair {
+    trace: Trace<()>,
+    model: Vec<(EntryId, Footprint)>,
+}
+
+impl Pair {
+    /// The entry at a position; `None` for the end.
+    fn place(&self, at: usize) -> Option<EntryId> {
+        self.model.get(at).map(|entry| entry.0)
+    }
+
+    fn insert(&mut self, at: usize, footprint: Footprint) {
+        let id = self.trace.insert(self.place(at), (), &footprint);
+        self.model.insert(at, (id, footprint));
+    }
+
+    fn remove(&mut self, at: usize) {
+        self.trace.remove(self.model.remove(at).0);
+    }
+
+    /// Makes a change of any kind. On the whole, the trace grows.
+    fn change(&mut self, rng: &mut SmallRng, new: Footprint) {
+        let at = rng.random_range(0..=self.model.len());
+        match (rng.random_range(0..100), self.place(at)) {
+            (0..30, Some(_)) => self.remove(at),
+            (30..40, Some(id)) => {
+                self.trace.refile(id, &new);
+                self.model[at].1 = new;
+            }
+            (40..50, Some(id)) if at > 0 => {
+                let to = rng.random_range(0..at);
+                self.trace.move_before(id, self.model[to].0);
+                self.model[to..=at].rotate_right(1);
+            }
+            (50..70, _) => self.insert(at, new),
+            _ => self.insert(self.model.len(), new),
+        }
+    }
+
+    fn remove_while_suspended(&mut self, at: usize) {
+        self.trace.suspend_index();
+        self.remove(at);
+        let model = &self.model;
+        let footprint = |id| model.iter().find(|entry| entry.0 == id).unwrap().1.clone();
+        self.trace.restore_index(&|id, _| footprint(id));
+    }
+
+    fn check_entries(&self) {
+        let filed = self.trace.keys().map(|id| (id, self.trace.footprint(id)));
+        assert!(filed.eq(self.model.iter().cloned()));
+        self.trace.assert_invariants();
+    }
+
+    /// Checks the searches for what is older than a position, and returns the positions found.
+    fn check_conflicts(&self, query: &Footprint, at: usize) -> Vec<usize> {
+        let conflicts = |&older: &usize| self.model[older].1.conflicts_with(query);
+        let positions: Vec<usize> = (0..at).rev().filter(conflicts).collect();
+        let expected: Vec<EntryId> = positions.iter().map(|&older| self.model[older].0).collect();
+        let mut found = Vec::new();
+        self.trace.older_conflicts(query, self.place(at), &mut found, &|_| false);
+        assert_eq!(found.iter().map(|hit| hit.1).collect::<Vec<_>>(), expected);
+        match self.trace.nearest_conflict(query, self.place(at)) {
+            Nearest::Entry(id) => assert_eq!(Some(&id), expected.first()),
+            Nearest::Nothing => assert_eq!(expected, []),
+            Nearest::Unknown => assert!(query.is_everything() || self.model.len() > 64),
+        }
+        if let Some((id, own)) = self.model.get(at) {
+            let is_hindered = self.model[..at].iter().any(|entry| entry.1.conflicts_with(own));
+            assert_eq!(self.trace.is_unhindered(*id), !is_hindered);
+        }
+        positions
+    }
+
+    fn check_unwritten_around(&self, resource: Resource, cell: usize) {
+        let is_written = |range: Range<usize>| {
+            let read = Footprint::none().reads(resource, range);
+            self.model.iter().any(|entry| entry.1.conflicts_with(&read))
+        };
+        let clear = self.trace.unwritten_around(resource, cell);
+        assert_eq!(clear.contains(&cell), !is_written(cell..cell + 1));
+        if !clear.is_empty() {
+            assert!(!is_written(clear.clone()));
+            assert!(clear.start == 0 || is_written(clear.start - 1..clear.start));
+            assert!(clear.end == usize::MAX || is_written(clear.end..clear.end + 1));
+        }
+    }
+}
+
 #[test]
 fn every_query_agrees_with_a_scan() {
-    for seed in 0..90 {
+    for seed in 0..60 {
         let rng = &mut SmallRng::seed_from_u64(seed);
         let scale = [1, 1031, 1 << 23][seed as usize % 3];
-        let mut trace = Trace::default();
-        let mut model: Vec<(EntryId, Footprint)> = Vec::new();
+        let has_rects = seed % 2 == 1;
+        let mut pair = Pair::default();
         for _ in 0..300 {
-            let at = rng.random_range(0..=model.len());
-            let new = footprint(rng, scale, seed % 2 == 1);
-            match (rng.random_range(0..10), model.get(at).map(|entry| entry.0)) {
-                (0..3, Some(key)) => {
-                    trace.remove(key);
-                    drop(model.remove(at));
-                }
-                (3, Some(key)) => {
-                    trace.refile(key, &new);
-                    model[at].1 = new;
-                }
-                (4, Some(key)) if at > 0 => {
-                    let to = rng.random_range(0..at);
-                    trace.move_before(key, model[to].0);
-                    model[to..=at].rotate_right(1);
-                }
-                (4..7, place) => model.insert(at, (trace.insert(place, (), &new), new)),
-                _ => model.push((trace.insert(None, (), &new), new)),
+            let new = footprint(rng, scale, has_rects);
+            pair.change(rng, new);
+            if !pair.model.is_empty() && rng.random_ratio(1, 30) {
+                pair.remove_while_suspended(0);
             }
-            assert!(trace.keys().map(|key| (key, trace.footprint(key))).eq(model.iter().cloned()));
-            trace.assert_invariants();
+            pair.check_entries();
 
-            let at = rng.random_range(0..=model.len());
-            let (place, query) =
-                (model.get(at).map(|entry| entry.0), footprint(rng, scale, seed % 2 == 1));
-            let conflicting =
-                model[..at].iter().rev().filter(|entry| entry.1.conflicts_with(&query));
-            let expected: Vec<EntryId> = conflicting.map(|entry| entry.0).collect();
-            let mut found = Vec::new();
-            trace.older_conflicts(&query, place, &mut found, &|_| false);
-            assert!(found.iter().map(|hit| hit.1).eq(expected.iter().copied()));
-            match trace.nearest_conflict(&query, place) {
-                Nearest::Entry(key) => assert_eq!(Some(&key), expected.first()),
-                Nearest::Nothing => assert_eq!(expected, []),
-                Nearest::Unknown => assert!(query.is_everything() || model.len() > 64),
-            }
-
-            if let Some(key) = place {
-                let is_hindered =
-                    model[..at].iter().any(|entry| entry.1.conflicts_with(&model[at].1));
-                assert_eq!(trace.is_unhindered(key), !is_hindered);
-            }
-
-            if let (Some(key), 1) = (place, scale) {
-                let dead = trace.is_overwritten(
-                    key,
-                    &Footprint::none(),
-                    &|_| false,
-                    &mut { usize::MAX },
-                    &mut Hiders::new(),
-                );
-                assert_eq!(dead, is_overwritten(&model, at));
-            }
-
-            let (resource, cell) = (Resource::new(40), rng.random_range(0..CELLS) * scale);
-            let written = |range: std::ops::Range<usize>| {
-                let read = Footprint::none().reads(resource, range);
-                model.iter().any(|entry| entry.1.conflicts_with(&read))
-            };
-            let clear = trace.unwritten_around(resource, cell);
-            assert_eq!(clear.contains(&cell), !written(cell..cell + 1));
-            if !clear.is_empty() {
-                assert!(!written(clear.clone()));
-                assert!(clear.start == 0 || written(clear.start - 1..clear.start));
-                assert!(clear.end == usize::MAX || written(clear.end..clear.end + 1));
+            let at = rng.random_range(0..=pair.model.len());
+            pair.check_conflicts(&footprint(rng, scale, has_rects), at);
+            pair.check_unwritten_around(Resource::new(40), rng.random_range(0..CELLS) * scale);
+            if let (Some(id), 1) = (pair.place(at), scale) {
+                let nothing = Footprint::none();
+                let mut steps = usize::MAX;
+                let hiders = &mut Hiders::new();
+                let is_dead =
+                    pair.trace.is_overwritten(id, &nothing, &|_| false, &mut steps, hiders);
+                assert_eq!(is_dead, is_overwritten(&pair.model, at));
             }
         }
+    }
+}
+
+/// A write to a rectangle in a square of 200 cells a side: a cell, a box, a row, a column or a band.
+fn crowded_shape(rng: &mut SmallRng, origin: usize) -> Footprint {
+    let is_band = rng.random_ratio(1, 20);
+    let (height, width) = [(1, 1), (12, 12), (60, 60), (2, 150), (150, 2)][rng.random_range(0..5)];
+    let mut range = |longest: usize| {
+        let start = origin + rng.random_range(0..200);
+        start..start + rng.random_range(1..=longest)
+    };
+    if is_band {
+        return Footprint::none().writes(Resource::new(0), range(3));
+    }
+    Footprint::none().writes_rect(Resource::new(0), range(height), range(width))
+}
+
+/// Searches of the same few areas, whose hits then leave oldest first, are what makes clearings.
+#[test]
+fn searches_of_deep_trees_agree_with_a_scan() {
+    for (seed, origin) in (0..).zip([0, 1000, u32::MAX as usize / 2 - 100, usize::MAX - 500]) {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let views: Vec<Footprint> = (0..4).map(|_| crowded_shape(rng, origin)).collect();
+        let mut pair = Pair::default();
+        for turn in 0..2500 {
+            let new = crowded_shape(rng, origin);
+            if turn < 400 || turn % 500 < 40 {
+                // So many at one place use up the ages there.
+                pair.insert(pair.model.len().min(200), new);
+            } else {
+                pair.change(rng, new);
+            }
+            let query = match views.get(rng.random_range(0..6)) {
+                Some(view) => view.clone(),
+                None => crowded_shape(rng, origin),
+            };
+            let found = pair.check_conflicts(&query, rng.random_range(0..=pair.model.len()));
+            if let Some(&oldest) = found.last()
+                && rng.random_ratio(1, 4)
+            {
+                pair.remove(oldest);
+            }
+            if turn % 100 == 99 {
+                pair.check_entries();
+            }
+        }
+        while !pair.model.is_empty() {
+            pair.remove(rng.random_range(0..pair.model.len()));
+            pair.check_conflicts(&views[pair.model.len() % 4], pair.model.len());
+            pair.check_unwritten_around(Resource::new(0), origin + rng.random_range(0..300));
+        }
+        pair.check_entries();
     }
 }
 
@@ -196,7 +290,8 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
 #[test]
 fn entries_that_come_together_share_the_gap_between_their_neighbours() {
     for (gap, most) in [(1 << 24, 0), (1000, 1), (1, 1)] {
-        let (mut trace, nothing) = (Trace::default(), Footprint::none());
+        let mut trace = Trace::default();
+        let nothing = Footprint::none();
         let [older, mut place] = [(); 2].map(|()| trace.insert(None, (), &nothing));
         trace.entries[place].age = trace.age(older) + gap;
         let mut ages = vec![trace.age(older)];

@@ -5,13 +5,13 @@
 //! for a search is never mixed with what it wants.
 
 use std::mem;
-use std::ops::Range;
 
+use super::clearing::KnownClearing;
 use super::count_step;
 use super::entry::{Age, EntryId};
-use super::search::{Flow, GO_ON, Hit, Search, Visitor};
+use super::search::Hit;
 use super::shape::{Rect, Shape};
-use crate::footprint::{AccessKind, Area};
+use crate::footprint::AccessKind;
 
 /// The most items or children of a node. More would save memory and levels, and make each node
 /// dearer to look through. The differential test has short traces.
@@ -20,14 +20,18 @@ const FANOUT: usize = if cfg!(test) { 4 } else { 16 };
 type Key<S> = (<S as Shape>::Pivot, Age);
 
 #[derive(Clone, Copy)]
-struct Item<S> {
-    shape: S,
-    age: Age,
-    entry: EntryId,
-    kind: AccessKind,
+pub(super) struct Item<S> {
+    pub shape: S,
+    pub age: Age,
+    pub entry: EntryId,
+    pub kind: AccessKind,
 }
 
 impl<S: Shape> Item<S> {
+    pub fn new(shape: S, hit: &Hit) -> Self {
+        Self { shape, age: hit.age, entry: hit.entry, kind: hit.area.rows.kind }
+    }
+
     fn key(&self) -> Key<S> {
         (self.shape.pivot(), self.age)
     }
@@ -39,10 +43,10 @@ impl<S: Shape> Item<S> {
 
 /// The cells and the ages that some items span, exactly.
 #[derive(Clone, Copy)]
-struct Bounds {
-    hull: Rect,
-    oldest: Age,
-    newest: Age,
+pub(super) struct Bounds {
+    pub hull: Rect,
+    pub oldest: Age,
+    pub newest: Age,
 }
 
 impl Bounds {
@@ -55,18 +59,19 @@ impl Bounds {
     }
 }
 
-pub(super) struct Tree<S: Shape>(Node<S>);
+pub(super) struct Tree<S: Shape>(pub Node<S>);
 
 /// Only the root may be empty.
-enum Node<S: Shape> {
+pub(super) enum Node<S: Shape> {
     Leaf(Vec<Item<S>>),
     Branch(Vec<Child<S>>),
 }
 
-struct Child<S: Shape> {
+pub(super) struct Child<S: Shape> {
     least: Key<S>,
-    bounds: Bounds,
-    node: Node<S>,
+    pub bounds: Bounds,
+    pub clearing: KnownClearing,
+    pub node: Node<S>,
 }
 
 impl<S: Shape> Default for Tree<S> {
@@ -81,10 +86,8 @@ impl<S: Shape> Tree<S> {
         matches!(&self.0, Node::Leaf(items) if items.is_empty())
     }
 
-    pub fn insert(&mut self, Hit { entry, age, area }: &Hit) {
-        let shape = S::new(Rect::of(area));
-        let item = Item { shape, age: *age, entry: *entry, kind: area.rows.kind };
-        if let Some(right) = self.0.insert(&item, item.key(), true) {
+    pub fn insert(&mut self, item: &Item<S>) {
+        if let Some(right) = self.0.insert(item, item.key(), true) {
             let Self(left) = mem::take(self);
             self.0 = Node::Branch(vec![Child::new(left), Child::new(right)]);
         }
@@ -92,8 +95,8 @@ impl<S: Shape> Tree<S> {
 
     /// Of several accesses with one pivot and age, this removes any one. They are all of one entry,
     /// and so leave together.
-    pub fn remove(&mut self, area: &Area, age: Age) {
-        self.0.remove((S::new(Rect::of(area)).pivot(), age));
+    pub fn remove(&mut self, shape: &S, age: Age) {
+        self.0.remove((shape.pivot(), age));
         while let Node::Branch(children) = &mut self.0
             && children.len() == 1
         {
@@ -101,20 +104,19 @@ impl<S: Shape> Tree<S> {
         }
     }
 
-    /// Visits the wanted accesses that share a cell with `area`.
-    pub fn search(&self, area: &Area, search: &mut Search, visit: &mut Visitor<'_>) -> Flow {
-        self.0.search(area, search, visit)
-    }
-
-    /// Narrows `rows` to the widest part around `row` that no access touches.
-    pub fn narrow(&self, rows: &mut Range<usize>, row: usize) {
-        self.0.narrow(rows, row);
+    pub fn for_each(&self, visit: &mut dyn FnMut(&Item<S>)) {
+        self.0.for_each(visit);
     }
 }
 
 impl<S: Shape> Child<S> {
     fn new(node: Node<S>) -> Self {
-        Self { least: node.least(), bounds: node.bounds(), node }
+        Self {
+            least: node.least(),
+            bounds: node.bounds(),
+            clearing: KnownClearing::default(),
+            node,
+        }
     }
 
     fn refresh(&mut self) {
@@ -123,9 +125,14 @@ impl<S: Shape> Child<S> {
     }
 }
 
+/// Quicker than comparing the pairs, which goes by way of an `Ordering`.
+fn is_at_most<P: Ord>(left: (P, Age), right: (P, Age)) -> bool {
+    if left.0 == right.0 { left.1 <= right.1 } else { left.0 < right.0 }
+}
+
 /// The child that has `key`, or would have it.
 fn child_for<S: Shape>(children: &[Child<S>], key: Key<S>) -> usize {
-    children[1..].partition_point(|child| child.least <= key)
+    children[1..].partition_point(|child| is_at_most(child.least, key))
 }
 
 /// Inserts into a node's list. If that was full, this returns the part that it has split off.
@@ -158,11 +165,12 @@ fn join_if_small<S: Shape>(children: &mut Vec<Child<S>>, at: usize) {
         _ => unreachable!("all leaves are equally deep"),
     }
     first.refresh();
+    first.clearing = KnownClearing::default();
     children.remove(left + 1);
 }
 
 impl<S: Shape> Node<S> {
-    fn width(&self) -> usize {
+    pub fn width(&self) -> usize {
         match self {
             Self::Leaf(items) => items.len(),
             Self::Branch(children) => children.len(),
@@ -191,13 +199,14 @@ impl<S: Shape> Node<S> {
         count_step();
         match self {
             Self::Leaf(items) => {
-                let at = items.partition_point(|item| item.key() <= key);
+                let at = items.partition_point(|item| is_at_most(item.key(), key));
                 insert_or_split(items, at, *item, is_rightmost).map(Self::Leaf)
             }
             Self::Branch(children) => {
                 let at = child_for(children, key);
                 let is_last = at + 1 == children.len();
                 let child = &mut children[at];
+                child.clearing.admit(&item.shape.rect(), item.age);
                 let Some(right) = child.node.insert(item, key, is_rightmost && is_last) else {
                     child.least = child.least.min(key);
                     child.bounds = child.bounds.join(item.bounds());
@@ -230,53 +239,10 @@ impl<S: Shape> Node<S> {
         }
     }
 
-    fn search(&self, area: &Area, search: &mut Search, visit: &mut Visitor<'_>) -> Flow {
-        count_step();
-        search.miss()?;
-        let rect = Rect::of(area);
-        let width = self.width();
-        for turn in 0..width {
-            let at = if search.newest_first { width - 1 - turn } else { turn };
-            match self {
-                Self::Leaf(items) => {
-                    let Item { shape, age, entry, kind } = items[at];
-                    if shape.rect().overlaps(&rect) && search.wants(age) {
-                        let area = shape.rect().to_area(area.with_kind(kind));
-                        visit(search, Hit { entry, age, area })?;
-                    }
-                }
-                Self::Branch(children) => {
-                    let Child { bounds, node, .. } = &children[at];
-                    if bounds.hull.overlaps(&rect)
-                        && search.wants_some_of(bounds.oldest, bounds.newest)
-                    {
-                        node.search(area, search, visit)?;
-                    }
-                }
-            }
-        }
-        GO_ON
-    }
-
-    fn narrow(&self, rows: &mut Range<usize>, row: usize) {
-        count_step();
-        for at in 0..self.width() {
-            if rows.start >= rows.end {
-                return;
-            }
-            let (touched, below) = match self {
-                Self::Leaf(items) => (items[at].shape.rect().rows, None),
-                Self::Branch(children) => (children[at].bounds.hull.rows, Some(&children[at].node)),
-            };
-            if touched.first > row {
-                rows.end = rows.end.min(touched.first);
-            } else if touched.last < row {
-                rows.start = rows.start.max(touched.last + 1);
-            } else if let Some(node) = below {
-                node.narrow(rows, row);
-            } else {
-                *rows = row..row;
-            }
+    fn for_each(&self, visit: &mut dyn FnMut(&Item<S>)) {
+        match self {
+            Self::Leaf(items) => items.iter().for_each(visit),
+            Self::Branch(children) => children.iter().for_each(|child| child.node.for_each(visit)),
         }
     }
 }
