@@ -24,7 +24,7 @@ pub(crate) enum Nearest {
     Unknown,
 }
 
-impl<T> Trace<T> {
+impl Trace {
     pub fn conflicts(&self, id: EntryId, footprint: &Footprint) -> bool {
         let filed = &self.entries[id].filed;
         if filed.is_everything() {

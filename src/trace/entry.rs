@@ -7,6 +7,7 @@ use std::slice;
 
 use slotmap::{SlotMap, new_key_type};
 
+use super::task::Task;
 use crate::footprint::{Access, AccessKind, Area, Footprint, Resource};
 
 new_key_type! {
@@ -17,10 +18,10 @@ new_key_type! {
 /// An entry's position as a number: smaller is older. Never `0` or `Age::MAX`.
 pub(crate) type Age = u64;
 
-pub(super) type Entries<T> = SlotMap<EntryId, Entry<T>>;
+pub(super) type Entries = SlotMap<EntryId, Entry>;
 
-pub(super) struct Entry<T> {
-    pub item: T,
+pub(super) struct Entry {
+    pub task: Task,
     pub age: Age,
     pub older: Option<EntryId>,
     pub newer: Option<EntryId>,

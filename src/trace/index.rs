@@ -55,13 +55,7 @@ impl Index {
 
     /// Files an entry that is filed under nothing.
     #[inline]
-    pub fn insert<T>(
-        &mut self,
-        entries: &mut Entries<T>,
-        id: EntryId,
-        age: Age,
-        footprint: &Footprint,
-    ) {
+    pub fn insert(&mut self, entries: &mut Entries, id: EntryId, age: Age, footprint: &Footprint) {
         count_step();
         entries[id].filed = match footprint.only_range() {
             Some(access) => Filed::One(self.insert_range(entries, id, age, access)),
@@ -70,9 +64,9 @@ impl Index {
     }
 
     #[inline(never)]
-    fn insert_footprint<T>(
+    fn insert_footprint(
         &mut self,
-        entries: &mut Entries<T>,
+        entries: &mut Entries,
         id: EntryId,
         age: Age,
         footprint: &Footprint,
@@ -94,7 +88,7 @@ impl Index {
         }
     }
 
-    fn insert_everything<T>(&mut self, entries: &mut Entries<T>, id: EntryId, age: Age) -> Filing {
+    fn insert_everything(&mut self, entries: &mut Entries, id: EntryId, age: Age) -> Filing {
         let target = Target::EVERYTHING;
         let at_an_end = queue::join(entries, &mut self.everything, id, age, target);
         // Only a nested operation can belong in the middle, and only entries that its parent was
@@ -106,9 +100,9 @@ impl Index {
     }
 
     #[inline]
-    fn insert_range<T>(
+    fn insert_range(
         &mut self,
-        entries: &mut Entries<T>,
+        entries: &mut Entries,
         id: EntryId,
         age: Age,
         access: &Access,
@@ -134,7 +128,7 @@ impl Index {
     }
 
     /// Removes the accesses that have been taken from an entry.
-    pub fn remove<T>(&mut self, entries: &mut Entries<T>, id: EntryId, age: Age, filed: &Filed) {
+    pub fn remove(&mut self, entries: &mut Entries, id: EntryId, age: Age, filed: &Filed) {
         if let Filed::One(Filing::Queued(own)) = filed
             && filed.is_everything()
         {
@@ -172,9 +166,9 @@ impl Index {
 
     /// Visits the wanted accesses that conflict with `area`, among them a stand-in for each
     /// entry that touches everything.
-    pub fn search<T>(
+    pub fn search(
         &self,
-        entries: &Entries<T>,
+        entries: &Entries,
         area: &Area,
         search: &mut Search,
         visit: &mut Visitor<'_>,

@@ -5,7 +5,7 @@ use super::list::Trace;
 use super::search::{GO_ON, Search};
 use crate::footprint::{AccessKind, Area, Resource};
 
-impl<T> Trace<T> {
+impl Trace {
     /// Panics unless the list, the ages and the index agree.
     pub fn assert_invariants(&self) {
         let ids: Vec<EntryId> = self.keys().collect();

@@ -6,15 +6,17 @@ use std::{iter, mem};
 use super::count_step;
 use super::entry::{Age, Entries, Entry, EntryId, Filed};
 use super::index::Index;
+use super::task::Task;
 use crate::footprint::{Footprint, Resource};
 
 /// Up to this many entries leave the index one by one when it is suspended, which keeps its
 /// allocations for the next. For more, it is quicker to drop it.
 const FEW_ENTRIES: usize = 2;
 
-/// A list of items, oldest first, each filed under a footprint.
-pub(crate) struct Trace<T> {
-    pub(super) entries: Entries<T>,
+/// A list of tasks, oldest first, each filed under a footprint.
+#[derive(Default)]
+pub(crate) struct Trace {
+    pub(super) entries: Entries,
     oldest: Option<EntryId>,
     newest: Option<EntryId>,
     pub(super) index: Index,
@@ -22,19 +24,7 @@ pub(crate) struct Trace<T> {
     is_suspended: bool,
 }
 
-impl<T> Default for Trace<T> {
-    fn default() -> Self {
-        Self {
-            entries: Entries::with_key(),
-            oldest: None,
-            newest: None,
-            index: Index::default(),
-            is_suspended: false,
-        }
-    }
-}
-
-impl<T> Trace<T> {
+impl Trace {
     #[inline]
     pub fn len(&self) -> usize {
         self.entries.len()
@@ -47,15 +37,14 @@ impl<T> Trace<T> {
 
     /// How many entries there is room for. It never falls, whereas the index shrinks as they leave.
     #[inline]
-    #[allow(dead_code)]
     pub fn capacity(&self) -> usize {
         self.entries.capacity()
     }
 
-    /// The item, if the entry is still there.
+    /// The task, if the entry is still there.
     #[inline]
-    pub fn get(&self, id: EntryId) -> Option<&T> {
-        self.entries.get(id).map(|entry| &entry.item)
+    pub fn get(&self, id: EntryId) -> Option<&Task> {
+        self.entries.get(id).map(|entry| &entry.task)
     }
 
     /// The entry after `id`; with `None`, the oldest.
@@ -90,8 +79,8 @@ impl<T> Trace<T> {
 
     /// Inserts just before `place`; with `None`, as the newest.
     #[inline]
-    pub fn insert(&mut self, place: Option<EntryId>, item: T, footprint: &Footprint) -> EntryId {
-        self.insert_after_room(place, 0, item, footprint)
+    pub fn insert(&mut self, place: Option<EntryId>, task: Task, footprint: &Footprint) -> EntryId {
+        self.insert_after_room(place, 0, task, footprint)
     }
 
     /// The same, when `more` are to be inserted just before this one.
@@ -100,12 +89,12 @@ impl<T> Trace<T> {
         &mut self,
         place: Option<EntryId>,
         more: usize,
-        item: T,
+        task: Task,
         footprint: &Footprint,
     ) -> EntryId {
         let older = self.before(place);
         let age = self.age_between(older, place, more);
-        let entry = Entry { item, age, older, newer: place, filed: Filed::Nothing };
+        let entry = Entry { task, age, older, newer: place, filed: Filed::Nothing };
         let id = self.entries.insert(entry);
         self.set_newer(older, Some(id));
         self.set_older(place, Some(id));
@@ -116,15 +105,15 @@ impl<T> Trace<T> {
     }
 
     #[inline]
-    pub fn remove(&mut self, id: EntryId) -> T {
-        let Entry { item, age, older, newer, filed } =
+    pub fn remove(&mut self, id: EntryId) -> Task {
+        let Entry { task, age, older, newer, filed } =
             self.entries.remove(id).expect("the entry is in the trace");
         self.set_newer(older, newer);
         self.set_older(newer, older);
         if !self.is_suspended {
             self.index.remove(&mut self.entries, id, age, &filed);
         }
-        item
+        task
     }
 
     /// Moves an entry to just before an older one.
@@ -168,7 +157,11 @@ impl<T> Trace<T> {
     /// Until it is restored, nothing may be asked about footprints.
     pub fn suspend_index(&mut self) {
         if self.len() <= FEW_ENTRIES {
-            self.unfile_oldest(self.len());
+            let mut next = self.oldest;
+            while let Some(id) = next {
+                self.unfile(id);
+                next = self.entries[id].newer;
+            }
         } else {
             self.index = Index::default();
         }
@@ -181,7 +174,7 @@ impl<T> Trace<T> {
     }
 
     /// Files every entry again, if the index is suspended. If `footprint` panics, it stays so.
-    pub fn restore_index(&mut self, footprint: &dyn Fn(EntryId, &T) -> Footprint) {
+    pub fn restore_index(&mut self, footprint: &dyn Fn(EntryId, &Task) -> Footprint) {
         if !self.is_suspended {
             return;
         }
@@ -190,8 +183,8 @@ impl<T> Trace<T> {
             // It is put in place only when it is whole.
             let mut index = Index::default();
             while let Some(id) = next {
-                let Entry { ref item, age, newer, .. } = self.entries[id];
-                let footprint = footprint(id, item);
+                let Entry { ref task, age, newer, .. } = self.entries[id];
+                let footprint = footprint(id, task);
                 index.insert(&mut self.entries, id, age, &footprint);
                 next = newer;
             }
@@ -219,24 +212,6 @@ impl<T> Trace<T> {
         }
     }
 
-    /// Files the oldest `count` entries under nothing.
-    pub fn unfile_oldest(&mut self, count: usize) {
-        let drops_index = count == self.len() && count > FEW_ENTRIES;
-        if drops_index {
-            self.index = Index::default();
-        }
-        let mut next = None;
-        for _ in 0..count {
-            next = self.after(next);
-            let id = next.expect("there are that many entries");
-            if drops_index {
-                self.entries[id].filed = Filed::Nothing;
-            } else {
-                self.unfile(id);
-            }
-        }
-    }
-
     /// The footprint that an entry is filed under.
     #[inline]
     pub fn footprint(&self, id: EntryId) -> Footprint {
@@ -249,18 +224,18 @@ impl<T> Trace<T> {
     }
 }
 
-impl<T> ops::Index<EntryId> for Trace<T> {
-    type Output = T;
+impl ops::Index<EntryId> for Trace {
+    type Output = Task;
 
     #[inline]
-    fn index(&self, id: EntryId) -> &T {
-        &self.entries[id].item
+    fn index(&self, id: EntryId) -> &Task {
+        &self.entries[id].task
     }
 }
 
-impl<T> ops::IndexMut<EntryId> for Trace<T> {
+impl ops::IndexMut<EntryId> for Trace {
     #[inline]
-    fn index_mut(&mut self, id: EntryId) -> &mut T {
-        &mut self.entries[id].item
+    fn index_mut(&mut self, id: EntryId) -> &mut Task {
+        &mut self.entries[id].task
     }
 }

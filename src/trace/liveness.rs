@@ -15,7 +15,7 @@ pub(crate) type Hiders = SmallVec<[EntryId; 2]>;
 /// A later access, with its age and its entry if it has one.
 type Later = (Age, Area, Option<EntryId>);
 
-impl<T> Trace<T> {
+impl Trace {
     /// Whether the entry writes, and newer entries overwrite all that it writes before reading
     /// any of it. `incoming` counts as the newest entry, and those that are `gone` do not count.
     ///

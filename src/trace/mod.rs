@@ -27,10 +27,9 @@ mod tree_search;
 
 pub(crate) use self::conflicts::Nearest;
 pub(crate) use self::entry::{Age, EntryId};
+pub(crate) use self::list::Trace;
 pub(crate) use self::liveness::Hiders;
 pub(crate) use self::steps::count_step;
 #[cfg(test)]
 pub(crate) use self::steps::steps_of;
 pub(crate) use self::task::{Status, Task};
-
-pub(crate) type Trace = self::list::Trace<Task>;

@@ -7,8 +7,8 @@ use super::search::{Flow, GO_ON, Hit, Search, Visitor};
 
 /// Adds an entry if it belongs at either end. The caller must store the result in the entry.
 #[inline]
-pub(super) fn join<T>(
-    entries: &mut Entries<T>,
+pub(super) fn join(
+    entries: &mut Entries,
     queue: &mut Option<EntryId>,
     id: EntryId,
     age: Age,
@@ -31,8 +31,8 @@ pub(super) fn join<T>(
 }
 
 /// Adds an entry that belongs at neither end, by a walk from the oldest.
-pub(super) fn join_in_the_middle<T>(
-    entries: &mut Entries<T>,
+pub(super) fn join_in_the_middle(
+    entries: &mut Entries,
     oldest: EntryId,
     id: EntryId,
     age: Age,
@@ -48,19 +48,14 @@ pub(super) fn join_in_the_middle<T>(
 }
 
 #[inline]
-fn link<T>(entries: &mut Entries<T>, id: EntryId, own: Queued) -> Queued {
+fn link(entries: &mut Entries, id: EntryId, own: Queued) -> Queued {
     entries[own.newer].filed.queued_mut(own.target).older = id;
     entries[own.older].filed.queued_mut(own.target).newer = id;
     own
 }
 
 #[inline]
-pub(super) fn leave<T>(
-    entries: &mut Entries<T>,
-    queue: &mut Option<EntryId>,
-    id: EntryId,
-    own: &Queued,
-) {
+pub(super) fn leave(entries: &mut Entries, queue: &mut Option<EntryId>, id: EntryId, own: &Queued) {
     if own.newer == id {
         *queue = None;
         return;
@@ -73,13 +68,13 @@ pub(super) fn leave<T>(
 }
 
 #[inline]
-pub(super) fn newest<T>(entries: &Entries<T>, oldest: EntryId, target: Target) -> EntryId {
+pub(super) fn newest(entries: &Entries, oldest: EntryId, target: Target) -> EntryId {
     entries[oldest].filed.queued(target).older
 }
 
 /// Visits the wanted entries of a queue.
-pub(super) fn search<T>(
-    entries: &Entries<T>,
+pub(super) fn search(
+    entries: &Entries,
     oldest: EntryId,
     target: Target,
     search: &mut Search,

@@ -13,7 +13,7 @@ use super::list::Trace;
 /// and allows 2^40 submissions before the ages run out and the whole trace is renumbered.
 const SPACING: Age = 1 << 24;
 
-impl<T> Trace<T> {
+impl Trace {
     /// An unused age between two neighbours, with even room for `more` to come just before it.
     /// Halving the gap for each would renumber the neighbours again and again, however wide they are.
     #[inline]

@@ -54,9 +54,9 @@ impl Shelf {
 
     /// Adds an access to its queue, if it belongs at either end.
     #[inline]
-    pub fn join_queue<T>(
+    pub fn join_queue(
         &mut self,
-        entries: &mut Entries<T>,
+        entries: &mut Entries,
         id: EntryId,
         age: Age,
         target: Target,
@@ -69,7 +69,7 @@ impl Shelf {
     }
 
     #[inline]
-    pub fn leave_queue<T>(&mut self, entries: &mut Entries<T>, id: EntryId, own: &Queued) {
+    pub fn leave_queue(&mut self, entries: &mut Entries, id: EntryId, own: &Queued) {
         let queue = match own.target.extent {
             Extent::Cell(cell) if own.newer == id => {
                 self.cells.remove(cell);
@@ -102,9 +102,9 @@ impl Shelf {
 
     /// Visits the wanted accesses that share a cell with `area`. They are all like `kind`, in
     /// whether they write.
-    pub fn search<T>(
+    pub fn search(
         &self,
-        entries: &Entries<T>,
+        entries: &Entries,
         kind: AccessKind,
         area: &Area,
         search: &mut Search,

@@ -8,7 +8,7 @@ use super::queue;
 use super::shelf::Shelf;
 use crate::footprint::{Access, AccessKind};
 
-impl<T> Trace<T> {
+impl Trace {
     /// The newest entry before `place` that conflicts with `access`. `None` if a search is needed.
     #[inline]
     pub(super) fn newest_in_queues(

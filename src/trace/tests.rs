@@ -2,16 +2,20 @@
 
 use std::collections::BTreeMap;
 use std::ops::{ControlFlow, Range};
+use std::panic::Location;
 
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
-use super::list::Trace;
 use super::radix::RadixMap;
-use super::{EntryId, Hiders, Nearest};
+use super::{EntryId, Hiders, Nearest, Task, Trace};
 use crate::footprint::{AccessKind, Area, Footprint, Resource};
 
 const CELLS: usize = 12;
+
+fn task() -> Task {
+    Task::incoming(Location::caller())
+}
 
 /// Each scale puts cells in another part of the index: one radix node, several levels, the tree.
 fn footprint(rng: &mut SmallRng, scale: usize, has_rects: bool) -> Footprint {
@@ -67,7 +71,7 @@ fn is_overwritten(model: &[(EntryId, Footprint)], at: usize) -> bool {
 /// A trace, and the same entries in a `Vec`.
 #[derive(Default)]
 struct Pair {
-    trace: Trace<()>,
+    trace: Trace,
     model: Vec<(EntryId, Footprint)>,
 }
 
@@ -78,7 +82,7 @@ impl Pair {
     }
 
     fn insert(&mut self, at: usize, footprint: Footprint) {
-        let id = self.trace.insert(self.place(at), (), &footprint);
+        let id = self.trace.insert(self.place(at), task(), &footprint);
         self.model.insert(at, (id, footprint));
     }
 
@@ -274,10 +278,10 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
     let cell = Footprint::none().writes(Resource::new(0), 3..5);
     for follow_the_new_entry in [false, true] {
         let mut trace = Trace::default();
-        trace.insert(None, (), &cell);
-        let mut place = trace.insert(None, (), &cell);
+        trace.insert(None, task(), &cell);
+        let mut place = trace.insert(None, task(), &cell);
         for _ in 0..20_000 {
-            let key = trace.insert(Some(place), (), &cell);
+            let key = trace.insert(Some(place), task(), &cell);
             place = if follow_the_new_entry { key } else { place };
         }
         assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
@@ -292,11 +296,11 @@ fn entries_that_come_together_share_the_gap_between_their_neighbours() {
     for (gap, most) in [(1 << 24, 0), (1000, 1), (1, 1)] {
         let mut trace = Trace::default();
         let nothing = Footprint::none();
-        let [older, mut place] = [(); 2].map(|()| trace.insert(None, (), &nothing));
+        let [older, mut place] = [(); 2].map(|()| trace.insert(None, task(), &nothing));
         trace.entries[place].age = trace.age(older) + gap;
         let mut ages = vec![trace.age(older)];
         for more in (0..20_000).rev() {
-            place = trace.insert_after_room(Some(place), more, (), &nothing);
+            place = trace.insert_after_room(Some(place), more, task(), &nothing);
             ages.push(trace.age(older));
         }
         ages.dedup();
@@ -308,21 +312,21 @@ fn entries_that_come_together_share_the_gap_between_their_neighbours() {
 #[test]
 fn ages_are_reused_when_they_run_out() {
     let mut trace = Trace::default();
-    let first = trace.insert(None, (), &Footprint::none());
+    let first = trace.insert(None, task(), &Footprint::none());
     trace.entries[first].age = u64::MAX - 10;
     for _ in 0..1000 {
-        trace.insert(None, (), &Footprint::everything());
+        trace.insert(None, task(), &Footprint::everything());
     }
     assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
 }
 
 #[test]
 fn an_entry_is_small_and_costs_a_few_steps() {
-    assert!(size_of::<super::entry::Entry<[u64; 2]>>() <= 72);
+    assert!(size_of::<super::entry::Entry>() <= 72);
     let mut trace = Trace::default();
     let steps = super::steps_of(|| {
         for cell in 0..1000 {
-            trace.insert(None, (), &Footprint::none().writes(Resource::new(0), cell..=cell));
+            trace.insert(None, task(), &Footprint::none().writes(Resource::new(0), cell..=cell));
         }
     });
     assert!((1000..=3000).contains(&steps), "{steps}");
