@@ -60,10 +60,6 @@ impl Footprint {
         &SHARED
     }
 
-    pub(crate) fn with_room(accesses: usize) -> Self {
-        Self { accesses: SmallVec::with_capacity(accesses), extra: Extra::Nothing }
-    }
-
     #[inline]
     pub(crate) fn of(access: Access) -> Self {
         Self {
@@ -201,22 +197,9 @@ impl Footprint {
         self
     }
 
-    /// Whether it has rectangles, keys or many accesses.
-    #[inline]
-    pub(crate) fn is_extended(&self) -> bool {
-        !matches!(self.extra, Extra::Nothing)
-    }
-
     #[inline]
     pub(crate) fn keys(&self) -> &[KeyHold] {
         self.extra.keys()
-    }
-
-    /// The one access, if there is just one and it is to a key.
-    #[inline]
-    pub(crate) fn only_key(&self) -> Option<&Access> {
-        let Extra::Key(key) = &self.extra else { return None };
-        self.only_range().filter(|only| only.first == key.cell() && only.last == key.cell())
     }
 
     /// Afterwards it means the same only for as long as the keys are kept.
@@ -254,7 +237,6 @@ impl Footprint {
     }
 
     /// All that any of them touches. It holds no keys, so it must not outlive them.
-    #[cfg(any(feature = "parallel", feature = "check"))]
     pub(crate) fn union<'a>(all: impl Iterator<Item = &'a Self>) -> Self {
         let mut union = Self::none();
         for next in all {
@@ -264,11 +246,6 @@ impl Footprint {
             union.append(next);
         }
         union
-    }
-
-    /// The accesses in these places, without their keys.
-    pub(crate) fn part(&self, places: Range<usize>) -> Self {
-        Self::none().with_areas(self.areas_at(places))
     }
 
     /// Adds the accesses of another, but not its keys.

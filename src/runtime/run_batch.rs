@@ -9,7 +9,7 @@ use super::store::Described;
 use crate::monitor::{Monitor, Payload};
 use crate::op::error::{Cause, panic_message};
 use crate::op::eval::{Context, Eval};
-use crate::schedule::{Call, Member, Owners, Remains, joint_effect};
+use crate::schedule::{Call, Member, Owners, Remains};
 
 pub(super) struct BatchEnding<Op: Eval> {
     /// One for each member.
@@ -30,7 +30,7 @@ pub(super) fn evaluate_batch<Op: Eval>(
     for member in members {
         ops.push(agenda.store.take(member.id));
     }
-    let effect = joint_effect(members);
+    let effect = Member::joint_effect(members);
     // Nested operations cannot be told apart by their parents, so all run before the batch ends.
     let first = Job::of(&members[0], call, agenda.schedule.rules());
     let job = Job { effect: &effect, overtakes: true, ..first };

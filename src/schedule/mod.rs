@@ -21,7 +21,7 @@ mod submit;
 #[cfg(feature = "parallel")]
 mod waves;
 
-pub(crate) use self::batch::{Owners, joint_effect};
+pub(crate) use self::batch::Owners;
 pub(crate) use self::entries::Schedule;
 pub(crate) use self::operations::{Description, Operations};
 pub(crate) use self::scheduler::{Call, Scheduler, Stop};

@@ -54,6 +54,11 @@ pub(crate) struct Member {
 }
 
 impl Member {
+    /// All that any of them touches. It holds no keys, so it must not outlive them.
+    pub fn joint_effect(members: &[Self]) -> Footprint {
+        Footprint::union(members.iter().map(|member| &member.effect))
+    }
+
     /// Notes that the evaluation which has just ended, under the first's name, was of all these.
     pub fn note_batch(members: &[Self], monitor: &mut Monitor) {
         for member in &members[1..] {

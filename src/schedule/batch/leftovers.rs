@@ -6,22 +6,6 @@
 use crate::footprint::Footprint;
 use crate::schedule::search::Member;
 
-/// All that any of them touches. It holds no keys, so it must not outlive them.
-pub(crate) fn joint_effect(members: &[Member]) -> Footprint {
-    union(&mut members.iter())
-}
-
-fn union(members: &mut dyn Iterator<Item = &Member>) -> Footprint {
-    let mut joint = Footprint::none();
-    for member in members {
-        if member.effect.is_everything() {
-            return Footprint::everything();
-        }
-        joint.append(&member.effect);
-    }
-    joint
-}
-
 /// For each leftover, the place in the batch of the failed member that it waits behind.
 pub(crate) struct Owners {
     /// `None` if no failure could have left it, so that it was only a precaution.
@@ -59,7 +43,7 @@ impl Owners {
             owners.places.extend(failed.iter().copied().map(Some));
             return owners;
         }
-        let all_failed = union(&mut failed.iter().map(|&place| &members[place]));
+        let all_failed = Footprint::union(failed.iter().map(|&place| &members[place].effect));
         let mut latest = 0;
         for leftover in leftovers {
             if failed.is_empty() || !all_failed.covers(leftover) {

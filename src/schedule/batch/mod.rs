@@ -5,4 +5,4 @@ mod collect;
 mod leftovers;
 
 pub(super) use self::candidates::Candidates;
-pub(crate) use self::leftovers::{Owners, joint_effect};
+pub(crate) use self::leftovers::Owners;
