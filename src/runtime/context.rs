@@ -7,9 +7,9 @@ use std::fmt::{self, Debug};
 use std::panic::{self, AssertUnwindSafe};
 
 use super::agenda::Nested;
-use super::driver::Driver;
 use super::evaluate::{Abandoned, EvalFailure};
 use super::job::Job;
+use super::server::Server;
 use super::store::Described;
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Payload};
@@ -82,15 +82,15 @@ impl<Op: Eval> Context<'_, Op> {
     /// Runs the nested operations that `op` depends on, and says whether it overtakes any.
     #[inline(never)]
     fn clear_the_way(&mut self, op: Op, effect: &Footprint) -> Result<(Op, bool), Op::Error> {
-        let reach = |driver: &mut Driver<'_, Op>| {
+        let reach = |server: &mut Server<'_, Op>| {
             // It has an entry only so that the others can be asked whether they commute with it.
-            let id = driver.add_incoming(op);
-            let reached = driver.reach(&Goal::entry(id, effect));
-            let op = driver.runner.agenda.store.take(id);
-            driver.scheduler().refuse_incoming();
-            (op, reached.map(|()| driver.search.goal_overtakes))
+            let id = server.add_incoming(op);
+            let reached = server.driver().reach(&Goal::entry(id, effect));
+            let op = server.runner.agenda.store.take(id);
+            server.scheduler().refuse_incoming();
+            (op, reached.map(|()| server.search.goal_overtakes))
         };
-        match self.drive_nested(reach).unwrap_or_else(|payload| panic::resume_unwind(payload)) {
+        match self.serve_nested(reach).unwrap_or_else(|payload| panic::resume_unwind(payload)) {
             (op, Ok(overtakes)) => Ok((op, overtakes)),
             (op, Err(Stop::Failed(failed))) => self.give_up(failed).map_or(Ok((op, false)), Err),
             (_, Err(_)) => unreachable!("only a failure stops a nested operation"),
@@ -289,23 +289,23 @@ impl<Op: Eval> Context<'_, Op> {
     /// Runs the nested operations. Their failures stay in their agenda until `eval` returns.
     #[inline(never)]
     pub(super) fn flush_nested(&mut self) -> Result<(), Payload> {
-        self.drive_nested(|driver| driver.flush()).map(drop)
+        self.serve_nested(|server| server.driver().flush()).map(drop)
     }
 
     /// Serves a call on the nested operations, which join their agenda for it.
-    fn drive_nested<T>(
+    fn serve_nested<T>(
         &mut self,
-        work: impl FnOnce(&mut Driver<'_, Op>) -> T,
+        work: impl FnOnce(&mut Server<'_, Op>) -> T,
     ) -> Result<T, Payload> {
         let job = self.job;
         let nested = self.nested.get_or_insert_with(|| Nested::new(job.rules));
         nested.agenda.store.successors.append(self.submitted);
         let call = Call { heeds_guards: false, ..*job.call };
-        let mut driver =
-            Driver::new(&mut nested.agenda, &mut nested.search, self.state, self.monitor, call);
-        driver.repairing(|driver| {
-            driver.scheduler().add_nested(job.issued_at);
-            work(driver)
+        let mut server =
+            Server::new(&mut nested.agenda, &mut nested.search, self.state, self.monitor, call);
+        server.repairing(|server| {
+            server.scheduler().add_nested(job.issued_at);
+            work(server)
         })
     }
 }

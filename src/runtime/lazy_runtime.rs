@@ -6,10 +6,10 @@ use std::panic::Location;
 
 use super::agenda::Agenda;
 use super::delayed::Delayed;
-use super::driver::Driver;
 #[cfg(feature = "parallel")]
 use super::pace::Pace;
 use super::result_slot::{ResultSlot, SpareSlots};
+use super::server::Server;
 use crate::footprint::{Footprint, Resource};
 use crate::monitor::{Event, Monitor, Recorder, Stats};
 use crate::op::calls::Line;
@@ -125,17 +125,17 @@ impl<Op: Eval> LazyRuntime<Op> {
         if self.must_run_now(&op) {
             return self.run(op).map(drop);
         }
-        self.serve(Location::caller(), |driver| {
-            if op.is_pure() && driver.runner.agenda.schedule.rules().overwrites {
-                let line = driver.runner.call.line;
-                driver.runner.monitor.note(Event::Submitted, || op.name(), line);
-                driver.runner.monitor.note(Event::Dropped, || op.name(), line);
+        self.serve(Location::caller(), |server| {
+            if op.is_pure() && server.runner.agenda.schedule.rules().overwrites {
+                let line = server.runner.call.line;
+                server.runner.monitor.note(Event::Submitted, || op.name(), line);
+                server.runner.monitor.note(Event::Dropped, || op.name(), line);
                 return Ok(());
             }
             let mut description = Description::of(&op, op.effect());
-            let id = driver.add_incoming(op);
-            let turned_strict = driver.scheduler().submit(id, &mut description);
-            driver.force_merged(turned_strict)
+            let id = server.add_incoming(op);
+            let turned_strict = server.scheduler().submit(id, &mut description);
+            turned_strict.map_or(Ok(()), |id| server.driver().force_merged(id))
         })
     }
 
@@ -153,11 +153,11 @@ impl<Op: Eval> LazyRuntime<Op> {
             return Ok(Delayed { slot, name, issued_at });
         }
         let slot = self.spare_slots.take();
-        self.serve(issued_at, |driver| {
+        self.serve(issued_at, |server| {
             let mut description = Description::of(&op, op.effect());
-            let id = driver.add_incoming(op);
-            driver.runner.agenda.store.attach_slot(id, slot.other_end());
-            driver.scheduler().delay(id, &mut description);
+            let id = server.add_incoming(op);
+            server.runner.agenda.store.attach_slot(id, slot.other_end());
+            server.scheduler().delay(id, &mut description);
             Ok(())
         })?;
         Ok(Delayed { slot, name, issued_at })
@@ -178,7 +178,7 @@ impl<Op: Eval> LazyRuntime<Op> {
         }
         let resolved = self.resolve(&handle);
         if let Some(id) = self.agenda.store.entry_of(&handle.slot) {
-            self.enter(Location::caller(), |driver, _| driver.scheduler().acknowledge(id));
+            self.enter(Location::caller(), |server, _| server.scheduler().acknowledge(id));
         }
         resolved?;
         handle.try_take().expect("a resolved operation has left its result")
@@ -201,7 +201,7 @@ impl<Op: Eval> LazyRuntime<Op> {
                 Failure::new(name, &Footprint::none(), issued_at, here, Cause::UnknownHandle);
             return Err(failure.into());
         };
-        self.serve(here, |driver| driver.force_with_due(id))
+        self.serve(here, |server| server.driver().force_with_due(id))
     }
 
     /// Runs what an operation depends on, then the operation, and returns its result.
@@ -220,17 +220,17 @@ impl<Op: Eval> LazyRuntime<Op> {
     pub(super) fn run_after(
         &mut self,
         op: Op,
-        prepare: impl FnOnce(&mut Driver<'_, Op>, &Goal<'_>) -> Result<(), Stop>,
+        prepare: impl FnOnce(&mut Server<'_, Op>, &Goal<'_>) -> Result<(), Stop>,
     ) -> Result<Op::Output, Error<Op::Error>> {
-        self.serve(Location::caller(), |driver| {
+        self.serve(Location::caller(), |server| {
             let effect = op.effect();
             let name = op.name();
             let batch = op.batch();
-            let id = driver.add_incoming(op);
-            let goal = driver.scheduler().strict_goal(id, name, &effect, batch);
-            prepare(driver, &goal)?;
-            driver.run_strict(&goal, None)?;
-            Ok(driver.runner.own_output.take().expect("the operation has succeeded"))
+            let id = server.add_incoming(op);
+            let goal = server.scheduler().strict_goal(id, name, &effect, batch);
+            prepare(server, &goal)?;
+            server.run_strict(&goal, None)?;
+            Ok(server.runner.own_output.take().expect("the operation has succeeded"))
         })
     }
 
@@ -248,16 +248,16 @@ impl<Op: Eval> LazyRuntime<Op> {
         work: impl FnOnce(&mut Context<'_, Op>) -> Result<T, Op::Error>,
     ) -> Result<T, Error<Op::Error>> {
         let mut work = Some(work);
-        self.serve(Location::caller(), |driver| {
-            let id = driver.runner.agenda.schedule.add_incoming(driver.runner.call.line);
-            let goal = driver.scheduler().strict_goal(id, name, effect, None);
+        self.serve(Location::caller(), |server| {
+            let id = server.runner.agenda.schedule.add_incoming(server.runner.call.line);
+            let goal = server.scheduler().strict_goal(id, name, effect, None);
             let mut output = None;
             let mut closure = |cx: &mut Context<'_, Op>| {
                 output = Some(work.take().expect("an entry runs once")(cx)?);
                 Ok(())
             };
-            if let Err(stop) = driver.run_strict(&goal, Some(&mut closure)) {
-                driver.runner.monitor.dispose(output);
+            if let Err(stop) = server.run_strict(&goal, Some(&mut closure)) {
+                server.runner.monitor.dispose(output);
                 return Err(stop);
             }
             Ok(output.expect("the closure has succeeded"))
@@ -284,11 +284,11 @@ impl<Op: Eval> LazyRuntime<Op> {
         if self.is_jammed() {
             return Ok(false);
         }
-        self.serve(Location::caller(), |driver| {
-            let Some((id, name)) = driver.scheduler().begin_amend(effect) else { return Ok(false) };
-            let is_merged = merge(&mut driver.runner.agenda.store.ops[id]);
-            let turned_strict = driver.scheduler().end_amend(id, name, is_merged);
-            driver.force_merged(turned_strict)?;
+        self.serve(Location::caller(), |server| {
+            let Some((id, name)) = server.scheduler().begin_amend(effect) else { return Ok(false) };
+            let is_merged = merge(&mut server.runner.agenda.store.ops[id]);
+            let turned_strict = server.scheduler().end_amend(id, name, is_merged);
+            turned_strict.map_or(Ok(()), |id| server.driver().force_merged(id))?;
             Ok(is_merged)
         })
     }
@@ -303,7 +303,9 @@ impl<Op: Eval> LazyRuntime<Op> {
     #[track_caller]
     pub fn state_for(&mut self, footprint: &Footprint) -> Result<&mut Op::State, Error<Op::Error>> {
         if !self.agenda.schedule.trace().is_empty() && !footprint.is_none() {
-            self.serve(Location::caller(), |driver| driver.reach(&Goal::access(footprint)))?;
+            self.serve(Location::caller(), |server| {
+                server.driver().reach(&Goal::access(footprint))
+            })?;
         }
         Ok(self.state.as_mut().expect(HAS_STATE))
     }
@@ -334,7 +336,7 @@ impl<Op: Eval> LazyRuntime<Op> {
 
     pub(super) fn flush_for(&mut self, line: Line) -> Result<(), Error<Op::Error>> {
         let strip_len = self.strip_len;
-        self.serve(line, |driver| driver.flush_in_strips(strip_len))
+        self.serve(line, |server| server.driver().flush_in_strips(strip_len))
     }
 
     /// Runs everything and returns the state.
@@ -361,8 +363,8 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// that they had already made dead does not come back.
     #[track_caller]
     pub fn discard_conflicting(&mut self, footprint: &Footprint) {
-        self.enter(Location::caller(), |driver, _| {
-            driver.scheduler().discard_conflicting(footprint)
+        self.enter(Location::caller(), |server, _| {
+            server.scheduler().discard_conflicting(footprint)
         });
     }
 
@@ -378,15 +380,15 @@ impl<Op: Eval> LazyRuntime<Op> {
         footprint: &Footprint,
         is_dead: impl FnOnce(&Op, &Op::State) -> bool,
     ) -> Option<Op> {
-        self.enter(Location::caller(), |driver, _| {
-            let id = driver.scheduler().newest_expendable(footprint)?;
-            let Agenda { schedule, store } = &*driver.runner.agenda;
-            if !is_dead(&store.ops[id], driver.runner.state) || !schedule.trace().has_last_word(id)
+        self.enter(Location::caller(), |server, _| {
+            let id = server.scheduler().newest_expendable(footprint)?;
+            let Agenda { schedule, store } = &*server.runner.agenda;
+            if !is_dead(&store.ops[id], server.runner.state) || !schedule.trace().has_last_word(id)
             {
                 return None;
             }
-            driver.scheduler().withdraw(id);
-            let store = &mut driver.runner.agenda.store;
+            server.scheduler().withdraw(id);
+            let store = &mut server.runner.agenda.store;
             store.slots.remove(id);
             Some(store.take(id))
         })
@@ -417,9 +419,9 @@ impl<Op: Eval> LazyRuntime<Op> {
         let mut ids = self.agenda.schedule.failed_entries();
         ids.retain(|&id| self.agenda.store.failures[id].iter().any(&mut chosen));
         let failures = self.agenda.failures_of(&ids);
-        self.enter(self.made_at, |driver, _| {
+        self.enter(self.made_at, |server, _| {
             for id in ids {
-                driver.scheduler().discard(id);
+                server.scheduler().discard(id);
             }
         });
         failures
@@ -449,30 +451,30 @@ impl<Op: Eval> LazyRuntime<Op> {
     pub(super) fn serve<T>(
         &mut self,
         line: Line,
-        work: impl FnOnce(&mut Driver<'_, Op>) -> Result<T, Stop>,
+        work: impl FnOnce(&mut Server<'_, Op>) -> Result<T, Stop>,
     ) -> Result<T, Error<Op::Error>> {
-        self.enter(line, |driver, limits| match work(driver) {
-            Ok(value) if driver.runner.agenda.schedule.exceeds(limits) => {
-                driver.restore(limits).map(|()| value)
+        self.enter(line, |server, limits| match work(server) {
+            Ok(value) if server.runner.agenda.schedule.exceeds(limits) => {
+                server.restore(limits).map(|()| value)
             }
             Ok(value) => Ok(value),
-            Err(stop) => Err(driver.stop(stop, limits)),
+            Err(stop) => Err(server.stop(stop, limits)),
         })
     }
 
-    /// The only way to a driver. A panic comes out of here once the schedule is whole again.
+    /// The only way to the scheduler. A panic comes out of here once the schedule is whole again.
     #[inline]
-    fn enter<T>(&mut self, line: Line, work: impl FnOnce(&mut Driver<'_, Op>, &Limits) -> T) -> T {
+    fn enter<T>(&mut self, line: Line, work: impl FnOnce(&mut Server<'_, Op>, &Limits) -> T) -> T {
         self.monitor.record(Recorder::begin_call);
         let state = self.state.as_mut().expect(HAS_STATE);
         let call = Call::at(line);
-        let mut driver =
-            Driver::new(&mut self.agenda, &mut self.search, state, &mut self.monitor, call);
-        let ending = driver.repairing(|driver| work(driver, &self.limits));
-        if driver.runner.agenda.schedule.is_mostly_empty() {
-            driver.runner.scheduler().compact(driver.search);
+        let mut server =
+            Server::new(&mut self.agenda, &mut self.search, state, &mut self.monitor, call);
+        let ending = server.repairing(|server| work(server, &self.limits));
+        if server.runner.agenda.schedule.is_mostly_empty() {
+            server.driver().compact();
         }
-        drop(driver);
+        drop(server);
         match ending {
             Ok(value) if self.monitor.is_idle() => value,
             ending => self.monitor.end_call(ending),

@@ -11,6 +11,7 @@ mod differential;
 mod driver;
 mod dropping;
 mod evaluate;
+mod evaluate_batch;
 mod job;
 #[cfg(feature = "derive")]
 pub(crate) mod later;
@@ -21,7 +22,7 @@ mod pace;
 mod parallel;
 mod result_slot;
 mod run;
-mod run_batch;
+mod server;
 mod store;
 
 pub(crate) use self::agenda::{Agenda, Nested};

@@ -3,9 +3,10 @@
 use std::{mem, panic};
 
 use super::agenda::Agenda;
+use super::driver::Run;
 use super::evaluate::{EvalFailure, Outcome};
+use super::evaluate_batch::evaluate_batch;
 use super::job::Job;
-use super::run_batch::evaluate_batch;
 use crate::monitor::{Event, Monitor, Payload};
 use crate::op::eval::{Context, Eval};
 use crate::schedule::{Batch, Call, Member, Remains, Scheduler};
@@ -23,16 +24,22 @@ pub(super) struct Runner<'a, Op: Eval> {
     pub own_output: Option<Op::Output>,
 }
 
-impl<Op: Eval> Runner<'_, Op> {
+impl<Op: Eval> Run for Runner<'_, Op> {
     #[inline]
-    pub fn scheduler(&mut self) -> Scheduler<'_> {
+    fn scheduler(&mut self) -> Scheduler<'_> {
         let Agenda { schedule, store } = &mut *self.agenda;
-        Scheduler { schedule, ops: store, monitor: self.monitor, call: &self.call }
+        Scheduler { schedule, ops: store, monitor: self.monitor, call: &mut self.call }
     }
 
+    fn run(&mut self, batch: Batch<'_>) -> Remains {
+        self.run_batch(batch, None)
+    }
+}
+
+impl<Op: Eval> Runner<'_, Op> {
     /// Runs a batch, of one or of many. If its only member has no operation, `closure` is the work.
     /// A panic of `eval` goes on from here, once every member has ended.
-    pub fn run(&mut self, batch: Batch<'_>, closure: Option<Closure<'_, Op>>) -> Remains {
+    pub fn run_batch(&mut self, batch: Batch<'_>, closure: Option<Closure<'_, Op>>) -> Remains {
         let rules = self.agenda.schedule.rules();
         let mut panic = None;
         let remains = if let [only] = &mut batch.members[..] {

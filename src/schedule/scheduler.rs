@@ -12,7 +12,7 @@ pub(crate) struct Scheduler<'a> {
     pub schedule: &'a mut Schedule,
     pub ops: &'a mut dyn Operations,
     pub monitor: &'a mut Monitor,
-    pub call: &'a Call,
+    pub call: &'a mut Call,
 }
 
 /// The public call that is being served.

@@ -11,9 +11,10 @@ use std::time::Duration;
 use std::{iter, mem};
 
 use super::delayed::Delayed;
-use super::driver::{Driver, STRETCH};
+use super::driver::{Run, STRETCH};
 use super::lazy_runtime::LazyRuntime;
 use super::pace::Pace;
+use super::server::Server;
 use crate::clock::Instant;
 use crate::footprint::Footprint;
 use crate::op::error::Error;
@@ -68,7 +69,7 @@ where
         }
         let mut pace = self.pace;
         let result =
-            self.run_after(op, |driver, goal| driver.par_prepare(Some(goal), 0, &mut pace));
+            self.run_after(op, |server, goal| server.par_prepare(Some(goal), 0, &mut pace));
         self.pace = pace;
         result
     }
@@ -121,13 +122,13 @@ where
         let mut pace = self.pace;
         let strip_len = if goal.is_none() { self.strip_len } else { 0 };
         let result =
-            self.serve(Location::caller(), |driver| driver.par_prepare(goal, strip_len, &mut pace));
+            self.serve(Location::caller(), |server| server.par_prepare(goal, strip_len, &mut pace));
         self.pace = pace;
         result
     }
 }
 
-impl<Op> Driver<'_, Op>
+impl<Op> Server<'_, Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
 {
@@ -142,7 +143,7 @@ where
         self.runner.call.threads = rayon::current_num_threads();
         let result = self.run_strips_in_waves(strip_len).and_then(|()| self.run_waves(goal, pace));
         // Failures that the goal does not depend on stay in the schedule.
-        let _ = self.run_due();
+        let _ = self.driver().run_due();
         self.runner.call.threads = 1;
         result
     }
@@ -160,7 +161,7 @@ where
             self.runner.run_wave(wave);
             // What is left needs a neighbouring strip, or the whole state.
             for strip in &strips {
-                self.run_strip(&Goal::access_before(chain.barrier, strip))?;
+                self.driver().run_strip(&Goal::access_before(chain.barrier, strip))?;
             }
             next = Some(chain);
         }
@@ -230,7 +231,7 @@ where
     fn run_while_cheap(&mut self, pace: &mut Pace) {
         let threads = self.runner.call.threads;
         let mut started = Instant::now();
-        self.run_in_order(&mut || {
+        self.driver().run_in_order(&mut || {
             let now = Instant::now();
             pace.observe(STRETCH as u64, now - mem::replace(&mut started, now));
             !pace.is_promising(usize::MAX, threads)
@@ -240,10 +241,10 @@ where
     /// Runs up to `count` operations, and says whether that was all.
     fn run_serially(&mut self, goal: Option<&Goal<'_>>, count: usize) -> Result<bool, Stop> {
         if let Some(goal) = goal {
-            return self.advance(goal, count);
+            return self.driver().advance(goal, count);
         }
         for _ in 0..count {
-            if !self.run_oldest()? {
+            if !self.driver().run_oldest()? {
                 return Ok(true);
             }
         }

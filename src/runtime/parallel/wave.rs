@@ -19,6 +19,7 @@ use crate::monitor::{Monitor, Payload};
 use crate::op::error::{Cause, panic_message};
 use crate::op::eval::{Context, Eval};
 use crate::op::mode::Rules;
+use crate::runtime::driver::Run;
 use crate::runtime::evaluate::{EvalFailure, Outcome};
 use crate::runtime::job::Job;
 use crate::runtime::run::Runner;
