@@ -79,6 +79,7 @@ pub mod array;
 #[cfg(feature = "check")]
 pub mod check;
 mod clock;
+mod drop_out_of_line;
 mod footprint;
 pub mod fs;
 pub mod generator;
@@ -102,8 +103,9 @@ pub use lazy_effects_derive::{Reified, lazify};
 pub use crate::footprint::{Access, AccessKind, Footprint, Resource, split_range, split_rect};
 pub use crate::inspect::Inspect;
 pub use crate::op::calls::Calls;
-pub use crate::op::error::{Cause, Error, Failure, FinishError};
+pub use crate::op::error::{Error, FinishError};
 pub use crate::op::eval::{Context, Eval};
+pub use crate::op::failure::{Cause, Failure};
 pub use crate::op::limits::{Evict, Limits};
 pub use crate::op::mode::Mode;
 pub use crate::op::reified::{Merge, Reified};

@@ -12,7 +12,7 @@ use super::probe::roll;
 use super::program::Call;
 use super::subject::Subject;
 use super::suspect::distinct;
-use crate::op::error::panic_message;
+use crate::op::failure::panic_message;
 use crate::{Context, Eval, Footprint, LazyRuntime, Mode};
 
 /// How many operations are rolled to make one batch of.

@@ -6,7 +6,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::dice::Dice;
 use super::program::Call;
-use crate::op::error::panic_message;
+use crate::op::failure::panic_message;
 use crate::op::mode::Rules;
 use crate::{Cause, Delayed, Error, Eval, LazyRuntime, Limits, Mode};
 

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::area::Columns;
 use super::keys::{KeyHold, KeyHolds};
 use super::lookup::Lookup;
+use crate::drop_out_of_line::DropOutOfLine;
 
 /// Enough for "combine two inputs into one output". Each more makes every footprint 24 bytes
 /// dearer to build and move.
@@ -16,7 +17,7 @@ pub(super) enum Extra {
     Nothing,
     /// The usual keyed footprint, which needs no allocation.
     Key(KeyHold),
-    Extension(Box<Extension>),
+    Extension(DropOutOfLine<Box<Extension>>),
 }
 
 #[derive(Default)]
@@ -25,6 +26,17 @@ pub(super) struct Extension {
     pub columns: SmallVec<[Columns; INLINE_ACCESSES]>,
     keys: KeyHolds,
     pub lookup: Lookup,
+}
+
+impl Extension {
+    fn into_extra(self) -> Extra {
+        Extra::Extension(DropOutOfLine::new(Box::new(self)))
+    }
+
+    fn to_extra(&self) -> Extra {
+        let columns = SmallVec::from_slice(&self.columns);
+        Self { columns, keys: self.keys.clone(), lookup: Lookup::default() }.into_extra()
+    }
 }
 
 impl Extra {
@@ -37,7 +49,7 @@ impl Extra {
     pub fn extend(&mut self) -> &mut Extension {
         if self.extension().is_none() {
             let keys = self.take_keys();
-            *self = Self::Extension(Box::new(Extension { keys, ..Extension::default() }));
+            *self = Extension { keys, ..Extension::default() }.into_extra();
         }
         let Self::Extension(extension) = self else { unreachable!("it has just been made") };
         extension.lookup = Lookup::default();
@@ -86,11 +98,7 @@ impl Clone for Extra {
         match self {
             Self::Nothing => Self::Nothing,
             Self::Key(key) => Self::Key(key.clone()),
-            Self::Extension(extension) => Self::Extension(Box::new(Extension {
-                columns: SmallVec::from_slice(&extension.columns),
-                keys: extension.keys.clone(),
-                lookup: Lookup::default(),
-            })),
+            Self::Extension(extension) => extension.to_extra(),
         }
     }
 }

@@ -256,7 +256,6 @@ impl Footprint {
         }
     }
 
-    #[inline]
     pub(crate) fn push(&mut self, area: Area) {
         if self.is_everything() {
             return;

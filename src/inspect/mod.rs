@@ -92,8 +92,8 @@ pub trait Inspect {
 
     /// Ends the profile and returns it. It is empty if none was started.
     fn finish_profile(&mut self) -> Profile {
-        let recorder = self.monitor().recorder.take();
-        recorder.map(|recorder| Profile::new(*recorder, self.runtime())).unwrap_or_default()
+        let recorder = self.monitor().stop_recording();
+        recorder.map(|recorder| Profile::new(recorder, self.runtime())).unwrap_or_default()
     }
 }
 

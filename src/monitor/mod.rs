@@ -11,6 +11,7 @@ pub(crate) use self::recorder::{Recorder, Span, Tally};
 pub(crate) use self::stats::Event;
 pub use self::stats::Stats;
 use crate::clock::Instant;
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::op::calls::Line;
 use crate::trace::EntryId;
 
@@ -21,7 +22,7 @@ use crate::trace::EntryId;
 #[derive(Debug, Default)]
 pub struct Monitor {
     pub(crate) stats: Stats,
-    pub(crate) recorder: Option<Box<Recorder>>,
+    recorder: Option<DropOutOfLine<Box<Recorder>>>,
     /// The kinds of call that ran at once though their wrapper would delay them, and why.
     pub(crate) undelayable: Vec<(&'static str, &'static str)>,
     guards: Weak<()>,
@@ -156,11 +157,17 @@ impl Monitor {
     #[cold]
     #[inline(never)]
     fn record_now(&mut self, record: impl FnOnce(&mut Recorder)) {
-        self.recorder.as_deref_mut().map(record);
+        if let Some(recorder) = &mut self.recorder {
+            record(recorder);
+        }
     }
 
     pub(crate) fn start_recording(&mut self) {
-        self.recorder = Some(Box::new(Recorder::new(Instant::now(), 0)));
+        self.recorder = Some(DropOutOfLine::new(Box::new(Recorder::new(Instant::now(), 0))));
+    }
+
+    pub(crate) fn stop_recording(&mut self) -> Option<Recorder> {
+        Some(*self.recorder.take()?.into_inner())
     }
 
     pub(crate) fn guard(&mut self) -> LazyGuard {
@@ -184,7 +191,7 @@ impl Monitor {
     /// A blank monitor for another thread, to be given back through [`join`](Self::join).
     pub(crate) fn fork(&self, thread: usize) -> Self {
         let recorder = self.recorder.as_ref().map(|recorder| Box::new(recorder.fork(thread)));
-        Self { recorder, ..Self::default() }
+        Self { recorder: recorder.map(DropOutOfLine::new), ..Self::default() }
     }
 
     pub(crate) fn join(&mut self, mut worker: Self) {
@@ -192,8 +199,8 @@ impl Monitor {
         if let Some(payload) = worker.take_panic() {
             self.hold(payload);
         }
-        if let (Some(own), Some(theirs)) = (&mut self.recorder, worker.recorder) {
-            own.join(*theirs);
+        if let (Some(own), Some(theirs)) = (&mut self.recorder, worker.stop_recording()) {
+            own.join(theirs);
         }
     }
 }

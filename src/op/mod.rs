@@ -3,6 +3,7 @@
 pub(crate) mod calls;
 pub(crate) mod error;
 pub(crate) mod eval;
+pub(crate) mod failure;
 pub(crate) mod limits;
 pub(crate) mod mode;
 pub(crate) mod reified;

@@ -2,15 +2,17 @@
 //! nested ones before it returns.
 
 use super::store::{Described, Store};
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::footprint::Footprint;
-use crate::op::error::{Error, Failure};
+use crate::op::error::Error;
+use crate::op::failure::Failure;
 use crate::op::mode::Rules;
 use crate::op::reified::Reified;
 use crate::schedule::{Schedule, Search};
 use crate::trace::EntryId;
 
 pub(crate) struct Agenda<Op, T, E> {
-    pub schedule: Schedule,
+    pub schedule: DropOutOfLine<Schedule>,
     pub store: Store<Op, T, E>,
 }
 
@@ -39,7 +41,7 @@ impl<Op> Default for Retries<Op> {
 
 impl<Op: Reified, T, E> Agenda<Op, T, E> {
     pub fn new(rules: Rules) -> Self {
-        Self { schedule: Schedule::new(rules), store: Store::new() }
+        Self { schedule: DropOutOfLine::new(Schedule::new(rules)), store: Store::new() }
     }
 
     /// The entry's operation, unless it has failed.

@@ -13,8 +13,8 @@ use super::server::Server;
 use super::store::Described;
 use crate::footprint::Footprint;
 use crate::monitor::{Event, Payload};
-use crate::op::error::{Cause, Failure, panic_message};
 use crate::op::eval::{Context, Eval};
+use crate::op::failure::{Cause, Failure, panic_message};
 use crate::schedule::{Call, Goal, Stop};
 use crate::trace::EntryId;
 

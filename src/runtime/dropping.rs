@@ -7,8 +7,8 @@ use std::thread;
 
 use super::lazy_runtime::LazyRuntime;
 use crate::op::calls::Line;
-use crate::op::error::Cause;
 use crate::op::eval::Eval;
+use crate::op::failure::Cause;
 
 /// A rule that panics this many times, with no operation leaving between, would do so for ever.
 const FRUITLESS_TRIES: usize = 3;

@@ -6,8 +6,8 @@ use std::panic::{self, AssertUnwindSafe};
 use super::job::Job;
 use super::store::Described;
 use crate::monitor::{Event, Monitor, Payload};
-use crate::op::error::{Cause, Failure, panic_message};
 use crate::op::eval::{Context, Eval};
+use crate::op::failure::{Cause, Failure, panic_message};
 
 pub(super) type Outcome<T, Op> = Result<T, Box<EvalFailure<Op>>>;
 

@@ -7,8 +7,8 @@ use super::evaluate::{EvalFailure, Outcome};
 use super::job::Job;
 use super::store::Described;
 use crate::monitor::{Monitor, Payload};
-use crate::op::error::{Cause, panic_message};
 use crate::op::eval::{Context, Eval};
+use crate::op::failure::{Cause, panic_message};
 use crate::schedule::{Call, Member, Owners, Remains};
 
 pub(super) struct BatchEnding<Op: Eval> {

@@ -4,7 +4,7 @@ use crate::footprint::Footprint;
 use crate::monitor::Event;
 use crate::monitor::Monitor;
 use crate::op::calls::Line;
-use crate::op::error::{Cause, Failure};
+use crate::op::failure::{Cause, Failure};
 use crate::op::mode::Rules;
 use crate::schedule::{Call, Member};
 use crate::trace::EntryId;

@@ -6,7 +6,7 @@ use slotmap::SecondaryMap;
 
 use super::result_slot::ResultSlot;
 use crate::footprint::Footprint;
-use crate::op::error::Failure;
+use crate::op::failure::Failure;
 use crate::op::reified::{Merge, Reified};
 use crate::schedule::{Description, Operations};
 use crate::trace::EntryId;
