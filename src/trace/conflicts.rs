@@ -114,6 +114,9 @@ impl Trace {
                 Break(Stop::Found(id)) => return Some(id),
                 Break(Stop::GaveUp) => found.clear(),
             }
+            if uses_index {
+                self.wasted_steps.add(patience);
+            }
             uses_index = !uses_index && !footprint.is_everything();
         }
         found.sort_unstable_by_key(|&(age, _)| Reverse(age));

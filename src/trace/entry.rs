@@ -120,6 +120,14 @@ impl Filing {
 }
 
 impl Filed {
+    /// There are `count` filings. One needs no allocation.
+    pub fn of(mut filings: impl Iterator<Item = Filing>, count: usize) -> Self {
+        match count {
+            0 | 1 => filings.next().map_or(Self::Nothing, Self::One),
+            _ => Self::Several(filings.collect()),
+        }
+    }
+
     #[inline]
     pub fn filings(&self) -> &[Filing] {
         match self {
@@ -138,6 +146,12 @@ impl Filed {
     #[inline]
     pub fn is_everything(&self) -> bool {
         matches!(self, Self::One(Filing::Queued(only)) if only.target.extent == Extent::Everything)
+    }
+
+    pub fn has_queued_cell(&self) -> bool {
+        self.filings().iter().any(|filing| {
+            matches!(filing, Filing::Queued(own) if matches!(own.target.extent, Extent::Cell(_)))
+        })
     }
 
     #[inline]

@@ -74,7 +74,7 @@ impl Index {
         if footprint.is_everything() {
             return Filed::One(self.insert_everything(entries, id, age));
         }
-        let mut filings = footprint.areas().enumerate().map(|(position, area)| {
+        let filings = footprint.areas().enumerate().map(|(position, area)| {
             count_step();
             if area.is_whole_rows() && position < MAX_QUEUED_WIDTH {
                 self.insert_range(entries, id, age, &area.rows)
@@ -82,10 +82,7 @@ impl Index {
                 self.insert_in_tree(id, age, area)
             }
         });
-        match footprint.accesses().len() {
-            0 | 1 => filings.next().map_or(Filed::Nothing, Filed::One),
-            _ => Filed::Several(filings.collect()),
-        }
+        Filed::of(filings, footprint.accesses().len())
     }
 
     fn insert_everything(&mut self, entries: &mut Entries, id: EntryId, age: Age) -> Filing {
@@ -117,7 +114,7 @@ impl Index {
     }
 
     #[inline(never)]
-    fn insert_in_tree(&mut self, entry: EntryId, age: Age, area: Area) -> Filing {
+    pub fn insert_in_tree(&mut self, entry: EntryId, age: Age, area: Area) -> Filing {
         let shelf = self.shelves_mut(area.rows.resource).of_kind(area.rows.kind);
         shelf.insert_in_tree(&Hit { entry, age, area });
         if area.is_whole_rows() {

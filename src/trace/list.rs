@@ -7,6 +7,7 @@ use super::count_step;
 use super::entry::{Age, Entries, Entry, EntryId, Filed};
 use super::index::Index;
 use super::task::Task;
+use super::wasted_steps::WastedSteps;
 use crate::footprint::{Footprint, Resource};
 
 /// Up to this many entries leave the index one by one when it is suspended, which keeps its
@@ -22,6 +23,7 @@ pub(crate) struct Trace {
     pub(super) index: Index,
     /// Whether the index has been emptied, and only the list is kept up.
     is_suspended: bool,
+    pub(super) wasted_steps: WastedSteps,
 }
 
 impl Trace {
@@ -112,6 +114,7 @@ impl Trace {
         self.set_older(newer, older);
         if !self.is_suspended {
             self.index.remove(&mut self.entries, id, age, &filed);
+            self.move_cells_if_wasteful();
         }
         task
     }

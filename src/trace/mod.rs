@@ -1,7 +1,7 @@
 //! The trace: entries in program order, with an index by footprint beside them.
 //! It knows footprints and runs nothing.
 
-mod clearing;
+mod clear_areas;
 mod conflicts;
 mod entry;
 mod index;
@@ -13,6 +13,8 @@ mod queue;
 mod radix;
 mod rectangles;
 mod renumber;
+#[cfg(test)]
+mod scaling;
 mod search;
 mod shape;
 mod shelf;
@@ -24,6 +26,7 @@ mod task;
 mod tests;
 mod tree;
 mod tree_search;
+mod wasted_steps;
 
 pub(crate) use self::conflicts::Nearest;
 pub(crate) use self::entry::{Age, EntryId};

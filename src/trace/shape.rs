@@ -5,6 +5,10 @@
 
 use crate::footprint::Area;
 
+/// Rectangles are grouped by width over height, in steps of this many doublings. Smaller steps would
+/// give tighter hulls, and a search more groups to look through.
+const ASPECT_BITS: i32 = 4;
+
 /// The numbers from `first` to `last` inclusive.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Span {
@@ -79,6 +83,12 @@ impl Rect {
         Self { rows: self.rows.within(other.rows), columns: self.columns.within(other.columns) }
     }
 
+    /// The logarithm of its width over its height, rounded towards 0.
+    fn aspect(&self) -> i32 {
+        let exact = self.columns.len().ilog2() as i32 - self.rows.len().ilog2() as i32;
+        exact - exact % ASPECT_BITS
+    }
+
     /// The smallest rectangle with both in it.
     pub fn hull(&self, other: &Self) -> Self {
         Self { rows: self.rows.hull(other.rows), columns: self.columns.hull(other.columns) }
@@ -86,7 +96,7 @@ impl Rect {
 }
 
 pub(super) trait Shape: Copy {
-    /// Its pivot, as a number that gives its place in the tree.
+    /// Its pivot, in a form that gives its place in the tree.
     type Pivot: Copy + Ord;
 
     fn rect(&self) -> Rect;
@@ -110,24 +120,31 @@ impl Shape for Span {
 #[derive(Clone, Copy)]
 pub(super) struct Placed {
     pub rect: Rect,
-    pivot: u128,
+    pivot: Position,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Position {
+    /// A wide shape and a tall one have a hull far larger than either, so they are kept apart.
+    aspect: i32,
+    cell: (u64, u64),
 }
 
 impl Shape for Placed {
-    type Pivot = u128;
+    type Pivot = Position;
 
     fn rect(&self) -> Rect {
         self.rect
     }
 
-    fn pivot(&self) -> u128 {
+    fn pivot(&self) -> Position {
         self.pivot
     }
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Order {
-    /// Z-order, which interleaves the bits of the row and the column.
+    /// By aspect, and then in Z-order, which interleaves the bits of the row and the column.
     Nearby,
     ByRows,
     ByColumns,
@@ -138,24 +155,26 @@ impl Order {
         let row = rect.rows.pivot() as u64;
         let column = rect.columns.pivot() as u64;
         let pivot = match self {
-            Self::Nearby => z_order(row, column),
-            Self::ByRows => concatenate(row, column),
-            Self::ByColumns => concatenate(column, row),
+            Self::Nearby => {
+                let aspect = rect.aspect();
+                // On this scale the shapes of one aspect are about square, which suits Z-order.
+                let row = row >> (-aspect).max(0);
+                let column = column >> aspect.max(0);
+                Position { aspect, cell: z_order(row, column) }
+            }
+            Self::ByRows => Position { aspect: 0, cell: (row, column) },
+            Self::ByColumns => Position { aspect: 0, cell: (column, row) },
         };
         Placed { rect, pivot }
     }
 }
 
-fn concatenate(high: u64, low: u64) -> u128 {
-    u128::from(high) << 64 | u128::from(low)
-}
-
-fn z_order(row: u64, column: u64) -> u128 {
+fn z_order(row: u64, column: u64) -> (u64, u64) {
     let high = match (row >> 32, column >> 32) {
         (0, 0) => 0,
         (row, column) => interleave(row as u32, column as u32),
     };
-    concatenate(high, interleave(row as u32, column as u32))
+    (high, interleave(row as u32, column as u32))
 }
 
 /// Takes the odd bits from `row` and the even ones from `column`, by a perfect shuffle.
@@ -180,9 +199,10 @@ mod tests {
 
     #[test]
     fn z_order_interleaves_every_bit() {
+        let halves = |bits: u128| ((bits >> 64) as u64, bits as u64);
         for bit in 0..64 {
-            assert_eq!(z_order(0, 1 << bit), 1 << (2 * bit));
-            assert_eq!(z_order(1 << bit, 0), 2 << (2 * bit));
+            assert_eq!(z_order(0, 1 << bit), halves(1 << (2 * bit)));
+            assert_eq!(z_order(1 << bit, 0), halves(2 << (2 * bit)));
         }
     }
 }

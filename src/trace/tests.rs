@@ -171,6 +171,9 @@ fn every_query_agrees_with_a_scan() {
             if !pair.model.is_empty() && rng.random_ratio(1, 30) {
                 pair.remove_while_suspended(0);
             }
+            if rng.random_ratio(1, 60) {
+                pair.trace.move_cells_to_trees();
+            }
             pair.check_entries();
 
             let at = rng.random_range(0..=pair.model.len());
@@ -202,7 +205,7 @@ fn crowded_shape(rng: &mut SmallRng, origin: usize) -> Footprint {
     Footprint::none().writes_rect(Resource::new(0), range(height), range(width))
 }
 
-/// Searches of the same few areas, whose hits then leave oldest first, are what makes clearings.
+/// Searches of the same few areas, whose hits then leave oldest first, make nodes note clear areas.
 #[test]
 fn searches_of_deep_trees_agree_with_a_scan() {
     for (seed, origin) in (0..).zip([0, 1000, u32::MAX as usize / 2 - 100, usize::MAX - 500]) {

@@ -6,7 +6,7 @@
 
 use std::mem;
 
-use super::clearing::KnownClearing;
+use super::clear_areas::ClearAreas;
 use super::count_step;
 use super::entry::{Age, EntryId};
 use super::search::Hit;
@@ -70,7 +70,7 @@ pub(super) enum Node<S: Shape> {
 pub(super) struct Child<S: Shape> {
     least: Key<S>,
     pub bounds: Bounds,
-    pub clearing: KnownClearing,
+    pub clear_areas: ClearAreas,
     pub node: Node<S>,
 }
 
@@ -114,7 +114,7 @@ impl<S: Shape> Child<S> {
         Self {
             least: node.least(),
             bounds: node.bounds(),
-            clearing: KnownClearing::default(),
+            clear_areas: ClearAreas::default(),
             node,
         }
     }
@@ -165,7 +165,7 @@ fn join_if_small<S: Shape>(children: &mut Vec<Child<S>>, at: usize) {
         _ => unreachable!("all leaves are equally deep"),
     }
     first.refresh();
-    first.clearing = KnownClearing::default();
+    first.clear_areas = ClearAreas::default();
     children.remove(left + 1);
 }
 
@@ -206,7 +206,7 @@ impl<S: Shape> Node<S> {
                 let at = child_for(children, key);
                 let is_last = at + 1 == children.len();
                 let child = &mut children[at];
-                child.clearing.admit(&item.shape.rect(), item.age);
+                child.clear_areas.note_insertion(&item.shape.rect(), item.age);
                 let Some(right) = child.node.insert(item, key, is_rightmost && is_last) else {
                     child.least = child.least.min(key);
                     child.bounds = child.bounds.join(item.bounds());

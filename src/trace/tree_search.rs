@@ -10,9 +10,9 @@ use super::slots::Slots;
 use super::tree::{Child, Item, Node, Tree};
 use crate::footprint::Area;
 
-/// A search leaves clearings behind only once it has entered this many nodes. Working one out costs
+/// A search notes clear areas only once it has entered this many nodes. Working one out costs
 /// more than searching the node, and most searches are short.
-const NODES_BEFORE_LEARNING: usize = if cfg!(test) { 3 } else { 8 };
+const NODES_BEFORE_LEARNING: usize = if cfg!(test) { 3 } else { 20 };
 
 impl<S: Shape> Tree<S> {
     /// Visits the wanted accesses that share a cell with `area`.
@@ -71,7 +71,7 @@ impl Descent<'_, '_> {
             // A search that starts from the newest is bounded, and seldom repeated.
             if self.entered > NODES_BEFORE_LEARNING && !self.search.newest_first {
                 let clear_until = |rect: &Rect| child.node.clear_until(rect);
-                child.clearing.learn(self.rect, self.search.older_than, &clear_until);
+                child.clear_areas.learn(self.rect, self.search.older_than, &clear_until);
             }
         }
         GO_ON
@@ -81,7 +81,7 @@ impl Descent<'_, '_> {
 impl<S: Shape> Child<S> {
     /// An age such that nothing older overlaps `rect`, which its hull overlaps.
     fn clear_until(&self, rect: &Rect) -> Age {
-        let known = self.clearing.until(&rect.within(&self.bounds.hull));
+        let known = self.clear_areas.until(&rect.within(&self.bounds.hull));
         known.map_or(self.bounds.oldest, |until| until.max(self.bounds.oldest))
     }
 }
