@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 mod engine;
+#[cfg(all(test, target_os = "linux", any(target_arch = "x86_64", target_arch = "aarch64")))]
+mod guard_pages;
 mod lane;
 mod pick;
 mod portable;

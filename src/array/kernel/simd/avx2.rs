@@ -62,11 +62,8 @@ macro_rules! common_methods {
                 unsafe { _mm256_storeu_si256(to.cast(), self.0) }
             }
 
-            unsafe fn load_first(self, from: *const Self::Lane, count: usize) -> Self {
-                let mask = first_words(count * $words);
-                // SAFETY: the caller vouches for `count` lanes, and the mask leaves out the rest.
-                let loaded = unsafe { _mm256_maskload_epi32(from.cast(), mask) };
-                Self(_mm256_blendv_epi8(self.0, loaded, mask))
+            unsafe fn replace_first(self, other: Self, count: usize) -> Self {
+                Self(_mm256_blendv_epi8(self.0, other.0, first_words(count * $words)))
             }
 
             unsafe fn xor(self, other: Self) -> Self {

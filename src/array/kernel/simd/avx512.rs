@@ -54,9 +54,8 @@ macro_rules! common_methods {
                 unsafe { _mm512_storeu_si512(to.cast(), self.0) }
             }
 
-            unsafe fn load_first(self, from: *const Self::Lane, count: usize) -> Self {
-                // SAFETY: the caller vouches for `count` lanes, and the mask leaves out the rest.
-                Self(unsafe { _mm512_mask_loadu_epi32(self.0, first_words(count * $words), from.cast()) })
+            unsafe fn replace_first(self, other: Self, count: usize) -> Self {
+                Self(_mm512_mask_blend_epi32(first_words(count * $words), self.0, other.0))
             }
 
             unsafe fn xor(self, other: Self) -> Self {

@@ -37,7 +37,7 @@ pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) {
             0 => {}
             1 => V::enabled(
                 #[inline(always)]
-                || sort_in::<V, C, 1>(v),
+                || sort_one_register::<V, C>(v),
             ),
             2 => V::enabled(
                 #[inline(always)]
@@ -72,34 +72,49 @@ pub(super) unsafe fn sort_whole<V: Vector>(v: &mut [V::Lane]) {
     unsafe { sort_matrix(&mut *matrix) }
 }
 
-/// Sorts numbers that fill more than half of `R` registers.
+/// Sorts numbers that may be too few to load a register from.
+#[inline(always)]
+unsafe fn sort_one_register<V: Vector, C: Coding>(v: &mut [V::Lane]) {
+    assert!(v.len() <= V::LANES);
+    // SAFETY: the caller vouches for the processor. The register has a lane for each number.
+    unsafe {
+        let mut matrix = [V::splat(V::Lane::MAX)];
+        for (at, &lane) in v.iter().enumerate() {
+            *matrix.as_mut_ptr().cast::<V::Lane>().add(at) = C::flip(lane);
+        }
+        sort_matrix(&mut matrix);
+        for (at, lane) in v.iter_mut().enumerate() {
+            *lane = C::flip(*matrix.as_ptr().cast::<V::Lane>().add(at));
+        }
+    }
+}
+
+/// Sorts numbers that fill more than half of `R >= 2` registers.
+///
+/// A row that would reach past the end of the slice is moved back, to overlap the one before. No
+/// access is masked: some processors fault on the lanes that a mask leaves out.
 #[inline(always)]
 unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
-    let (start, len) = (v.as_mut_ptr(), v.len());
-    assert!(R / 2 * V::LANES <= len && len <= R * V::LANES);
-    let count = |register: usize| len.saturating_sub(register * V::LANES).min(V::LANES);
-    // SAFETY: the caller vouches for the processor. The first half of the registers is in bounds
-    // by the assertion, and `count` keeps the others so. The matrix has at least `len` lanes.
+    let len = v.len();
+    assert!(R >= 2 && R / 2 * V::LANES <= len && len <= R * V::LANES);
+    let start = v.as_mut_ptr();
+    let place = |row: usize| (row * V::LANES).min(len - V::LANES);
+    // SAFETY: the caller vouches for the processor. A register at any `place` ends within `len`
+    // lanes, and both the slice and the matrix have that many.
     unsafe {
-        let padding = V::splat(C::flip(V::Lane::MAX));
+        let padding = V::splat(V::Lane::MAX);
         let mut matrix = [padding; R];
-        for (at, row) in matrix.iter_mut().enumerate() {
-            let from = start.wrapping_add(at * V::LANES);
-            *row = C::flip_all(if at < R / 2 {
-                V::load(from)
-            } else {
-                padding.load_first(from, count(at))
-            });
+        for (row, register) in matrix.iter_mut().enumerate() {
+            *register = C::flip_all(V::load(start.add(place(row))));
+            if row >= R / 2 {
+                let repeated = (row * V::LANES - place(row)).min(V::LANES);
+                *register = register.replace_first(padding, repeated);
+            }
         }
         sort_matrix(&mut matrix);
         let sorted = matrix.as_ptr().cast::<V::Lane>();
-        if len < V::LANES {
-            return (0..len).for_each(|at| *start.add(at) = C::flip(*sorted.add(at)));
-        }
-        // Those that would reach past the end overlap instead, as a masked store is slow on AMD.
         for row in 0..R {
-            let at = (row * V::LANES).min(len - V::LANES);
-            C::flip_all(V::load(sorted.add(at))).store(start.add(at));
+            C::flip_all(V::load(sorted.add(place(row)))).store(start.add(place(row)));
         }
     }
 }

@@ -23,9 +23,9 @@ pub(super) trait Vector: Copy {
     unsafe fn splat(lane: Self::Lane) -> Self;
     unsafe fn load(from: *const Self::Lane) -> Self;
     unsafe fn store(self, to: *mut Self::Lane);
-    /// Reads only the first `count <= LANES` lanes, and takes the others from `self`.
-    unsafe fn load_first(self, from: *const Self::Lane, count: usize) -> Self;
 
+    /// Takes the first `count <= LANES` lanes from `other`.
+    unsafe fn replace_first(self, other: Self, count: usize) -> Self;
     unsafe fn xor(self, other: Self) -> Self;
     /// [`Lane::negative_mask`] of each lane.
     unsafe fn negative_mask(self) -> Self;
