@@ -13,36 +13,14 @@
 //! past what is read, and leave both sides pending. Everything here is built on the crate's public
 //! API alone.
 
-mod algorithm;
-mod backlog;
-mod eval;
-mod gap;
-mod into_iter;
-mod iter;
-mod kernel;
-mod key;
-mod lazy_slice;
-mod lazy_vec;
+mod api;
 mod number;
 mod op;
 mod order;
-mod packed;
-mod plan;
-mod ranking;
-mod ranks;
-mod resize;
-mod resort;
-mod sorted;
-mod sorter;
-mod sorts;
-mod step;
+mod sort;
 
-pub use self::into_iter::IntoLazyIter;
-pub use self::iter::Iter;
-pub use self::kernel::Kernel;
-pub use self::lazy_slice::{LazySlice, Local, Sendable};
-pub use self::lazy_vec::LazyVec;
+pub use self::api::{IntoLazyIter, Iter, LazySlice, LazyVec, Local, Sendable, argsort};
 pub use self::number::{Float, Number};
 pub use self::op::{ArrayOp, ELEMENTS};
 pub use self::order::Order;
-pub use self::sorts::argsort;
+pub use self::sort::kernel::Kernel;

@@ -1,0 +1,152 @@
+//! Taking the elements out while sorting.
+//!
+//! An element is frozen before it is moved out, and every operation that an array submits takes its
+//! whole range for writing. So one that came to touch what has gone would panic, and not read it.
+#![allow(unsafe_code)]
+
+use std::iter::FusedIterator;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::{fmt, mem, ptr};
+
+use super::lazy_slice::{Core, Local};
+use super::lazy_vec::LazyVec;
+use crate::array::op::array_op::ELEMENTS;
+use crate::share::Cells;
+
+/// The iterator of [`LazyVec::into_lazy_iter`].
+#[must_use = "iterators are lazy and do nothing unless consumed"]
+pub struct IntoLazyIter<'a, T, Threads = Local> {
+    /// Its cells own the memory, and of the elements only those in `left`.
+    core: Core<'a, T>,
+    left: Range<usize>,
+    /// Whatever is left outside this is up to date, and frozen.
+    unsettled: Range<usize>,
+    threads: PhantomData<Threads>,
+}
+
+impl<'a, T, Threads> LazyVec<'a, T, Threads> {
+    /// Gives up the elements from either end, sorting as far as it goes. Dropping the iterator does no
+    /// pending work.
+    ///
+    /// ```
+    /// let mut names = lazy_effects::array::LazyVec::from(vec!["Cy".to_owned(), "Al".to_owned()]);
+    /// names.sort(..);
+    /// assert_eq!(names.into_lazy_iter().next(), Some("Al".to_owned()));
+    /// ```
+    pub fn into_lazy_iter(mut self) -> IntoLazyIter<'a, T, Threads> {
+        // This panics if a borrowed slice has been assigned to it, whose elements are not its to give.
+        let all = 0..self.change(|elements| elements.len());
+        IntoLazyIter { core: self.take(), left: all.clone(), unsettled: all, threads: PhantomData }
+    }
+}
+
+impl<T, Threads> IntoLazyIter<'_, T, Threads> {
+    /// Makes the first or the last unsettled element ready to go, and others with it.
+    #[inline(never)]
+    #[track_caller]
+    fn settle(&mut self, from_back: bool) {
+        let Range { start, end } = self.unsettled;
+        let settled = self.core.settle(if from_back { end - 1 } else { start });
+        let ready = settled.start.max(start)..settled.end.min(end);
+        let is_at_edge = if from_back { ready.end == end } else { ready.start == start };
+        assert!(is_at_edge && !ready.is_empty(), "the element that was forced is up to date");
+        _ = self.core.cells_mut().freeze(ready.clone());
+        self.unsettled = if from_back { start..ready.start } else { ready.end..end };
+    }
+
+    /// # Safety
+    ///
+    /// The element must be frozen, and have just been taken out of `left`.
+    #[inline]
+    unsafe fn move_out(&self, at: usize) -> Option<T> {
+        // SAFETY: it is still there, and from now on is neither read nor dropped.
+        self.core.cells().get(at).map(|element| unsafe { ptr::read(element) })
+    }
+}
+
+impl<T, Threads> Iterator for IntoLazyIter<'_, T, Threads> {
+    type Item = T;
+
+    #[inline]
+    #[track_caller]
+    fn next(&mut self) -> Option<T> {
+        if self.unsettled.contains(&self.left.start) {
+            self.settle(false);
+        }
+        // SAFETY: it is outside `unsettled`.
+        self.left.next().and_then(|at| unsafe { self.move_out(at) })
+    }
+
+    /// What it skips is not sorted.
+    #[track_caller]
+    fn nth(&mut self, n: usize) -> Option<T> {
+        let skipped =
+            self.unsettled.start..self.unsettled.end.min(self.left.start.saturating_add(n));
+        if !skipped.is_empty() {
+            self.core.abandon(0..skipped.end, Some(skipped.end - 1));
+        }
+        Skipped(self.by_ref().take(n)).0.by_ref().for_each(drop);
+        self.next()
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.left.size_hint()
+    }
+
+    #[track_caller]
+    fn last(mut self) -> Option<T> {
+        self.next_back()
+    }
+}
+
+/// Elements that are out of order, and so must all go even if the `Drop` of one panics.
+struct Skipped<I: Iterator>(I);
+
+impl<I: Iterator> Drop for Skipped<I> {
+    fn drop(&mut self) {
+        self.0.by_ref().for_each(drop);
+    }
+}
+
+impl<T, Threads> DoubleEndedIterator for IntoLazyIter<'_, T, Threads> {
+    #[inline]
+    #[track_caller]
+    fn next_back(&mut self) -> Option<T> {
+        if self.unsettled.contains(&self.left.end.wrapping_sub(1)) {
+            self.settle(true);
+        }
+        // SAFETY: it is outside `unsettled`.
+        self.left.next_back().and_then(|at| unsafe { self.move_out(at) })
+    }
+}
+
+impl<T, Threads> ExactSizeIterator for IntoLazyIter<'_, T, Threads> {}
+
+impl<T, Threads> FusedIterator for IntoLazyIter<'_, T, Threads> {}
+
+impl<T, Threads> Drop for IntoLazyIter<'_, T, Threads> {
+    fn drop(&mut self) {
+        let none = || Cells::new(ELEMENTS, Vec::new());
+        let mut cells = mem::replace(self.core.cells_mut(), none());
+        // SAFETY: what `freeze` returned was never kept.
+        unsafe { cells.thaw() };
+        let mut elements = cells.into_vec();
+        let left = ptr::slice_from_raw_parts_mut(
+            elements.as_mut_ptr().wrapping_add(self.left.start),
+            self.left.len(),
+        );
+        // SAFETY: the `Vec` is left with its memory alone.
+        unsafe { elements.set_len(0) };
+        // Before the elements, so that a panic of theirs leaves the runtime nothing to run.
+        mem::replace(&mut self.core, Core::new(none(), crate::Mode::Lazy)).runtime.discard();
+        // SAFETY: these are the elements that have not been moved out.
+        unsafe { ptr::drop_in_place(left) };
+    }
+}
+
+impl<T, Threads> fmt::Debug for IntoLazyIter<'_, T, Threads> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("IntoLazyIter").field("len", &self.len()).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,313 @@
+//! A lazily sorted slice: its construction, reads and writes.
+
+use std::fmt;
+use std::marker::PhantomData;
+use std::ops::{Range, RangeBounds};
+
+use super::sorted_ranges::SortedRanges;
+use crate::array::op::array_op::{ArrayOp, DEFAULT_THRESHOLD, ELEMENTS};
+use crate::array::sort::kernel::Kernel;
+use crate::inspect::{Explanation, Monitor};
+use crate::share::Cells;
+use crate::{Error, Footprint, Inspect, LazyRuntime, Mode};
+
+/// Marks an array that takes any comparator, and so cannot leave its thread. This is the default.
+#[derive(Clone, Copy, Debug)]
+pub struct Local(PhantomData<*const ()>);
+
+/// Marks an array that is `Send`. It sorts by an [`Order`](crate::array::Order) in place of a closure.
+#[derive(Clone, Copy, Debug)]
+pub struct Sendable(());
+
+/// A borrowed slice whose sorts and writes happen only as far as reads need them.
+///
+/// [`LazyVec`](crate::array::LazyVec) dereferences to this, so all these methods are its too. Dropping a
+/// `LazySlice` finishes the work, since the slice lives on; [`discard`](Self::discard) does not.
+///
+/// ```
+/// use lazy_effects::array::LazySlice;
+///
+/// let mut scores = [70, 95, 82];
+/// let mut lazy = LazySlice::new(&mut scores);
+/// lazy.sort_by(.., |a, b| b.cmp(a));
+/// assert_eq!(lazy.get(0), Some(&95));
+/// drop(lazy);
+/// assert_eq!(scores, [95, 82, 70]);
+/// ```
+///
+/// # Panics
+///
+/// A bad range or index panics at the call, as it does for a slice. A comparator's panic reaches
+/// the read that forced the sort, and loses no element. Reads of the range that was being sorted
+/// then panic too, until [`clear_failures`](Self::clear_failures).
+pub struct LazySlice<'a, T, Threads = Local> {
+    pub(super) core: Core<'a, T>,
+    threads: PhantomData<Threads>,
+}
+
+pub(super) struct Core<'a, T> {
+    pub runtime: LazyRuntime<ArrayOp<'a, T>>,
+    pub sorted: SortedRanges<'a, T>,
+    /// Elements known to be up to date.
+    pub settled: Range<usize>,
+    /// An element of the latest read.
+    pub last_read: usize,
+    /// Covers every pending sort whose comparator is tied to this thread.
+    pub local: Option<Range<usize>>,
+    pub threshold: usize,
+    pub kernel: Kernel,
+    /// Whether nobody can see the elements before the work is done. A borrowed slice can be seen
+    /// after `discard`, and is then expected to be partitioned around what was read.
+    pub is_private: bool,
+}
+
+impl<'a, T> Core<'a, T> {
+    #[track_caller]
+    #[inline]
+    pub fn new(cells: Cells<'a, T>, mode: Mode) -> Self {
+        Self {
+            runtime: LazyRuntime::with_mode(cells, mode),
+            sorted: SortedRanges::new(),
+            settled: 0..0,
+            last_read: 0,
+            local: None,
+            threshold: DEFAULT_THRESHOLD,
+            kernel: Kernel::default(),
+            is_private: false,
+        }
+    }
+
+    #[inline]
+    pub fn cells(&self) -> &Cells<'a, T> {
+        self.runtime.state_unforced()
+    }
+
+    /// The elements as they are now. This forces nothing.
+    #[inline]
+    pub fn cells_mut(&mut self) -> &mut Cells<'a, T> {
+        Error::or_panic(self.runtime.state_for(&Footprint::none()))
+    }
+
+    /// Brings element `at` up to date, and returns a range around it that is.
+    #[inline(never)]
+    #[track_caller]
+    pub fn settle(&mut self, at: usize) -> Range<usize> {
+        self.last_read = at;
+        let mut settled = self.runtime.settled_around(ELEMENTS, at);
+        if settled.is_empty() {
+            Error::or_panic(self.runtime.state_for(&Footprint::none().reads(ELEMENTS, at..=at)));
+            settled = self.runtime.settled_around(ELEMENTS, at);
+        }
+        self.settled = settled.start..settled.end.min(self.cells().len());
+        self.settled.clone()
+    }
+
+    /// Brings an element up to date, and leaves no operation that reaches across it. A mere read may
+    /// leave one, which is cheaper unless more reads follow.
+    #[track_caller]
+    pub fn cut_at(&mut self, at: usize) {
+        Error::or_panic(self.runtime.state_for(&Footprint::none().writes(ELEMENTS, at..=at)));
+    }
+
+    /// Gives up the pending work on `range`, after cutting at the element `edge`.
+    #[track_caller]
+    pub fn abandon(&mut self, range: Range<usize>, edge: Option<usize>) {
+        if let Some(edge) = edge {
+            self.cut_at(edge);
+            self.settle(edge);
+        }
+        self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range.clone()));
+        self.sorted.disturb(&range);
+    }
+
+    /// Runs the sorts that no other thread may run.
+    #[track_caller]
+    pub fn finish_local_sorts(&mut self) {
+        if let Some(range) = self.local.clone() {
+            Error::or_panic(self.runtime.state_for(&Footprint::none().reads(ELEMENTS, range)));
+            self.local = None;
+        }
+    }
+
+    #[track_caller]
+    pub fn prepare_to_send(&mut self) {
+        self.finish_local_sorts();
+        self.sorted.forget_local_orders();
+    }
+}
+
+impl<'a, T> LazySlice<'a, T> {
+    /// Makes `slice` lazy.
+    #[must_use]
+    #[track_caller]
+    #[inline]
+    pub fn new(slice: &'a mut [T]) -> Self {
+        Self::with_mode(slice, Mode::Lazy)
+    }
+
+    /// The same, in the given mode.
+    #[must_use]
+    #[track_caller]
+    #[inline]
+    pub fn with_mode(slice: &'a mut [T], mode: Mode) -> Self {
+        Self::from_core(Core::new(Cells::borrowed(ELEMENTS, slice), mode))
+    }
+
+    /// Makes the slice `Send`. Pending sorts by a closure run first.
+    #[must_use]
+    #[track_caller]
+    pub fn into_sendable(mut self) -> LazySlice<'a, T, Sendable> {
+        self.core.prepare_to_send();
+        LazySlice::from_core(self.core)
+    }
+}
+
+impl<'a, T, Threads> LazySlice<'a, T, Threads> {
+    #[inline]
+    pub(super) fn from_core(core: Core<'a, T>) -> Self {
+        Self { core, threads: PhantomData }
+    }
+
+    #[track_caller]
+    pub(super) fn submit(&mut self, op: ArrayOp<'a, T>) {
+        self.thaw();
+        self.core.settled = 0..0;
+        Error::or_panic(self.core.runtime.submit(op));
+    }
+
+    /// The number of elements.
+    #[inline]
+    #[must_use]
+    pub fn len(&self) -> usize {
+        self.core.cells().len()
+    }
+
+    /// Whether there are no elements.
+    #[inline]
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// The element at `at`, or `None` past the end. The first read after a sort takes O(n), and
+    /// any reads together O(n log n).
+    #[inline]
+    #[track_caller]
+    pub fn get(&mut self, at: usize) -> Option<&T> {
+        if !self.core.settled.contains(&at) {
+            if at >= self.len() {
+                return None;
+            }
+            self.core.settle(at);
+        }
+        self.core.cells().get(at)
+    }
+
+    /// The elements in `range`.
+    #[track_caller]
+    pub fn slice(&mut self, range: impl RangeBounds<usize>) -> &[T] {
+        let range = self.core.cells().bounds(range);
+        self.core.last_read = range.start;
+        Error::or_panic(
+            self.core.runtime.state_for(&Footprint::none().reads(ELEMENTS, range.clone())),
+        )
+        .range(range)
+    }
+
+    /// Replaces the element at `at`.
+    #[track_caller]
+    pub fn set(&mut self, at: usize, value: T) {
+        assert!(
+            at < self.len(),
+            "index out of bounds: the len is {} but the index is {at}",
+            self.len()
+        );
+        self.core.sorted.disturb(&(at..at + 1));
+        self.submit(ArrayOp::write(at, value));
+    }
+
+    /// Replaces every element in `range`.
+    #[track_caller]
+    pub fn fill(&mut self, range: impl RangeBounds<usize>, value: T)
+    where
+        T: Clone,
+    {
+        let range = self.core.cells().bounds(range);
+        self.core.sorted.disturb(&range);
+        self.submit(ArrayOp::fill(range, value));
+    }
+
+    /// What reading `range` would force, and why.
+    #[track_caller]
+    pub fn explain_read(&self, range: impl RangeBounds<usize>) -> Explanation {
+        self.explain(&Footprint::none().reads(ELEMENTS, self.core.cells().bounds(range)))
+    }
+
+    /// Does all pending work.
+    #[track_caller]
+    pub fn flush(&mut self) {
+        Error::or_panic(self.core.runtime.flush());
+    }
+
+    /// Makes the array readable again after a comparator has panicked. The range that was being
+    /// sorted keeps its elements, in no particular order.
+    pub fn clear_failures(&mut self) {
+        if !self.core.runtime.clear_failures().is_empty() {
+            self.core.sorted = SortedRanges::new();
+        }
+    }
+
+    /// Ends the borrow without doing the pending work. Every element is still in the slice, and
+    /// those that were read are where they were read.
+    #[inline]
+    pub fn discard(self) {
+        self.core.runtime.discard();
+    }
+}
+
+#[cfg(feature = "parallel")]
+impl<T: Send + Sync, Threads> LazySlice<'_, T, Threads> {
+    /// Does all pending work, on the current rayon pool.
+    ///
+    /// Sorts by a closure, which need not be `Sync`, stay on this thread. To sort by a comparator
+    /// in parallel, use [`sort_with`](Self::sort_with).
+    #[track_caller]
+    pub fn par_flush(&mut self) {
+        self.core.finish_local_sorts();
+        Error::or_panic(self.core.runtime.par_flush());
+    }
+
+    /// [`slice`](Self::slice), sorting in parallel unless a sort by a closure is pending.
+    #[track_caller]
+    pub fn par_slice(&mut self, range: impl RangeBounds<usize>) -> &[T] {
+        let range = self.core.cells().bounds(range);
+        if self.core.local.is_none() {
+            Error::or_panic(
+                self.core.runtime.par_state_for(&Footprint::none().reads(ELEMENTS, range.clone())),
+            );
+        }
+        self.slice(range)
+    }
+}
+
+impl<'a, T, Threads> Inspect for LazySlice<'a, T, Threads> {
+    type Op = ArrayOp<'a, T>;
+
+    fn runtime(&self) -> &LazyRuntime<Self::Op> {
+        &self.core.runtime
+    }
+
+    fn monitor(&mut self) -> &mut Monitor {
+        self.core.runtime.monitor()
+    }
+}
+
+/// Shows no elements, since that would force them.
+impl<T, Threads> fmt::Debug for LazySlice<'_, T, Threads> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LazySlice")
+            .field("len", &self.len())
+            .field("pending", &self.core.runtime.pending())
+            .finish()
+    }
+}

@@ -1,0 +1,162 @@
+//! A lazily sorted `Vec`.
+
+use std::ops::{Deref, DerefMut};
+use std::panic::{self, AssertUnwindSafe};
+use std::{fmt, mem};
+
+use super::iter::Iter;
+use super::lazy_slice::{Core, LazySlice, Local, Sendable};
+use crate::array::op::array_op::{ArrayOp, ELEMENTS};
+use crate::inspect::Monitor;
+use crate::share::Cells;
+use crate::{Inspect, LazyRuntime, Mode};
+
+/// A `Vec` whose sorts and writes happen only as far as reads need them.
+///
+/// Most of its methods are those of [`LazySlice`]. `'a` is how long its comparators may borrow
+/// for. Dropping it does no pending work, since the elements die with it.
+///
+/// ```
+/// use lazy_effects::array::LazyVec;
+///
+/// let mut v: LazyVec<u64> = (0..100_000).map(|i| i * 7919 % 100_000).collect();
+/// v.sort(..); // returns at once
+/// assert_eq!(v.slice(..3), [0, 1, 2]); // one pass over the data
+/// assert_eq!(v.quantile(0.5), Some(&49_999));
+/// ```
+pub struct LazyVec<'a, T, Threads = Local>(LazySlice<'a, T, Threads>);
+
+impl<'a, T> LazyVec<'a, T> {
+    /// An empty one.
+    #[must_use]
+    pub fn new() -> Self {
+        Self::from(Vec::new())
+    }
+
+    /// Makes `elements` lazy, in the given mode.
+    #[must_use]
+    pub fn with_mode(elements: Vec<T>, mode: Mode) -> Self {
+        let core = Core::new(Cells::new(ELEMENTS, elements), mode);
+        Self(LazySlice::from_core(Core { is_private: true, ..core }))
+    }
+
+    /// Makes the array `Send`. Pending sorts by a closure run first.
+    #[must_use]
+    #[track_caller]
+    pub fn into_sendable(mut self) -> LazyVec<'a, T, Sendable> {
+        self.core.prepare_to_send();
+        LazyVec(LazySlice::from_core(self.take()))
+    }
+}
+
+impl<'a, T, Threads> LazyVec<'a, T, Threads> {
+    /// Does all pending work and returns the elements.
+    ///
+    /// If a comparator has already panicked, this still returns every element. The ranges that
+    /// it could not sort are in no particular order.
+    #[must_use]
+    #[track_caller]
+    pub fn into_vec(mut self) -> Vec<T> {
+        // Each panic uses up the operation that raised it, so this ends.
+        while self.core.runtime.has_failures() {
+            self.clear_failures();
+            let _ = panic::catch_unwind(AssertUnwindSafe(|| self.core.runtime.flush()));
+        }
+        self.flush();
+        self.take().runtime.discard().into_vec()
+    }
+
+    pub(super) fn take(&mut self) -> Core<'a, T> {
+        self.thaw();
+        mem::replace(&mut self.core, Core::new(Cells::new(ELEMENTS, Vec::new()), Mode::Lazy))
+    }
+}
+
+impl<T, Threads> Drop for LazyVec<'_, T, Threads> {
+    fn drop(&mut self) {
+        self.take().runtime.discard();
+    }
+}
+
+impl<'a, T, Threads> Deref for LazyVec<'a, T, Threads> {
+    type Target = LazySlice<'a, T, Threads>;
+
+    #[inline]
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl<T, Threads> DerefMut for LazyVec<'_, T, Threads> {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
+impl<T> Default for LazyVec<'_, T> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<T> From<Vec<T>> for LazyVec<'_, T> {
+    fn from(elements: Vec<T>) -> Self {
+        Self::with_mode(elements, Mode::Lazy)
+    }
+}
+
+impl<T, Threads> From<LazyVec<'_, T, Threads>> for Vec<T> {
+    #[track_caller]
+    fn from(lazy: LazyVec<'_, T, Threads>) -> Self {
+        lazy.into_vec()
+    }
+}
+
+impl<T> FromIterator<T> for LazyVec<'_, T> {
+    fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
+        Self::from(Vec::from_iter(elements))
+    }
+}
+
+/// Does all pending work first. [`LazyVec::into_lazy_iter`] does only as much as is read.
+impl<T, Threads> IntoIterator for LazyVec<'_, T, Threads> {
+    type Item = T;
+    type IntoIter = std::vec::IntoIter<T>;
+
+    #[track_caller]
+    fn into_iter(self) -> Self::IntoIter {
+        self.into_vec().into_iter()
+    }
+}
+
+impl<'s, 'a, T, Threads> IntoIterator for &'s mut LazyVec<'a, T, Threads> {
+    type Item = &'s T;
+    type IntoIter = Iter<'s, 'a, T, Threads>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl<'a, T, Threads> Inspect for LazyVec<'a, T, Threads> {
+    type Op = ArrayOp<'a, T>;
+
+    fn runtime(&self) -> &LazyRuntime<Self::Op> {
+        self.0.runtime()
+    }
+
+    fn monitor(&mut self) -> &mut Monitor {
+        self.0.monitor()
+    }
+}
+
+/// Shows no elements, since that would force them.
+impl<T, Threads> fmt::Debug for LazyVec<'_, T, Threads> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("LazyVec")
+            .field("len", &self.len())
+            .field("pending", &self.runtime().pending())
+            .finish()
+    }
+}

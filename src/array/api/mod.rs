@@ -1,0 +1,17 @@
+//! `LazySlice`, `LazyVec` and their iterators.
+
+mod into_iter;
+mod iter;
+mod lazy_slice;
+mod lazy_vec;
+mod quantiles;
+mod resize;
+mod reuse;
+mod sorted_ranges;
+mod sorting;
+
+pub use self::into_iter::IntoLazyIter;
+pub use self::iter::Iter;
+pub use self::lazy_slice::{LazySlice, Local, Sendable};
+pub use self::lazy_vec::LazyVec;
+pub use self::sorting::argsort;

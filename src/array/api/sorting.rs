@@ -1,0 +1,206 @@
+//! The ways to ask for a sort.
+
+use std::cmp::Ordering;
+use std::ops::RangeBounds;
+
+use super::lazy_slice::LazySlice;
+use super::lazy_vec::LazyVec;
+use super::reuse::MakeSort;
+use crate::array::number::Float;
+use crate::array::op::array_op::ArrayOp;
+use crate::array::order::any_order::Order;
+use crate::array::order::erased::{Caching, Sorter, Tied};
+use crate::array::sort::comparator::{By, ByKey};
+use crate::array::sort::kernel::Kernel;
+
+/// The indices of `elements` in the order of their values, with ties by index. Only as many are sorted
+/// as are read.
+///
+/// ```
+/// let names = ["Cy", "Al", "Bo", "Al"];
+/// assert_eq!(lazy_effects::array::argsort(&names).slice(..3), [1, 3, 2]);
+/// ```
+#[must_use]
+#[track_caller]
+pub fn argsort<T: Ord>(elements: &[T]) -> LazyVec<'_, usize> {
+    let mut indices = LazyVec::from_iter(0..elements.len());
+    indices.sort_by_key(.., |&at| &elements[at]);
+    indices
+}
+
+/// # Sorting
+///
+/// Each of these returns at once, unless the range is short. A sort inside a range that is
+/// sorted in the same order, or due to be, costs nothing; so an element must not change its place
+/// in the order through a `Cell` or the like. Sorting again after a few elements have been added
+/// keeps the work that has been done.
+///
+/// ## Ties
+///
+/// An unstable sort leaves equal elements in an order that depends on which elements are read first,
+/// so it may differ from that of [`Mode::Strict`](crate::Mode::Strict). Sorting again naturally, by
+/// the same [`Order`] or by the same closure moves none of them. An unstable sort by another closure may
+/// move them, even if it means the same order.
+impl<'a, T, Threads> LazySlice<'a, T, Threads> {
+    /// Sorts a range, keeping equal elements in their order. It may need O(n) memory, except
+    /// for primitive numbers.
+    #[track_caller]
+    pub fn sort(&mut self, range: impl RangeBounds<usize>)
+    where
+        T: Ord,
+    {
+        self.submit_sort(range, Order::natural(), ArrayOp::sort);
+    }
+
+    /// Sorts a range, with [ties in any order](Self#ties).
+    #[track_caller]
+    pub fn sort_unstable(&mut self, range: impl RangeBounds<usize>)
+    where
+        T: Ord,
+    {
+        self.submit_sort(range, Order::natural(), ArrayOp::sort_unstable);
+    }
+
+    /// Sorts floats in the order of `total_cmp`, keeping every bit.
+    #[track_caller]
+    pub fn sort_floats(&mut self, range: impl RangeBounds<usize>)
+    where
+        T: Float,
+    {
+        self.submit_sort(range, Order::floats(), ArrayOp::sort_unstable);
+    }
+
+    /// A stable sort by an [`Order`].
+    #[track_caller]
+    pub fn sort_with(&mut self, range: impl RangeBounds<usize>, order: &Order<'a, T>) {
+        self.submit_sort(range, order.clone(), ArrayOp::sort);
+    }
+
+    /// A sort by an [`Order`], with [ties in any order](Self#ties).
+    #[track_caller]
+    pub fn sort_unstable_with(&mut self, range: impl RangeBounds<usize>, order: &Order<'a, T>) {
+        self.submit_sort(range, order.clone(), ArrayOp::sort_unstable);
+    }
+
+    /// Bubble sort: the first k elements cost k passes. It is here as the simplest example of a
+    /// lazy sort; [`sort`](Self::sort) is faster.
+    #[track_caller]
+    pub fn bubble_sort(&mut self, range: impl RangeBounds<usize>)
+    where
+        T: Ord,
+    {
+        self.submit_sort(range, Order::natural(), ArrayOp::bubble_sort);
+    }
+
+    /// Makes later sorts strict on fewer than `threshold` elements, and stops dividing their parts at
+    /// that length. The default is 1,000. Lower it when comparisons are very dear.
+    pub fn set_threshold(&mut self, threshold: usize) {
+        self.core.threshold = threshold;
+    }
+
+    /// Makes later sorts use `kernel` and not the fastest one.
+    ///
+    /// # Panics
+    ///
+    /// If it is not among [`Kernel::available`].
+    #[track_caller]
+    pub fn set_kernel(&mut self, kernel: Kernel) {
+        assert!(
+            Kernel::available().any(|other| other == kernel),
+            "this processor cannot run the {kernel} kernel"
+        );
+        self.core.kernel = kernel;
+    }
+
+    #[track_caller]
+    fn submit_sort(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        order: Order<'a, T>,
+        make: MakeSort<'a, T>,
+    ) {
+        let range = self.core.cells().bounds(range);
+        if let Some((sort, order)) = self.core.plan_sort(range.clone(), order, make) {
+            self.submit(sort);
+            self.core.sorted.insert(range, order);
+        }
+    }
+}
+
+/// # Sorting by a closure
+///
+/// The closure is kept, and called whenever a read needs more of the sort. It may borrow, and must
+/// not depend on anything that changes before the sort has finished.
+impl<'a, T> LazySlice<'a, T> {
+    /// A stable sort by a comparator.
+    #[track_caller]
+    pub fn sort_by(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        cmp: impl FnMut(&T, &T) -> Ordering + 'a,
+    ) {
+        self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort);
+    }
+
+    /// A stable sort by a key. This is quicker than a comparator if the key is an integer or a string.
+    #[track_caller]
+    pub fn sort_by_key<K: Ord>(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        key: impl FnMut(&T) -> K + 'a,
+    ) {
+        self.submit_local_sort(range, Tied::new(ByKey(key)), ArrayOp::sort);
+    }
+
+    /// A stable sort by a key that is dear to compute. The first read computes every key, once, and
+    /// they are kept until the sort has finished.
+    ///
+    /// # Panics
+    ///
+    /// If the range has 2^32 elements or more.
+    #[track_caller]
+    pub fn sort_by_cached_key<K: Ord + 'a>(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        key: impl FnMut(&T) -> K + 'a,
+    ) {
+        let range = self.core.cells().bounds(range);
+        assert!(u32::try_from(range.len()).is_ok(), "keys can be cached for under 2^32 elements");
+        self.submit_local_sort(range.clone(), Caching::new(key), ArrayOp::sort);
+        // Remembering the order would keep the keys alive.
+        self.core.sorted.insert(range, Order::forgotten());
+    }
+
+    /// A sort by a comparator, with [ties in any order](Self#ties).
+    #[track_caller]
+    pub fn sort_unstable_by(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        cmp: impl FnMut(&T, &T) -> Ordering + 'a,
+    ) {
+        self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort_unstable);
+    }
+
+    /// A sort by a key, with [ties in any order](Self#ties).
+    #[track_caller]
+    pub fn sort_unstable_by_key<K: Ord>(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        key: impl FnMut(&T) -> K + 'a,
+    ) {
+        self.submit_local_sort(range, Tied::new(ByKey(key)), ArrayOp::sort_unstable);
+    }
+
+    #[track_caller]
+    fn submit_local_sort(
+        &mut self,
+        range: impl RangeBounds<usize>,
+        sorter: impl Sorter<T> + 'a,
+        make: MakeSort<'a, T>,
+    ) {
+        let range = self.core.cells().bounds(range);
+        let covered = self.core.local.clone().unwrap_or(range.clone());
+        self.core.local = Some(covered.start.min(range.start)..covered.end.max(range.end));
+        self.submit_sort(range, Order::local(sorter), make);
+    }
+}
