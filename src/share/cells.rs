@@ -13,15 +13,16 @@
 //!    whole neither moves nor frees the elements.
 #![allow(unsafe_code)]
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 use std::marker::PhantomData;
 use std::ops::{Bound, Range, RangeBounds};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::{fmt, mem, slice};
 
 use super::Share;
+use super::frozen::FrozenRanges;
 use super::rights::Rights;
-use crate::footprint::{Footprint, Resource};
+use crate::{Footprint, Resource};
 
 #[derive(Clone)]
 struct Loan {
@@ -50,8 +51,7 @@ pub struct Cells<'a, T> {
     loans: VecDeque<Loan>,
     /// No loan reaches past this, so lending from left to right needs no search.
     lent_below: usize,
-    /// Disjoint ranges, each as its start and its end.
-    frozen: BTreeMap<usize, usize>,
+    frozen: FrozenRanges,
     resource: Resource,
     cell_len: usize,
     elements: PhantomData<&'a mut [T]>,
@@ -85,7 +85,7 @@ impl<'a, T> Cells<'a, T> {
             role,
             loans: VecDeque::new(),
             lent_below: 0,
-            frozen: BTreeMap::new(),
+            frozen: FrozenRanges::default(),
             resource,
             cell_len: 1,
             elements: PhantomData,
@@ -130,7 +130,7 @@ impl<'a, T> Cells<'a, T> {
     #[cold]
     #[track_caller]
     fn get_lent(&self, at: usize) -> Option<&T> {
-        (at < self.len).then(|| &self.range(at..=at)[0])
+        if at < self.len { Some(&self.range(at..at + 1)[0]) } else { None }
     }
 
     /// The elements in `range`.
@@ -157,7 +157,7 @@ impl<'a, T> Cells<'a, T> {
     #[must_use]
     pub fn range_mut(&mut self, range: impl RangeBounds<usize>) -> &mut [T] {
         let range = self.permit(range, true);
-        assert!(!self.has_frozen(&range), "elements {range:?} cannot change: some are frozen");
+        assert!(!self.frozen.overlap(&range), "elements {range:?} cannot change: some are frozen");
         // SAFETY: the range is in bounds, by facts 1 to 3 no other `Cells` may touch it, none of
         // it is frozen, and this one is borrowed for as long as the slice lives.
         unsafe { slice::from_raw_parts_mut(self.start.add(range.start), range.len()) }
@@ -181,18 +181,7 @@ impl<'a, T> Cells<'a, T> {
         if range.is_empty() {
             return &[];
         }
-        let mut joined = range.clone();
-        while let Some((&start, end)) = self.frozen.range_mut(..=joined.end).next_back()
-            && *end >= joined.start
-        {
-            joined.end = joined.end.max(*end);
-            if start <= joined.start {
-                joined.start = start;
-                break;
-            }
-            self.frozen.remove(&start);
-        }
-        self.frozen.insert(joined.start, joined.end);
+        self.frozen.insert(range.clone());
         // SAFETY: the range is in bounds and nothing is lent. By fact 5 these elements stay as they
         // are, where they are, until `thaw`, whose caller answers for this slice. Borrowed elements
         // last for `'a`, and owned ones for ever.
@@ -211,14 +200,6 @@ impl<'a, T> Cells<'a, T> {
         }
     }
 
-    #[inline]
-    fn has_frozen(&self, range: &Range<usize>) -> bool {
-        let last_before_end = || self.frozen.range(..range.end).next_back();
-        !self.frozen.is_empty()
-            && !range.is_empty()
-            && last_before_end().is_some_and(|(_, &end)| end > range.start)
-    }
-
     /// `range` with both ends filled in.
     ///
     /// # Panics
@@ -228,7 +209,8 @@ impl<'a, T> Cells<'a, T> {
     #[track_caller]
     #[must_use]
     pub fn bounds(&self, range: impl RangeBounds<usize>) -> Range<usize> {
-        let (from, to) = (range.start_bound().cloned(), range.end_bound().cloned());
+        let from = range.start_bound().cloned();
+        let to = range.end_bound().cloned();
         // A slice of units takes no memory, and reports a bad range in the familiar words.
         let len = [(); usize::MAX][..self.len][(from, to)].len();
         let start = match from {
@@ -248,8 +230,10 @@ impl<'a, T> Cells<'a, T> {
     pub fn push(&mut self, element: T) {
         let elements = self.owned().expect("only a `Cells` that owns all its elements can grow");
         elements.push(element);
-        (self.start, self.len, self.free_len) =
-            (elements.as_mut_ptr(), elements.len(), elements.len());
+        let start = elements.as_mut_ptr();
+        self.len = elements.len();
+        self.free_len = self.len;
+        self.start = start;
     }
 
     /// The elements.
@@ -306,8 +290,8 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         let is_free = || self.loans.iter().all(|loan| !loan.rights.clash_with(&wanted));
         !matches!(self.role, Role::Part(_))
             && !footprint.is_everything()
-            && !wanted.writable().any(|range| self.has_frozen(range))
-            && (wanted.span().start >= self.lent_below || is_free())
+            && !wanted.writable().any(|range| self.frozen.overlap(range))
+            && (wanted.span().is_none_or(|span| span.start >= self.lent_below) || is_free())
     }
 
     fn lend(&mut self, footprint: &Footprint) -> Self {
@@ -316,7 +300,9 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         let loan =
             Loan { id: NEXT_LOAN.fetch_add(1, Ordering::Relaxed), rights: self.rights(footprint) };
         self.free_len = 0;
-        self.lent_below = self.lent_below.max(loan.rights.span().end);
+        if let Some(span) = loan.rights.span() {
+            self.lent_below = self.lent_below.max(span.end);
+        }
         self.loans.push_back(loan.clone());
         Self::assemble(self.resource, self.start, self.len, Role::Part(Box::new(loan)))
             .with_cell_len(self.cell_len)
@@ -328,7 +314,8 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
         {
             self.loans.remove(at);
             if self.loans.is_empty() {
-                (self.free_len, self.lent_below) = (self.len, 0);
+                self.free_len = self.len;
+                self.lent_below = 0;
             }
         }
     }

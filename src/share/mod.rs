@@ -49,6 +49,7 @@
 //! ```
 
 mod cells;
+mod frozen;
 mod per_resource;
 mod rights;
 
@@ -56,7 +57,7 @@ use std::sync::Arc;
 
 pub use self::cells::Cells;
 pub use self::per_resource::PerResource;
-use crate::footprint::Footprint;
+use crate::Footprint;
 
 /// A state that can lend parts of itself to other threads.
 ///
@@ -132,6 +133,8 @@ impl<S: Share> Share for Vec<S> {
     }
 
     fn reclaim(&mut self, parts: Self) {
-        self.iter_mut().zip(parts).for_each(|(state, part)| state.reclaim(part));
+        for (state, part) in self.iter_mut().zip(parts) {
+            state.reclaim(part);
+        }
     }
 }

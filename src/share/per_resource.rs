@@ -5,7 +5,7 @@ use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
 use super::Share;
-use crate::footprint::{Footprint, Resource};
+use crate::{Footprint, Resource};
 
 /// A value for each of some resources. An operation that writes any cell of a resource has its
 /// value alone; operations that only read it share it.
@@ -67,12 +67,16 @@ impl<T: Send + Sync> Share for PerResource<T> {
     }
 
     fn lend(&mut self, footprint: &Footprint) -> Self {
-        let lent = uses(footprint).into_iter().filter_map(|(resource, writes)| match writes {
-            // Even without a value, so that no other thread gives it one meanwhile.
-            true => Some((resource, self.values.entry(resource).or_default().take())),
-            false => Some((resource, self.values.get(&resource)?.clone())),
-        });
-        Self { values: lent.collect() }
+        let mut values = BTreeMap::new();
+        for (resource, writes) in uses(footprint) {
+            if writes {
+                // Even without a value, so that no other thread gives it one meanwhile.
+                values.insert(resource, self.values.entry(resource).or_default().take());
+            } else if let Some(value) = self.values.get(&resource) {
+                values.insert(resource, value.clone());
+            }
+        }
+        Self { values }
     }
 
     fn reclaim(&mut self, part: Self) {

@@ -59,9 +59,8 @@ impl Rights {
         self.writable.iter()
     }
 
-    /// From the first element to just past the last. With none, it is reversed.
-    pub fn span(&self) -> Range<usize> {
-        let start = self.readable.first().map_or(usize::MAX, |range| range.start);
-        start..self.readable.last().map_or(0, |range| range.end)
+    /// From the first element to just past the last, if there are any.
+    pub fn span(&self) -> Option<Range<usize>> {
+        Some(self.readable.first()?.start..self.readable.last()?.end)
     }
 }
