@@ -23,4 +23,4 @@ pub use self::api::{IntoLazyIter, Iter, LazySlice, LazyVec, Local, Sendable, arg
 pub use self::number::{Float, Number};
 pub use self::op::{ArrayOp, ELEMENTS};
 pub use self::order::Order;
-pub use self::sort::kernel::Kernel;
+pub use self::sort::Kernel;

@@ -1,7 +1,14 @@
 //! Taking the elements out while sorting.
 //!
-//! An element is frozen before it is moved out, and every operation that an array submits takes its
-//! whole range for writing. So one that came to touch what has gone would panic, and not read it.
+//! The bits of an element that has been moved out stay in the cells, beside those that are still being
+//! sorted. Nothing may use them again, and that does not rest on the scheduler or on any footprint:
+//!
+//! 1. An element is frozen before it is moved out, and stays so until the cells are taken from the
+//!    runtime in `drop`. So `Cells::range_mut` panics for any range that has one.
+//! 2. Freezing does not stop a shared borrow. This file takes one only in `move_out`, of an element that
+//!    is still there. The methods of `Core` that it calls look at no element, but run operations.
+//! 3. Of those, only a read borrows elements other than by `range_mut` (`op/eval.rs` has every use).
+//!    None is pending: `Core::submit` refuses them, and no operation leaves one behind.
 #![allow(unsafe_code)]
 
 use std::iter::FusedIterator;
@@ -9,9 +16,10 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::{fmt, mem, ptr};
 
-use super::lazy_slice::{Core, Local};
+use super::array_core::Core;
+use super::lazy_slice::Local;
 use super::lazy_vec::LazyVec;
-use crate::array::op::array_op::ELEMENTS;
+use crate::array::op::ELEMENTS;
 use crate::share::Cells;
 
 /// The iterator of [`LazyVec::into_lazy_iter`].
@@ -20,7 +28,7 @@ pub struct IntoLazyIter<'a, T, Threads = Local> {
     /// Its cells own the memory, and of the elements only those in `left`.
     core: Core<'a, T>,
     left: Range<usize>,
-    /// Whatever is left outside this is up to date, and frozen.
+    /// Empty, or within `left`. Every element outside this is frozen.
     unsettled: Range<usize>,
     threads: PhantomData<Threads>,
 }
@@ -60,8 +68,10 @@ impl<T, Threads> IntoLazyIter<'_, T, Threads> {
     /// The element must be frozen, and have just been taken out of `left`.
     #[inline]
     unsafe fn move_out(&self, at: usize) -> Option<T> {
-        // SAFETY: it is still there, and from now on is neither read nor dropped.
-        self.core.cells().get(at).map(|element| unsafe { ptr::read(element) })
+        let element = self.core.cells().get(at)?;
+        // SAFETY: it was in `left`, so it is still there. By the facts at the top of this file no
+        // operation will use it, and `drop` drops only what is in `left`.
+        Some(unsafe { ptr::read(element) })
     }
 }
 
@@ -74,8 +84,9 @@ impl<T, Threads> Iterator for IntoLazyIter<'_, T, Threads> {
         if self.unsettled.contains(&self.left.start) {
             self.settle(false);
         }
-        // SAFETY: it is outside `unsettled`.
-        self.left.next().and_then(|at| unsafe { self.move_out(at) })
+        let at = self.left.next()?;
+        // SAFETY: it is outside `unsettled`. If it was within, it was the first, which `settle` takes.
+        unsafe { self.move_out(at) }
     }
 
     /// What it skips is not sorted.
@@ -113,11 +124,12 @@ impl<T, Threads> DoubleEndedIterator for IntoLazyIter<'_, T, Threads> {
     #[inline]
     #[track_caller]
     fn next_back(&mut self) -> Option<T> {
-        if self.unsettled.contains(&self.left.end.wrapping_sub(1)) {
+        if !self.unsettled.is_empty() && self.unsettled.end == self.left.end {
             self.settle(true);
         }
-        // SAFETY: it is outside `unsettled`.
-        self.left.next_back().and_then(|at| unsafe { self.move_out(at) })
+        let at = self.left.next_back()?;
+        // SAFETY: it is outside `unsettled`. If it was within, it was the last, which `settle` takes.
+        unsafe { self.move_out(at) }
     }
 }
 
@@ -127,8 +139,8 @@ impl<T, Threads> FusedIterator for IntoLazyIter<'_, T, Threads> {}
 
 impl<T, Threads> Drop for IntoLazyIter<'_, T, Threads> {
     fn drop(&mut self) {
-        let none = || Cells::new(ELEMENTS, Vec::new());
-        let mut cells = mem::replace(self.core.cells_mut(), none());
+        // From here on no operation can reach the elements.
+        let mut cells = mem::replace(self.core.cells_mut(), Cells::new(ELEMENTS, Vec::new()));
         // SAFETY: what `freeze` returned was never kept.
         unsafe { cells.thaw() };
         let mut elements = cells.into_vec();
@@ -139,7 +151,7 @@ impl<T, Threads> Drop for IntoLazyIter<'_, T, Threads> {
         // SAFETY: the `Vec` is left with its memory alone.
         unsafe { elements.set_len(0) };
         // Before the elements, so that a panic of theirs leaves the runtime nothing to run.
-        mem::replace(&mut self.core, Core::new(none(), crate::Mode::Lazy)).runtime.discard();
+        mem::replace(&mut self.core, Core::empty()).runtime.discard();
         // SAFETY: these are the elements that have not been moved out.
         unsafe { ptr::drop_in_place(left) };
     }

@@ -9,7 +9,8 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::{fmt, mem, slice};
 
-use super::lazy_slice::{Core, LazySlice, Local};
+use super::array_core::Core;
+use super::lazy_slice::{LazySlice, Local};
 use crate::generator::{self, Producer};
 
 /// The iterator of [`LazySlice::iter`].
@@ -27,8 +28,14 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// The elements from either end, sorting as far as it goes. Elements that are skipped with
     /// `skip` or `nth` are not sorted.
     pub fn iter(&mut self) -> Iter<'_, 'a, T, Threads> {
-        let (middle, front, back) = (0..self.len(), [].iter(), [].iter());
-        Iter { core: &mut self.core, front, middle, back, threads: PhantomData }
+        let middle = 0..self.len();
+        Iter {
+            core: &mut self.core,
+            front: [].iter(),
+            middle,
+            back: [].iter(),
+            threads: PhantomData,
+        }
     }
 
     /// Lets the elements that iterators have yielded change again.
@@ -87,7 +94,8 @@ impl<'s, T, Threads> Iterator for Iter<'s, '_, T, Threads> {
     fn nth(&mut self, n: usize) -> Option<&'s T> {
         let Some(n) = n.checked_sub(self.front.len()) else { return self.front.nth(n) };
         let skipped = n.min(self.middle.len());
-        (self.front, self.middle.start) = ([].iter(), self.middle.start + skipped);
+        self.front = [].iter();
+        self.middle.start += skipped;
         if self.middle.is_empty() { self.back.nth(n - skipped) } else { self.next() }
     }
 
@@ -116,7 +124,8 @@ impl<'s, T, Threads> DoubleEndedIterator for Iter<'s, '_, T, Threads> {
     fn nth_back(&mut self, n: usize) -> Option<&'s T> {
         let Some(n) = n.checked_sub(self.back.len()) else { return self.back.nth_back(n) };
         let skipped = n.min(self.middle.len());
-        (self.back, self.middle.end) = ([].iter(), self.middle.end - skipped);
+        self.back = [].iter();
+        self.middle.end -= skipped;
         if self.middle.is_empty() { self.front.nth_back(n - skipped) } else { self.next_back() }
     }
 }

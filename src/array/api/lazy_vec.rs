@@ -4,9 +4,10 @@ use std::ops::{Deref, DerefMut};
 use std::panic::{self, AssertUnwindSafe};
 use std::{fmt, mem};
 
+use super::array_core::Core;
 use super::iter::Iter;
-use super::lazy_slice::{Core, LazySlice, Local, Sendable};
-use crate::array::op::array_op::{ArrayOp, ELEMENTS};
+use super::lazy_slice::{LazySlice, Local, Sendable};
+use crate::array::op::{ArrayOp, ELEMENTS};
 use crate::inspect::Monitor;
 use crate::share::Cells;
 use crate::{Inspect, LazyRuntime, Mode};
@@ -68,7 +69,7 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
 
     pub(super) fn take(&mut self) -> Core<'a, T> {
         self.thaw();
-        mem::replace(&mut self.core, Core::new(Cells::new(ELEMENTS, Vec::new()), Mode::Lazy))
+        mem::replace(&mut self.core, Core::empty())
     }
 }
 

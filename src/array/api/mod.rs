@@ -1,5 +1,6 @@
 //! `LazySlice`, `LazyVec` and their iterators.
 
+mod array_core;
 mod into_iter;
 mod iter;
 mod lazy_slice;

@@ -37,7 +37,9 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
             if qs.len() > 1 {
                 self.core.cut_at(rank);
             }
-            ranks.extend(self.get(rank).map(|_| rank));
+            if self.get(rank).is_some() {
+                ranks.push(rank);
+            }
         }
         ranks.into_iter().filter_map(|rank| self.core.cells().get(rank)).collect()
     }
@@ -61,7 +63,8 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
         T: Number,
     {
         self.require_sorted("interpolated_quantile");
-        let (q, last) = (share(q), self.len().checked_sub(1)?);
+        let q = share(q);
+        let last = self.len().checked_sub(1)?;
         let rank = q * last as f64;
         let nearest = self.slice((rank as usize).min(last)..=(rank.ceil() as usize).min(last));
         Some(interpolate(
@@ -116,13 +119,18 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
         &mut self,
         mut compare: impl FnMut(&T) -> Ordering,
     ) -> Result<usize, usize> {
-        let (mut low, mut high, mut found) = (0, self.len(), false);
+        let mut low = 0;
+        let mut high = self.len();
+        let mut found = false;
         self.core.cut_at(high / 2);
         while low < high {
             let middle = low.midpoint(high);
-            match self.get(middle).map(&mut compare) {
-                Some(Ordering::Less) => low = middle + 1,
-                ordering => (high, found) = (middle, ordering == Some(Ordering::Equal)),
+            let ordering = compare(self.get(middle).expect("the middle is in bounds"));
+            if ordering.is_lt() {
+                low = middle + 1;
+            } else {
+                high = middle;
+                found = ordering.is_eq();
             }
         }
         if found { Ok(low) } else { Err(low) }
@@ -146,11 +154,15 @@ fn share(q: f64) -> f64 {
 
 /// It measures from the nearer end, so that rounding never takes it past the other.
 fn interpolate(from: f64, to: f64, share: f64) -> f64 {
-    match to - from {
-        _ if share == 0.0 || from == to => from,
-        gap if gap.is_infinite() => from * (1.0 - share) + to * share,
-        gap if share < 0.5 => from + gap * share,
-        gap => to - gap * (1.0 - share),
+    let gap = to - from;
+    if share == 0.0 || from == to {
+        from
+    } else if gap.is_infinite() {
+        from * (1.0 - share) + to * share
+    } else if share < 0.5 {
+        from + gap * share
+    } else {
+        to - gap * (1.0 - share)
     }
 }
 

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::lazy_vec::LazyVec;
 use super::sorted_ranges::SortedRanges;
-use crate::array::op::array_op::ELEMENTS;
+use crate::array::op::ELEMENTS;
 use crate::share::Cells;
 
 /// # Growing and shrinking

@@ -5,17 +5,15 @@
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use smallvec::SmallVec;
-
-use crate::array::op::array_op::contains;
-use crate::array::order::any_order::Order;
+use crate::array::op::contains;
+use crate::array::order::Order;
 
 /// Each write looks through these, and forgetting one only costs a repeated sort.
 const MAX_RANGES: usize = 8;
 
 pub(super) struct SortedRanges<'a, T> {
     /// Disjoint, and each with its order.
-    ranges: SmallVec<[(Range<usize>, Order<'a, T>); 1]>,
+    ranges: Vec<(Range<usize>, Order<'a, T>)>,
     /// Whether there have been too many to remember.
     pub has_forgotten: bool,
     /// Lives as long as this knowledge does, for operations that count on it.
@@ -24,7 +22,7 @@ pub(super) struct SortedRanges<'a, T> {
 
 impl<'a, T> SortedRanges<'a, T> {
     pub fn new() -> Self {
-        Self { ranges: SmallVec::new(), has_forgotten: false, premise: None }
+        Self { ranges: Vec::new(), has_forgotten: false, premise: None }
     }
 
     pub fn premise(&mut self) -> Weak<()> {

@@ -5,13 +5,10 @@ use std::ops::RangeBounds;
 
 use super::lazy_slice::LazySlice;
 use super::lazy_vec::LazyVec;
-use super::reuse::MakeSort;
+use super::reuse::SortKind;
 use crate::array::number::Float;
-use crate::array::op::array_op::ArrayOp;
-use crate::array::order::any_order::Order;
-use crate::array::order::erased::{Caching, Sorter, Tied};
-use crate::array::sort::comparator::{By, ByKey};
-use crate::array::sort::kernel::Kernel;
+use crate::array::order::{Caching, ErasedComparator, Order, ThreadBound};
+use crate::array::sort::{By, ByKey, Forward, Kernel, StableForward};
 
 /// The indices of `elements` in the order of their values, with ties by index. Only as many are sorted
 /// as are read.
@@ -49,7 +46,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     where
         T: Ord,
     {
-        self.submit_sort(range, Order::natural(), ArrayOp::sort);
+        self.submit_sort(range, Order::natural_for::<StableForward>(), SortKind::Stable);
     }
 
     /// Sorts a range, with [ties in any order](Self#ties).
@@ -58,7 +55,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     where
         T: Ord,
     {
-        self.submit_sort(range, Order::natural(), ArrayOp::sort_unstable);
+        self.submit_sort(range, Order::natural_for::<Forward>(), SortKind::Unstable);
     }
 
     /// Sorts floats in the order of `total_cmp`, keeping every bit.
@@ -67,19 +64,20 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     where
         T: Float,
     {
-        self.submit_sort(range, Order::floats(), ArrayOp::sort_unstable);
+        // Floats go to a kernel, so the purpose with the fewest other passes will do.
+        self.submit_sort(range, Order::floats_for::<StableForward>(), SortKind::Unstable);
     }
 
     /// A stable sort by an [`Order`].
     #[track_caller]
     pub fn sort_with(&mut self, range: impl RangeBounds<usize>, order: &Order<'a, T>) {
-        self.submit_sort(range, order.clone(), ArrayOp::sort);
+        self.submit_sort(range, order.clone(), SortKind::Stable);
     }
 
     /// A sort by an [`Order`], with [ties in any order](Self#ties).
     #[track_caller]
     pub fn sort_unstable_with(&mut self, range: impl RangeBounds<usize>, order: &Order<'a, T>) {
-        self.submit_sort(range, order.clone(), ArrayOp::sort_unstable);
+        self.submit_sort(range, order.clone(), SortKind::Unstable);
     }
 
     /// Bubble sort: the first k elements cost k passes. It is here as the simplest example of a
@@ -89,7 +87,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     where
         T: Ord,
     {
-        self.submit_sort(range, Order::natural(), ArrayOp::bubble_sort);
+        self.submit_sort(range, Order::natural_for::<Forward>(), SortKind::Bubble);
     }
 
     /// Makes later sorts strict on fewer than `threshold` elements, and stops dividing their parts at
@@ -113,14 +111,9 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     #[track_caller]
-    fn submit_sort(
-        &mut self,
-        range: impl RangeBounds<usize>,
-        order: Order<'a, T>,
-        make: MakeSort<'a, T>,
-    ) {
+    fn submit_sort(&mut self, range: impl RangeBounds<usize>, order: Order<'a, T>, kind: SortKind) {
         let range = self.core.cells().bounds(range);
-        if let Some((sort, order)) = self.core.plan_sort(range.clone(), order, make) {
+        if let Some((sort, order)) = self.core.plan_sort(range.clone(), order, kind) {
             self.submit(sort);
             self.core.sorted.insert(range, order);
         }
@@ -139,7 +132,8 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         cmp: impl FnMut(&T, &T) -> Ordering + 'a,
     ) {
-        self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort);
+        let comparator = ThreadBound::<_, StableForward>::new(By(cmp));
+        self.submit_local_sort(range, comparator, SortKind::Stable);
     }
 
     /// A stable sort by a key. This is quicker than a comparator if the key is an integer or a string.
@@ -149,7 +143,8 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         key: impl FnMut(&T) -> K + 'a,
     ) {
-        self.submit_local_sort(range, Tied::new(ByKey(key)), ArrayOp::sort);
+        let comparator = ThreadBound::<_, StableForward>::new(ByKey(key));
+        self.submit_local_sort(range, comparator, SortKind::Stable);
     }
 
     /// A stable sort by a key that is dear to compute. The first read computes every key, once, and
@@ -166,7 +161,7 @@ impl<'a, T> LazySlice<'a, T> {
     ) {
         let range = self.core.cells().bounds(range);
         assert!(u32::try_from(range.len()).is_ok(), "keys can be cached for under 2^32 elements");
-        self.submit_local_sort(range.clone(), Caching::new(key), ArrayOp::sort);
+        self.submit_local_sort(range.clone(), Caching::new(key), SortKind::Stable);
         // Remembering the order would keep the keys alive.
         self.core.sorted.insert(range, Order::forgotten());
     }
@@ -178,7 +173,8 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         cmp: impl FnMut(&T, &T) -> Ordering + 'a,
     ) {
-        self.submit_local_sort(range, Tied::new(By(cmp)), ArrayOp::sort_unstable);
+        let comparator = ThreadBound::<_, Forward>::new(By(cmp));
+        self.submit_local_sort(range, comparator, SortKind::Unstable);
     }
 
     /// A sort by a key, with [ties in any order](Self#ties).
@@ -188,19 +184,20 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         key: impl FnMut(&T) -> K + 'a,
     ) {
-        self.submit_local_sort(range, Tied::new(ByKey(key)), ArrayOp::sort_unstable);
+        let comparator = ThreadBound::<_, Forward>::new(ByKey(key));
+        self.submit_local_sort(range, comparator, SortKind::Unstable);
     }
 
     #[track_caller]
     fn submit_local_sort(
         &mut self,
         range: impl RangeBounds<usize>,
-        sorter: impl Sorter<T> + 'a,
-        make: MakeSort<'a, T>,
+        comparator: impl ErasedComparator<T> + 'a,
+        kind: SortKind,
     ) {
         let range = self.core.cells().bounds(range);
         let covered = self.core.local.clone().unwrap_or(range.clone());
         self.core.local = Some(covered.start.min(range.start)..covered.end.max(range.end));
-        self.submit_sort(range, Order::local(sorter), make);
+        self.submit_sort(range, Order::local(comparator), kind);
     }
 }

@@ -1,23 +1,15 @@
-//! The instruction set of arrays.
+//! The operations on an array, and their rules.
 
 use std::fmt;
 use std::ops::Range;
-use std::sync::Weak;
 
-use super::backlog::{Backlog, Piece};
-use super::late_partition::Gap;
-use super::plan::History;
-use crate::array::order::any_order::Order;
-use crate::array::sort::generic::Displaced;
-use crate::array::sort::kernel::Kernel;
+use super::ELEMENTS;
+use super::backlog::contains;
+use super::late_partition::LatePartition;
+use super::qsort::{QSort, Settings};
+use crate::array::order::Order;
+use crate::array::sort::{Displaced, Kernel};
 use crate::{Footprint, Merge, Reified, Resource};
-
-/// The resource whose cells are an array's elements.
-pub const ELEMENTS: Resource = Resource::new(0);
-
-/// Sorts of fewer elements are strict, unless set otherwise. A cut costs about a microsecond of
-/// sampling and bookkeeping, which is what sorting a few hundred numbers does.
-pub(in crate::array) const DEFAULT_THRESHOLD: usize = 1000;
 
 /// An operation on an array, for use with a [`LazyRuntime`](crate::LazyRuntime) directly.
 /// [`LazyVec`](crate::array::LazyVec) is the convenient way.
@@ -39,51 +31,50 @@ pub(in crate::array) const DEFAULT_THRESHOLD: usize = 1000;
 #[derive(Clone)]
 #[must_use]
 pub struct ArrayOp<'a, T> {
-    pub(in crate::array) range: Range<usize>,
-    pub(in crate::array) action: Action<'a, T>,
+    pub(super) range: Range<usize>,
+    pub(super) action: Action<'a, T>,
 }
 
+/// The larger ones are boxed, so that a pending write is small. They are few, and each does a pass.
 #[derive(Clone)]
-pub(in crate::array) enum Action<'a, T> {
-    /// With a backlog, it may take for granted what that says.
-    QSort(Order<'a, T>, QSort, Option<Box<Backlog>>),
-    Restore(Displaced),
-    Part(Gap),
+pub(super) enum Action<'a, T> {
+    QSort(Box<OrderedSort<'a, T>>),
+    Restore(Box<Displaced>),
+    Part(Box<LatePartition>),
     BSort(Order<'a, T>),
     Read(fn(&T) -> T),
     Write(T),
     Fill(T, fn(&mut [T], T)),
 }
 
-#[derive(Clone, Copy)]
-pub(in crate::array) struct QSort {
-    pub stable: bool,
-    /// Whether ties that an earlier sort has shown must stay where they are, if the orders agree.
-    pub keeps_ties: bool,
-    /// Whether a read may leave the elements on its two sides mixed.
-    pub may_pick: bool,
-    pub threshold: usize,
-    pub kernel: Kernel,
-    pub history: History,
+#[derive(Clone)]
+pub(super) struct OrderedSort<'a, T> {
+    pub order: Order<'a, T>,
+    pub sort: QSort,
+}
+
+impl<'a, T> Action<'a, T> {
+    pub fn qsort(order: Order<'a, T>, sort: QSort) -> Self {
+        Self::QSort(Box::new(OrderedSort { order, sort }))
+    }
+
+    fn as_qsort(&mut self) -> Option<&mut QSort> {
+        match self {
+            Self::QSort(ordered) => Some(&mut ordered.sort),
+            _ => None,
+        }
+    }
 }
 
 impl<'a, T> ArrayOp<'a, T> {
     /// QSort, stable: partitions once when forced, and leaves both sides pending.
     pub fn sort(range: Range<usize>, order: Order<'a, T>) -> Self {
-        let settings = QSort {
-            stable: true,
-            keeps_ties: false,
-            may_pick: false,
-            threshold: DEFAULT_THRESHOLD,
-            kernel: Kernel::default(),
-            history: History::default(),
-        };
-        Self { range, action: Action::QSort(order, settings, None) }
+        Self::qsort(range, order, QSort::new(Settings::new(true), None))
     }
 
     /// QSort, with ties in any order.
     pub fn sort_unstable(range: Range<usize>, order: Order<'a, T>) -> Self {
-        Self::sort(range, order).tune(|sort| sort.stable = false)
+        Self::qsort(range, order, QSort::new(Settings::new(false), None))
     }
 
     /// BSort: one pass from right to left when forced, and the rest left pending.
@@ -113,103 +104,71 @@ impl<'a, T> ArrayOp<'a, T> {
     }
 
     /// Makes a QSort strict on fewer than `threshold` elements. The default is 1,000.
-    pub fn with_threshold(self, threshold: usize) -> Self {
-        self.tune(|sort| sort.threshold = threshold)
+    pub fn with_threshold(mut self, threshold: usize) -> Self {
+        if let Some(sort) = self.action.as_qsort() {
+            sort.settings.threshold = threshold;
+        }
+        self
     }
 
     /// Makes a QSort use `kernel`, or the portable one if this processor cannot run it.
-    pub fn with_kernel(self, kernel: Kernel) -> Self {
-        self.tune(|sort| sort.kernel = kernel)
-    }
-
-    /// Tells a QSort that its elements up to `old_end` will be in its order once all earlier
-    /// operations have run.
-    pub(in crate::array) fn after_sorted(mut self, old_end: usize, premise: Weak<()>) -> Self {
-        if let Action::QSort(_, _, backlog) = &mut self.action {
-            *backlog =
-                Some(Box::new(Backlog { old_end, pieces: Vec::new(), premise: Some(premise) }));
+    pub fn with_kernel(mut self, kernel: Kernel) -> Self {
+        if let Some(sort) = self.action.as_qsort() {
+            sort.settings.kernel = kernel;
         }
         self
     }
 
-    pub(in crate::array) fn tune(mut self, change: impl FnOnce(&mut QSort)) -> Self {
-        if let Action::QSort(_, settings, _) = &mut self.action {
-            change(settings);
-        }
-        self
+    pub(in crate::array) fn qsort(range: Range<usize>, order: Order<'a, T>, sort: QSort) -> Self {
+        Self { range, action: Action::qsort(order, sort) }
+    }
+
+    pub(in crate::array) fn is_read(&self) -> bool {
+        matches!(self.action, Action::Read(_))
     }
 
     fn order(&self) -> Option<&Order<'a, T>> {
         match &self.action {
-            Action::QSort(order, ..) | Action::BSort(order) => Some(order),
+            Action::QSort(ordered) => Some(&ordered.order),
+            Action::BSort(order) => Some(order),
             _ => None,
         }
     }
 
-    /// Takes over an earlier sort in the same order, if this has a backlog that it can join.
-    fn take_over(&mut self, older: &mut Self) -> bool {
-        let Action::QSort(_, _, slot) = &mut self.action else { return false };
-        let Some(backlog) = slot.as_mut().filter(|backlog| !backlog.is_full()) else {
-            return false;
-        };
-        let old = self.range.start..backlog.old_end;
-        let (history, earlier) = match &mut older.action {
-            Action::QSort(_, settings, earlier) => (settings.history, earlier),
-            _ => (History::default(), &mut None),
-        };
-        match earlier {
-            _ if !contains(&old, &older.range) => return false,
-            _ if older.range == old && !history.is_started() => *slot = earlier.take(),
-            Some(earlier) if earlier.old_end == older.range.end => backlog.take_pieces(earlier),
-            _ => backlog.add(Piece { range: older.range.clone(), history }),
+    /// Whether this does the work of an earlier operation within its range, or makes it pointless.
+    fn replaces(&mut self, older: &mut Self, is_same_order: bool) -> bool {
+        let Some(sort) = self.action.as_qsort() else { return is_same_order };
+        if is_same_order {
+            return sort.backlog.is_none()
+                || sort.take_over(self.range.start, older.action.as_qsort(), older.range.clone());
         }
-        true
-    }
-
-    /// Whether this makes an earlier rearrangement of some of its elements pointless, whatever
-    /// order that was in.
-    fn supersedes(&mut self, older: &Self) -> bool {
-        let Action::QSort(_, own @ QSort { stable: false, .. }, None) = &mut self.action else {
-            return false;
-        };
         match &older.action {
-            Action::QSort(_, earlier, None) if !earlier.history.is_started() => {
-                own.keeps_ties &= earlier.keeps_ties || earlier.stable;
-                true
-            }
-            Action::QSort(..) | Action::BSort(_) | Action::Restore(_) | Action::Part(_) => {
-                !own.keeps_ties
-            }
+            Action::QSort(ordered) => sort.supersedes(Some(&ordered.sort)),
+            Action::BSort(_) | Action::Restore(_) | Action::Part(_) => sort.supersedes(None),
             Action::Read(_) | Action::Write(_) | Action::Fill(..) => false,
         }
     }
-}
-
-pub(in crate::array) fn contains(outer: &Range<usize>, inner: &Range<usize>) -> bool {
-    outer.start <= inner.start && inner.end <= outer.end
 }
 
 // Written out and not derived, so that arrays are there without the `derive` feature.
 impl<T> Reified for ArrayOp<'_, T> {
     #[inline]
     fn effect(&self) -> Footprint {
-        let (nothing, range) = (Footprint::none(), self.range.clone());
-        match self.action {
-            Action::QSort(..) | Action::BSort(_) | Action::Restore(_) => {
-                nothing.writes(ELEMENTS, range)
+        let range = self.range.clone();
+        match &self.action {
+            Action::QSort(_) | Action::BSort(_) | Action::Restore(_) => {
+                Footprint::none().writes(ELEMENTS, range)
             }
-            Action::Part(ref gap) => gap.effect(ELEMENTS, range),
-            Action::Read(_) => nothing.reads(ELEMENTS, range),
-            Action::Write(_) | Action::Fill(..) => nothing.overwrites(ELEMENTS, range),
+            Action::Part(partition) => partition.effect(range),
+            Action::Read(_) => Footprint::none().reads(ELEMENTS, range),
+            Action::Write(_) | Action::Fill(..) => Footprint::none().overwrites(ELEMENTS, range),
         }
     }
 
     #[inline]
     fn is_strict(&self) -> bool {
-        match self.action {
-            Action::QSort(_, QSort { history, threshold, .. }, _) => {
-                !history.is_started() && self.range.len() < threshold.max(2)
-            }
+        match &self.action {
+            Action::QSort(ordered) => ordered.sort.is_strict(self.range.len()),
             Action::BSort(_) => self.range.len() < 2,
             _ => self.range.is_empty(),
         }
@@ -218,25 +177,22 @@ impl<T> Reified for ArrayOp<'_, T> {
     /// The usual answer, without building the footprints.
     #[inline]
     fn commute(&self, newer: &Self) -> bool {
-        let (own, other) = (&self.range, &newer.range);
-        own.start.max(other.start) >= own.end.min(other.end)
-            || matches!((&self.action, &newer.action), (Action::Read(_), Action::Read(_)))
+        self.range.start.max(newer.range.start) >= self.range.end.min(newer.range.end)
+            || (self.is_read() && newer.is_read())
     }
 
     /// Of two sorts in one order, one inside the other, the outer one does the work of both. So
     /// does a later unstable sort in any order, since it promises nothing about ties. Sorts that
     /// merely overlap must both run.
     fn merge(&mut self, mut newer: Self) -> Merge<Self> {
-        let is_same_order = self.order().zip(newer.order()).is_some_and(|(a, b)| a.is_same_as(b));
+        let is_same_order = match (self.order(), newer.order()) {
+            (Some(own), Some(other)) => own.is_same_as(other),
+            _ => false,
+        };
         if is_same_order && contains(&self.range, &newer.range) {
             return Merge::Absorbed;
         }
-        let is_replaced = contains(&newer.range, &self.range)
-            && match newer.action {
-                Action::QSort(_, _, Some(_)) => is_same_order && newer.take_over(self),
-                _ => is_same_order || newer.supersedes(self),
-            };
-        if !is_replaced {
+        if !contains(&newer.range, &self.range) || !newer.replaces(self, is_same_order) {
             return Merge::Separate(newer);
         }
         *self = newer;
@@ -245,7 +201,7 @@ impl<T> Reified for ArrayOp<'_, T> {
 
     fn name(&self) -> &'static str {
         match self.action {
-            Action::QSort(..) => "QSort",
+            Action::QSort(_) => "QSort",
             Action::BSort(_) => "BSort",
             Action::Restore(_) => "Restore",
             Action::Part(_) => "Part",
@@ -265,7 +221,9 @@ impl<T> fmt::Debug for ArrayOp<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut tuple = f.debug_tuple(self.name());
         tuple.field(&self.range);
-        self.order().map(|order| tuple.field(order));
+        if let Some(order) = self.order() {
+            tuple.field(order);
+        }
         tuple.finish()
     }
 }

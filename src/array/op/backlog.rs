@@ -15,11 +15,8 @@ pub(in crate::array) struct Piece {
     pub history: History,
 }
 
-impl AsMut<Range<usize>> for Piece {
-    fn as_mut(&mut self) -> &mut Range<usize> {
-        &mut self.range
-    }
-}
+/// If more than one element in this many is new, the whole is sorted afresh.
+pub(in crate::array) const MOST_NEW: usize = 8;
 
 /// Adding to a backlog takes time in proportion to its pieces. Past this many, the others are sorted.
 const MAX_PIECES: usize = 256;
@@ -35,8 +32,15 @@ pub(in crate::array) struct Backlog {
 }
 
 impl Backlog {
-    pub fn is_true(&self) -> bool {
+    /// For elements that will be sorted up to `old_end`, once all earlier operations have run.
+    pub fn after_sorted(old_end: usize, premise: Weak<()>) -> Self {
+        Self { old_end, pieces: Vec::new(), premise: Some(premise) }
+    }
+
+    /// Whether it still holds, and saves a sort of `range` work.
+    pub fn is_worth_keeping(&self, range: &Range<usize>) -> bool {
         self.premise.as_ref().is_none_or(|premise| premise.strong_count() > 0)
+            && range.end - self.old_end <= range.len() / MOST_NEW
     }
 
     pub fn is_full(&self) -> bool {
@@ -47,7 +51,9 @@ impl Backlog {
         if other.pieces.len() > self.pieces.len() {
             mem::swap(&mut self.pieces, &mut other.pieces);
         }
-        other.pieces.drain(..).for_each(|piece| self.add(piece));
+        for piece in other.pieces.drain(..) {
+            self.add(piece);
+        }
     }
 
     /// Pieces that come to touch become one.
@@ -61,4 +67,8 @@ impl Backlog {
         }
         self.pieces.insert(first, piece);
     }
+}
+
+pub(in crate::array) fn contains(outer: &Range<usize>, inner: &Range<usize>) -> bool {
+    outer.start <= inner.start && inner.end <= outer.end
 }

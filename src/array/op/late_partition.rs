@@ -5,59 +5,69 @@
 
 use std::ops::Range;
 
-use crate::array::sort::generic::Skew;
-use crate::array::sort::kernel::{Kernel, Numbers};
-use crate::share::Cells;
-use crate::{Footprint, Resource};
+use super::ELEMENTS;
+use crate::Footprint;
+use crate::array::sort::{Bits, Buffer, Kernel, Numbers};
 
 /// So that what is being exchanged stays in the nearest cache.
 const EXCHANGED_AT_ONCE: usize = 1024;
 
+/// An array of numbers, which lends one range of them at a time.
+pub(super) trait NumberCells {
+    fn numbers(&mut self, range: Range<usize>, kernel: Kernel, is_reversed: bool) -> Numbers<'_>;
+}
+
 #[derive(Clone)]
-pub(in crate::array) struct Gap {
+pub(super) struct LatePartition {
     /// The numbers that are in their places.
     pub picked: Range<usize>,
+    /// A copy of one of them, since an iterator may have taken them away by the time that this runs.
+    pub pivot: Bits,
     pub is_reversed: bool,
     pub kernel: Kernel,
 }
 
-impl Gap {
-    /// That of parting the sides within `range`. Reading the pivot also makes it run before the
-    /// array is cut there.
-    #[inline(never)]
-    pub fn effect(&self, elements: Resource, range: Range<usize>) -> Footprint {
+impl LatePartition {
+    /// That of parting the sides within `range`. It claims to read the picked numbers so that it runs
+    /// before the array is cut there.
+    pub fn effect(&self, range: Range<usize>) -> Footprint {
         Footprint::none()
-            .writes(elements, range.start..self.picked.start)
-            .reads(elements, self.picked.clone())
-            .writes(elements, self.picked.end..range.end)
+            .writes(ELEMENTS, range.start..self.picked.start)
+            .reads(ELEMENTS, self.picked.clone())
+            .writes(ELEMENTS, self.picked.end..range.end)
     }
 
     /// Leaves on each side, within `range`, the numbers that belong there.
-    pub fn part_sides<T>(&self, cells: &mut Cells<'_, T>, range: Range<usize>) {
-        let numbers = Numbers::<T>::new(self.kernel).expect("only numbers are picked");
-        let pivot = numbers.copy(&cells.range(self.picked.clone())[0]);
+    pub fn run(&self, cells: &mut dyn NumberCells, range: Range<usize>) {
         let mut partition = |part: Range<usize>, or_equal| {
-            let v = cells.range_mut(part.clone());
-            part.start + numbers.partition(v, &pivot, or_equal, Skew::Even, self.is_reversed)
+            part.start + self.numbers(cells, part).partition(self.pivot, or_equal)
         };
-        let (before, after) = (range.start..self.picked.start, self.picked.end..range.end);
-        let (late_from, early_until) =
-            (partition(before.clone(), true), partition(after.clone(), false));
+        let before = range.start..self.picked.start;
+        let after = self.picked.end..range.end;
+        let late_from = partition(before.clone(), true);
+        let early_until = partition(after.clone(), false);
+        let late = before.end - late_from;
+        let early = early_until - after.start;
         // If one side has more to give than the other, ties with the pivot make up the difference.
-        let (late, early) = (before.end - late_from, early_until - after.start);
         if late < early {
             partition(before.start..late_from, false);
         } else if early < late {
             partition(early_until..after.end, true);
         }
-        let (count, mut aside) = (late.max(early), Vec::new());
+
+        let count = late.max(early);
+        let mut buffer = Buffer::default();
         for done in (0..count).step_by(EXCHANGED_AT_ONCE) {
             let len = EXCHANGED_AT_ONCE.min(count - done);
-            let (left, right) = (before.end - count + done, after.start + done);
-            aside.clear();
-            aside.extend(cells.range(left..left + len).iter().map(|it| numbers.copy(it)));
-            cells.range_mut(right..right + len).swap_with_slice(&mut aside);
-            cells.range_mut(left..left + len).swap_with_slice(&mut aside);
+            let left = before.end - count + done;
+            let right = after.start + done;
+            for start in [left, right, left] {
+                self.numbers(cells, start..start + len).swap_with(&mut buffer);
+            }
         }
+    }
+
+    fn numbers<'c>(&self, cells: &'c mut dyn NumberCells, range: Range<usize>) -> Numbers<'c> {
+        cells.numbers(range, self.kernel, self.is_reversed)
     }
 }

@@ -1,9 +1,22 @@
 //! The instruction set of arrays.
+//!
+//! `array_op` and `eval` are generic over the element. The other files see only lengths and ranges, and
+//! are compiled once.
 
-pub(super) mod array_op;
+mod array_op;
 mod backlog;
-pub(super) mod eval;
+mod eval;
 mod late_partition;
 mod plan;
+mod qsort;
+mod run;
 
-pub use self::array_op::{ArrayOp, ELEMENTS};
+use crate::Resource;
+
+pub use self::array_op::ArrayOp;
+
+pub(super) use self::backlog::{Backlog, MOST_NEW, contains};
+pub(super) use self::qsort::{DEFAULT_THRESHOLD, QSort, Settings};
+
+/// The resource whose cells are an array's elements.
+pub const ELEMENTS: Resource = Resource::new(0);

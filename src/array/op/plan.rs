@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use crate::array::sort::generic::{Aim, End, FEW, Step};
+use crate::array::sort::{Aim, End, FEW, Step};
 
 /// A second cut at the same end keeps at least one part in this many. More makes paging cheaper
 /// in total, and the second page dearer.
@@ -96,7 +96,8 @@ impl Situation {
         let is_mostly_wanted = wanted.len() >= len - len / 8;
         let is_worth_sharing =
             threads > 1 && len > (array_len / (threads * PIECES_PER_THREAD)).max(MIN_PARALLEL_LEN);
-        let (is_short, is_leaf) = (len < threshold, len / THOROUGH_LEAF < threshold);
+        let is_short = len < threshold;
+        let is_leaf = len / THOROUGH_LEAF < threshold;
         // Reading on in order meets each piece at its edge.
         let is_sparse = wanted.start > 0 && wanted.end < len && wanted.len() <= len / 8;
         if is_sparse && !was_searched && (is_short || (is_leaf && depth == 0)) {

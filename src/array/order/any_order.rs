@@ -2,16 +2,12 @@
 
 use std::cmp::Ordering;
 use std::fmt;
+use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::erased::{Family, Forgotten, Shared, Sorter};
+use super::erased::{ErasedComparator, Family, Forgotten, Shared, Work};
 use crate::array::number::Float;
-use crate::array::sort::comparator::{By, ByKey, Floats, Natural};
-use crate::array::sort::generic::{Progress, Step};
-use crate::array::sort::kernel::Kernel;
-use crate::array::sort::key::is_plain_number;
-use crate::array::sort::packed::Manner;
-use crate::array::sort::perform::Request;
+use crate::array::sort::{AnySort, By, ByKey, Floats, Natural, Purpose, is_plain_number};
 
 /// A way to order elements.
 ///
@@ -36,8 +32,8 @@ pub struct Order<'a, T: 'a> {
 
 enum Source<'a, T: 'a> {
     /// It takes no memory, which shows on a short array.
-    Natural(fn() -> &'a (dyn Sorter<T> + 'a)),
-    Custom(Arc<dyn Sorter<T> + 'a>),
+    Natural(fn() -> &'a (dyn ErasedComparator<T> + 'a)),
+    Custom(Arc<dyn ErasedComparator<T> + 'a>),
 }
 
 impl<'a, T> Order<'a, T> {
@@ -47,7 +43,7 @@ impl<'a, T> Order<'a, T> {
     where
         T: Ord,
     {
-        Self::new(Source::Natural(|| &Shared(Natural)))
+        Self::natural_for::<AnySort>()
     }
 
     /// The order of `total_cmp`, in which -0.0 comes before 0.0 and NaNs go to the ends.
@@ -56,19 +52,19 @@ impl<'a, T> Order<'a, T> {
     where
         T: Float,
     {
-        Self::new(Source::Natural(|| &Shared(Floats)))
+        Self::floats_for::<AnySort>()
     }
 
     /// The order of a comparator.
     #[must_use]
     pub fn by(cmp: impl Fn(&T, &T) -> Ordering + Send + Sync + 'a) -> Self {
-        Self::custom(Shared(By(cmp)))
+        Self::custom(Shared::<_, AnySort>(By(cmp), PhantomData))
     }
 
     /// The order of a key. This is quicker than [`by`](Self::by) if the key is an integer or a string.
     #[must_use]
     pub fn by_key<K: Ord>(key: impl Fn(&T) -> K + Send + Sync + 'a) -> Self {
-        Self::custom(Shared(ByKey(key)))
+        Self::custom(Shared::<_, AnySort>(ByKey(key), PhantomData))
     }
 
     /// The opposite order, at the same speed. A stable sort still keeps ties as they came.
@@ -85,9 +81,23 @@ impl<'a, T> Order<'a, T> {
         Self { is_reversed: !self.is_reversed, ..self }
     }
 
+    pub(in crate::array) fn natural_for<P: Purpose>() -> Self
+    where
+        T: Ord,
+    {
+        Self::new(Source::Natural(|| &Shared::<_, P>(Natural, PhantomData)))
+    }
+
+    pub(in crate::array) fn floats_for<P: Purpose>() -> Self
+    where
+        T: Float,
+    {
+        Self::new(Source::Natural(|| &Shared::<_, P>(Floats, PhantomData)))
+    }
+
     /// An order that must stay on this thread.
-    pub(in crate::array) fn local(sorter: impl Sorter<T> + 'a) -> Self {
-        Self { is_local: true, ..Self::custom(sorter) }
+    pub(in crate::array) fn local(comparator: impl ErasedComparator<T> + 'a) -> Self {
+        Self { is_local: true, ..Self::custom(comparator) }
     }
 
     /// An order that equals no other, and may cross threads.
@@ -95,16 +105,12 @@ impl<'a, T> Order<'a, T> {
         Self::custom(Forgotten)
     }
 
-    pub(in crate::array) fn is_reversed(&self) -> bool {
-        self.is_reversed
-    }
-
     pub(in crate::array) fn is_local(&self) -> bool {
         self.is_local
     }
 
-    fn custom(sorter: impl Sorter<T> + 'a) -> Self {
-        Self::new(Source::Custom(Arc::new(sorter)))
+    fn custom(comparator: impl ErasedComparator<T> + 'a) -> Self {
+        Self::new(Source::Custom(Arc::new(comparator)))
     }
 
     fn new(source: Source<'a, T>) -> Self {
@@ -112,10 +118,10 @@ impl<'a, T> Order<'a, T> {
     }
 
     #[inline]
-    fn sorter(&self) -> &(dyn Sorter<T> + 'a) {
+    fn comparator(&self) -> &(dyn ErasedComparator<T> + 'a) {
         match &self.source {
-            Source::Natural(sorter) => sorter(),
-            Source::Custom(sorter) => &**sorter,
+            Source::Natural(comparator) => comparator(),
+            Source::Custom(comparator) => &**comparator,
         }
     }
 
@@ -133,8 +139,11 @@ impl<'a, T> Order<'a, T> {
 
     /// Their family, if both were made from one closure and go the same way.
     pub(in crate::array) fn shared_family(&self, other: &Self) -> Option<Family> {
-        let family = self.sorter().family().filter(|_| self.is_reversed == other.is_reversed);
-        family.filter(|_| family == other.sorter().family())
+        let family = self.comparator().family();
+        if self.is_reversed != other.is_reversed || family != other.comparator().family() {
+            return None;
+        }
+        family
     }
 
     /// Whether equal elements can be told apart. If not, an unstable sort is stable too.
@@ -142,30 +151,22 @@ impl<'a, T> Order<'a, T> {
         !self.is_natural() || !is_plain_number::<T>()
     }
 
-    pub(in crate::array) fn is_less(&self) -> impl Fn(&T, &T) -> bool {
-        let (sorter, is_reversed) = (self.sorter(), self.is_reversed);
-        move |a, b| if is_reversed { sorter.is_less(b, a) } else { sorter.is_less(a, b) }
+    pub(in crate::array) fn is_less(&self, a: &T, b: &T) -> bool {
+        let comparator = self.comparator();
+        if self.is_reversed { comparator.is_less(b, a) } else { comparator.is_less(a, b) }
     }
 
-    /// Takes a step on `v`, which begins at `start` in its array.
-    pub(in crate::array) fn perform(
-        &self,
-        v: &mut [T],
-        start: usize,
-        step: Step,
-        is_stable: bool,
-        kernel: Kernel,
-    ) -> Progress {
-        let manner = Manner { is_stable, is_reversed: self.is_reversed, kernel };
-        self.sorter().perform(v, Request { step, manner, start })
+    /// Does the work on `v`, which begins at `start` in its array.
+    pub(in crate::array) fn lend(&self, v: &mut [T], start: usize, work: Work<'_>) {
+        self.comparator().lend(v, start, self.is_reversed, work);
     }
 }
 
 impl<T> Clone for Order<'_, T> {
     fn clone(&self) -> Self {
         let source = match &self.source {
-            Source::Natural(sorter) => Source::Natural(*sorter),
-            Source::Custom(sorter) => Source::Custom(Arc::clone(sorter)),
+            Source::Natural(comparator) => Source::Natural(*comparator),
+            Source::Custom(comparator) => Source::Custom(Arc::clone(comparator)),
         };
         Self { source, ..*self }
     }

@@ -1,17 +1,23 @@
-//! A ranking with its type erased: a step at a time and not a comparison at a time, so that the
+//! Comparators with their types erased: a pass at a time and not a comparison at a time, so that the
 //! comparator is inlined.
 
 use std::any::TypeId;
 use std::cell::RefCell;
+use std::marker::PhantomData;
 
 use send_wrapper::SendWrapper;
 
-use crate::array::sort::comparator::{ByFirst, Ranking, SharedRanking};
-use crate::array::sort::generic::{Progress, permute};
-use crate::array::sort::perform::{Request, perform};
+use crate::array::sort::{
+    ByCachedKey, Comparator, Elements, Moves, Purpose, SharedComparator, Sortable, Sorting,
+    StableForward,
+};
 
-pub(in crate::array) trait Sorter<T>: Send + Sync {
-    fn perform(&self, v: &mut [T], request: Request) -> Progress;
+/// What is to be done to some elements.
+pub(in crate::array) type Work<'w> = &'w mut dyn FnMut(&mut dyn Sortable);
+
+pub(in crate::array) trait ErasedComparator<T>: Send + Sync {
+    /// Does the work on `v`, which begins at `start` in its array.
+    fn lend(&self, v: &mut [T], start: usize, is_reversed: bool, work: Work<'_>);
 
     fn is_less(&self, a: &T, b: &T) -> bool;
 
@@ -19,24 +25,19 @@ pub(in crate::array) trait Sorter<T>: Send + Sync {
     fn family(&self) -> Option<Family>;
 }
 
-/// What the sorters have in common that were made from one closure of the program's text.
+/// What the comparators have in common that were made from one closure of the program's text.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::array) struct Family {
     id: TypeId,
     pub captures: bool,
 }
 
-impl Family {
-    fn of<Sorter, Closure>() -> Option<Self> {
-        Some(Self { id: typeid::of::<Sorter>(), captures: size_of::<Closure>() > 0 })
-    }
-}
+/// It can be used by many threads at once.
+pub(super) struct Shared<C, P>(pub C, pub PhantomData<fn() -> P>);
 
-pub(in crate::array) struct Shared<R>(pub R);
-
-impl<T, R: SharedRanking<T> + Send + Sync> Sorter<T> for Shared<R> {
-    fn perform(&self, v: &mut [T], request: Request) -> Progress {
-        perform(v, &mut self.0.view(), request)
+impl<T, C: SharedComparator<T> + Send + Sync, P: Purpose> ErasedComparator<T> for Shared<C, P> {
+    fn lend(&self, v: &mut [T], _: usize, is_reversed: bool, work: Work<'_>) {
+        work(&mut Sorting::<T, _, P>::new(v, &mut self.0.view(), is_reversed));
     }
 
     fn is_less(&self, a: &T, b: &T) -> bool {
@@ -44,30 +45,31 @@ impl<T, R: SharedRanking<T> + Send + Sync> Sorter<T> for Shared<R> {
     }
 
     fn family(&self) -> Option<Family> {
-        Family::of::<Self, R>()
+        Some(Family { id: typeid::of::<C>(), captures: size_of::<C>() > 0 })
     }
 }
 
 /// It panics if used on another thread. The arrays see to it that it never is.
-pub(in crate::array) struct Tied<R>(SendWrapper<RefCell<R>>);
+pub(in crate::array) struct ThreadBound<C, P>(SendWrapper<RefCell<C>>, PhantomData<fn() -> P>);
 
-impl<R> Tied<R> {
-    pub fn new(ranking: R) -> Self {
-        Self(SendWrapper::new(RefCell::new(ranking)))
+impl<C, P> ThreadBound<C, P> {
+    pub fn new(comparator: C) -> Self {
+        Self(SendWrapper::new(RefCell::new(comparator)), PhantomData)
     }
 }
 
-impl<T, R: Ranking<T>> Sorter<T> for Tied<R> {
-    fn perform(&self, v: &mut [T], request: Request) -> Progress {
-        perform(v, &mut *self.0.borrow_mut(), request)
+impl<T, C: Comparator<T>, P: Purpose> ErasedComparator<T> for ThreadBound<C, P> {
+    fn lend(&self, v: &mut [T], _: usize, is_reversed: bool, work: Work<'_>) {
+        work(&mut Sorting::<T, C, P>::new(v, &mut self.0.borrow_mut(), is_reversed));
     }
 
     fn is_less(&self, a: &T, b: &T) -> bool {
         self.0.borrow_mut().compare(a, b).is_lt()
     }
 
+    /// It is the same for every purpose, and never that of a shared comparator.
     fn family(&self) -> Option<Family> {
-        Family::of::<Self, R>()
+        Some(Family { id: typeid::of::<RefCell<C>>(), captures: size_of::<C>() > 0 })
     }
 }
 
@@ -89,17 +91,19 @@ impl<K, F> Caching<K, F> {
     }
 }
 
-impl<T, K: Ord, F: FnMut(&T) -> K> Sorter<T> for Caching<K, F> {
-    fn perform(&self, v: &mut [T], request: Request) -> Progress {
-        let Cache { key, start, keys } = &mut *self.0.borrow_mut();
-        if start.is_none() {
+impl<T, K: Ord, F: FnMut(&T) -> K> ErasedComparator<T> for Caching<K, F> {
+    fn lend(&self, v: &mut [T], start: usize, is_reversed: bool, work: Work<'_>) {
+        let Cache { key, start: cache_start, keys } = &mut *self.0.borrow_mut();
+        if cache_start.is_none() {
             *keys = v.iter().map(|element| (key(element), 0)).collect();
         }
-        let keys = &mut keys[request.start - *start.get_or_insert(request.start)..][..v.len()];
-        keys.iter_mut().zip(0..).for_each(|((_, place), at)| *place = at);
-        let placed = perform(keys, &mut ByFirst, request).tidy(keys);
-        permute(v, keys.iter().map(|&(_, place)| u64::from(place)).collect());
-        placed.into()
+        let offset = start - *cache_start.get_or_insert(start);
+        let keys = &mut keys[offset..offset + v.len()];
+        for (at, (_, place)) in keys.iter_mut().enumerate() {
+            *place = at as u32;
+        }
+        work(&mut Sorting::<_, _, StableForward>::new(keys, &mut ByCachedKey, is_reversed));
+        Elements::new(v).permute(keys.iter().map(|&(_, place)| u64::from(place)).collect());
     }
 
     fn is_less(&self, a: &T, b: &T) -> bool {
@@ -113,12 +117,10 @@ impl<T, K: Ord, F: FnMut(&T) -> K> Sorter<T> for Caching<K, F> {
 }
 
 /// Stands for an order that can no longer be used.
-pub(in crate::array) struct Forgotten;
+pub(super) struct Forgotten;
 
-impl<T> Sorter<T> for Forgotten {
-    fn perform(&self, v: &mut [T], _: Request) -> Progress {
-        (0..v.len()).into()
-    }
+impl<T> ErasedComparator<T> for Forgotten {
+    fn lend(&self, _: &mut [T], _: usize, _: bool, _: Work<'_>) {}
 
     fn is_less(&self, _: &T, _: &T) -> bool {
         false

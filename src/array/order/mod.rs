@@ -1,6 +1,8 @@
-//! Orders.
+//! Orders, and how a comparator's type is erased.
 
-pub(super) mod any_order;
-pub(super) mod erased;
+mod any_order;
+mod erased;
 
 pub use self::any_order::Order;
+
+pub(super) use self::erased::{Caching, ErasedComparator, ThreadBound};

@@ -2,44 +2,64 @@
 
 use std::cmp::Ordering;
 
-use super::key::as_text;
+use super::key::TextKey;
 use crate::array::number::Float;
 
-pub(in crate::array) trait Ranking<T> {
+pub(in crate::array) trait Comparator<T> {
     /// What elements are compared by, or `()` if that is not known.
     type Key;
 
     /// Whether an element is its own key, in the order that its type has.
     const IS_NATURAL: bool = false;
 
+    /// Whether what it compares are cached keys, which stand for the elements.
+    const IS_CACHED: bool = false;
+
     fn compare(&mut self, a: &T, b: &T) -> Ordering;
 
     /// The same, for elements that are likely to be close in the order.
-    #[inline(always)]
+    #[inline]
     fn compare_neighbours(&mut self, a: &T, b: &T) -> Ordering {
         self.compare(a, b)
     }
 
     fn with_key<R>(&mut self, element: &T, read: impl FnOnce(&Self::Key) -> R) -> R;
 
-    /// The standard library's sort.
-    fn sort(&mut self, v: &mut [T], is_stable: bool) {
-        let compare = |a: &T, b: &T| self.compare(a, b);
-        if is_stable { v.sort_by(compare) } else { v.sort_unstable_by(compare) }
+    /// The standard library's sorts.
+    fn sort(&mut self, v: &mut [T]) {
+        v.sort_by(|a, b| self.compare(a, b));
+    }
+
+    fn sort_unstable(&mut self, v: &mut [T]) {
+        v.sort_unstable_by(|a, b| self.compare(a, b));
     }
 }
 
-/// A ranking that many threads can use at once, each through a view of its own.
-pub(in crate::array) trait SharedRanking<T> {
-    fn view(&self) -> impl Ranking<T>;
+/// Whether `a` comes strictly before `b`, in the comparator's order or its reverse.
+#[inline]
+pub(super) fn precedes<T, C: Comparator<T>, const REVERSED: bool>(
+    comparator: &mut C,
+    a: &T,
+    b: &T,
+) -> bool {
+    if const { REVERSED } {
+        comparator.compare(b, a).is_lt()
+    } else {
+        comparator.compare(a, b).is_lt()
+    }
+}
+
+/// A comparator that many threads can use at once, each through a view of its own.
+pub(in crate::array) trait SharedComparator<T> {
+    fn view(&self) -> impl Comparator<T>;
 }
 
 pub(in crate::array) struct By<F>(pub F);
 
-impl<T, F: FnMut(&T, &T) -> Ordering> Ranking<T> for By<F> {
+impl<T, F: FnMut(&T, &T) -> Ordering> Comparator<T> for By<F> {
     type Key = ();
 
-    #[inline(always)]
+    #[inline]
     fn compare(&mut self, a: &T, b: &T) -> Ordering {
         self.0(a, b)
     }
@@ -49,46 +69,48 @@ impl<T, F: FnMut(&T, &T) -> Ordering> Ranking<T> for By<F> {
     }
 }
 
-impl<T, F: Fn(&T, &T) -> Ordering> SharedRanking<T> for By<F> {
-    fn view(&self) -> impl Ranking<T> {
+impl<T, F: Fn(&T, &T) -> Ordering> SharedComparator<T> for By<F> {
+    fn view(&self) -> impl Comparator<T> {
         By(&self.0)
     }
 }
 
 pub(in crate::array) struct ByKey<F>(pub F);
 
-impl<T, K: Ord, F: FnMut(&T) -> K> Ranking<T> for ByKey<F> {
+impl<T, K: Ord, F: FnMut(&T) -> K> Comparator<T> for ByKey<F> {
     type Key = K;
 
-    #[inline(always)]
+    #[inline]
     fn compare(&mut self, a: &T, b: &T) -> Ordering {
         self.0(a).cmp(&self.0(b))
     }
 
-    #[inline(always)]
+    #[inline]
     fn with_key<R>(&mut self, element: &T, read: impl FnOnce(&K) -> R) -> R {
         read(&self.0(element))
     }
 }
 
-impl<T, K: Ord, F: Fn(&T) -> K> SharedRanking<T> for ByKey<F> {
-    fn view(&self) -> impl Ranking<T> {
+impl<T, K: Ord, F: Fn(&T) -> K> SharedComparator<T> for ByKey<F> {
+    fn view(&self) -> impl Comparator<T> {
         ByKey(&self.0)
     }
 }
 
-/// Pairs, by their first halves.
-pub(in crate::array) struct ByFirst;
+/// For keys that have been computed beforehand, each paired with something else.
+pub(in crate::array) struct ByCachedKey;
 
-impl<K: Ord, V> Ranking<(K, V)> for ByFirst {
+impl<K: Ord, V> Comparator<(K, V)> for ByCachedKey {
     type Key = K;
 
-    #[inline(always)]
+    const IS_CACHED: bool = true;
+
+    #[inline]
     fn compare(&mut self, a: &(K, V), b: &(K, V)) -> Ordering {
         a.0.cmp(&b.0)
     }
 
-    #[inline(always)]
+    #[inline]
     fn with_key<R>(&mut self, pair: &(K, V), read: impl FnOnce(&K) -> R) -> R {
         read(&pair.0)
     }
@@ -96,29 +118,25 @@ impl<K: Ord, V> Ranking<(K, V)> for ByFirst {
 
 pub(in crate::array) struct Natural;
 
-impl<T: Ord> SharedRanking<T> for Natural {
+impl<T: Ord> SharedComparator<T> for Natural {
     #[inline]
-    fn view(&self) -> impl Ranking<T> {
-        NaturalView { is_text: as_text::<T>().is_some_and(|(_, is_reversed)| !is_reversed) }
+    fn view(&self) -> impl Comparator<T> {
+        Self
     }
 }
 
-struct NaturalView {
-    /// Spares an unoptimised build from looking at the type for every comparison.
-    is_text: bool,
-}
-
-impl<T: Ord> Ranking<T> for NaturalView {
+impl<T: Ord> Comparator<T> for Natural {
     type Key = T;
 
     const IS_NATURAL: bool = true;
 
-    #[inline(always)]
+    #[inline]
     fn compare(&mut self, a: &T, b: &T) -> Ordering {
         // Most strings differ at once, and that saves the call of `memcmp`.
-        if self.is_text
-            && let Some((bytes, _)) = as_text::<T>()
-            && let ([a, ..], [b, ..]) = (bytes(a), bytes(b))
+        if const { TextKey::<T>::IS_POSSIBLE }
+            && let Some(text) = TextKey::new()
+            && !text.is_reversed
+            && let ([a, ..], [b, ..]) = (text.bytes(a), text.bytes(b))
             && a != b
         {
             return a.cmp(b);
@@ -126,37 +144,41 @@ impl<T: Ord> Ranking<T> for NaturalView {
         a.cmp(b)
     }
 
-    #[inline(always)]
+    #[inline]
     fn compare_neighbours(&mut self, a: &T, b: &T) -> Ordering {
         a.cmp(b)
     }
 
-    #[inline(always)]
+    #[inline]
     fn with_key<R>(&mut self, element: &T, read: impl FnOnce(&T) -> R) -> R {
         read(element)
     }
 
     /// These compare with `<`, which compiles to tighter code than `cmp` does.
-    fn sort(&mut self, v: &mut [T], is_stable: bool) {
-        if is_stable { v.sort() } else { v.sort_unstable() }
+    fn sort(&mut self, v: &mut [T]) {
+        v.sort();
+    }
+
+    fn sort_unstable(&mut self, v: &mut [T]) {
+        v.sort_unstable();
     }
 }
 
 /// In the order of `total_cmp`.
 pub(in crate::array) struct Floats;
 
-impl<T: Float> SharedRanking<T> for Floats {
-    fn view(&self) -> impl Ranking<T> {
+impl<T: Float> SharedComparator<T> for Floats {
+    fn view(&self) -> impl Comparator<T> {
         Self
     }
 }
 
-impl<T: Float> Ranking<T> for Floats {
+impl<T: Float> Comparator<T> for Floats {
     type Key = ();
 
     const IS_NATURAL: bool = true;
 
-    #[inline(always)]
+    #[inline]
     fn compare(&mut self, a: &T, b: &T) -> Ordering {
         a.total_order(b)
     }

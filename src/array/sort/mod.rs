@@ -1,10 +1,35 @@
 //! The steps of a sort, on plain slices. Nothing here knows of the runtime.
+//!
+//! Only `generic/`, with `comparator` and `key`, is generic over the element and its order, and so
+//! compiled in the user's crate. It has the passes that look at every element. Everything else is
+//! compiled once, and reaches those passes through [`Sortable`].
 
-pub(super) mod comparator;
-pub(super) mod generic;
-pub(super) mod kernel;
-pub(super) mod key;
-pub(super) mod packed;
-pub(super) mod perform;
+mod aim;
+mod comparator;
+mod cut;
+mod generic;
+mod insert;
+mod kernel;
+mod key;
+mod packed;
+mod page;
+mod perform;
 mod prefetch;
+mod skew;
+mod sortable;
 mod step;
+
+pub use self::kernel::Kernel;
+
+pub(super) use self::aim::{Aim, End};
+pub(super) use self::comparator::{
+    By, ByCachedKey, ByKey, Comparator, Floats, Natural, SharedComparator,
+};
+pub(super) use self::generic::{AnySort, Elements, Forward, Purpose, Sorting, StableForward};
+pub(super) use self::insert::insert;
+pub(super) use self::kernel::{Bits, Buffer, Numbers};
+pub(super) use self::key::is_plain_number;
+pub(super) use self::perform::{Options, perform};
+pub(super) use self::skew::FEW;
+pub(super) use self::sortable::{Moves, Sortable};
+pub(super) use self::step::{Displaced, Progress, Step};

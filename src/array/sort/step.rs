@@ -1,10 +1,9 @@
 //! What a step of a sort can be, and what it leaves.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::generic::collect;
-use super::generic::{Aim, End};
+use super::aim::{Aim, End};
+use super::sortable::{Moves, Sortable};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::array) enum Step {
@@ -15,8 +14,6 @@ pub(in crate::array) enum Step {
     Select(Range<usize>),
     /// Swaps these ranks into their places and moves nothing else; or if that fails, one partition.
     Pick(Range<usize>, Aim),
-    /// One pass of bubble sort, from right to left.
-    Bubble,
 }
 
 pub(in crate::array) struct Progress {
@@ -37,39 +34,25 @@ pub(in crate::array) struct Displaced {
     pub places: Box<[usize]>,
 }
 
-impl From<Range<usize>> for Progress {
-    fn from(placed: Range<usize>) -> Self {
+impl Progress {
+    pub fn placed(placed: Range<usize>) -> Self {
         Self { placed, displaced: None, is_mixed: false }
     }
-}
 
-impl Progress {
-    /// Leaves nothing displaced, and returns what is placed.
-    pub fn tidy<T>(self, v: &mut [T]) -> Range<usize> {
-        if let Some(displaced) = &self.displaced {
-            displaced.restore(match displaced.home {
-                End::Front => &mut v[self.placed.end..],
-                End::Back => &mut v[..self.placed.start],
-            });
+    /// Leaves nothing displaced.
+    pub fn restore(&mut self, elements: &mut dyn Sortable) {
+        if let Some(displaced) = self.displaced.take() {
+            let rest = match displaced.home {
+                End::Front => self.placed.end..elements.len(),
+                End::Back => 0..self.placed.start,
+            };
+            displaced.restore(elements.moves(), rest);
         }
-        self.placed
     }
 }
 
 impl Displaced {
-    pub fn restore<T>(&self, rest: &mut [T]) {
-        collect(rest, &self.places, self.home);
+    pub fn restore(&self, moves: &mut dyn Moves, rest: Range<usize>) {
+        moves.collect(rest, &self.places, self.home);
     }
-}
-
-pub(in crate::array) fn bubble<T>(
-    v: &mut [T],
-    cmp: &mut impl FnMut(&T, &T) -> Ordering,
-) -> Range<usize> {
-    for at in (1..v.len()).rev() {
-        if cmp(&v[at], &v[at - 1]).is_lt() {
-            v.swap(at, at - 1);
-        }
-    }
-    0..v.len().min(1)
 }

@@ -5,16 +5,21 @@
 use std::mem::MaybeUninit;
 use std::ptr;
 
-use super::aim::End;
+use crate::array::sort::aim::End;
 
-/// Moves the elements at `places`, which ascend strictly, to one end. Both they and the others keep
-/// their order.
-pub(in crate::array) fn collect<T>(v: &mut [T], places: &[usize], end: End) {
-    let (len, count) = (v.len(), places.len());
-    assert!(places.is_sorted_by(|a, b| a < b) && places.last().is_none_or(|&last| last < len));
-    // Its length stays 0, so it never drops an element.
-    let mut scratch = Vec::<T>::with_capacity(count);
-    let (start, aside) = (v.as_mut_ptr(), scratch.as_mut_ptr());
+/// [`Moves::collect`](crate::array::sort::Moves::collect), on all of `v`.
+pub(super) fn collect<T>(
+    v: &mut [T],
+    places: &[usize],
+    end: End,
+    scratch: &mut Vec<MaybeUninit<T>>,
+) {
+    let len = v.len();
+    let count = places.len();
+    assert!(ascend_strictly_below(places, len));
+    scratch.reserve_exact(count);
+    let start = v.as_mut_ptr();
+    let aside = scratch.as_mut_ptr().cast::<T>();
     // SAFETY: the places are distinct and in bounds. Once their elements are aside, each stretch
     // between them moves away from `end` by as many holes as lie beyond it, the farthest first. That
     // leaves `count` holes at `end`, which are filled.
@@ -30,7 +35,8 @@ pub(in crate::array) fn collect<T>(v: &mut [T], places: &[usize], end: End) {
             ptr::copy_nonoverlapping(aside, start, count);
         } else {
             for nth in 0..count {
-                let (from, until) = (places[nth] + 1, places.get(nth + 1).copied().unwrap_or(len));
+                let from = places[nth] + 1;
+                let until = if nth + 1 == count { len } else { places[nth + 1] };
                 ptr::copy(start.add(from), start.add(from - nth - 1), until - from);
             }
             ptr::copy_nonoverlapping(aside, start.add(len - count), count);
@@ -38,8 +44,7 @@ pub(in crate::array) fn collect<T>(v: &mut [T], places: &[usize], end: End) {
     }
 }
 
-/// Moves the last elements forward among the others. The first `passing` of them go to the front.
-/// `ranks` ascends, and says for each of the rest how many of the others come before it.
+/// [`Moves::spread`](crate::array::sort::Moves::spread), on all of `v`.
 pub(super) fn spread<T>(
     v: &mut [T],
     passing: usize,
@@ -48,15 +53,17 @@ pub(super) fn spread<T>(
 ) {
     let count = passing.saturating_add(ranks.len());
     let mut until = v.len().checked_sub(count).expect("there are that many elements");
-    assert!(ranks.is_sorted() && ranks.last().is_none_or(|&last| last <= until));
+    assert!(ascend_up_to(ranks, until));
     scratch.reserve(count);
-    let (start, aside) = (v.as_mut_ptr(), scratch.as_mut_ptr().cast::<T>());
+    let start = v.as_mut_ptr();
+    let aside = scratch.as_mut_ptr().cast::<T>();
     // SAFETY: with the last elements aside, there are `nth + 1` holes from `until` on, before each
     // turn of the loop. A turn moves a stretch across them all, and fills the last. The `passing`
     // holes that are left then go to the front, and are filled.
     unsafe {
         ptr::copy_nonoverlapping(start.add(until), aside, count);
-        for (nth, &rank) in (passing..count).zip(ranks).rev() {
+        for nth in (passing..count).rev() {
+            let rank = ranks[nth - passing];
             ptr::copy(start.add(rank), start.add(rank + nth + 1), until - rank);
             ptr::copy_nonoverlapping(aside.add(nth), start.add(rank + nth), 1);
             until = rank;
@@ -66,4 +73,12 @@ pub(super) fn spread<T>(
             ptr::copy_nonoverlapping(aside, start, passing);
         }
     }
+}
+
+fn ascend_strictly_below(places: &[usize], end: usize) -> bool {
+    places.is_sorted_by(|a, b| a < b) && places.last().is_none_or(|&last| last < end)
+}
+
+fn ascend_up_to(ranks: &[usize], most: usize) -> bool {
+    ranks.is_sorted() && ranks.last().is_none_or(|&last| last <= most)
 }

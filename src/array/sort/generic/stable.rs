@@ -1,46 +1,31 @@
 //! Partitioning that keeps each side in its original order.
-//!
-//! Ties with the pivot are broken by position, so the pivot lands exactly where a stable sort
-//! would put it, and equal keys need no special case.
 #![allow(unsafe_code)]
 
-use std::cmp::Ordering;
 use std::hint::select_unpredictable;
-use std::num::NonZero;
 use std::ops::Range;
 use std::ptr;
 
-use super::aim::{Aim, End, sample_positions};
-use super::page::take_page;
-use super::unstable::Skew;
-use crate::array::sort::step::Progress;
+use crate::array::sort::aim::End;
+use crate::array::sort::comparator::{Comparator, precedes};
 
-/// Partitions around a sampled pivot. `None` if that would take more scratch memory than is
-/// allowed; ties are then still in their order.
-pub(in crate::array) fn cut<T>(
+pub(super) fn partition<T, C: Comparator<T>, const REVERSED: bool>(
     v: &mut [T],
-    Aim { samples, rank }: Aim,
-    cmp: &mut impl FnMut(&T, &T) -> Ordering,
-) -> Option<Progress> {
-    let mut sample: Vec<usize> = sample_positions(v.len(), samples).collect();
-    let pivot = *sample.select_nth_unstable_by(rank, |&a, &b| cmp(&v[a], &v[b]).then(a.cmp(&b))).1;
-    // The smaller side is the one that goes through scratch memory.
-    let place = match Skew::expecting(rank, samples) {
-        Skew::FewFirst => return Some(take_page(v, pivot, End::Front, cmp)),
-        Skew::FewLast => return Some(take_page(v, pivot, End::Back, cmp)),
-        Skew::Even if rank >= samples / 2 => sweep::<T, false>(v, pivot, |a, b| cmp(a, b).is_lt())?,
-        Skew::Even => {
-            let last = v.len() - 1;
-            last - sweep::<T, true>(v, last - pivot, |a, b| cmp(b, a).is_lt())?
-        }
-    };
-    Some((place..place + 1).into())
+    comparator: &mut C,
+    pivot: usize,
+    shorter: End,
+) -> Option<usize> {
+    let last = v.len() - 1;
+    let mut precedes = |a: &T, b: &T| precedes::<T, C, REVERSED>(comparator, a, b);
+    match shorter {
+        End::Back => sweep::<T, false>(v, pivot, precedes),
+        End::Front => Some(last - sweep::<T, true>(v, last - pivot, |a, b| precedes(b, a))?),
+    }
 }
 
 /// How many elements the scratch may hold: what the standard stable sort takes, which is half of them
 /// or 8 MB, and 16 bytes for each.
-fn allowance<T>(len: usize) -> usize {
-    let size = size_of::<T>().max(1);
+fn allowance(len: usize, size: usize) -> usize {
+    let size = size.max(1);
     ((len / 2).max(8_000_000 / size) + len.saturating_mul(16) / size).clamp(1, len)
 }
 
@@ -83,7 +68,10 @@ impl<T, const MIRRORED: bool> Sweep<T, MIRRORED> {
         mut stays: impl FnMut(&T) -> bool,
     ) -> Option<()> {
         while !positions.is_empty() {
-            let count = NonZero::new(positions.len().min(self.room - self.aside.end))?.get();
+            let count = positions.len().min(self.room - self.aside.end);
+            if count == 0 {
+                return None;
+            }
             // SAFETY: these are the next, and there is room for them all.
             unsafe { self.visit(positions.start..positions.start + count, &mut stays) };
             positions.start += count;
@@ -129,7 +117,8 @@ fn sweep<T, const MIRRORED: bool>(
     pivot: usize,
     mut precedes: impl FnMut(&T, &T) -> bool,
 ) -> Option<usize> {
-    let (len, room) = (v.len(), allowance::<T>(v.len()));
+    let len = v.len();
+    let room = allowance(len, size_of::<T>());
     assert!(pivot < len);
     // Its length stays 0, so it never drops an element. Pages that are not used are never touched.
     let mut scratch = Vec::<T>::with_capacity(room);
@@ -141,7 +130,8 @@ fn sweep<T, const MIRRORED: bool>(
         kept: 0,
         aside: 1..1,
     };
-    let (in_slice, in_scratch) = (sweep.in_slice(pivot, 1), sweep.in_scratch(0, 1));
+    let in_slice = sweep.in_slice(pivot, 1);
+    let in_scratch = sweep.in_scratch(0, 1);
     // SAFETY: the scratch has a place for the pivot, at 0. The first
     // visit writes only before the pivot, and the second never to the scratch's first place, so
     // each compares with the one live copy of the pivot.

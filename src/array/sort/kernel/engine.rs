@@ -1,52 +1,64 @@
-//! What a kernel must provide for numbers of one type.
+//! The inner loops, which each kernel provides for each width of number.
 
 use std::ops::Range;
 
-use super::lane::{Coding, Lane};
+use super::lane::{Below, Coding};
 use super::radix::Prefix;
-use crate::array::sort::generic::Skew;
+use crate::array::sort::skew::Skew;
 
 /// How many numbers are sifted at a time.
 pub(super) const BLOCK: usize = 512;
 
 /// A value of such a type is proof that the processor can run it.
-pub(super) trait Engine: Copy {
-    type Lane: Lane;
-    type Coding: Coding;
+pub(super) trait Engine<L> {
+    fn tuning(&self) -> Tuning;
 
-    /// The most numbers that `sort_short` takes.
-    const SHORT: usize;
+    /// Moves the numbers that pass the test to the front, and counts them.
+    fn partition(&self, v: &mut [L], below: Below<L>, skew: Skew) -> usize;
+
+    fn sift(&self, block: Block<'_, L>, keys: Range<L>, kept: &mut [L; BLOCK]) -> Sifted;
+
+    /// [`Coding::flip_all`].
+    fn flip_all(&self, v: &mut [L], coding: Coding);
+
+    fn sort_short(&self, keys: &mut [L]);
+
+    /// Sorts keys by a prefix, if it has a quick way to.
+    fn sort_by_prefix(&self, keys: &mut [L]) -> Option<Prefix>;
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Tuning {
+    /// The most keys that `sort_short` takes.
+    pub short_len: usize,
     /// The same for `sort_by_prefix`, or for `sort_short` if that is more.
-    const PREFIXED: usize = Self::SHORT;
+    pub prefixed_len: usize,
     /// From this length on, radix passes are quicker than its partitions.
-    const RADIX_FROM: usize;
+    pub radix_from: usize,
     /// Without, its partitions are no quicker than the standard sort's.
-    const HAS_VECTORS: bool;
+    pub has_vectors: bool,
+}
 
-    fn new() -> Option<Self>;
+/// Numbers to sift: those whose keys are below a range are counted, and those within it are copied.
+/// Both ends of the range are even.
+#[derive(Clone, Copy)]
+pub(super) struct Block<'v, L> {
+    pub lanes: &'v [L; BLOCK],
+    pub coding: Coding,
+    /// What to fetch meanwhile.
+    pub upcoming: &'v [L; BLOCK],
+}
 
-    /// Moves the numbers whose keys are below `bound` to the front, and counts them.
-    fn below(self, v: &mut [Self::Lane], bound: Self::Lane, skew: Skew) -> usize;
+pub(super) struct Sifted {
+    pub below: usize,
+    pub within: usize,
+}
 
-    /// Counts the numbers whose keys are below `keys`, and those within, which it copies to `kept`.
-    /// Both bounds are even.
-    fn sift(
-        self,
-        block: &[Self::Lane; BLOCK],
-        keys: Range<Self::Lane>,
-        kept: &mut [Self::Lane; BLOCK],
-    ) -> (usize, usize);
-
-    fn sort_short(self, v: &mut [Self::Lane]);
-
-    /// Sorts up to `PREFIXED` numbers by a prefix, if it has a quick way to.
-    #[inline(always)]
-    fn sort_by_prefix(self, _: &mut [Self::Lane]) -> Option<Prefix> {
-        None
-    }
-
-    #[inline(always)]
-    fn key(lane: Self::Lane) -> Self::Lane {
-        Self::Coding::flip(lane)
-    }
+/// Moves the first `count` numbers to the back, in any order, and returns where they begin.
+pub(super) fn swap_ends<L>(v: &mut [L], count: usize) -> usize {
+    let others = v.len() - count;
+    let moved = count.min(others);
+    let (front, back) = v.split_at_mut(v.len() - moved);
+    front[..moved].swap_with_slice(back);
+    others
 }

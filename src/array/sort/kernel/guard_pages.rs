@@ -3,6 +3,7 @@
 //!
 //! Most processors forgive a masked load that strays, so `.ci/emulated` also runs this on an
 //! emulator that does not.
+#![allow(unsafe_code)]
 
 use std::ffi::{c_int, c_long, c_void};
 use std::{ptr, slice};
@@ -11,7 +12,7 @@ use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
 use super::{Kernel, Numbers};
-use crate::array::sort::generic::Skew;
+use crate::array::sort::skew::Skew;
 
 /// A whole number of pages of any usual size.
 const GUARD_BYTES: usize = 1 << 16;
@@ -48,27 +49,27 @@ fn guarded_words() -> &'static mut [u64] {
 }
 
 fn run_every_routine<T: Copy + PartialOrd>(kernel: Kernel, v: &mut [T], input: &[T]) {
-    let numbers = Numbers::<T>::new(kernel).unwrap();
+    let run = |v: &mut [T], routine: &dyn Fn(Numbers<'_>) -> usize| {
+        v.copy_from_slice(input);
+        routine(Numbers::new(v, kernel, false).unwrap())
+    };
     let len = v.len();
     v.copy_from_slice(input);
-    numbers.sort(v);
+    Numbers::new(v, kernel, false).unwrap().sort();
     assert!(v.is_sorted(), "{kernel} sort of {len}");
-    let Some(&median) = v.get(len / 2) else { return };
-    let middle = len / 2..len / 2 + 1;
+    let middle = len / 2;
+    let Some(&median) = v.get(middle) else { return };
+    let pivot = Numbers::new(v, kernel, false).unwrap().bits(middle);
 
-    v.copy_from_slice(input);
-    numbers.select(v, middle.clone());
-    assert!(v[len / 2] == median, "{kernel} selection in {len}");
+    run(v, &|mut numbers| numbers.select(middle..middle + 1).len());
+    assert!(v[middle] == median, "{kernel} selection in {len}");
 
-    v.copy_from_slice(input);
-    if numbers.pick(v, middle, 0) {
-        assert!(v[0] == median, "{kernel} pick in {len}");
-    }
+    let picked = run(v, &|mut numbers| usize::from(numbers.pick(middle..middle + 1)));
+    assert!(picked == 0 || v[middle] == median, "{kernel} pick in {len}");
 
     let lesser = input.iter().filter(|&&number| number < median).count();
     for skew in [Skew::Even, Skew::FewFirst, Skew::FewLast] {
-        v.copy_from_slice(input);
-        let count = numbers.partition(v, &median, false, skew, false);
+        let count = run(v, &|mut numbers| numbers.partition_skewed(pivot, false, skew));
         assert_eq!(count, lesser, "{kernel} {skew:?} partition of {len}");
     }
 }
@@ -80,9 +81,11 @@ fn check<T: Copy + PartialOrd>(from_integer: fn(i32) -> T) {
     assert_eq!(size_of_val(memory), USABLE_BYTES);
     let mut rng = SmallRng::seed_from_u64(1);
     // Every length of a network, and of a partition's remainder. Then whole blocks to sift.
-    for len in (0..=300).chain([511, 512, 513, 1024, 1025, 4096]) {
+    let longest_network = 16 * 64 / size_of::<T>();
+    for len in (0..=longest_network + 16).chain([511, 512, 513, 1024, 2049]) {
         let input: Vec<T> = (0..len).map(|_| from_integer(rng.random())).collect();
-        for kernel in Kernel::available() {
+        // The portable kernel has no unsafe code.
+        for kernel in Kernel::available().filter(|&kernel| kernel != Kernel::Portable) {
             for start in [0, memory.len() - len] {
                 run_every_routine(kernel, &mut memory[start..start + len], &input);
             }

@@ -5,10 +5,11 @@
 
 use std::ops::Range;
 
-use super::engine::{BLOCK, Engine};
+use super::engine::{BLOCK, Block, Engine};
 use super::lane::{Coding, Lane};
 use super::quicksort::select;
-use crate::array::sort::generic::sample_positions;
+use crate::array::sort::aim::sample_positions;
+use crate::array::sort::prefetch::upcoming;
 
 /// How many standard deviations the band reaches to each side. About one pass in 100 misses.
 const MARGIN: f64 = 2.6;
@@ -21,7 +22,7 @@ const STRETCHES: usize = 1024;
 
 struct Band<L> {
     /// Stretch by stretch of the whole.
-    lanes: Vec<L>,
+    keys: Vec<L>,
     stretch_len: usize,
     /// For each stretch, where its part of the band ends.
     ends: Vec<usize>,
@@ -31,74 +32,97 @@ struct Band<L> {
 
 /// Swaps the numbers of these ranks, in order, into the places from `to` on, and moves no others.
 /// `false`, with nothing moved, if the sample misleads or has too many ties.
-pub(super) fn pick<E: Engine>(
-    engine: E,
-    v: &mut [E::Lane],
+pub(super) fn pick<L: Lane>(
+    engine: &dyn Engine<L>,
+    v: &mut [L],
+    coding: Coding,
     ranks: Range<usize>,
     to: usize,
 ) -> bool {
-    let Some(band) = Band::around(engine, v, ranks) else { return false };
+    let Some(band) = Band::around(engine, v, coding, ranks) else { return false };
     let picked = band.ranked(engine);
-    let (sources, home) = (band.locate::<E::Coding>(v, picked.clone()), to..to + picked.len());
+    let sources = band.locate(v, coding, picked.clone());
+    let home = to..to + picked.len();
     let strangers = home.clone().filter(|at| !sources.contains(at));
     for (stranger, &source) in strangers.zip(sources.iter().filter(|at| !home.contains(at))) {
         v[source] = v[stranger];
     }
-    v[home].copy_from_slice(&picked);
+    for (at, key) in home.zip(picked) {
+        v[at] = coding.flip(key);
+    }
     true
 }
 
 impl<L: Lane> Band<L> {
-    fn around<E: Engine<Lane = L>>(engine: E, v: &[L], ranks: Range<usize>) -> Option<Self> {
-        let (keys, expected) = enclose(engine, v, &ranks)?;
-        let (mut lanes, mut ends) =
-            (Vec::with_capacity(expected * 5 / 4), Vec::with_capacity(STRETCHES));
-        let (mut below, mut kept) = (0, [L::default(); BLOCK]);
+    fn around(
+        engine: &dyn Engine<L>,
+        v: &[L],
+        coding: Coding,
+        ranks: Range<usize>,
+    ) -> Option<Self> {
+        let (bounds, expected) = enclose(engine, v, coding, &ranks)?;
         let stretch_len = v.len().div_ceil(STRETCHES).next_multiple_of(BLOCK);
-        for (blocks, last) in v.chunks(stretch_len).map(<[L]>::as_chunks) {
-            for block in blocks {
-                let (lower, inside) = engine.sift(block, keys.clone(), &mut kept);
-                if lanes.len() + inside > 2 * expected {
+        let mut band = Vec::with_capacity(expected * 5 / 4);
+        let mut ends = Vec::with_capacity(STRETCHES);
+        let mut kept = [L::ZERO; BLOCK];
+        let mut below = 0;
+        let mut at = 0;
+        for stretch in v.chunks(stretch_len) {
+            let (blocks, rest) = stretch.as_chunks();
+            for lanes in blocks {
+                let block = Block { lanes, coding, upcoming: upcoming(v, at).unwrap_or(lanes) };
+                let sifted = engine.sift(block, bounds.clone(), &mut kept);
+                if band.len() + sifted.within > 2 * expected {
                     return None;
                 }
-                lanes.extend_from_slice(&kept[..inside]);
-                below += lower;
+                band.extend_from_slice(&kept[..sifted.within]);
+                below += sifted.below;
+                at += BLOCK;
             }
-            below += last.iter().filter(|&&lane| E::key(lane) < keys.start).count();
-            lanes.extend(last.iter().filter(|&&lane| keys.contains(&E::key(lane))));
-            ends.push(lanes.len());
+            for &lane in rest {
+                let key = coding.flip(lane);
+                below += usize::from(key < bounds.start);
+                if is_within(&bounds, key) {
+                    band.push(lane);
+                }
+            }
+            ends.push(band.len());
         }
         let ranks = ranks.start.checked_sub(below)?..ranks.end - below;
-        (ranks.end <= lanes.len()).then_some(Self { lanes, stretch_len, ends, ranks })
+        if ranks.end > band.len() {
+            return None;
+        }
+        engine.flip_all(&mut band, coding);
+        Some(Self { keys: band, stretch_len, ends, ranks })
     }
 
-    /// The numbers of its ranks, in order.
-    fn ranked<E: Engine<Lane = L>>(&self, engine: E) -> Vec<L> {
-        let (lanes, ranks) = (&self.lanes, self.ranks.clone());
-        if lanes.len() > SHORT_BAND
-            && let Some(inner) = Self::around(engine, lanes, ranks.clone())
+    /// The keys of its ranks, in order.
+    fn ranked(&self, engine: &dyn Engine<L>) -> Vec<L> {
+        if self.keys.len() > SHORT_BAND
+            && let Some(inner) =
+                Self::around(engine, &self.keys, Coding::Signed, self.ranks.clone())
         {
             return inner.ranked(engine);
         }
-        let mut copy = lanes.clone();
-        select(engine, &mut copy, ranks.clone());
-        copy[ranks].to_vec()
+        let mut copy = self.keys.clone();
+        select(engine, &mut copy, Coding::Signed, self.ranks.clone());
+        copy[self.ranks.clone()].to_vec()
     }
 
-    /// A place in `v` for each of these numbers of the band, which are in order.
-    fn locate<C: Coding>(&self, v: &[L], mut missing: Vec<L>) -> Vec<usize> {
-        let (mut places, mut next) = (Vec::with_capacity(missing.len()), 0);
+    /// A place in `v` for each of these keys of the band, which are in order.
+    fn locate(&self, v: &[L], coding: Coding, mut missing: Vec<L>) -> Vec<usize> {
+        let mut places = Vec::with_capacity(missing.len());
+        let mut next = 0;
         while let (Some(&least), Some(&most)) = (missing.first(), missing.last()) {
             // One comparison, since each of two would be as good as random.
-            let distance =
-                |lane: L| C::flip(lane).into().wrapping_sub(C::flip(least).into()) as u64;
-            let skipped = self.lanes[next..].iter().position(|&it| distance(it) <= distance(most));
-            let hit = next + skipped.expect("the numbers are in the band");
+            let distance = |key: L| key.into().wrapping_sub(least.into()) as u64;
+            let skipped = self.keys[next..].iter().position(|&key| distance(key) <= distance(most));
+            let hit = next + skipped.expect("the keys are in the band");
             let stretch = self.ends.partition_point(|&end| end <= hit);
-            for (at, lane) in
-                v.iter().enumerate().skip(stretch * self.stretch_len).take(self.stretch_len)
-            {
-                if let Some(found) = missing.iter().position(|wanted| wanted == lane) {
+            let start = stretch * self.stretch_len;
+            for (at, &lane) in (start..).zip(v[start..].iter().take(self.stretch_len)) {
+                let key = coding.flip(lane);
+                if let Some(found) = missing.iter().position(|&wanted| wanted == key) {
                     missing.remove(found);
                     places.push(at);
                 }
@@ -110,24 +134,35 @@ impl<L: Lane> Band<L> {
 }
 
 /// Even keys that are likely to enclose the ranks, and about how many numbers they enclose.
-fn enclose<E: Engine>(
-    engine: E,
-    v: &[E::Lane],
+fn enclose<L: Lane>(
+    engine: &dyn Engine<L>,
+    v: &[L],
+    coding: Coding,
     ranks: &Range<usize>,
-) -> Option<(Range<E::Lane>, usize)> {
+) -> Option<(Range<L>, usize)> {
     let samples = ((v.len() as f64).cbrt().powi(2) as usize * 2 / 3).max(1);
-    let (stretch, share) = (v.len() as f64 / samples as f64, ranks.start as f64 / v.len() as f64);
+    let stretch = v.len() as f64 / samples as f64;
+    let share = ranks.start as f64 / v.len() as f64;
     let margin = MARGIN * (samples as f64 * share * (1.0 - share)).sqrt();
     let first = (ranks.start as f64 / stretch - margin) as usize;
     let last = ((ranks.end as f64 / stretch + margin) as usize).min(samples - 1);
 
-    let one = E::Lane::default().successor()?;
-    let mut sample: Vec<_> = sample_positions(v.len(), samples).map(|at| v[at]).collect();
-    select(engine, &mut sample, first..first + 1);
-    let from = E::key(sample[first]) & !one;
-    select(engine, &mut sample[first..], last - first..last - first + 1);
-    let keys = from..(E::key(sample[last]) | one).successor()?;
-    let enclosed =
-        sample.iter().filter(|&&it| (keys.start <= E::key(it)) & (E::key(it) < keys.end)).count();
-    (enclosed <= 2 * (last + 1 - first)).then(|| (keys, enclosed * (stretch as usize + 1)))
+    let mut sample: Vec<L> = sample_positions(v.len(), samples).map(|at| v[at]).collect();
+    engine.flip_all(&mut sample, coding);
+    select(engine, &mut sample, Coding::Signed, first..first + 1);
+    let from = sample[first] & !L::ONE;
+    select(engine, &mut sample[first..], Coding::Signed, last - first..last - first + 1);
+    let bounds = from..(sample[last] | L::ONE).successor()?;
+
+    let enclosed = sample.iter().filter(|&&key| is_within(&bounds, key)).count();
+    if enclosed > 2 * (last + 1 - first) {
+        return None;
+    }
+    Some((bounds, enclosed * (stretch as usize + 1)))
+}
+
+/// It has no branch, which would be as good as random.
+#[inline]
+fn is_within<L: Lane>(bounds: &Range<L>, key: L) -> bool {
+    (bounds.start <= key) & (key < bounds.end)
 }

@@ -1,141 +1,166 @@
 //! The kernel in plain Rust.
 
 use std::cell::Cell;
-use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::engine::{BLOCK, Engine};
-use super::lane::{Coding, Lane, sort_plainly};
-use crate::array::sort::generic::{Skew, prefetch_beyond, swap_ends};
+use super::engine::{BLOCK, Block, Engine, Sifted, Tuning, swap_ends};
+use super::lane::{Below, Coding, Lane};
+use super::radix::{self, Prefix};
+use crate::array::sort::prefetch::{prefetch_all, upcoming};
+use crate::array::sort::skew::Skew;
 
-pub(super) struct Portable<L, C>(PhantomData<(L, C)>);
+/// How many numbers a pass takes between two checks of its bounds.
+const STRIDE: usize = 16;
 
-impl<L, C> Clone for Portable<L, C> {
-    fn clone(&self) -> Self {
-        *self
+pub(super) struct Portable;
+
+impl<L: Lane> Engine<L> for Portable {
+    fn tuning(&self) -> Tuning {
+        Tuning { short_len: 32, prefixed_len: 32, radix_from: radix::MIN_LEN, has_vectors: false }
+    }
+
+    fn partition(&self, v: &mut [L], below: Below<L>, skew: Skew) -> usize {
+        match skew {
+            Skew::Even => partition(v, below),
+            Skew::FewFirst => gather(v, below),
+            Skew::FewLast => {
+                let others = match below.negated() {
+                    Some(not_below) => gather(v, not_below),
+                    None => v.len(),
+                };
+                swap_ends(v, others)
+            }
+        }
+    }
+
+    fn sift(&self, block: Block<'_, L>, keys: Range<L>, kept: &mut [L; BLOCK]) -> Sifted {
+        match block.coding {
+            Coding::Signed => sift(block, keys, kept, |lane| lane),
+            Coding::Unsigned => sift(block, keys, kept, |lane| Coding::Unsigned.flip(lane)),
+            Coding::Float => sift(block, keys, kept, |lane| Coding::Float.flip(lane)),
+        }
+    }
+
+    fn flip_all(&self, v: &mut [L], coding: Coding) {
+        coding.flip_all(v);
+    }
+
+    fn sort_short(&self, keys: &mut [L]) {
+        keys.sort_unstable();
+    }
+
+    fn sort_by_prefix(&self, _: &mut [L]) -> Option<Prefix> {
+        None
     }
 }
 
-impl<L, C> Copy for Portable<L, C> {}
-
-impl<L: Lane, C: Coding> Engine for Portable<L, C> {
-    type Lane = L;
-    type Coding = C;
-
-    const SHORT: usize = 32;
-    const RADIX_FROM: usize = 256;
-    const HAS_VECTORS: bool = false;
-
-    fn new() -> Option<Self> {
-        Some(Self(PhantomData))
-    }
-
-    fn below(self, v: &mut [L], bound: L, skew: Skew) -> usize {
-        // Not every processor compares 64-bit lanes, but all subtract them. The sign of the difference
-        // is wrong only if it overflows, and then that of the key itself is right.
-        let is_negative = bound < L::default();
-        let both = |key: L| key & key.wrapping_sub(bound);
-        let either = |key: L| key | key.wrapping_sub(bound);
-        let above = match skew {
-            Skew::Even => return partition(v, |lane| C::flip(lane) < bound),
-            Skew::FewFirst if is_negative => return gather(v, |lane| both(C::flip(lane))),
-            Skew::FewFirst => return gather(v, |lane| either(C::flip(lane))),
-            Skew::FewLast if is_negative => gather(v, |lane| !both(C::flip(lane))),
-            Skew::FewLast => gather(v, |lane| !either(C::flip(lane))),
-        };
-        swap_ends(v, above)
-    }
-
-    fn sift(self, block: &[L; BLOCK], keys: Range<L>, kept: &mut [L; BLOCK]) -> (usize, usize) {
-        sift::<L, C>(block, keys, kept)
-    }
-
-    fn sort_short(self, v: &mut [L]) {
-        sort_plainly::<L, C>(v);
-    }
-}
-
-/// Lomuto's partition, with no branch, and with one bounds check for each block.
-#[inline(always)]
-fn partition<L: Lane>(v: &mut [L], goes_first: impl Fn(L) -> bool) -> usize {
-    let (v, mut count) = (Cell::from_mut(v).as_slice_of_cells(), 0);
-    let mut visit = |block: &[Cell<L>]| {
-        let (ahead, mut found) = (&v[count..][..block.len()], 0);
-        for place in block {
+/// Lomuto's partition, with no branch.
+pub(super) fn partition<L: Lane>(v: &mut [L], below: Below<L>) -> usize {
+    let v = Cell::from_mut(v).as_slice_of_cells();
+    let mut count = 0;
+    let mut visit = |stride: &[Cell<L>]| {
+        let targets = &v[count..][..stride.len()];
+        let mut found = 0;
+        for place in stride {
             let lane = place.get();
-            place.set(ahead[found].replace(lane));
-            found += usize::from(goes_first(lane));
+            place.set(targets[found].replace(lane));
+            found += usize::from(below.holds(lane));
         }
         count += found;
     };
-    let (blocks, last) = v.as_chunks::<16>();
-    for block in blocks {
-        prefetch_beyond(block, true);
-        visit(block);
+    let (strides, rest) = v.as_chunks::<STRIDE>();
+    for (nth, stride) in strides.iter().enumerate() {
+        if let Some(upcoming) = upcoming::<_, STRIDE>(v, nth * STRIDE) {
+            prefetch_all(upcoming);
+        }
+        visit(stride);
     }
-    visit(last);
+    visit(rest);
     count
 }
 
-/// Moves to the front the few numbers whose `sign` is negative, and counts them. The test of a block
-/// has no branch, so that the compiler uses whatever vectors there are.
-#[inline(always)]
-fn gather<L: Lane>(v: &mut [L], sign: impl Fn(L) -> L) -> usize {
-    const LINE: usize = 16;
-    let (zero, mut taken, mut at) = (L::default(), 0, 0);
-    let has_any = |block: &[L; LINE]| {
-        prefetch_beyond(block, true);
-        block.iter().fold(zero, |any, &x| any | sign(x)) < zero
-    };
+/// Moves to the front the few numbers that pass the test, and counts them.
+fn gather<L: Lane>(v: &mut [L], Below { key: bound, mask }: Below<L>) -> usize {
+    // Not every processor compares 64-bit lanes, but all subtract them. The sign of the difference
+    // is wrong only if it overflows, and then that of the key itself is right.
+    if bound < L::ZERO {
+        gather_negative(v, |lane| (lane ^ mask) & (lane ^ mask).wrapping_sub(bound))
+    } else {
+        gather_negative(v, |lane| (lane ^ mask) | (lane ^ mask).wrapping_sub(bound))
+    }
+}
+
+/// The same for those whose `sign` is negative. The test of a stride has no branch, so that the
+/// compiler uses whatever vectors there are.
+fn gather_negative<L: Lane>(v: &mut [L], sign: impl Fn(L) -> L) -> usize {
+    let mut taken = 0;
+    let mut at = 0;
     while at < v.len() {
-        let blocks = v[at..].as_chunks().0;
-        at += LINE * blocks.iter().position(has_any).unwrap_or(blocks.len());
-        let block = v[at..].iter().take(LINE).rev();
-        let mut hits = block.fold(0_u32, |hits, &lane| hits << 1 | u32::from(sign(lane) < zero));
+        for stride in v[at..].as_chunks::<STRIDE>().0 {
+            if let Some(upcoming) = upcoming::<_, STRIDE>(v, at) {
+                prefetch_all(upcoming);
+            }
+            if stride.iter().fold(L::ZERO, |any, &lane| any | sign(lane)) < L::ZERO {
+                break;
+            }
+            at += STRIDE;
+        }
+        let backwards = v[at..].iter().take(STRIDE).rev();
+        let mut hits =
+            backwards.fold(0_u32, |hits, &lane| hits << 1 | u32::from(sign(lane) < L::ZERO));
         while hits != 0 {
             v.swap(at + hits.trailing_zeros() as usize, taken);
-            (taken, hits) = (taken + 1, hits & (hits - 1));
+            taken += 1;
+            hits &= hits - 1;
         }
-        at += LINE;
+        at += STRIDE;
     }
     taken
 }
 
 /// It notes the hits as bits, in a form that the compiler gives to whatever vectors there are.
-#[inline(always)]
-fn sift<L: Lane, C: Coding>(
-    block: &[L; BLOCK],
+fn sift<L: Lane>(
+    block: Block<'_, L>,
     keys: Range<L>,
     kept: &mut [L; BLOCK],
-) -> (usize, usize) {
+    key_of: impl Fn(L) -> L,
+) -> Sifted {
     const WIDTH: usize = 2;
+    const LINE: usize = 8;
     const STRETCH: usize = WIDTH * u64::BITS as usize;
     // Not every processor compares 64-bit lanes. Halves can be subtracted with no overflow, and lose
     // nothing since the bounds are even.
     let half = |key: L| (key.into() ^ i64::MIN) as u64 >> 1;
-    let (from, until, mut below) = (half(keys.start), half(keys.end), 0);
-    let (stretches, mut hits) = (block.as_chunks::<STRETCH>().0, [[0_u64; WIDTH]; BLOCK / STRETCH]);
-    for (stretch, hits) in stretches.iter().zip(&mut hits) {
-        for line in stretch.as_chunks::<8>().0 {
-            prefetch_beyond(line, true);
+    let from = half(keys.start);
+    let until = half(keys.end);
+    let stretches = block.lanes.as_chunks::<STRETCH>().0;
+    let upcoming = block.upcoming.as_chunks::<STRETCH>().0;
+    let mut hits = [[0_u64; WIDTH]; BLOCK / STRETCH];
+    let mut below = 0;
+    for ((stretch, upcoming), hits) in stretches.iter().zip(upcoming).zip(&mut hits) {
+        for (line, upcoming) in
+            stretch.as_chunks::<LINE>().0.iter().zip(upcoming.as_chunks::<LINE>().0)
+        {
+            prefetch_all(upcoming);
             for lanes in line.as_chunks::<WIDTH>().0 {
                 for (&lane, hits) in lanes.iter().zip(&mut *hits) {
-                    let [first, second] =
-                        [from, until].map(|it| half(C::flip(lane)).wrapping_sub(it));
-                    below += first >> 63;
-                    *hits = *hits >> 1 | (first ^ second) & 1 << 63;
+                    let past_start = half(key_of(lane)).wrapping_sub(from);
+                    let past_end = half(key_of(lane)).wrapping_sub(until);
+                    below += past_start >> 63;
+                    *hits = *hits >> 1 | (past_start ^ past_end) & 1 << 63;
                 }
             }
         }
     }
-    let mut inside = 0;
+    let mut within = 0;
     for (stretch, hits) in stretches.iter().zip(hits) {
         for (column, mut hits) in hits.into_iter().enumerate() {
             while hits != 0 {
-                kept[inside % BLOCK] = stretch[hits.trailing_zeros() as usize * WIDTH + column];
-                (inside, hits) = (inside + 1, hits & (hits - 1));
+                kept[within % BLOCK] = stretch[hits.trailing_zeros() as usize * WIDTH + column];
+                within += 1;
+                hits &= hits - 1;
             }
         }
     }
-    (below as usize, inside)
+    Sifted { below: below as usize, within }
 }

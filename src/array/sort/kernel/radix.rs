@@ -2,8 +2,11 @@
 //!
 //! The bits are taken from the range that the keys span, and are enough to tell most apart.
 
-use super::lane::{Coding, Lane};
-use crate::array::sort::generic::sample_positions;
+use super::lane::Lane;
+use crate::array::sort::aim::sample_positions;
+
+/// Below this, clearing the counts costs more than the passes save.
+pub(super) const MIN_LEN: usize = 256;
 
 /// The piece and its copy should fit a core's own cache.
 pub(super) const MAX_LEN: usize = 1 << 15;
@@ -28,19 +31,20 @@ pub(super) struct Prefix {
 
 impl<L: Lane> Radix<L> {
     /// `None`, with nothing moved, if the keys are so crowded that a partition would do more.
-    pub fn sort_by_prefix<C: Coding>(&mut self, v: &mut [L]) -> Option<Prefix> {
+    pub fn sort_by_prefix(&mut self, v: &mut [L]) -> Option<Prefix> {
         assert!(v.len() <= MAX_LEN, "the counts have 16 bits");
         if has_repeats(v) {
             return None;
         }
-        let (least, span) = extent::<L, C>(v);
+        let (least, span) = extent(v);
         let bits = (v.len().ilog2() / 2 + 3).min(MAX_DIGIT_BITS).min(span.div_ceil(2));
         let prefix = Prefix { least, shift: span.saturating_sub(2 * bits) };
         let mask = ((1 << bits) - 1) & ((1 << MAX_DIGIT_BITS) - 1);
-        let low = |lane| prefix.of::<L, C>(lane) as usize & mask;
-        let high = |lane| (prefix.of::<L, C>(lane) >> bits) as usize & mask;
+        let low = |lane| prefix.of(lane) as usize & mask;
+        let high = |lane| (prefix.of(lane) >> bits) as usize & mask;
 
-        let [mut lows, mut highs] = [[0_u16; 1 << MAX_DIGIT_BITS]; 2];
+        let mut lows = [0_u16; 1 << MAX_DIGIT_BITS];
+        let mut highs = [0_u16; 1 << MAX_DIGIT_BITS];
         for &lane in &*v {
             lows[low(lane)] += 1;
             highs[high(lane)] += 1;
@@ -49,7 +53,7 @@ impl<L: Lane> Radix<L> {
         if prefix.shift > 0 && usize::from(fullest) > v.len() / 4 {
             return None;
         }
-        self.copy.resize(self.copy.len().max(v.len()), L::default());
+        self.copy.resize(self.copy.len().max(v.len()), L::ZERO);
         let copy = &mut self.copy[..v.len()];
         distribute(v, copy, &mut lows, mask, low);
         distribute(copy, v, &mut highs, mask, high);
@@ -57,24 +61,31 @@ impl<L: Lane> Radix<L> {
     }
 }
 
-/// The least key, and how many bits the distance to the greatest has.
+/// The least key, and how many bits the distance to the greatest has. Inlined into the engines, so
+/// that it uses their vectors.
 #[inline(always)]
-fn extent<L: Lane, C: Coding>(v: &[L]) -> (i64, u32) {
-    let keys = v.iter().map(|&lane| C::flip(lane));
-    let (least, most) = keys.fold((L::MAX, L::MIN), |(a, b), key| (a.min(key), b.max(key)));
-    let (least, most): (i64, i64) = (least.into(), most.into());
-    (least, u64::BITS - most.abs_diff(least).leading_zeros())
+fn extent<L: Lane>(v: &[L]) -> (i64, u32) {
+    let mut least = L::MAX;
+    let mut most = L::MIN;
+    for &key in v {
+        least = least.min(key);
+        most = most.max(key);
+    }
+    let span = i64::abs_diff(most.into(), least.into());
+    (least.into(), u64::BITS - span.leading_zeros())
 }
 
 /// Whether a few samples are enough to meet equal numbers. Partitions finish those sooner.
-fn has_repeats<L: Lane>(v: &[L]) -> bool {
+pub(super) fn has_repeats<L: Lane>(v: &[L]) -> bool {
     const SAMPLE: usize = 8;
-    let mut sample = [L::default(); SAMPLE];
-    sample.iter_mut().zip(sample_positions(v.len(), SAMPLE)).for_each(|(lane, at)| *lane = v[at]);
+    let mut sample = [L::ZERO; SAMPLE];
+    for (lane, at) in sample.iter_mut().zip(sample_positions(v.len(), SAMPLE)) {
+        *lane = v[at];
+    }
     (1..SAMPLE).filter(|&at| sample[..at].contains(&sample[at])).count() > 1
 }
 
-#[inline(always)]
+#[inline]
 fn distribute<L: Lane>(
     from: &[L],
     to: &mut [L],
@@ -82,7 +93,10 @@ fn distribute<L: Lane>(
     last: usize,
     digit: impl Fn(L) -> usize,
 ) {
-    counts[..=last].iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+    let mut start = 0;
+    for count in &mut counts[..=last] {
+        start += std::mem::replace(count, start);
+    }
     for &lane in from {
         let next = &mut counts[digit(lane)];
         to[usize::from(*next)] = lane;
@@ -97,32 +111,34 @@ impl Prefix {
     /// One of this many bits, for these numbers.
     #[cfg(target_arch = "x86_64")]
     #[inline(always)]
-    pub fn spanning<L: Lane, C: Coding>(v: &[L], bits: u32) -> Self {
-        let (least, span) = extent::<L, C>(v);
+    pub fn spanning<L: Lane>(v: &[L], bits: u32) -> Self {
+        let (least, span) = extent(v);
         Self { least, shift: span.saturating_sub(bits) }
     }
 
-    #[inline(always)]
-    pub fn of<L: Lane, C: Coding>(self, lane: L) -> u64 {
-        C::flip(lane).into().wrapping_sub(self.least) as u64 >> self.shift
+    #[inline]
+    pub fn of<L: Lane>(self, lane: L) -> u64 {
+        lane.into().wrapping_sub(self.least) as u64 >> self.shift
     }
 
     /// Finishes numbers that are sorted by this prefix. `sort` is for crowds that share one.
-    pub fn finish<L: Lane, C: Coding>(self, v: &mut [L], mut sort: impl FnMut(&mut [L])) {
+    pub fn finish<L: Lane>(self, v: &mut [L], mut sort: impl FnMut(&mut [L])) {
         let mut done = if self.shift == 0 { v.len() } else { 1 };
-        let is_descent = |pair: &[L]| C::flip(pair[1]) < C::flip(pair[0]);
+        let is_descent = |pair: &[L]| pair[1] < pair[0];
         while let Some(skipped) = v[done - 1..].windows(2).position(is_descent) {
-            let (from, lane) = (done + skipped, v[done + skipped]);
+            let from = done + skipped;
+            let lane = v[from];
             let mut at = from;
-            while at > from.saturating_sub(MAX_SHIFT) && C::flip(lane) < C::flip(v[at - 1]) {
+            while at > from.saturating_sub(MAX_SHIFT) && lane < v[at - 1] {
                 v[at] = v[at - 1];
                 at -= 1;
             }
-            (v[at], done) = (lane, from + 1);
+            v[at] = lane;
+            done = from + 1;
             if from - at == MAX_SHIFT {
-                let is_kin = |other: &&L| self.of::<L, C>(**other) == self.of::<L, C>(lane);
-                let start = at - v[..at].iter().rev().take_while(is_kin).count();
-                done += v[done..].iter().take_while(is_kin).count();
+                let has_same_prefix = |other: &&L| self.of(**other) == self.of(lane);
+                let start = at - v[..at].iter().rev().take_while(has_same_prefix).count();
+                done += v[done..].iter().take_while(has_same_prefix).count();
                 sort(&mut v[start..done]);
             }
         }

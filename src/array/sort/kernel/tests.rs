@@ -5,12 +5,11 @@ use std::cmp::Ordering;
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
 
-use super::engine::Engine;
-use super::lane::Signed;
+use super::lane::Coding;
 use super::portable::Portable;
 use super::radix::Radix;
 use super::{Kernel, Numbers, quicksort};
-use crate::array::sort::generic::Skew;
+use crate::array::sort::skew::Skew;
 
 /// Past two unrolled blocks, a third and a remainder, for the widest vector.
 const LONGEST: usize = 420;
@@ -29,6 +28,10 @@ const EDGES: [u64; 10] = [
     0x7FF8_0000_7FC0_0001,
 ];
 
+fn numbers<T>(v: &mut [T], kernel: Kernel) -> Numbers<'_> {
+    Numbers::new(v, kernel, false).unwrap()
+}
+
 fn check<T: Copy>(from_bits: fn(u64) -> T, cmp: fn(&T, &T) -> Ordering) {
     let rng = &mut SmallRng::seed_from_u64(1);
     let sorted = |mut v: Vec<T>| {
@@ -41,29 +44,33 @@ fn check<T: Copy>(from_bits: fn(u64) -> T, cmp: fn(&T, &T) -> Ordering) {
     let mut picks = 0;
     for len in (0..=LONGEST).chain([1000, 2000, 9001]) {
         for edge_share in [0, 1, 4] {
-            let mut draw = || match rng.random_ratio(edge_share, 4) {
-                true => from_bits(EDGES[rng.random_range(0..EDGES.len())]),
-                false => from_bits(rng.random()),
+            let mut draw = || {
+                if rng.random_ratio(edge_share, 4) {
+                    from_bits(EDGES[rng.random_range(0..EDGES.len())])
+                } else {
+                    from_bits(rng.random())
+                }
             };
-            let (pivot, input): (T, Vec<T>) = (draw(), (0..len).map(|_| draw()).collect());
+            let pivot = draw();
+            let input: Vec<T> = (0..len).map(|_| draw()).collect();
             let expected = sorted(input.clone());
             for kernel in Kernel::available() {
-                let numbers = Numbers::<T>::new(kernel).unwrap();
                 let mut v = input.clone();
-                numbers.sort(&mut v);
+                numbers(&mut v, kernel).sort();
                 assert!(same(&v, &expected), "{kernel} sort of {len}");
 
-                let (mut v, at) = (input.clone(), rng.random_range(0..len.max(1)));
+                let mut v = input.clone();
+                let at = rng.random_range(0..len.max(1));
                 let wanted = at..len.min(at + rng.random_range(1..4));
-                let placed = numbers.select(&mut v, wanted.clone());
+                let placed = numbers(&mut v, kernel).select(wanted.clone());
                 assert!(placed.start <= wanted.start && wanted.end <= placed.end);
                 v[..placed.start].sort_by(cmp);
                 v[placed.end..].sort_by(cmp);
                 assert!(same(&v, &expected), "{kernel} selection in {len}");
 
-                let (mut v, to) = (input.clone(), rng.random_range(0..=len - wanted.len()));
-                if !wanted.is_empty() && numbers.pick(&mut v, wanted.clone(), to) {
-                    let is_there = same(&v[to..][..wanted.len()], &expected[wanted]);
+                let mut v = input.clone();
+                if !wanted.is_empty() && numbers(&mut v, kernel).pick(wanted.clone()) {
+                    let is_there = same(&v[wanted.clone()], &expected[wanted]);
                     assert!(is_there && same(&sorted(v), &expected), "{kernel} pick in {len}");
                     picks += 1;
                 } else {
@@ -75,7 +82,8 @@ fn check<T: Copy>(from_bits: fn(u64) -> T, cmp: fn(&T, &T) -> Ordering) {
                     let goes_first =
                         |x: &T| cmp(x, &pivot).is_lt() || (or_equal && cmp(x, &pivot).is_eq());
                     let mut v = input.clone();
-                    let count = numbers.partition(&mut v, &pivot, or_equal, skew, false);
+                    let bits = numbers(&mut [pivot], kernel).bits(0);
+                    let count = numbers(&mut v, kernel).partition_skewed(bits, or_equal, skew);
                     let parted =
                         v[..count].iter().all(goes_first) && !v[count..].iter().any(goes_first);
                     assert!(
@@ -109,9 +117,9 @@ fn floats() {
 
 #[test]
 fn other_types_are_never_taken_for_numbers() {
-    assert!(Numbers::<std::cmp::Reverse<i64>>::new(Kernel::default()).is_none());
-    assert!(Numbers::<&u64>::new(Kernel::default()).is_none());
-    assert!(Numbers::<char>::new(Kernel::default()).is_none());
+    assert!(Numbers::new::<std::cmp::Reverse<i64>>(&mut [], Kernel::default(), false).is_none());
+    assert!(Numbers::new::<&u64>(&mut [], Kernel::default(), false).is_none());
+    assert!(Numbers::new::<char>(&mut [], Kernel::default(), false).is_none());
 }
 
 #[test]
@@ -128,7 +136,7 @@ fn keys_that_crowd_together_at_any_scale() {
             expected.sort_unstable();
             for kernel in Kernel::available() {
                 let mut v = input.clone();
-                Numbers::new(kernel).unwrap().sort(&mut v);
+                numbers(&mut v, kernel).sort();
                 assert!(v == expected, "{kernel}: {len} in {crowds} crowds of {spread} bits");
             }
         }
@@ -138,9 +146,8 @@ fn keys_that_crowd_together_at_any_scale() {
 #[test]
 fn a_sort_that_runs_out_of_levels_still_finishes() {
     for levels in 0..4 {
-        let mut numbers: Vec<i64> = (0..50_000).map(|at| at * 7919 % 50_000).collect();
-        let engine = Portable::<i64, Signed>::new().unwrap();
-        quicksort::sort_within(engine, &mut numbers, levels, &mut Radix::default());
-        assert!(numbers.into_iter().eq(0..50_000));
+        let mut v: Vec<i64> = (0..50_000).map(|at| at * 7919 % 50_000 - 10).collect();
+        quicksort::sort_within(&Portable, &mut v, Coding::Unsigned, levels, &mut Radix::default());
+        assert!(v.into_iter().eq((0..49_990).chain(-10..0)));
     }
 }

@@ -4,65 +4,78 @@ use crate::array::sort::kernel::{Kernel, Numbers};
 
 /// What all the entries of one sort have in common.
 pub(super) struct Entries {
-    numbers: Numbers<u64>,
+    kernel: Kernel,
     index_bits: u32,
     pub is_reversed: bool,
+}
+
+/// The least and the greatest of some words.
+#[derive(Clone, Copy)]
+pub(super) struct Extent {
+    least: u64,
+    most: u64,
 }
 
 /// How words become entries: only the bits that vary among them are kept.
 #[derive(Clone, Copy)]
 pub(super) struct Packing {
+    /// Flipping these bits of a word, which is ordered as its key is, orders it as the sort wants.
+    flipped: u64,
+    /// The least of the flipped words.
     least: u64,
     /// How many low bits there is no room for. It is at most `index_bits`.
     pub lost_bits: u32,
     index_bits: u32,
 }
 
+impl Extent {
+    pub const EMPTY: Self = Self { least: u64::MAX, most: u64::MIN };
+
+    pub fn with(mut self, words: &[u64]) -> Self {
+        // Ordering each pair first takes a quarter fewer comparisons, and halves their chains.
+        let (pairs, rest) = words.as_chunks();
+        for &[a, b] in pairs {
+            self.least = self.least.min(a.min(b));
+            self.most = self.most.max(a.max(b));
+        }
+        if let [last] = *rest {
+            self.least = self.least.min(last);
+            self.most = self.most.max(last);
+        }
+        self
+    }
+}
+
 impl Entries {
     /// `None` if the indices would not fit 32 bits.
     pub fn new(len: usize, is_reversed: bool, kernel: Kernel) -> Option<Self> {
         let index_bits = u32::BITS - u32::try_from(len).ok()?.saturating_sub(1).leading_zeros();
-        Some(Self { numbers: Numbers::new(kernel)?, index_bits, is_reversed })
+        Some(Self { kernel, index_bits, is_reversed })
     }
 
-    /// A word that is ordered as the sort wants, from one that is ordered as the key is.
-    #[inline(always)]
-    pub fn directed(&self, word: u64) -> u64 {
-        word ^ u64::from(self.is_reversed).wrapping_neg()
-    }
-
-    /// Puts the words in `kept`, [directed](Self::directed).
-    #[inline(always)]
-    pub fn measure(
-        &self,
-        words: impl ExactSizeIterator<Item = u64>,
-        kept: &mut Vec<u64>,
-    ) -> Packing {
-        kept.clear();
-        kept.reserve_exact(words.len());
-        let (mut least, mut most) = (u64::MAX, u64::MIN);
-        for word in words.map(|word| self.directed(word)) {
-            (least, most) = (least.min(word), most.max(word));
-            kept.push(word);
+    pub fn packing(&self, Extent { least, most }: Extent) -> Packing {
+        Packing {
+            flipped: if self.is_reversed { u64::MAX } else { 0 },
+            least: if self.is_reversed { !most } else { least },
+            lost_bits: self.index_bits.saturating_sub(most.abs_diff(least).leading_zeros()),
+            index_bits: self.index_bits,
         }
-        let lost_bits = self.index_bits.saturating_sub(most.abs_diff(least).leading_zeros());
-        Packing { least, lost_bits, index_bits: self.index_bits }
     }
 
-    #[inline(always)]
+    #[inline]
     pub fn index(&self, entry: u64) -> usize {
         (entry & ((1 << self.index_bits) - 1)) as usize
     }
 
     /// The entry with other bits of its key.
-    #[inline(always)]
+    #[inline]
     pub fn with_bits(&self, entry: u64, bits: u32) -> u64 {
         u64::from(bits) << self.index_bits | self.index(entry) as u64
     }
 
     pub fn sort(&self, entries: &mut [u64]) {
         if !entries.is_sorted() {
-            self.numbers.sort(entries);
+            Numbers::new(entries, self.kernel, false).expect("entries are numbers").sort();
         }
     }
 
@@ -78,13 +91,26 @@ impl Entries {
 }
 
 impl Packing {
-    #[inline(always)]
+    #[inline]
     pub fn entry(self, word: u64, index: usize) -> u64 {
-        (word - self.least) >> self.lost_bits << self.index_bits | index as u64
+        self.distance(word) >> self.lost_bits << self.index_bits | index as u64
     }
 
-    #[inline(always)]
+    /// Turns the words of all the elements into their entries.
+    pub fn pack_all(self, words: &mut [u64]) {
+        for (index, word) in words.iter_mut().enumerate() {
+            *word = self.entry(*word, index);
+        }
+    }
+
+    #[inline]
     pub fn lost(self, word: u64) -> u32 {
-        (word.wrapping_sub(self.least) & ((1 << self.lost_bits) - 1)) as u32
+        (self.distance(word) & ((1 << self.lost_bits) - 1)) as u32
+    }
+
+    /// It wraps for a key that has changed since the extent was taken.
+    #[inline]
+    fn distance(self, word: u64) -> u64 {
+        (word ^ self.flipped).wrapping_sub(self.least)
     }
 }

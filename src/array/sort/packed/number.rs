@@ -1,37 +1,68 @@
 //! Entries for keys that are integers. Two rounds have room for all their bits.
 
-use super::entries::Entries;
+use super::entries::{Entries, Extent, Packing};
+use crate::array::sort::sortable::IntegerKeys;
 
 /// Once more than one element in this many has needed its key again, all keys are read in order,
 /// which is quicker than fetching that many from all over the memory.
 const MANY: usize = 32;
 
-#[inline(always)]
-pub(super) fn sorted_entries<T>(
-    v: &[T],
-    mut word: impl FnMut(&T) -> u64,
-    format: &Entries,
-) -> Vec<u64> {
-    let mut entries = Vec::new();
-    let packing = format.measure(v.iter().map(&mut word), &mut entries);
-    entries.iter_mut().enumerate().for_each(|(at, word)| *word = packing.entry(*word, at));
-    format.sort(&mut entries);
-    if packing.lost_bits == 0 {
-        return entries;
+/// So that keys are still in the nearest cache when they are looked at.
+const READ_AT_ONCE: usize = 512;
+
+pub(super) fn sorted_entries(keys: &mut dyn IntegerKeys, len: usize, format: &Entries) -> Vec<u64> {
+    let mut entries = vec![0; len];
+    let mut extent = Extent::EMPTY;
+    for (nth, words) in entries.chunks_mut(READ_AT_ONCE).enumerate() {
+        keys.read(nth * READ_AT_ONCE, words);
+        extent = extent.with(words);
     }
-    let mut lost = |element: &T| packing.lost(format.directed(word(element)));
-    let (mut all_lost, mut needed) = (Vec::new(), 0);
-    for run in format.runs(&mut entries) {
+    let packing = format.packing(extent);
+    packing.pack_all(&mut entries);
+    format.sort(&mut entries);
+    if packing.lost_bits > 0 {
+        sort_by_lost_bits(keys, &mut entries, format, packing);
+    }
+    entries
+}
+
+fn sort_by_lost_bits(
+    keys: &mut dyn IntegerKeys,
+    entries: &mut [u64],
+    format: &Entries,
+    packing: Packing,
+) {
+    let len = entries.len();
+    let mut all_lost = None;
+    let mut needed = 0;
+    for run in format.runs(entries) {
         needed += run.len();
-        if needed > v.len() / MANY && all_lost.is_empty() {
-            all_lost = v.iter().map(&mut lost).collect();
+        if needed > len / MANY && all_lost.is_none() {
+            all_lost = Some(all_lost_bits(keys, len, packing));
         }
         for entry in &mut *run {
             let at = format.index(*entry);
-            *entry =
-                format.with_bits(*entry, all_lost.get(at).copied().unwrap_or_else(|| lost(&v[at])));
+            let lost = match &all_lost {
+                Some(all_lost) => all_lost[at],
+                None => {
+                    let mut word = [0];
+                    keys.read(at, &mut word);
+                    packing.lost(word[0])
+                }
+            };
+            *entry = format.with_bits(*entry, lost);
         }
         format.sort(run);
     }
-    entries
+}
+
+fn all_lost_bits(keys: &mut dyn IntegerKeys, len: usize, packing: Packing) -> Vec<u32> {
+    let mut lost = Vec::with_capacity(len);
+    let mut buffer = [0; READ_AT_ONCE];
+    while lost.len() < len {
+        let words = &mut buffer[..READ_AT_ONCE.min(len - lost.len())];
+        keys.read(lost.len(), words);
+        lost.extend(words.iter().map(|&word| packing.lost(word)));
+    }
+    lost
 }

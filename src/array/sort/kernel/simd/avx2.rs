@@ -10,11 +10,11 @@ pub(in crate::array::sort::kernel) fn is_available() -> bool {
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(super) struct I32x8(__m256i);
+pub(in crate::array::sort::kernel) struct I32x8(__m256i);
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(super) struct I64x4(__m256i);
+pub(in crate::array::sort::kernel) struct I64x4(__m256i);
 
 // Shuffles and masks are computed from these, and fold to constants where the arguments are.
 with_features! { "avx2";
@@ -108,7 +108,8 @@ impl Vector for I32x8 {
         }
 
         unsafe fn within(self, from: Self, until: Self, below: &mut Self) -> u32 {
-            let (are_below, are_before) = (_mm256_cmpgt_epi32(from.0, self.0), _mm256_cmpgt_epi32(until.0, self.0));
+            let are_below = _mm256_cmpgt_epi32(from.0, self.0);
+            let are_before = _mm256_cmpgt_epi32(until.0, self.0);
             below.0 = _mm256_sub_epi32(below.0, are_below);
             _mm256_movemask_ps(_mm256_castsi256_ps(_mm256_xor_si256(are_below, are_before))) as u32
         }
@@ -144,7 +145,8 @@ impl Vector for I64x4 {
         }
 
         unsafe fn within(self, from: Self, until: Self, below: &mut Self) -> u32 {
-            let (are_below, are_before) = (_mm256_cmpgt_epi64(from.0, self.0), _mm256_cmpgt_epi64(until.0, self.0));
+            let are_below = _mm256_cmpgt_epi64(from.0, self.0);
+            let are_before = _mm256_cmpgt_epi64(until.0, self.0);
             below.0 = _mm256_sub_epi64(below.0, are_below);
             _mm256_movemask_pd(_mm256_castsi256_pd(_mm256_xor_si256(are_below, are_before))) as u32
         }

@@ -10,11 +10,11 @@ pub(in crate::array::sort::kernel) fn is_available() -> bool {
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(super) struct I32x16(__m512i);
+pub(in crate::array::sort::kernel) struct I32x16(__m512i);
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub(super) struct I64x8(__m512i);
+pub(in crate::array::sort::kernel) struct I64x8(__m512i);
 
 // Shuffles and masks are computed from this, and fold to constants where the arguments are.
 with_features! { "avx512f";

@@ -1,4 +1,8 @@
 //! The vector kernels for x86-64. Each algorithm is written once, over `vector::Vector`.
+//!
+//! Only `Vector::enabled` is compiled with a processor's features, so whatever uses its vectors must be
+//! inlined into a call of that. This is the reason for each `#[inline(always)]` here.
+#![allow(unsafe_code)]
 
 mod avx2;
 mod avx512;
@@ -8,95 +12,87 @@ mod prefixes;
 mod sift;
 mod vector;
 
-use std::any::TypeId;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use self::vector::{Coding, Vector};
-use super::engine::{BLOCK, Engine};
-use super::lane::{Float, Signed, Unsigned};
+use self::vector::Vector;
+use super::engine::{BLOCK, Block, Engine, Sifted, Tuning};
+use super::lane::{Below, Coding};
 use super::radix::Prefix;
-use super::routines::{Routines, for_element};
-use crate::array::sort::generic::Skew;
+use crate::array::sort::skew::Skew;
 
-pub(super) use self::avx2::is_available as has_avx2;
-pub(super) use self::avx512::is_available as has_avx512;
+pub(super) use self::avx2::{I32x8, I64x4, is_available as has_avx2};
+pub(super) use self::avx512::{I32x16, I64x8, is_available as has_avx512};
 
-pub(super) fn avx2(element: TypeId) -> Option<Routines> {
-    over::<avx2::I32x8, avx2::I64x4>(element)
+/// Only `engine` makes one, once it has checked the processor.
+struct Simd<V>(PhantomData<V>);
+
+/// `None` if the processor does not have these vectors.
+pub(super) fn engine<V: Vector>() -> Option<&'static dyn Engine<V::Lane>> {
+    if V::is_available() { Some(&Simd::<V>(PhantomData)) } else { None }
 }
 
-pub(super) fn avx512(element: TypeId) -> Option<Routines> {
-    over::<avx512::I32x16, avx512::I64x8>(element)
+impl<V: Vector> Simd<V> {
+    /// With so few lanes, sorting by leading bits beats comparing whole keys.
+    const HAS_FEW_LANES: bool = V::LANES <= 4;
 }
 
-fn over<V32: Vector<Lane = i32>, V64: Vector<Lane = i64>>(element: TypeId) -> Option<Routines> {
-    for_element!(element, Simd<V32>, Simd<V64>)
-}
-
-/// Only `new` makes one, once it has checked the processor.
-struct Simd<V, C>(PhantomData<(V, C)>);
-
-impl<V, C> Clone for Simd<V, C> {
-    fn clone(&self) -> Self {
-        *self
-    }
-}
-
-impl<V, C> Copy for Simd<V, C> {}
-
-impl<V: Vector, C: Coding> Engine for Simd<V, C> {
-    type Lane = V::Lane;
-    type Coding = C;
-
-    const SHORT: usize = network::REGISTERS * V::LANES;
-    const PREFIXED: usize = if V::LANES <= 4 { prefixes::MAX_LEN } else { Self::SHORT };
-    const RADIX_FROM: usize = if V::LANES <= 4 { 1024 } else { usize::MAX };
-    const HAS_VECTORS: bool = true;
-
-    fn new() -> Option<Self> {
-        V::is_available().then_some(Self(PhantomData))
+impl<V: Vector> Engine<V::Lane> for Simd<V> {
+    fn tuning(&self) -> Tuning {
+        let short_len = network::REGISTERS * V::LANES;
+        Tuning {
+            short_len,
+            prefixed_len: if Self::HAS_FEW_LANES { prefixes::MAX_LEN } else { short_len },
+            radix_from: if Self::HAS_FEW_LANES { 1024 } else { usize::MAX },
+            has_vectors: true,
+        }
     }
 
-    #[inline]
-    fn below(self, v: &mut [V::Lane], bound: V::Lane, skew: Skew) -> usize {
-        // SAFETY: `new` has checked the processor.
-        unsafe { partition::below::<V, C>(v, bound, skew) }
+    fn partition(&self, v: &mut [V::Lane], below: Below<V::Lane>, skew: Skew) -> usize {
+        // SAFETY: `engine` has checked the processor.
+        unsafe { partition::partition::<V>(v, below, skew) }
     }
 
-    #[inline]
     fn sift(
-        self,
-        block: &[V::Lane; BLOCK],
+        &self,
+        block: Block<'_, V::Lane>,
         keys: Range<V::Lane>,
         kept: &mut [V::Lane; BLOCK],
-    ) -> (usize, usize) {
+    ) -> Sifted {
         // SAFETY: the same.
         unsafe {
             V::enabled(
                 #[inline(always)]
-                || sift::sift::<V, C>(block, keys, kept),
+                || sift::sift::<V>(block, keys, kept),
             )
         }
     }
 
-    #[inline]
-    fn sort_by_prefix(self, v: &mut [V::Lane]) -> Option<Prefix> {
-        if const { Self::PREFIXED == Self::SHORT } || v.len() > Self::PREFIXED {
+    fn flip_all(&self, v: &mut [V::Lane], coding: Coding) {
+        // SAFETY: the same.
+        unsafe {
+            V::enabled(
+                #[inline(always)]
+                || coding.flip_all(v),
+            );
+        }
+    }
+
+    fn sort_short(&self, keys: &mut [V::Lane]) {
+        // SAFETY: the same.
+        unsafe { network::sort::<V>(keys) }
+    }
+
+    fn sort_by_prefix(&self, keys: &mut [V::Lane]) -> Option<Prefix> {
+        if const { !Self::HAS_FEW_LANES } {
             return None;
         }
         // SAFETY: the same.
         Some(unsafe {
             V::enabled(
                 #[inline(always)]
-                || prefixes::sort::<V, C>(v),
+                || prefixes::sort::<V>(keys),
             )
         })
-    }
-
-    #[inline]
-    fn sort_short(self, v: &mut [V::Lane]) {
-        // SAFETY: the same.
-        unsafe { network::sort::<V, C>(v) }
     }
 }

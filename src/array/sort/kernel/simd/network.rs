@@ -1,4 +1,4 @@
-//! Sorts up to sixteen registers of numbers without a branch.
+//! Sorts up to sixteen registers of keys without a branch.
 //!
 //! The registers form a matrix that is sorted down its columns first: element number
 //! `lane * R + register`. Most comparisons are then between whole registers and need no shuffle.
@@ -7,7 +7,7 @@
 //! Each stage has its arguments as constants, so that only the steps that it takes are compiled.
 //! Unoptimised builds do not inline the stages, which keeps their stack frames small.
 
-use super::vector::{Coding, Vector};
+use super::vector::Vector;
 use crate::array::sort::kernel::lane::Lane;
 
 /// The most registers sorted at once. More would spill, even with AVX-512.
@@ -30,36 +30,36 @@ macro_rules! for_rows {
 /// # Safety
 ///
 /// The processor must support `V`.
-pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) {
+pub(super) unsafe fn sort<V: Vector>(v: &mut [V::Lane]) {
     // SAFETY: the caller vouches for the processor.
     unsafe {
         match v.len().div_ceil(V::LANES) {
             0 => {}
             1 => V::enabled(
                 #[inline(always)]
-                || sort_one_register::<V, C>(v),
+                || sort_one_register::<V>(v),
             ),
             2 => V::enabled(
                 #[inline(always)]
-                || sort_in::<V, C, 2>(v),
+                || sort_in::<V, 2>(v),
             ),
             3..=4 => V::enabled(
                 #[inline(always)]
-                || sort_in::<V, C, 4>(v),
+                || sort_in::<V, 4>(v),
             ),
             5..=8 => V::enabled(
                 #[inline(always)]
-                || sort_in::<V, C, 8>(v),
+                || sort_in::<V, 8>(v),
             ),
             _ => V::enabled(
                 #[inline(always)]
-                || sort_in::<V, C, REGISTERS>(v),
+                || sort_in::<V, REGISTERS>(v),
             ),
         }
     }
 }
 
-/// Sorts signed numbers that fill all the registers, where they are.
+/// Sorts numbers that fill all the registers, where they are.
 ///
 /// # Safety
 ///
@@ -74,17 +74,17 @@ pub(super) unsafe fn sort_whole<V: Vector>(v: &mut [V::Lane]) {
 
 /// Sorts numbers that may be too few to load a register from.
 #[inline(always)]
-unsafe fn sort_one_register<V: Vector, C: Coding>(v: &mut [V::Lane]) {
+unsafe fn sort_one_register<V: Vector>(v: &mut [V::Lane]) {
     assert!(v.len() <= V::LANES);
     // SAFETY: the caller vouches for the processor. The register has a lane for each number.
     unsafe {
         let mut matrix = [V::splat(V::Lane::MAX)];
         for (at, &lane) in v.iter().enumerate() {
-            *matrix.as_mut_ptr().cast::<V::Lane>().add(at) = C::flip(lane);
+            *matrix.as_mut_ptr().cast::<V::Lane>().add(at) = lane;
         }
         sort_matrix(&mut matrix);
         for (at, lane) in v.iter_mut().enumerate() {
-            *lane = C::flip(*matrix.as_ptr().cast::<V::Lane>().add(at));
+            *lane = *matrix.as_ptr().cast::<V::Lane>().add(at);
         }
     }
 }
@@ -94,7 +94,7 @@ unsafe fn sort_one_register<V: Vector, C: Coding>(v: &mut [V::Lane]) {
 /// A row that would reach past the end of the slice is moved back, to overlap the one before. No
 /// access is masked: some processors fault on the lanes that a mask leaves out.
 #[inline(always)]
-unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
+unsafe fn sort_in<V: Vector, const R: usize>(v: &mut [V::Lane]) {
     let len = v.len();
     assert!(R >= 2 && R / 2 * V::LANES <= len && len <= R * V::LANES);
     let start = v.as_mut_ptr();
@@ -105,7 +105,7 @@ unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
         let padding = V::splat(V::Lane::MAX);
         let mut matrix = [padding; R];
         for (row, register) in matrix.iter_mut().enumerate() {
-            *register = C::flip_all(V::load(start.add(place(row))));
+            *register = V::load(start.add(place(row)));
             if row >= R / 2 {
                 let repeated = (row * V::LANES - place(row)).min(V::LANES);
                 *register = register.replace_first(padding, repeated);
@@ -114,12 +114,12 @@ unsafe fn sort_in<V: Vector, C: Coding, const R: usize>(v: &mut [V::Lane]) {
         sort_matrix(&mut matrix);
         let sorted = matrix.as_ptr().cast::<V::Lane>();
         for row in 0..R {
-            C::flip_all(V::load(sorted.add(place(row)))).store(start.add(place(row)));
+            V::load(sorted.add(place(row))).store(start.add(place(row)));
         }
     }
 }
 
-/// A function of its own, so that it is compiled once for all codings.
+/// A function of its own, so that it is compiled once for all its callers.
 unsafe fn sort_matrix<V: Vector, const R: usize>(matrix: &mut [V; R]) {
     // SAFETY: the caller vouches for the processor.
     unsafe {

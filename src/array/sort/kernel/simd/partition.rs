@@ -1,76 +1,107 @@
 //! Moves the numbers whose keys are below a bound to the front.
 
-use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::hint::select_unpredictable;
+use std::ops::Range;
+use std::slice;
 
-use super::vector::{Coding, Vector};
-use crate::array::sort::generic::{Skew, partition, prefetch_beyond, swap_ends};
+use super::vector::Vector;
+use crate::array::sort::kernel::engine::swap_ends;
+use crate::array::sort::kernel::lane::{Below, Lane};
+use crate::array::sort::kernel::portable;
+use crate::array::sort::prefetch::{lookahead, prefetch_all};
+use crate::array::sort::skew::Skew;
 
 /// Registers read between decisions about which end to read next. More hides that decision's
 /// latency better, but twice this many must stay in registers throughout.
 const UNROLL: usize = 8;
 
-/// How far ahead to fetch. Which end is read next depends on the data, so the processor cannot run
-/// ahead by itself, and without this an array in main memory sorts at less than half the speed.
-const PREFETCH_BYTES: isize = 4096;
-const CACHE_LINE: usize = 64;
-
-/// Returns how many numbers are below `bound`, which is a key.
+/// Returns how many numbers pass the test.
 ///
 /// # Safety
 ///
 /// The processor must support `V`.
-#[inline]
-pub(super) unsafe fn below<V: Vector, C: Coding>(
+pub(super) unsafe fn partition<V: Vector>(
     v: &mut [V::Lane],
-    bound: V::Lane,
+    below: Below<V::Lane>,
     skew: Skew,
 ) -> usize {
     if v.len() < 2 * UNROLL * V::LANES {
-        return partition(v, Skew::Even, |&lane| C::flip(lane) < bound);
+        return portable::partition(v, below);
     }
     // SAFETY: the caller vouches for the processor.
     unsafe {
-        match skew {
-            Skew::Even => V::enabled(
-                #[inline(always)]
-                || from_both_ends::<V, C>(v, bound),
-            ),
-            Skew::FewFirst => V::enabled(
-                #[inline(always)]
-                || gather::<V, C>(v, bound, true),
-            ),
-            Skew::FewLast => {
-                let above = V::enabled(
-                    #[inline(always)]
-                    || gather::<V, C>(v, bound, false),
-                );
-                swap_ends(v, above)
-            }
+        // Most of a sort's passes are over keys, and take a tenth longer if they apply a mask.
+        if below.mask == V::Lane::ZERO {
+            partition_long::<V, false>(v, below, skew)
+        } else {
+            partition_long::<V, true>(v, below, skew)
         }
+    }
+}
+
+unsafe fn partition_long<V: Vector, const HAS_MASK: bool>(
+    v: &mut [V::Lane],
+    below: Below<V::Lane>,
+    skew: Skew,
+) -> usize {
+    // SAFETY: the caller vouches for the processor.
+    unsafe {
+        if skew == Skew::Even {
+            return V::enabled(
+                #[inline(always)]
+                || from_both_ends::<V, HAS_MASK>(v, below),
+            );
+        }
+        let taken = V::enabled(
+            #[inline(always)]
+            || gather::<V, HAS_MASK>(v, below, skew == Skew::FewFirst),
+        );
+        if skew == Skew::FewFirst { taken } else { swap_ends(v, taken) }
+    }
+}
+
+/// [`Below`], for a register at a time.
+#[derive(Clone, Copy)]
+struct Test<V, const HAS_MASK: bool> {
+    key: V,
+    mask: V,
+}
+
+impl<V: Vector, const HAS_MASK: bool> Test<V, HAS_MASK> {
+    #[inline(always)]
+    unsafe fn new(below: Below<V::Lane>) -> Self {
+        // SAFETY: the caller vouches for the processor.
+        unsafe { Self { key: V::splat(below.key), mask: V::splat(below.mask) } }
+    }
+
+    /// Bit `i` says whether lane `i` passes.
+    #[inline(always)]
+    unsafe fn passes(self, numbers: V) -> u32 {
+        // SAFETY: the caller vouches for the processor.
+        unsafe { if HAS_MASK { numbers.xor(self.mask) } else { numbers }.less(self.key) }
     }
 }
 
 /// Where the next numbers go: those before `low` are below the bound, and those from `low + gap`
 /// on are not.
-struct Output<V: Vector> {
+struct Output<V: Vector, const HAS_MASK: bool> {
     start: *mut V::Lane,
     low: usize,
     gap: usize,
-    bound: V,
+    test: Test<V, HAS_MASK>,
 }
 
-impl<V: Vector> Output<V> {
+impl<V: Vector, const HAS_MASK: bool> Output<V, HAS_MASK> {
     /// Stores a whole register at both ends, and keeps the part that belongs at each.
     ///
     /// # Safety
     ///
     /// A register's worth must be free at each end. The two may coincide, but not overlap in part.
     #[inline(always)]
-    unsafe fn push<C: Coding>(&mut self, numbers: V) {
+    unsafe fn push(&mut self, numbers: V) {
         // SAFETY: by the caller's promise.
         unsafe {
-            let mask = C::flip_all(numbers).less(self.bound);
+            let mask = self.test.passes(numbers);
             let packed = numbers.pack(mask);
             packed.store(self.start.add(self.low));
             self.gap -= V::LANES;
@@ -85,21 +116,26 @@ impl<V: Vector> Output<V> {
     ///
     /// `unread` must hold that many, and twice that many must be free around it.
     #[inline(always)]
-    unsafe fn advance<C: Coding, const N: usize>(&mut self, unread: &mut (usize, usize)) {
-        let from_front = unread.0 - self.low <= self.low + self.gap - unread.1;
-        let (front, back) = (unread.0 + N * V::LANES, unread.1 - N * V::LANES);
-        let at = select_unpredictable(from_front, unread.0, back);
-        *unread = select_unpredictable(from_front, (front, unread.1), (unread.0, back));
+    unsafe fn advance<const N: usize>(&mut self, unread: &mut Range<usize>) {
+        let count = N * V::LANES;
+        let ahead = lookahead::<V::Lane>();
+        let from_front = unread.start - self.low <= self.low + self.gap - unread.end;
+        let back = unread.end - count;
+        let at = select_unpredictable(from_front, unread.start, back);
+        // Which end is read next depends on the data, so the processor cannot run ahead by itself.
+        // Without this, an array in main memory sorts at less than half the speed.
+        if unread.end - unread.start >= ahead + count {
+            let upcoming = select_unpredictable(from_front, at + ahead, at.wrapping_sub(ahead));
+            // SAFETY: that many lanes lie so far inside `unread`, from either end.
+            prefetch_all(unsafe { slice::from_raw_parts(self.start.add(upcoming), count) });
+        }
+        unread.start = select_unpredictable(from_front, unread.start + count, unread.start);
+        unread.end = select_unpredictable(from_front, unread.end, back);
         // SAFETY: the block was unread. The other end had at least half of the free space, so
         // now both ends have room for all `N` registers.
         unsafe {
-            let ahead = select_unpredictable(from_front, PREFETCH_BYTES, -PREFETCH_BYTES);
-            let upcoming = self.start.add(at).cast::<i8>().wrapping_offset(ahead);
-            for line in (0..N * size_of::<V>()).step_by(CACHE_LINE) {
-                _mm_prefetch::<_MM_HINT_T0>(upcoming.wrapping_add(line));
-            }
             for numbers in load_block::<V, N>(self.start.add(at)) {
-                self.push::<C>(numbers);
+                self.push(numbers);
             }
         }
     }
@@ -119,64 +155,79 @@ unsafe fn load_block<V: Vector, const N: usize>(from: *const V::Lane) -> [V; N] 
 
 /// Sets a block aside from each end to make room, then fills the room as it reads.
 #[inline(always)]
-unsafe fn from_both_ends<V: Vector, C: Coding>(v: &mut [V::Lane], bound: V::Lane) -> usize {
-    let (block, len) = (UNROLL * V::LANES, v.len() / V::LANES * V::LANES);
+unsafe fn from_both_ends<V: Vector, const HAS_MASK: bool>(
+    v: &mut [V::Lane],
+    below: Below<V::Lane>,
+) -> usize {
+    let block = UNROLL * V::LANES;
+    let len = v.len() / V::LANES * V::LANES;
     assert!(len >= 2 * block);
     let start = v.as_mut_ptr();
     // SAFETY: the caller vouches for the processor. Both blocks are in bounds by the assertion,
     // and setting them aside frees the two blocks that `advance` needs. Once all is read, the free
     // space is one stretch of exactly as many registers as remain to be pushed.
-    let mut below = unsafe {
+    let mut count = unsafe {
         let aside =
             [load_block::<V, UNROLL>(start), load_block::<V, UNROLL>(start.add(len - block))];
-        let mut output = Output { start, low: 0, gap: len, bound: V::splat(bound) };
-        let mut unread = (block, len - block);
-        while unread.1 - unread.0 >= block {
-            output.advance::<C, UNROLL>(&mut unread);
+        let mut output = Output::<V, HAS_MASK> { start, low: 0, gap: len, test: Test::new(below) };
+        let mut unread = block..len - block;
+        while unread.end - unread.start >= block {
+            output.advance::<UNROLL>(&mut unread);
         }
-        while unread.1 > unread.0 {
-            output.advance::<C, 1>(&mut unread);
+        while unread.end > unread.start {
+            output.advance::<1>(&mut unread);
         }
         for &numbers in aside.as_flattened() {
-            output.push::<C>(numbers);
+            output.push(numbers);
         }
         output.low
     };
     for at in len..v.len() {
-        let is_below = C::flip(v[at]) < bound;
-        v.swap(at, below);
-        below += usize::from(is_below);
+        let passes = below.holds(v[at]);
+        v.swap(at, count);
+        count += usize::from(passes);
     }
-    below
+    count
 }
 
-/// Moves to the front the few numbers that are below the bound (or, without `take_below`, the few
-/// that are not), and counts them. It writes nothing else, so it runs at the speed of reading.
+/// Moves to the front the few numbers for which the test gives `wanted`, and counts them. It writes
+/// nothing else, so it runs at the speed of reading.
 #[inline(always)]
-unsafe fn gather<V: Vector, C: Coding>(
+unsafe fn gather<V: Vector, const HAS_MASK: bool>(
     v: &mut [V::Lane],
-    bound: V::Lane,
-    take_below: bool,
+    below: Below<V::Lane>,
+    wanted: bool,
 ) -> usize {
     const BLOCK: usize = u32::BITS as usize;
-    let (len, invert) = (v.len() / BLOCK * BLOCK, if take_below { 0 } else { u32::MAX });
+    let len = v.len() / BLOCK * BLOCK;
+    let inversion = if wanted { 0 } else { u32::MAX };
+    // SAFETY: the caller vouches for the processor.
+    let test = unsafe { Test::<V, HAS_MASK>::new(below) };
     let mut taken = 0;
-    for at in (0..len).step_by(BLOCK) {
-        let mut hits = invert;
-        v[at..].first_chunk::<BLOCK>().inspect(|block| prefetch_beyond(block, true));
-        for lane in (0..BLOCK).step_by(V::LANES) {
-            // SAFETY: the block is in bounds, and the caller vouches for the processor.
-            hits ^=
-                unsafe { C::flip_all(V::load(v.as_ptr().add(at + lane))).less(V::splat(bound)) }
-                    << lane;
-        }
-        while hits != 0 {
-            v.swap(at + hits.trailing_zeros() as usize, taken);
-            (taken, hits) = (taken + 1, hits & (hits - 1));
+    let mut at = 0;
+    // The last blocks have nothing ahead of them to fetch.
+    for ahead in [lookahead::<V::Lane>(), 0] {
+        let end = len.saturating_sub(ahead + BLOCK - 1);
+        while at < end {
+            let mut hits = inversion;
+            // SAFETY: by `end`, both this block and the one `ahead` of it end within `len`. The
+            // caller vouches for the processor.
+            unsafe {
+                prefetch_all(v.get_unchecked(at + ahead..at + ahead + BLOCK));
+                for lane in (0..BLOCK).step_by(V::LANES) {
+                    hits ^= test.passes(V::load(v.as_ptr().add(at + lane))) << lane;
+                }
+            }
+            while hits != 0 {
+                v.swap(at + hits.trailing_zeros() as usize, taken);
+                taken += 1;
+                hits &= hits - 1;
+            }
+            at += BLOCK;
         }
     }
     for at in len..v.len() {
-        if (C::flip(v[at]) < bound) == take_below {
+        if below.holds(v[at]) == wanted {
             v.swap(at, taken);
             taken += 1;
         }

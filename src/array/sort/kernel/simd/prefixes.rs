@@ -4,7 +4,8 @@
 //! orders two registers of words in fewer instructions.
 
 use super::network;
-use super::vector::{Coding, Vector};
+use super::vector::Vector;
+use crate::array::sort::kernel::lane::Lane;
 use crate::array::sort::kernel::radix::Prefix;
 
 pub(super) const MAX_LEN: usize = 1 << INDEX_BITS;
@@ -20,12 +21,13 @@ struct Words([i32; MAX_LEN]);
 ///
 /// The processor must support `V`.
 #[inline(always)]
-pub(super) unsafe fn sort<V: Vector, C: Coding>(v: &mut [V::Lane]) -> Prefix {
-    let prefix = Prefix::spanning::<V::Lane, C>(v, i32::BITS - 1 - INDEX_BITS);
-    let (Words(words), copy) =
-        (&mut Words([i32::MAX; MAX_LEN]), &mut [V::Lane::default(); MAX_LEN]);
-    for (((word, copy), &lane), at) in words.iter_mut().zip(&mut *copy).zip(&*v).zip(0..) {
-        (*word, *copy) = ((prefix.of::<V::Lane, C>(lane) as i32) << INDEX_BITS | at, lane);
+pub(super) unsafe fn sort<V: Vector>(v: &mut [V::Lane]) -> Prefix {
+    let prefix = Prefix::spanning(v, i32::BITS - 1 - INDEX_BITS);
+    let Words(words) = &mut Words([i32::MAX; MAX_LEN]);
+    let mut copy = [V::Lane::ZERO; MAX_LEN];
+    copy[..v.len()].copy_from_slice(v);
+    for ((word, &key), at) in words.iter_mut().zip(&*v).zip(0..) {
+        *word = (prefix.of(key) as i32) << INDEX_BITS | at;
     }
     // SAFETY: the caller vouches for the processor, and `Words` needs no more of it.
     unsafe { network::sort_whole::<V::Words>(words) };

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::vector::{Coding, Vector};
-use crate::array::sort::generic::prefetch_beyond;
-use crate::array::sort::kernel::engine::BLOCK;
+use super::vector::Vector;
+use crate::array::sort::kernel::engine::{BLOCK, Block, Sifted};
+use crate::array::sort::kernel::lane::{Coding, Lane};
+use crate::array::sort::prefetch::prefetch_all;
 
 /// A whole number of registers of any kind, and of them a block.
 const STRIDE: usize = 32;
@@ -13,28 +14,56 @@ const STRIDE: usize = 32;
 ///
 /// The processor must support `V`.
 #[inline(always)]
-pub(super) unsafe fn sift<V: Vector, C: Coding>(
-    block: &[V::Lane; BLOCK],
+pub(super) unsafe fn sift<V: Vector>(
+    block: Block<'_, V::Lane>,
     keys: Range<V::Lane>,
     kept: &mut [V::Lane; BLOCK],
-) -> (usize, usize) {
-    const { assert!(STRIDE.is_multiple_of(V::LANES)) };
-    let (mut counts, mut inside) = ([V::Lane::default(); STRIDE], 0);
-    // SAFETY: the caller vouches for the processor. A register fits a stride. No more numbers have
-    // been kept than came before it, so it fits `kept` as it does `block`.
+) -> Sifted {
+    // SAFETY: the caller vouches for the processor.
     unsafe {
-        let (from, until) = (V::splat(keys.start), V::splat(keys.end));
-        let mut below = V::splat(V::Lane::default());
-        for stride in block.as_chunks::<STRIDE>().0 {
-            prefetch_beyond(stride, true);
+        // A loop for each, with its coding a constant.
+        match block.coding {
+            Coding::Signed => sift_as::<V>(Coding::Signed, block, keys, kept),
+            Coding::Unsigned => sift_as::<V>(Coding::Unsigned, block, keys, kept),
+            Coding::Float => sift_as::<V>(Coding::Float, block, keys, kept),
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn sift_as<V: Vector>(
+    coding: Coding,
+    block: Block<'_, V::Lane>,
+    keys: Range<V::Lane>,
+    kept: &mut [V::Lane; BLOCK],
+) -> Sifted {
+    const { assert!(STRIDE.is_multiple_of(V::LANES)) };
+    let strides = block.lanes.as_chunks::<STRIDE>().0;
+    let upcoming = block.upcoming.as_chunks::<STRIDE>().0;
+    let mut counts = [V::Lane::ZERO; STRIDE];
+    let mut within = 0;
+    // SAFETY: the caller vouches for the processor. A register fits a stride. No more numbers have
+    // been kept than came before it, so it fits `kept` as it does the block.
+    unsafe {
+        let from = V::splat(keys.start);
+        let until = V::splat(keys.end);
+        let mut below = V::splat(V::Lane::ZERO);
+        for (stride, upcoming) in strides.iter().zip(upcoming) {
+            prefetch_all(upcoming);
             for at in (0..STRIDE).step_by(V::LANES) {
                 let numbers = V::load(stride.as_ptr().add(at));
-                let hits = C::flip_all(numbers).within(from, until, &mut below);
-                numbers.pack(hits).store(kept.as_mut_ptr().add(inside));
-                inside += hits.count_ones() as usize;
+                let keys = match coding {
+                    Coding::Signed => numbers,
+                    Coding::Unsigned => numbers.xor(V::splat(V::Lane::MIN)),
+                    Coding::Float => numbers.xor(numbers.negative_mask()),
+                };
+                let hits = keys.within(from, until, &mut below);
+                numbers.pack(hits).store(kept.as_mut_ptr().add(within));
+                within += hits.count_ones() as usize;
             }
         }
         below.store(counts.as_mut_ptr());
     }
-    (counts.into_iter().map(Into::<i64>::into).sum::<i64>() as usize, inside)
+    let below: i64 = counts[..V::LANES].iter().map(|&count| count.into()).sum();
+    Sifted { below: below as usize, within }
 }

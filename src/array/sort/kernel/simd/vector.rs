@@ -1,6 +1,6 @@
 //! What the algorithms need from a processor's vectors.
 
-use crate::array::sort::kernel::lane::{self, Float, Lane, Signed, Unsigned};
+use crate::array::sort::kernel::lane::Lane;
 
 /// A register of lanes, compared as signed integers. It has the layout of an array of them.
 ///
@@ -8,7 +8,9 @@ use crate::array::sort::kernel::lane::{self, Float, Lane, Signed, Unsigned};
 ///
 /// Every method needs the processor features that the implementation names. Pointers need not be
 /// aligned beyond a lane, and must be valid for the lanes that are read or written.
-pub(super) trait Vector: Copy {
+pub(in crate::array::sort::kernel) trait Vector:
+    'static + Copy
+{
     type Lane: Lane;
     /// The same register as 32-bit lanes, which needs the same features.
     type Words: Vector<Lane = i32>;
@@ -45,37 +47,6 @@ pub(super) trait Vector: Copy {
     unsafe fn interleave(self, other: Self) -> (Self, Self);
 }
 
-/// A coding that can be applied to a whole register.
-pub(super) trait Coding: lane::Coding {
-    /// # Safety
-    ///
-    /// As for the methods of `V`.
-    unsafe fn flip_all<V: Vector>(vector: V) -> V;
-}
-
-impl Coding for Signed {
-    #[inline(always)]
-    unsafe fn flip_all<V: Vector>(vector: V) -> V {
-        vector
-    }
-}
-
-impl Coding for Unsigned {
-    #[inline(always)]
-    unsafe fn flip_all<V: Vector>(vector: V) -> V {
-        // SAFETY: the caller vouches for the processor.
-        unsafe { vector.xor(V::splat(V::Lane::MIN)) }
-    }
-}
-
-impl Coding for Float {
-    #[inline(always)]
-    unsafe fn flip_all<V: Vector>(vector: V) -> V {
-        // SAFETY: the caller vouches for the processor.
-        unsafe { vector.xor(vector.negative_mask()) }
-    }
-}
-
 /// For each mask of `MASKS.ilog2()` lanes, the shuffle that does [`Vector::pack`] on a register
 /// seen as eight parts.
 pub(super) const fn pack_table<const MASKS: usize>() -> [[u32; 8]; MASKS] {
@@ -83,7 +54,8 @@ pub(super) const fn pack_table<const MASKS: usize>() -> [[u32; 8]; MASKS] {
     let mut table = [[0; 8]; MASKS];
     let mut mask = 0;
     while mask < MASKS {
-        let (mut front, mut back) = (0, mask.count_ones() as usize * parts_per_lane);
+        let mut front = 0;
+        let mut back = mask.count_ones() as usize * parts_per_lane;
         let mut part = 0;
         while part < 8 {
             let next =

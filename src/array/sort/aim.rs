@@ -67,7 +67,7 @@ impl Aim {
 /// One position in each of `count <= len` equal stretches, in order. They are scattered within
 /// their stretches so that no period in the data lines up with them.
 #[inline]
-pub(in crate::array) fn sample_positions(len: usize, count: usize) -> impl Iterator<Item = usize> {
+pub(super) fn sample_positions(len: usize, count: usize) -> impl Iterator<Item = usize> {
     const GOLDEN_RATIO: u64 = 0x9E37_79B9_7F4A_7C15;
     let stretch = len / count;
     (0..count).map(move |at| {

@@ -1,0 +1,119 @@
+//! An array's runtime, with what is known of the work in it.
+
+use std::ops::Range;
+
+use super::sorted_ranges::SortedRanges;
+use crate::array::op::{ArrayOp, DEFAULT_THRESHOLD, ELEMENTS};
+use crate::array::sort::Kernel;
+use crate::share::Cells;
+use crate::{Error, Footprint, LazyRuntime, Mode};
+
+/// What `LazySlice`, `LazyVec` and their iterators all work through.
+pub(super) struct Core<'a, T> {
+    /// Operations go in by [`submit`](Self::submit) alone.
+    pub runtime: LazyRuntime<ArrayOp<'a, T>>,
+    pub sorted: SortedRanges<'a, T>,
+    /// Elements known to be up to date.
+    pub settled: Range<usize>,
+    /// An element of the latest read.
+    pub last_read: usize,
+    /// Covers every pending sort whose comparator is tied to this thread.
+    pub local: Option<Range<usize>>,
+    pub threshold: usize,
+    pub kernel: Kernel,
+    /// Whether nobody can see the elements before the work is done. A borrowed slice can be seen
+    /// after `discard`, and is then expected to be partitioned around what was read.
+    pub is_private: bool,
+}
+
+impl<'a, T> Core<'a, T> {
+    #[track_caller]
+    pub fn new(cells: Cells<'a, T>, mode: Mode) -> Self {
+        Self {
+            runtime: LazyRuntime::with_mode(cells, mode),
+            sorted: SortedRanges::new(),
+            settled: 0..0,
+            last_read: 0,
+            local: None,
+            threshold: DEFAULT_THRESHOLD,
+            kernel: Kernel::default(),
+            is_private: false,
+        }
+    }
+
+    /// One with no elements, to leave in the place of another.
+    pub fn empty() -> Self {
+        Self::new(Cells::new(ELEMENTS, Vec::new()), Mode::Lazy)
+    }
+
+    #[track_caller]
+    pub fn submit(&mut self, op: ArrayOp<'a, T>) {
+        assert!(!op.is_read(), "`IntoLazyIter` counts on there being no pending read");
+        self.settled = 0..0;
+        Error::or_panic(self.runtime.submit(op));
+    }
+
+    /// Runs what must run before `footprint` is used.
+    #[track_caller]
+    pub fn force(&mut self, footprint: &Footprint) -> &mut Cells<'a, T> {
+        Error::or_panic(self.runtime.state_for(footprint))
+    }
+
+    #[inline]
+    pub fn cells(&self) -> &Cells<'a, T> {
+        self.runtime.state_unforced()
+    }
+
+    /// The elements as they are now. This forces nothing.
+    #[inline]
+    pub fn cells_mut(&mut self) -> &mut Cells<'a, T> {
+        Error::or_panic(self.runtime.state_for(&Footprint::none()))
+    }
+
+    /// Brings element `at` up to date, and returns a range around it that is.
+    #[inline(never)]
+    #[track_caller]
+    pub fn settle(&mut self, at: usize) -> Range<usize> {
+        self.last_read = at;
+        let mut settled = self.runtime.settled_around(ELEMENTS, at);
+        if settled.is_empty() {
+            self.force(&Footprint::none().reads(ELEMENTS, at..=at));
+            settled = self.runtime.settled_around(ELEMENTS, at);
+        }
+        self.settled = settled.start..settled.end.min(self.cells().len());
+        self.settled.clone()
+    }
+
+    /// Brings an element up to date, and leaves no operation that reaches across it. A mere read may
+    /// leave one, which is cheaper unless more reads follow.
+    #[track_caller]
+    pub fn cut_at(&mut self, at: usize) {
+        self.force(&Footprint::none().writes(ELEMENTS, at..=at));
+    }
+
+    /// Gives up the pending work on `range`, after cutting at the element `edge`.
+    #[track_caller]
+    pub fn abandon(&mut self, range: Range<usize>, edge: Option<usize>) {
+        if let Some(edge) = edge {
+            self.cut_at(edge);
+            self.settle(edge);
+        }
+        self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range.clone()));
+        self.sorted.disturb(&range);
+    }
+
+    /// Runs the sorts that no other thread may run.
+    #[track_caller]
+    pub fn finish_local_sorts(&mut self) {
+        if let Some(range) = self.local.clone() {
+            self.force(&Footprint::none().reads(ELEMENTS, range));
+            self.local = None;
+        }
+    }
+
+    #[track_caller]
+    pub fn prepare_to_send(&mut self) {
+        self.finish_local_sorts();
+        self.sorted.forget_local_orders();
+    }
+}

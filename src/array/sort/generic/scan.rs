@@ -1,0 +1,97 @@
+//! Passes that go through a slice in order, and move little or nothing.
+
+use std::ops::Range;
+
+use crate::array::sort::comparator::{Comparator, precedes};
+use crate::array::sort::prefetch::{lookahead, prefetch};
+use crate::array::sort::sortable::Relation;
+
+pub(super) fn run_len<T, C: Comparator<T>, const REVERSED: bool>(
+    v: &[T],
+    comparator: &mut C,
+    start: usize,
+    is_descending: bool,
+) -> usize {
+    let mut descends = |first: &T, second: &T| {
+        let (a, b) = if REVERSED { (first, second) } else { (second, first) };
+        comparator.compare_neighbours(a, b).is_lt()
+    };
+    if is_descending {
+        count_while(&v[start..], descends)
+    } else {
+        count_while(&v[start..], |first, second| !descends(first, second))
+    }
+}
+
+/// How many elements from the first pass `test` with their neighbours. It branches once a block and
+/// not once an element, which doubles its speed on numbers.
+fn count_while<T>(v: &[T], mut test: impl FnMut(&T, &T) -> bool) -> usize {
+    const BLOCK: usize = 8;
+    let mut len = 1;
+    while let Some(block) = v[len - 1..].first_chunk::<{ BLOCK + 1 }>() {
+        let mut all_pass = true;
+        for at in 0..BLOCK {
+            all_pass &= test(&block[at], &block[at + 1]);
+        }
+        if !all_pass {
+            break;
+        }
+        len += BLOCK;
+    }
+    while len < v.len() && test(&v[len - 1], &v[len]) {
+        len += 1;
+    }
+    len
+}
+
+pub(super) fn find<T>(
+    v: &[T],
+    comparator: &mut impl Comparator<T>,
+    range: Range<usize>,
+    relation: Relation,
+    pivot: usize,
+    found: &mut Vec<usize>,
+) {
+    let pivot = &v[pivot];
+    let mut is_less = |a: &T, b: &T| comparator.compare(a, b).is_lt();
+    let mut start = range.start;
+    // The last elements have nothing ahead of them to fetch.
+    for ahead in [lookahead::<T>(), 0] {
+        let end = range.end.min(v.len().saturating_sub(ahead));
+        while start < end {
+            let rest = &v[start..end];
+            let upcoming = &v[start + ahead..end + ahead];
+            start += match relation {
+                Relation::Less => skip_until(rest, upcoming, |x| is_less(x, pivot)),
+                Relation::LessOrEqual => skip_until(rest, upcoming, |x| !is_less(pivot, x)),
+                Relation::GreaterOrEqual => skip_until(rest, upcoming, |x| !is_less(x, pivot)),
+                Relation::Greater => skip_until(rest, upcoming, |x| is_less(pivot, x)),
+            };
+            if start < end {
+                found.push(start);
+                start += 1;
+            }
+        }
+    }
+}
+
+/// How many elements come before the first that passes `test`. Meanwhile it fetches as many upcoming ones.
+#[inline]
+fn skip_until<T>(v: &[T], upcoming: &[T], mut test: impl FnMut(&T) -> bool) -> usize {
+    let upcoming = &upcoming[..v.len()];
+    for at in 0..v.len() {
+        prefetch(&upcoming[at]);
+        if test(&v[at]) {
+            return at;
+        }
+    }
+    v.len()
+}
+
+pub(super) fn bubble<T, C: Comparator<T>, const REVERSED: bool>(v: &mut [T], comparator: &mut C) {
+    for at in (1..v.len()).rev() {
+        if precedes::<T, C, REVERSED>(comparator, &v[at], &v[at - 1]) {
+            v.swap(at, at - 1);
+        }
+    }
+}
