@@ -1,4 +1,7 @@
-//! Asking for memory ahead of its use. It takes references, so it names no address outside a slice.
+//! Asking for memory ahead of its use.
+//!
+//! A prefetch is a hint: it reads nothing that the program can see, and never faults. So a pass need
+//! not check that what lies ahead is still in its slice, which would cost a partition a tenth.
 #![allow(unsafe_code)]
 
 /// How far ahead of a pass to fetch. Nearer leaves the pass waiting, and farther evicts what it needs.
@@ -6,35 +9,35 @@ const LOOKAHEAD_BYTES: usize = 4096;
 const CACHE_LINE: usize = 64;
 
 /// The same distance, in elements.
-pub(super) const fn lookahead<T>() -> usize {
-    if size_of::<T>() == 0 { 0 } else { LOOKAHEAD_BYTES.div_ceil(size_of::<T>()) }
+pub(super) const fn lookahead<T>() -> isize {
+    if size_of::<T>() == 0 { 0 } else { LOOKAHEAD_BYTES.div_ceil(size_of::<T>()) as isize }
 }
 
-/// Fetches the cache line in which `element` begins. Only x86-64 has a stable way to ask.
+/// Fetches the cache line at any address. Only x86-64 has a stable way to ask.
 #[inline]
 #[cfg_attr(not(target_arch = "x86_64"), expect(unused_variables))]
-pub(super) fn prefetch<T>(element: &T) {
+pub(super) fn prefetch<T>(address: *const T) {
     #[cfg(target_arch = "x86_64")]
     {
         use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
-        // SAFETY: every x86-64 has this instruction.
-        unsafe { _mm_prefetch::<_MM_HINT_T0>(std::ptr::from_ref(element).cast()) };
+        // SAFETY: every x86-64 has this instruction, and it may be given any address.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) };
     }
 }
 
+/// Fetches `count` elements from `start` on.
 #[inline]
-pub(super) fn prefetch_all<T>(elements: &[T]) {
+pub(super) fn prefetch_all<T>(start: *const T, count: usize) {
     let per_line = (CACHE_LINE / size_of::<T>().max(1)).max(1);
     let mut at = 0;
-    while at < elements.len() {
-        prefetch(&elements[at]);
+    while at < count {
+        prefetch(start.wrapping_add(at));
         at += per_line;
     }
 }
 
-/// The `LEN` elements that a forward pass should fetch when it is at `at`, if `v` goes on that far.
+/// For a forward pass that has reached these elements: fetches as many from further on.
 #[inline]
-pub(super) fn upcoming<T, const LEN: usize>(v: &[T], at: usize) -> Option<&[T; LEN]> {
-    let start = at + lookahead::<T>();
-    v.get(start..start + LEN)?.first_chunk()
+pub(super) fn prefetch_beyond<T>(elements: &[T]) {
+    prefetch_all(elements.as_ptr().wrapping_offset(lookahead::<T>()), elements.len());
 }

@@ -66,17 +66,15 @@ fn partition_blocks<T>(v: &mut [T], goes_first: &mut impl FnMut(&T) -> bool) -> 
     // Which of those offsets have yet to be swapped.
     let mut in_front = 0..0;
     let mut in_back = 0..0;
+    let ahead = lookahead::<T>().max(BLOCK as isize);
     while rest.len() >= 2 * BLOCK {
-        let back = rest.end - BLOCK;
-        let ahead = lookahead::<T>().max(BLOCK).min(back - rest.start);
         if in_front.is_empty() {
-            let upcoming = block_at(v, rest.start + ahead);
             let block = block_at(v, rest.start);
-            in_front = 0..list(block, upcoming, &mut front_offsets, |x| !goes_first(x));
+            in_front = 0..list(block, ahead, &mut front_offsets, |x| !goes_first(x));
         }
         if in_back.is_empty() {
-            let upcoming = block_at(v, back - ahead);
-            in_back = 0..list(block_at(v, back), upcoming, &mut back_offsets, |x| goes_first(x));
+            let block = block_at(v, rest.end - BLOCK);
+            in_back = 0..list(block, -ahead, &mut back_offsets, |x| goes_first(x));
         }
         let count = in_front.len().min(in_back.len());
         swap_listed(
@@ -96,18 +94,19 @@ fn block_at<T>(v: &[T], start: usize) -> &[T; BLOCK] {
     v[start..].first_chunk().expect("a block is left")
 }
 
-/// Lists the elements for which `test` holds, and counts them.
+/// Lists the elements for which `test` holds, and counts them. Meanwhile it fetches those that are
+/// `ahead` of them.
 #[inline]
 fn list<T>(
     block: &[T; BLOCK],
-    upcoming: &[T; BLOCK],
+    ahead: isize,
     offsets: &mut Offsets,
     mut test: impl FnMut(&T) -> bool,
 ) -> usize {
     let mut count = 0;
     for stride in 0..BLOCK / STRIDE {
         let first = stride * STRIDE;
-        prefetch_all(&upcoming[first..first + STRIDE]);
+        prefetch_all(block[first..].as_ptr().wrapping_offset(ahead), STRIDE);
         let slots = &mut offsets[count % BLOCK..][..STRIDE];
         let mut found = 0;
         for nth in 0..STRIDE {

@@ -51,9 +51,9 @@ fn by_swaps<T>(v: &mut [T], sources: &mut [u64]) {
     for at in 0..sources.len() {
         if let Some(&upcoming) = sources.get(at + AHEAD) {
             let (source, wanted_at) = halves(upcoming);
-            prefetch(&v[source]);
-            prefetch(&sources[source]);
-            prefetch(&sources[wanted_at]);
+            prefetch(v.as_ptr().wrapping_add(source));
+            prefetch(sources.as_ptr().wrapping_add(source));
+            prefetch(sources.as_ptr().wrapping_add(wanted_at));
         }
         let (source, wanted_at) = halves(sources[at]);
         v.swap(at, source);

@@ -1,9 +1,10 @@
 //! Passes that go through a slice in order, and move little or nothing.
 
 use std::ops::Range;
+use std::slice;
 
 use crate::array::sort::comparator::{Comparator, precedes};
-use crate::array::sort::prefetch::{lookahead, prefetch};
+use crate::array::sort::prefetch::prefetch_beyond;
 use crate::array::sort::sortable::Relation;
 
 pub(super) fn run_len<T, C: Comparator<T>, const REVERSED: bool>(
@@ -55,37 +56,27 @@ pub(super) fn find<T>(
     let pivot = &v[pivot];
     let mut is_less = |a: &T, b: &T| comparator.compare(a, b).is_lt();
     let mut start = range.start;
-    // The last elements have nothing ahead of them to fetch.
-    for ahead in [lookahead::<T>(), 0] {
-        let end = range.end.min(v.len().saturating_sub(ahead));
-        while start < end {
-            let rest = &v[start..end];
-            let upcoming = &v[start + ahead..end + ahead];
-            start += match relation {
-                Relation::Less => skip_until(rest, upcoming, |x| is_less(x, pivot)),
-                Relation::LessOrEqual => skip_until(rest, upcoming, |x| !is_less(pivot, x)),
-                Relation::GreaterOrEqual => skip_until(rest, upcoming, |x| !is_less(x, pivot)),
-                Relation::Greater => skip_until(rest, upcoming, |x| is_less(pivot, x)),
-            };
-            if start < end {
-                found.push(start);
-                start += 1;
-            }
-        }
+    loop {
+        let rest = &v[start..range.end];
+        let skipped = match relation {
+            Relation::Less => position(rest, |x| is_less(x, pivot)),
+            Relation::LessOrEqual => position(rest, |x| !is_less(pivot, x)),
+            Relation::GreaterOrEqual => position(rest, |x| !is_less(x, pivot)),
+            Relation::Greater => position(rest, |x| is_less(pivot, x)),
+        };
+        let Some(skipped) = skipped else { return };
+        found.push(start + skipped);
+        start += skipped + 1;
     }
 }
 
-/// How many elements come before the first that passes `test`. Meanwhile it fetches as many upcoming ones.
+/// The first element that passes `test`.
 #[inline]
-fn skip_until<T>(v: &[T], upcoming: &[T], mut test: impl FnMut(&T) -> bool) -> usize {
-    let upcoming = &upcoming[..v.len()];
-    for at in 0..v.len() {
-        prefetch(&upcoming[at]);
-        if test(&v[at]) {
-            return at;
-        }
-    }
-    v.len()
+fn position<T>(v: &[T], mut test: impl FnMut(&T) -> bool) -> Option<usize> {
+    v.iter().position(|element| {
+        prefetch_beyond(slice::from_ref(element));
+        test(element)
+    })
 }
 
 pub(super) fn bubble<T, C: Comparator<T>, const REVERSED: bool>(v: &mut [T], comparator: &mut C) {

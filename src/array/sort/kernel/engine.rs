@@ -16,7 +16,15 @@ pub(super) trait Engine<L> {
     /// Moves the numbers that pass the test to the front, and counts them.
     fn partition(&self, v: &mut [L], below: Below<L>, skew: Skew) -> usize;
 
-    fn sift(&self, block: Block<'_, L>, keys: Range<L>, kept: &mut [L; BLOCK]) -> Sifted;
+    /// Counts the numbers whose keys are below a range, and copies those within it to `kept`. Both ends
+    /// of the range are even.
+    fn sift(
+        &self,
+        block: &[L; BLOCK],
+        coding: Coding,
+        keys: Range<L>,
+        kept: &mut [L; BLOCK],
+    ) -> Sifted;
 
     /// [`Coding::flip_all`].
     fn flip_all(&self, v: &mut [L], coding: Coding);
@@ -37,16 +45,6 @@ pub(super) struct Tuning {
     pub radix_from: usize,
     /// Without, its partitions are no quicker than the standard sort's.
     pub has_vectors: bool,
-}
-
-/// Numbers to sift: those whose keys are below a range are counted, and those within it are copied.
-/// Both ends of the range are even.
-#[derive(Clone, Copy)]
-pub(super) struct Block<'v, L> {
-    pub lanes: &'v [L; BLOCK],
-    pub coding: Coding,
-    /// What to fetch meanwhile.
-    pub upcoming: &'v [L; BLOCK],
 }
 
 pub(super) struct Sifted {

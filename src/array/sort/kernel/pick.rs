@@ -5,11 +5,10 @@
 
 use std::ops::Range;
 
-use super::engine::{BLOCK, Block, Engine};
+use super::engine::{BLOCK, Engine};
 use super::lane::{Coding, Lane};
 use super::quicksort::select;
 use crate::array::sort::aim::sample_positions;
-use crate::array::sort::prefetch::upcoming;
 
 /// How many standard deviations the band reaches to each side. About one pass in 100 misses.
 const MARGIN: f64 = 2.6;
@@ -66,18 +65,15 @@ impl<L: Lane> Band<L> {
         let mut ends = Vec::with_capacity(STRETCHES);
         let mut kept = [L::ZERO; BLOCK];
         let mut below = 0;
-        let mut at = 0;
         for stretch in v.chunks(stretch_len) {
             let (blocks, rest) = stretch.as_chunks();
-            for lanes in blocks {
-                let block = Block { lanes, coding, upcoming: upcoming(v, at).unwrap_or(lanes) };
-                let sifted = engine.sift(block, bounds.clone(), &mut kept);
+            for block in blocks {
+                let sifted = engine.sift(block, coding, bounds.clone(), &mut kept);
                 if band.len() + sifted.within > 2 * expected {
                     return None;
                 }
                 band.extend_from_slice(&kept[..sifted.within]);
                 below += sifted.below;
-                at += BLOCK;
             }
             for &lane in rest {
                 let key = coding.flip(lane);

@@ -3,10 +3,10 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use super::engine::{BLOCK, Block, Engine, Sifted, Tuning, swap_ends};
+use super::engine::{BLOCK, Engine, Sifted, Tuning, swap_ends};
 use super::lane::{Below, Coding, Lane};
 use super::radix::{self, Prefix};
-use crate::array::sort::prefetch::{prefetch_all, upcoming};
+use crate::array::sort::prefetch::prefetch_beyond;
 use crate::array::sort::skew::Skew;
 
 /// How many numbers a pass takes between two checks of its bounds.
@@ -33,8 +33,14 @@ impl<L: Lane> Engine<L> for Portable {
         }
     }
 
-    fn sift(&self, block: Block<'_, L>, keys: Range<L>, kept: &mut [L; BLOCK]) -> Sifted {
-        match block.coding {
+    fn sift(
+        &self,
+        block: &[L; BLOCK],
+        coding: Coding,
+        keys: Range<L>,
+        kept: &mut [L; BLOCK],
+    ) -> Sifted {
+        match coding {
             Coding::Signed => sift(block, keys, kept, |lane| lane),
             Coding::Unsigned => sift(block, keys, kept, |lane| Coding::Unsigned.flip(lane)),
             Coding::Float => sift(block, keys, kept, |lane| Coding::Float.flip(lane)),
@@ -69,10 +75,8 @@ pub(super) fn partition<L: Lane>(v: &mut [L], below: Below<L>) -> usize {
         count += found;
     };
     let (strides, rest) = v.as_chunks::<STRIDE>();
-    for (nth, stride) in strides.iter().enumerate() {
-        if let Some(upcoming) = upcoming::<_, STRIDE>(v, nth * STRIDE) {
-            prefetch_all(upcoming);
-        }
+    for stride in strides {
+        prefetch_beyond(stride);
         visit(stride);
     }
     visit(rest);
@@ -97,9 +101,7 @@ fn gather_negative<L: Lane>(v: &mut [L], sign: impl Fn(L) -> L) -> usize {
     let mut at = 0;
     while at < v.len() {
         for stride in v[at..].as_chunks::<STRIDE>().0 {
-            if let Some(upcoming) = upcoming::<_, STRIDE>(v, at) {
-                prefetch_all(upcoming);
-            }
+            prefetch_beyond(stride);
             if stride.iter().fold(L::ZERO, |any, &lane| any | sign(lane)) < L::ZERO {
                 break;
             }
@@ -120,7 +122,7 @@ fn gather_negative<L: Lane>(v: &mut [L], sign: impl Fn(L) -> L) -> usize {
 
 /// It notes the hits as bits, in a form that the compiler gives to whatever vectors there are.
 fn sift<L: Lane>(
-    block: Block<'_, L>,
+    block: &[L; BLOCK],
     keys: Range<L>,
     kept: &mut [L; BLOCK],
     key_of: impl Fn(L) -> L,
@@ -133,15 +135,12 @@ fn sift<L: Lane>(
     let half = |key: L| (key.into() ^ i64::MIN) as u64 >> 1;
     let from = half(keys.start);
     let until = half(keys.end);
-    let stretches = block.lanes.as_chunks::<STRETCH>().0;
-    let upcoming = block.upcoming.as_chunks::<STRETCH>().0;
+    let stretches = block.as_chunks::<STRETCH>().0;
     let mut hits = [[0_u64; WIDTH]; BLOCK / STRETCH];
     let mut below = 0;
-    for ((stretch, upcoming), hits) in stretches.iter().zip(upcoming).zip(&mut hits) {
-        for (line, upcoming) in
-            stretch.as_chunks::<LINE>().0.iter().zip(upcoming.as_chunks::<LINE>().0)
-        {
-            prefetch_all(upcoming);
+    for (stretch, hits) in stretches.iter().zip(&mut hits) {
+        for line in stretch.as_chunks::<LINE>().0 {
+            prefetch_beyond(line);
             for lanes in line.as_chunks::<WIDTH>().0 {
                 for (&lane, hits) in lanes.iter().zip(&mut *hits) {
                     let past_start = half(key_of(lane)).wrapping_sub(from);

@@ -93,7 +93,7 @@ pub(super) fn select<L: Lane>(
 ) -> Range<usize> {
     if v.len() < LARGE {
         // A partition reads from both ends, which the processor cannot foresee.
-        prefetch_all(v);
+        prefetch_all(v.as_ptr(), v.len());
     }
     let prefixed_len = engine.tuning().prefixed_len;
     let mut piece = 0..v.len();

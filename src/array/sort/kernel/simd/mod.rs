@@ -16,7 +16,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 use self::vector::Vector;
-use super::engine::{BLOCK, Block, Engine, Sifted, Tuning};
+use super::engine::{BLOCK, Engine, Sifted, Tuning};
 use super::lane::{Below, Coding};
 use super::radix::Prefix;
 use crate::array::sort::skew::Skew;
@@ -55,7 +55,8 @@ impl<V: Vector> Engine<V::Lane> for Simd<V> {
 
     fn sift(
         &self,
-        block: Block<'_, V::Lane>,
+        block: &[V::Lane; BLOCK],
+        coding: Coding,
         keys: Range<V::Lane>,
         kept: &mut [V::Lane; BLOCK],
     ) -> Sifted {
@@ -63,7 +64,7 @@ impl<V: Vector> Engine<V::Lane> for Simd<V> {
         unsafe {
             V::enabled(
                 #[inline(always)]
-                || sift::sift::<V>(block, keys, kept),
+                || sift::sift::<V>(block, coding, keys, kept),
             )
         }
     }

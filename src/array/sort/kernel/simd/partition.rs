@@ -2,7 +2,6 @@
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
-use std::slice;
 
 use super::vector::Vector;
 use crate::array::sort::kernel::engine::swap_ends;
@@ -124,11 +123,8 @@ impl<V: Vector, const HAS_MASK: bool> Output<V, HAS_MASK> {
         let at = select_unpredictable(from_front, unread.start, back);
         // Which end is read next depends on the data, so the processor cannot run ahead by itself.
         // Without this, an array in main memory sorts at less than half the speed.
-        if unread.end - unread.start >= ahead + count {
-            let upcoming = select_unpredictable(from_front, at + ahead, at.wrapping_sub(ahead));
-            // SAFETY: that many lanes lie so far inside `unread`, from either end.
-            prefetch_all(unsafe { slice::from_raw_parts(self.start.add(upcoming), count) });
-        }
+        let upcoming = select_unpredictable(from_front, ahead, -ahead);
+        prefetch_all(self.start.wrapping_add(at).wrapping_offset(upcoming), count);
         unread.start = select_unpredictable(from_front, unread.start + count, unread.start);
         unread.end = select_unpredictable(from_front, unread.end, back);
         // SAFETY: the block was unread. The other end had at least half of the free space, so
@@ -199,31 +195,25 @@ unsafe fn gather<V: Vector, const HAS_MASK: bool>(
     wanted: bool,
 ) -> usize {
     const BLOCK: usize = u32::BITS as usize;
+    const { assert!(BLOCK.is_multiple_of(V::LANES)) };
     let len = v.len() / BLOCK * BLOCK;
     let inversion = if wanted { 0 } else { u32::MAX };
     // SAFETY: the caller vouches for the processor.
     let test = unsafe { Test::<V, HAS_MASK>::new(below) };
     let mut taken = 0;
-    let mut at = 0;
-    // The last blocks have nothing ahead of them to fetch.
-    for ahead in [lookahead::<V::Lane>(), 0] {
-        let end = len.saturating_sub(ahead + BLOCK - 1);
-        while at < end {
-            let mut hits = inversion;
-            // SAFETY: by `end`, both this block and the one `ahead` of it end within `len`. The
-            // caller vouches for the processor.
-            unsafe {
-                prefetch_all(v.get_unchecked(at + ahead..at + ahead + BLOCK));
-                for lane in (0..BLOCK).step_by(V::LANES) {
-                    hits ^= test.passes(V::load(v.as_ptr().add(at + lane))) << lane;
-                }
-            }
-            while hits != 0 {
-                v.swap(at + hits.trailing_zeros() as usize, taken);
-                taken += 1;
-                hits &= hits - 1;
-            }
-            at += BLOCK;
+    for at in (0..len).step_by(BLOCK) {
+        let block = v.as_ptr().wrapping_add(at);
+        prefetch_all(block.wrapping_offset(lookahead::<V::Lane>()), BLOCK);
+        let mut hits = inversion;
+        for lane in (0..BLOCK).step_by(V::LANES) {
+            // SAFETY: the caller vouches for the processor. The slice has whole blocks up to `len`,
+            // and a block is a whole number of registers.
+            hits ^= unsafe { test.passes(V::load(block.add(lane))) } << lane;
+        }
+        while hits != 0 {
+            v.swap(at + hits.trailing_zeros() as usize, taken);
+            taken += 1;
+            hits &= hits - 1;
         }
     }
     for at in len..v.len() {

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::vector::Vector;
-use crate::array::sort::kernel::engine::{BLOCK, Block, Sifted};
+use crate::array::sort::kernel::engine::{BLOCK, Sifted};
 use crate::array::sort::kernel::lane::{Coding, Lane};
-use crate::array::sort::prefetch::prefetch_all;
+use crate::array::sort::prefetch::prefetch_beyond;
 
 /// A whole number of registers of any kind, and of them a block.
 const STRIDE: usize = 32;
@@ -15,31 +15,30 @@ const STRIDE: usize = 32;
 /// The processor must support `V`.
 #[inline(always)]
 pub(super) unsafe fn sift<V: Vector>(
-    block: Block<'_, V::Lane>,
+    block: &[V::Lane; BLOCK],
+    coding: Coding,
     keys: Range<V::Lane>,
     kept: &mut [V::Lane; BLOCK],
 ) -> Sifted {
     // SAFETY: the caller vouches for the processor.
     unsafe {
         // A loop for each, with its coding a constant.
-        match block.coding {
-            Coding::Signed => sift_as::<V>(Coding::Signed, block, keys, kept),
-            Coding::Unsigned => sift_as::<V>(Coding::Unsigned, block, keys, kept),
-            Coding::Float => sift_as::<V>(Coding::Float, block, keys, kept),
+        match coding {
+            Coding::Signed => sift_as::<V>(block, Coding::Signed, keys, kept),
+            Coding::Unsigned => sift_as::<V>(block, Coding::Unsigned, keys, kept),
+            Coding::Float => sift_as::<V>(block, Coding::Float, keys, kept),
         }
     }
 }
 
 #[inline(always)]
 unsafe fn sift_as<V: Vector>(
+    block: &[V::Lane; BLOCK],
     coding: Coding,
-    block: Block<'_, V::Lane>,
     keys: Range<V::Lane>,
     kept: &mut [V::Lane; BLOCK],
 ) -> Sifted {
     const { assert!(STRIDE.is_multiple_of(V::LANES)) };
-    let strides = block.lanes.as_chunks::<STRIDE>().0;
-    let upcoming = block.upcoming.as_chunks::<STRIDE>().0;
     let mut counts = [V::Lane::ZERO; STRIDE];
     let mut within = 0;
     // SAFETY: the caller vouches for the processor. A register fits a stride. No more numbers have
@@ -48,8 +47,8 @@ unsafe fn sift_as<V: Vector>(
         let from = V::splat(keys.start);
         let until = V::splat(keys.end);
         let mut below = V::splat(V::Lane::ZERO);
-        for (stride, upcoming) in strides.iter().zip(upcoming) {
-            prefetch_all(upcoming);
+        for stride in block.as_chunks::<STRIDE>().0 {
+            prefetch_beyond(stride);
             for at in (0..STRIDE).step_by(V::LANES) {
                 let numbers = V::load(stride.as_ptr().add(at));
                 let keys = match coding {
