@@ -11,6 +11,9 @@ use super::slots::Slots;
 const BITS: u32 = 5;
 const FANOUT: usize = 1 << BITS;
 
+/// Enough for a thousand keys to come and go without an allocation.
+const MAX_SPARE_NODES: usize = 40;
+
 pub(super) struct RadixMap<V> {
     /// A root that is a leaf stays when it empties, since keys often come straight back.
     root: Node<V>,
@@ -18,7 +21,11 @@ pub(super) struct RadixMap<V> {
     shift: u32,
     /// The higher bits, which all the keys share.
     prefix: u32,
+    spare: Spare<V>,
 }
+
+/// Leaves and branches that have emptied, to be used again.
+struct Spare<V>(Vec<Node<V>>);
 
 /// `occupied` has a bit for each slot that is in use.
 enum Node<V> {
@@ -44,7 +51,7 @@ fn slot_of(key: u32, shift: u32) -> usize {
 
 impl<V> Default for RadixMap<V> {
     fn default() -> Self {
-        Self { root: Node::EMPTY, shift: 0, prefix: 0 }
+        Self { root: Node::EMPTY, shift: 0, prefix: 0, spare: Spare(Vec::new()) }
     }
 }
 
@@ -84,7 +91,7 @@ impl<V> RadixMap<V> {
         let mut shift = self.shift;
         loop {
             if matches!(node, Node::Lone { key: other, value: Some(_) } if *other != key) {
-                node.make_room(shift);
+                node.push_down(shift, &mut self.spare);
             }
             match node {
                 Node::Lone { key: own, value } => {
@@ -112,7 +119,8 @@ impl<V> RadixMap<V> {
         while !self.reaches(key) {
             if !matches!(self.root, Node::Lone { .. }) {
                 let below = mem::replace(&mut self.root, Node::EMPTY);
-                self.root = Node::branch(slot_of(self.prefix, 0), below);
+                self.root = self.spare.take(BITS);
+                self.root.adopt(slot_of(self.prefix, 0), below);
             }
             self.shift += BITS;
             self.prefix >>= BITS;
@@ -122,9 +130,11 @@ impl<V> RadixMap<V> {
     /// Removes a key that is present, and the nodes that this leaves empty.
     #[inline]
     pub fn remove(&mut self, key: u32) -> Option<V> {
-        let value = self.root.remove(key, self.shift);
+        let value = self.root.remove(key, self.shift, &mut self.spare);
         if self.shift > 0 && self.is_empty() {
-            *self = Self::default();
+            self.spare.keep(&mut self.root);
+            self.shift = 0;
+            self.prefix = 0;
         }
         value
     }
@@ -144,10 +154,19 @@ impl<V> RadixMap<V> {
 impl<V> Node<V> {
     const EMPTY: Self = Self::Lone { key: 0, value: None };
 
-    fn branch(at: usize, child: Self) -> Self {
-        let mut children = Box::new([Self::EMPTY; FANOUT]);
-        children[at] = child;
-        Self::Branch { occupied: 1 << at, children }
+    /// Puts a node in an empty branch, or a lone key in an empty leaf.
+    fn adopt(&mut self, at: usize, child: Self) {
+        match (self, child) {
+            (Self::Leaf { occupied, values }, Self::Lone { value, .. }) => {
+                *occupied = 1 << at;
+                values[at] = value;
+            }
+            (Self::Branch { occupied, children }, child) => {
+                *occupied = 1 << at;
+                children[at] = child;
+            }
+            _ => unreachable!("only a branch has nodes below it"),
+        }
     }
 
     #[inline]
@@ -160,19 +179,13 @@ impl<V> Node<V> {
 
     /// Moves a lone key into a node that has room for others.
     #[inline(never)]
-    fn make_room(&mut self, shift: u32) {
-        let Self::Lone { key, value } = self else { return };
-        let at = slot_of(*key, shift);
-        *self = if shift == 0 {
-            let mut values = Box::new([const { None }; FANOUT]);
-            values[at] = value.take();
-            Self::Leaf { occupied: 1 << at, values }
-        } else {
-            Self::branch(at, Self::Lone { key: *key, value: value.take() })
-        };
+    fn push_down(&mut self, shift: u32, spare: &mut Spare<V>) {
+        let Self::Lone { key, .. } = *self else { return };
+        let lone = mem::replace(self, spare.take(shift));
+        self.adopt(slot_of(key, shift), lone);
     }
 
-    fn remove(&mut self, key: u32, shift: u32) -> Option<V> {
+    fn remove(&mut self, key: u32, shift: u32, spare: &mut Spare<V>) -> Option<V> {
         let at = slot_of(key, shift);
         match self {
             Self::Lone { value, .. } => value.take(),
@@ -181,10 +194,10 @@ impl<V> Node<V> {
                 values[at].take()
             }
             Self::Branch { occupied, children } => {
-                let value = children[at].remove(key, shift - BITS);
+                let value = children[at].remove(key, shift - BITS, spare);
                 if children[at].is_empty() {
                     *occupied &= !(1 << at);
-                    children[at] = Self::EMPTY;
+                    spare.keep(&mut children[at]);
                 }
                 value
             }
@@ -213,6 +226,28 @@ impl<V> Node<V> {
                 let base = base + ((at as u32) << shift);
                 children[at].visit(base, shift - BITS, keys, descending, visit)
             }),
+        }
+    }
+}
+
+impl<V> Spare<V> {
+    /// An empty node for the level of this shift: a leaf for 0, or else a branch.
+    fn take(&mut self, shift: u32) -> Node<V> {
+        let fits = |node: &Node<V>| matches!(node, Node::Leaf { .. }) == (shift == 0);
+        match self.0.iter().rposition(fits) {
+            Some(at) => self.0.swap_remove(at),
+            None if shift == 0 => {
+                Node::Leaf { occupied: 0, values: Box::new([const { None }; FANOUT]) }
+            }
+            None => Node::Branch { occupied: 0, children: Box::new([Node::EMPTY; FANOUT]) },
+        }
+    }
+
+    /// Takes an emptied node out of the tree.
+    fn keep(&mut self, emptied: &mut Node<V>) {
+        let node = mem::replace(emptied, Node::EMPTY);
+        if self.0.len() < MAX_SPARE_NODES && !matches!(node, Node::Lone { .. }) {
+            self.0.push(node);
         }
     }
 }
