@@ -1,6 +1,7 @@
 //! Everything that an operation touches.
 
 use std::hash::{Hash, Hasher};
+use std::mem;
 use std::ops::{ControlFlow, Range, RangeBounds};
 
 use smallvec::SmallVec;
@@ -206,6 +207,13 @@ impl Footprint {
     #[inline]
     pub(crate) fn take_keys(&mut self) -> KeyHolds {
         self.extra.take_keys()
+    }
+
+    /// Trades the keys that it holds for others.
+    pub(crate) fn swap_keys(&mut self, keys: &mut KeyHolds) {
+        for key in mem::replace(keys, self.take_keys()) {
+            self.extra.hold(key);
+        }
     }
 
     /// It and its callers are always inlined, since only then can the compiler see that `self` is

@@ -135,14 +135,14 @@ fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> 
     let mut waiters = Trace::default();
     let mut ops = SecondaryMap::new();
     let task = Task::incoming(Location::caller());
-    ops.insert(waiters.insert(None, task, agenda.schedule.rules().ordering(footprint)), op);
+    ops.insert(waiters.push_filed(task, agenda.schedule.rules().ordering(footprint)), op);
     let mut found = Vec::new();
     let mut needed = Vec::new();
     for id in agenda.schedule.trace().keys_back_from(None) {
         let filed = agenda.schedule.trace().footprint(id);
         let waits = |waiter| blocks(agenda, id, ops[waiter]);
         if waiters.older_conflicts(&filed, None, &mut found, &waits).is_some() {
-            ops.insert(waiters.insert(None, task, &filed), agenda.op(id));
+            ops.insert(waiters.push_filed(task, &filed), agenda.op(id));
             needed.push(id);
         }
     }

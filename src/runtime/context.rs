@@ -73,7 +73,8 @@ impl<Op: Eval> Context<'_, Op> {
             ..*self.job
         };
         // The list is empty by now, and what this operation leaves in it is ours.
-        match Context::new(&job, self.state, self.monitor, self.submitted).evaluate_op(op) {
+        let outcome = Context::new(&job, self.state, self.monitor, self.submitted).evaluate_op(op);
+        match outcome {
             Ok(output) => Ok(output),
             Err(failure) => Err(self.take_over(&job, failure)),
         }

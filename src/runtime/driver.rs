@@ -16,7 +16,7 @@ pub(super) trait Run {
     fn scheduler(&mut self) -> Scheduler<'_>;
 
     /// Runs a batch, and ends each of its members. A panic of `eval` then goes on from here.
-    fn run(&mut self, batch: Batch<'_>) -> Remains;
+    fn run(&mut self, batch: &Batch<'_>) -> Remains;
 }
 
 pub(super) struct Driver<'a> {
@@ -36,7 +36,7 @@ impl Driver<'_> {
             let Some(batch) = self.runner.scheduler().next_batch(self.search, goal)? else {
                 return Ok(true);
             };
-            self.search.remains = self.runner.run(batch);
+            self.search.remains = self.runner.run(&batch);
         }
         Ok(false)
     }
@@ -57,10 +57,6 @@ impl Driver<'_> {
 
     /// Runs the strict nested operations that the incoming entry has left, and says how it ended.
     pub fn end_strict(&mut self, id: EntryId) -> Result<(), Stop> {
-        let schedule = self.scheduler().schedule;
-        if !schedule.has_due() && schedule.status(id).is_none() {
-            return Ok(());
-        }
         let due = self.run_due();
         match self.scheduler().schedule.status(id) {
             Some(_) => Err(Stop::OwnFailure(id)),
@@ -75,8 +71,9 @@ impl Driver<'_> {
         let goal = Goal::entry(id, &effect);
         self.advance(&goal, usize::MAX)?;
         if let Some(batch) = self.runner.scheduler().hand_out_goal(self.search, &goal) {
-            self.runner.run(batch);
+            self.runner.run(&batch);
         }
+        self.scheduler().monitor.dispose(effect);
         match self.scheduler().schedule.stuck_behind(id) {
             Some(failed) => Err(Stop::Failed(failed)),
             None => Ok(()),
@@ -126,8 +123,15 @@ impl Driver<'_> {
             return;
         }
         let mut count = 0;
-        while let Some(batch) = self.runner.scheduler().next_in_order(self.search) {
-            self.runner.run(batch);
+        loop {
+            let mut scheduler = self.runner.scheduler();
+            let Some(id) = scheduler.next_in_order() else { break };
+            let effect = scheduler.ops.effect(id);
+            let batch = scheduler.hand_out_oldest(self.search, id, &effect);
+            self.runner.run(&batch);
+            if !effect.keys().is_empty() {
+                self.scheduler().monitor.dispose(effect);
+            }
             count += 1;
             if count % STRETCH == 0 && !go_on() {
                 break;

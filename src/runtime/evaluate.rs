@@ -61,7 +61,7 @@ impl<'a, Op: Eval> Context<'a, Op> {
     }
 
     /// Evaluates an operation, as [`evaluate`](Self::evaluate) does any work.
-    pub(super) fn evaluate_op(mut self, op: Op) -> Outcome<Op::Output, Op> {
+    pub(super) fn evaluate_op(&mut self, op: Op) -> Outcome<Op::Output, Op> {
         let mut output = None;
         let outcome = self.evaluate(|cx| {
             output = Some(op.eval(cx)?);

@@ -9,7 +9,7 @@ use super::store::Described;
 use crate::monitor::{Monitor, Payload};
 use crate::op::eval::{Context, Eval};
 use crate::op::failure::{Cause, panic_message};
-use crate::schedule::{Call, Member, Owners, Remains};
+use crate::schedule::{Batch, Call, Owners, Remains};
 
 pub(super) struct BatchEnding<Op: Eval> {
     /// One for each member.
@@ -24,16 +24,17 @@ pub(super) fn evaluate_batch<Op: Eval>(
     state: &mut Op::State,
     monitor: &mut Monitor,
     call: &Call,
-    members: &[Member],
+    batch: &Batch<'_>,
 ) -> BatchEnding<Op> {
+    let members = batch.members;
     let mut ops = Vec::with_capacity(members.len());
     for member in members {
         ops.push(agenda.store.take(member.id));
     }
-    let effect = Member::joint_effect(members);
+    let effect = batch.joint_effect();
     // Nested operations cannot be told apart by their parents, so all run before the batch ends.
-    let first = Job::of(&members[0], call, agenda.schedule.rules());
-    let job = Job { effect: &effect, overtakes: true, ..first };
+    let job =
+        Job { overtakes: true, ..Job::of(&members[0], &effect, call, agenda.schedule.rules()) };
     let mut results = Vec::new();
     let mut retries = Retries::default();
     let outcome = Context::new(&job, state, monitor, &mut agenda.store.successors).evaluate(|cx| {
@@ -43,7 +44,7 @@ pub(super) fn evaluate_batch<Op: Eval>(
         }
         Ok(())
     });
-    Member::note_batch(members, monitor);
+    batch.note_evaluated(monitor);
 
     let mut whole = outcome.err();
     let panic = whole.as_mut().and_then(|whole| whole.panic.take());
@@ -71,10 +72,10 @@ pub(super) fn evaluate_batch<Op: Eval>(
             first.nested = whole.nested;
         }
         let unfinished = Retries { ops: whole.unfinished, owners: Vec::new() };
-        ending.share_out(unfinished, members, monitor, &job);
+        ending.share_out(unfinished, batch, monitor, &job);
         retries.ops.append(&mut whole.retries);
     }
-    ending.share_out(retries, members, monitor, &job);
+    ending.share_out(retries, batch, monitor, &job);
     ending
 }
 
@@ -83,7 +84,7 @@ impl<Op: Eval> BatchEnding<Op> {
     fn share_out(
         &mut self,
         left: Retries<Op>,
-        members: &[Member],
+        batch: &Batch<'_>,
         monitor: &mut Monitor,
         job: &Job<'_>,
     ) {
@@ -92,7 +93,8 @@ impl<Op: Eval> BatchEnding<Op> {
         }
         let has_failed = |place: usize| self.outcomes[place].is_err();
         let effect_of = |at: usize| &left.ops[at].description.effect;
-        let owners = Owners::of(left.ops.len(), &left.owners, &effect_of, members, &has_failed);
+        let owners =
+            Owners::of(left.ops.len(), &left.owners, &effect_of, batch.effects, &has_failed);
         if owners.is_one_shared {
             self.remains = Remains::Unforeseen;
         }

@@ -34,8 +34,8 @@ pub(super) struct Observation {
 
 impl<'a> Job<'a> {
     #[inline]
-    pub(super) fn of(member: &'a Member, call: &'a Call, rules: Rules) -> Self {
-        let Member { id, name, issued_at, ref effect, event } = *member;
+    pub(super) fn of(member: &Member, effect: &'a Footprint, call: &'a Call, rules: Rules) -> Self {
+        let Member { id, name, issued_at, event } = *member;
         let entry = Some(id);
         Self { call, rules, name, effect, demand: None, issued_at, event, entry, overtakes: false }
     }
@@ -45,6 +45,7 @@ impl<'a> Job<'a> {
     }
 
     /// Counts the evaluation, and opens its spans.
+    #[inline]
     pub(super) fn begin(&self, monitor: &mut Monitor) -> Observation {
         monitor.note_entry(self.event, || self.name, self.issued_at, self.entry);
         let observation = Observation {

@@ -390,7 +390,7 @@ impl<Op: Eval> LazyRuntime<Op> {
             }
             server.scheduler().withdraw(id);
             let store = &mut server.runner.agenda.store;
-            store.slots.remove(id);
+            server.runner.monitor.dispose(store.slots.remove(id));
             Some(store.take(id))
         })
     }

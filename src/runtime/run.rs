@@ -7,6 +7,7 @@ use super::driver::Run;
 use super::evaluate::{EvalFailure, Outcome};
 use super::evaluate_batch::evaluate_batch;
 use super::job::Job;
+use crate::footprint::Footprint;
 use crate::monitor::{Event, Monitor, Payload};
 use crate::op::eval::{Context, Eval};
 use crate::schedule::{Batch, Call, Member, Remains, Scheduler};
@@ -31,7 +32,7 @@ impl<Op: Eval> Run for Runner<'_, Op> {
         Scheduler { schedule, ops: store, monitor: self.monitor, call: &mut self.call }
     }
 
-    fn run(&mut self, batch: Batch<'_>) -> Remains {
+    fn run(&mut self, batch: &Batch<'_>) -> Remains {
         self.run_batch(batch, None)
     }
 }
@@ -39,37 +40,35 @@ impl<Op: Eval> Run for Runner<'_, Op> {
 impl<Op: Eval> Runner<'_, Op> {
     /// Runs a batch, of one or of many. If its only member has no operation, `closure` is the work.
     /// A panic of `eval` goes on from here, once every member has ended.
-    pub fn run_batch(&mut self, batch: Batch<'_>, closure: Option<Closure<'_, Op>>) -> Remains {
+    pub fn run_batch(&mut self, batch: &Batch<'_>, closure: Option<Closure<'_, Op>>) -> Remains {
         let rules = self.agenda.schedule.rules();
         let mut panic = None;
-        let remains = if let [only] = &mut batch.members[..] {
-            let Batch { demand, overtakes, .. } = batch;
-            let job = Job { demand, overtakes, ..Job::of(only, &self.call, rules) };
+        let remains = if let ([only], [effect]) = (batch.members, batch.effects) {
+            let Batch { demand, overtakes, .. } = *batch;
+            let job = Job { demand, overtakes, ..Job::of(only, effect, &self.call, rules) };
             let store = &mut self.agenda.store;
             let mut cx = Context::new(&job, self.state, self.monitor, &mut store.successors);
             let outcome = match closure {
-                Some(closure) => {
-                    let outcome = cx.evaluate(closure);
-                    drop(cx);
-                    outcome.map(|()| None)
-                }
+                Some(closure) => cx.evaluate(closure).map(|()| None),
                 None => {
                     let op = store.ops.remove(only.id).expect("the entry has an operation");
                     cx.evaluate_op(op).map(Some)
                 }
             };
-            self.conclude(only, overtakes, outcome, &mut panic)
+            drop(cx);
+            self.conclude(only, effect, overtakes, outcome, &mut panic)
         } else {
-            let ending =
-                evaluate_batch(self.agenda, self.state, self.monitor, &self.call, batch.members);
+            let mut ending =
+                evaluate_batch(self.agenda, self.state, self.monitor, &self.call, batch);
             panic = ending.panic;
             // Newest first, so that the retries become candidates for the next batch in program order.
-            for (member, outcome) in batch.members.iter_mut().zip(ending.outcomes).rev() {
-                self.conclude(member, false, outcome.map(Some), &mut panic);
+            while let Some(outcome) = ending.outcomes.pop() {
+                let place = ending.outcomes.len();
+                let effect = &batch.effects[place];
+                self.conclude(&batch.members[place], effect, false, outcome.map(Some), &mut panic);
             }
             ending.remains
         };
-        batch.end(self.monitor);
         if let Some(payload) = panic {
             panic::resume_unwind(payload);
         }
@@ -80,7 +79,8 @@ impl<Op: Eval> Runner<'_, Op> {
     /// operations. If it has panicked, and `panic` is empty, the payload goes there.
     pub fn conclude(
         &mut self,
-        member: &mut Member,
+        member: &Member,
+        effect: &Footprint,
         overtakes: bool,
         outcome: Outcome<Option<Op::Output>, Op>,
         panic: &mut Option<Payload>,
@@ -88,7 +88,7 @@ impl<Op: Eval> Runner<'_, Op> {
         let output = match outcome {
             Ok(output) => output,
             Err(failure) => {
-                self.record_failure(member, overtakes, failure, panic);
+                self.record_failure(member, effect, overtakes, failure, panic);
                 return Remains::Nothing;
             }
         };
@@ -107,17 +107,18 @@ impl<Op: Eval> Runner<'_, Op> {
     #[cold]
     fn record_failure(
         &mut self,
-        member: &mut Member,
+        member: &Member,
+        effect: &Footprint,
         overtakes: bool,
         mut failure: Box<EvalFailure<Op>>,
         panic: &mut Option<Payload>,
     ) {
-        self.agenda.schedule.hold_keys(member);
-        let job = Job::of(member, &self.call, self.agenda.schedule.rules());
+        let effect = self.agenda.schedule.with_keys(member.id, effect);
+        let job = Job::of(member, &effect, &self.call, self.agenda.schedule.rules());
         let failures = failure.take_failures(&job);
         let mut unfinished = mem::take(&mut failure.unfinished);
         unfinished.append(&mut failure.retries);
-        self.agenda.fail(member.id, &member.effect, overtakes, failures, unfinished);
+        self.agenda.fail(member.id, &effect, overtakes, failures, unfinished);
         self.monitor.note(Event::Failed, || member.name, member.issued_at);
         self.monitor.note_pending(self.agenda.schedule.pending());
         if panic.is_none() {

@@ -52,6 +52,7 @@ impl<'a, Op: Eval> Server<'a, Op> {
 
     #[cold]
     fn repair(&mut self, payload: &Payload) {
+        self.search.abandon(self.runner.monitor);
         self.runner.monitor.dispose(self.runner.own_output.take());
         let Some((id, name)) = self.scheduler().repair() else { return };
         let Runner { agenda, call, .. } = &mut self.runner;
@@ -79,8 +80,12 @@ impl<'a, Op: Eval> Server<'a, Op> {
     ) -> Result<(), Stop> {
         let id = goal.entry.expect("a strict call has an entry");
         self.driver().reach(goal)?;
-        if let Some(batch) = self.runner.scheduler().hand_out_goal(self.search, goal) {
+        if let Some(batch) = &self.runner.scheduler().hand_out_goal(self.search, goal) {
             self.runner.run_batch(batch, closure);
+        }
+        let schedule = &self.runner.agenda.schedule;
+        if !schedule.has_due() && !schedule.has_failures() {
+            return Ok(());
         }
         self.driver().end_strict(id)
     }
@@ -94,6 +99,7 @@ impl<'a, Op: Eval> Server<'a, Op> {
     /// Ends a call that has stopped, and gives its caller's error.
     #[cold]
     pub fn stop(&mut self, stop: Stop, limits: &Limits) -> Error<Op::Error> {
+        self.search.abandon(self.runner.monitor);
         self.runner.monitor.dispose(self.runner.own_output.take());
         self.scheduler().refuse_incoming();
         let error = self.error(stop);

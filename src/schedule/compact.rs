@@ -42,7 +42,7 @@ impl Scheduler<'_> {
         let mut ids = Vec::with_capacity(old.trace.len());
         for old_id in old.trace.keys() {
             let task = old.trace[old_id];
-            let id = new.trace.insert(None, task, &old.trace.footprint(old_id));
+            let id = new.trace.push_filed(task, &old.trace.footprint(old_id));
             if let Some(extras) = old.extras.remove(old_id) {
                 if let Some(batch) = extras.batch
                     && task.status == Status::Pending

@@ -54,6 +54,7 @@ pub(super) struct Extras {
     pub absorbed: Option<Box<AbsorbedCalls>>,
     /// Those of its footprint. The index knows only their numbers.
     pub keys: KeyHolds,
+    /// All the heap bytes, where its task has no room to count them.
     pub bytes: usize,
     pub batch: Option<u32>,
 }
@@ -152,14 +153,27 @@ impl Schedule {
         self.extras.get(id)?.batch
     }
 
+    #[inline]
     pub(super) fn bytes_of(&self, id: EntryId) -> usize {
-        self.extras.get(id).map_or(0, |extras| extras.bytes)
+        match self.trace[id].bytes {
+            u32::MAX => self.extras[id].bytes,
+            bytes => bytes as usize,
+        }
     }
 
     /// The footprint that an entry is filed under, with its keys.
     pub fn footprint(&self, id: EntryId) -> Footprint {
-        let keys = self.extras.get(id).map_or(&[][..], |extras| &extras.keys);
-        self.trace.footprint(id).holding(keys.iter().cloned())
+        self.with_keys(id, &self.trace.footprint(id))
+    }
+
+    /// An entry's footprint, with its keys if that has none, so that it can outlive the entry.
+    pub fn with_keys(&self, id: EntryId, effect: &Footprint) -> Footprint {
+        match self.extras.get(id) {
+            Some(extras) if effect.keys().is_empty() => {
+                effect.clone().holding(extras.keys.iter().cloned())
+            }
+            _ => effect.clone(),
+        }
     }
 
     /// What is known of a pending entry, for another schedule to take it over.
@@ -176,52 +190,68 @@ impl Schedule {
 
     /// Gives the call that is being served an entry, which is the newest until that call ends.
     pub fn add_incoming(&mut self, issued_at: Line) -> EntryId {
-        self.trace.insert(None, Task::incoming(issued_at), &Footprint::none())
+        self.trace.push(Task::incoming(issued_at))
     }
 
     pub(super) fn extras_mut(&mut self, id: EntryId) -> &mut Extras {
         self.extras.entry(id).expect("the entry is in the trace").or_default()
     }
 
-    /// Changes an entry's status, and the counts with it.
+    /// Marks a pending or incoming entry as out.
     #[inline]
-    pub fn set_status(&mut self, id: EntryId, status: Status) {
+    pub fn hand_out(&mut self, id: EntryId) {
+        self.leave_pending(id, Status::Out);
+    }
+
+    /// Makes an entry pending again that was out, and was never begun.
+    #[cfg(feature = "parallel")]
+    pub fn take_back(&mut self, id: EntryId) {
+        self.trace[id].status = Status::Pending;
+        self.pending += 1;
+        self.bytes += self.bytes_of(id) as u128;
+    }
+
+    /// Gives an entry a status other than pending, and keeps the counts.
+    #[inline]
+    pub(super) fn leave_pending(&mut self, id: EntryId, status: Status) {
         if mem::replace(&mut self.trace[id].status, status) == Status::Pending {
             self.pending -= 1;
             self.bytes -= self.bytes_of(id) as u128;
         }
-        if status == Status::Pending {
-            self.pending += 1;
-            self.bytes += self.bytes_of(id) as u128;
-        }
     }
 
     /// Makes an entry pending, as this describes it. The entry trades its keys for the description's.
-    pub(super) fn file(&mut self, id: EntryId, description: &mut Description) -> Option<KeyHolds> {
-        let Description { ref mut effect, bytes, batch, .. } = *description;
-        let task = &mut self.trace[id];
-        task.is_wide = is_wide(effect);
-        if mem::replace(&mut task.status, Status::Pending) != Status::Pending {
+    #[inline]
+    pub(super) fn file(&mut self, id: EntryId, description: &mut Description) {
+        let effect = &description.effect;
+        if self.trace[id].status == Status::Pending {
+            self.bytes -= self.bytes_of(id) as u128;
+        } else {
             self.pending += 1;
             self.dead_work.earn_credit(effect.accesses().len());
         }
+        self.bytes += description.bytes as u128;
+        let task = &mut self.trace[id];
+        task.status = Status::Pending;
+        task.bytes = u32::try_from(description.bytes).unwrap_or(u32::MAX);
+        task.is_wide = is_wide(effect);
         self.trace.refile(id, self.rules.ordering(effect));
-
-        let needs_extras = bytes > 0 || batch.is_some() || !effect.keys().is_empty();
-        if !needs_extras && !self.extras.contains_key(id) {
-            return None;
+        if description.needs_extras() || self.extras.contains_key(id) {
+            self.file_extras(id, description);
         }
+    }
+
+    fn file_extras(&mut self, id: EntryId, description: &mut Description) {
+        let Description { ref mut effect, bytes, batch, .. } = *description;
         let extras = self.extras_mut(id);
-        let former_keys = mem::replace(&mut extras.keys, effect.take_keys());
-        let former_bytes = mem::replace(&mut extras.bytes, bytes);
+        effect.swap_keys(&mut extras.keys);
+        extras.bytes = bytes;
         extras.batch = batch;
-        self.bytes = self.bytes - former_bytes as u128 + bytes as u128;
         if let Some(batch) = batch
             && self.rules.batch_len > 1
         {
             self.candidates.add(batch, id, &self.trace);
         }
-        Some(former_keys)
     }
 
     /// Gives the waiting successors entries just before `place`; with `None`, as the newest. If
@@ -242,8 +272,7 @@ impl Schedule {
         let mut place = place;
         // Newest first, so that each joins its queues in the index at the front.
         ops.place_successors(&mut |mut description, more| {
-            let task = Task::incoming(issued_at);
-            let id = self.trace.insert_after_room(place, more, task, &Footprint::none());
+            let id = self.trace.insert(place, more, Task::incoming(issued_at));
             self.file(id, &mut description);
             if description.effect.has_overwrite() {
                 self.expect_dead_work();
@@ -276,19 +305,22 @@ impl Schedule {
 
     /// Removes an entry of any status. What it held up may run again.
     pub(super) fn remove(&mut self, id: EntryId) -> Removed {
+        if self.trace[id].status == Status::Pending {
+            self.pending -= 1;
+            self.bytes -= self.bytes_of(id) as u128;
+        }
+        Removed { id, task: self.unlink(id), extras: self.extras.remove(id) }
+    }
+
+    /// The same, but it leaves the extras and the counts to the caller.
+    #[inline]
+    pub(super) fn unlink(&mut self, id: EntryId) -> Task {
         if self.has_failures() {
             self.release(id);
         }
         let task = self.trace.remove(id);
-        let extras = self.extras.remove(id);
-        if task.status == Status::Pending {
-            self.pending -= 1;
-            self.bytes -= extras.as_ref().map_or(0, |extras| extras.bytes) as u128;
-        }
-        if self.trace.is_empty() {
-            self.dead_work.is_possible = false;
-        }
-        Removed { id, task, extras }
+        self.dead_work.is_possible &= !self.trace.is_empty();
+        task
     }
 
     /// Notes that the call on `line` was merged into the entry.

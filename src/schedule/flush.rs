@@ -2,6 +2,7 @@
 
 use super::scheduler::{Scheduler, Stop};
 use super::search::{Batch, Search};
+use crate::footprint::Footprint;
 use crate::op::limits::{Evict, Limits};
 use crate::trace::EntryId;
 
@@ -21,18 +22,27 @@ impl Scheduler<'_> {
         true
     }
 
-    /// Hands out the oldest entry, until there is none or one has failed. No other may be out.
-    pub fn next_in_order<'s>(&mut self, search: &'s mut Search) -> Option<Batch<'s>> {
-        if self.schedule.has_failures() {
-            return None;
+    /// The oldest entry that is wanted, until there is none or one has failed. No other may be out.
+    #[inline]
+    pub fn next_in_order(&mut self) -> Option<EntryId> {
+        while !self.schedule.has_failures() {
+            let id = self.schedule.trace.after(None)?;
+            if !self.drop_if_unwanted(id) {
+                return Some(id);
+            }
         }
-        let mut id = self.schedule.trace.after(None)?;
-        while self.drop_if_unwanted(id) {
-            id = self.schedule.trace.after(None)?;
-        }
-        let member = self.member(id, self.ops.effect(id));
-        self.hand_out(member, false, None, &mut search.members);
-        Some(Batch { members: &mut search.members, demand: None, overtakes: false })
+        None
+    }
+
+    /// Hands out that entry, which needs no search.
+    #[inline]
+    pub fn hand_out_oldest<'s>(
+        &mut self,
+        search: &'s mut Search,
+        id: EntryId,
+        effect: &'s Footprint,
+    ) -> Batch<'s> {
+        self.hand_out(id, self.ops.name(id), effect, false, None, &mut search.batch)
     }
 
     /// The oldest entry that is wanted and not known to be stuck, for the driver to force.

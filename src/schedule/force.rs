@@ -18,7 +18,7 @@ const HAS_WAITER: &str = "the goal waits until the end";
 impl Scheduler<'_> {
     /// Makes the goal the only waiter.
     pub fn begin_search(&mut self, search: &mut Search, goal: &Goal<'_>) -> Result<(), Stop> {
-        search.waiters.clear();
+        search.abandon(self.monitor);
         search.blockers.clear();
         search.dead_after_goal.clear();
         search.goal_overtakes = false;
@@ -68,6 +68,7 @@ impl Scheduler<'_> {
         Ok(None)
     }
 
+    #[inline]
     pub(super) fn is_waiting(&self, id: EntryId) -> bool {
         matches!(self.schedule.status(id), Some(Status::Incoming | Status::Pending))
     }
@@ -78,24 +79,26 @@ impl Scheduler<'_> {
     }
 
     fn hand_out_waiter<'s>(&mut self, search: &'s mut Search, goal: &Goal<'_>) -> Batch<'s> {
-        let [.., below, waiter] = &mut search.waiters[..] else { unreachable!("{HAS_WAITER}") };
+        let [.., below, waiter] = &search.waiters[..] else { unreachable!("{HAS_WAITER}") };
         let id = waiter.entry.expect("only the goal can be without an entry");
         let overtakes = waiter.excused_at.is_some();
-        let member = self.member(id, mem::replace(&mut waiter.effect, Footprint::none()));
-        self.hand_out(member, overtakes, Some(goal), &mut search.members);
-        let demand = Some(self.schedule.rules.ordering(&below.effect));
-        Batch { members: &mut search.members, demand, overtakes }
+        let name = self.ops.name(id);
+        let batch =
+            self.hand_out(id, name, &waiter.effect, overtakes, Some(goal), &mut search.batch);
+        Batch { demand: Some(self.schedule.rules.ordering(&below.effect)), ..batch }
     }
 
     /// Pops a waiter that has run or been dropped. What it has left may block the one below.
     fn pop_waiter(&mut self, search: &mut Search) {
-        let waiter = search.waiters.pop().expect(HAS_WAITER);
-        search.blockers.truncate(waiter.first_blocker);
+        let &Waiter { entry, first_blocker, .. } = search.waiters.last().expect(HAS_WAITER);
+        // Its footprint may be the last to hold one of the user's keys.
+        self.monitor.shield(|| search.waiters.truncate(search.waiters.len() - 1));
+        search.blockers.truncate(first_blocker);
         let Some(below) = search.waiters.last_mut() else { return };
         match mem::take(&mut search.remains) {
             Remains::Nested(nested) => self.push_successors(nested, below, &mut search.blockers),
             // It is looked at again, in case it has failed or is still out.
-            _ => search.blockers.extend(waiter.entry),
+            _ => search.blockers.extend(entry),
         }
     }
 

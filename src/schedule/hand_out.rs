@@ -3,12 +3,13 @@
 //! A strict call, a forced entry and a batch all leave through [`Scheduler::hand_out`]. Each member
 //! comes back through [`Scheduler::succeed`] or `Schedule::fail`. No panic may unwind in between.
 
-use super::entries::Schedule;
+use std::slice;
+
 use super::scheduler::Scheduler;
-use super::search::{Batch, Goal, Member, Remains, Search};
+use super::search::{Batch, BatchBuffer, Goal, Member, Remains, Search};
 use crate::footprint::Footprint;
 use crate::monitor::Event;
-use crate::trace::{EntryId, Status};
+use crate::trace::{EntryId, Status, Task};
 
 impl Scheduler<'_> {
     /// The goal of running the incoming entry at once.
@@ -36,95 +37,90 @@ impl Scheduler<'_> {
     pub fn hand_out_goal<'s>(
         &mut self,
         search: &'s mut Search,
-        goal: &Goal<'_>,
+        goal: &Goal<'s>,
     ) -> Option<Batch<'s>> {
         let id = goal.entry.filter(|&id| self.is_waiting(id))?;
-        let member = match goal.incoming_name {
-            Some(name) => self.accept_strict(id, name, goal.footprint),
-            None => self.member(id, goal.footprint.clone()),
-        };
+        let name = goal.incoming_name.unwrap_or_else(|| self.ops.name(id));
+        if goal.incoming_name.is_some() {
+            self.accept_strict(name);
+        }
         if !search.dead_after_goal.is_empty() {
-            // Once it is filed, it is found to hide them, and so stands for their calls.
-            self.schedule.trace.refile(id, goal.footprint);
-            for dead in search.dead_after_goal.drain(..) {
-                let mut steps = usize::MAX;
-                self.drop_if_hidden(dead, &mut steps);
-            }
+            self.drop_hidden_by_goal(id, goal.footprint, &mut search.dead_after_goal);
         }
-        let overtakes = search.goal_overtakes;
-        self.hand_out(member, overtakes, None, &mut search.members);
-        Some(Batch { members: &mut search.members, demand: None, overtakes })
+        Some(self.hand_out(
+            id,
+            name,
+            goal.footprint,
+            search.goal_overtakes,
+            None,
+            &mut search.batch,
+        ))
     }
 
-    /// Fills `members` with `first`, whose way is clear, and those that can go in one batch with it.
-    /// The goal that it was found for may be among them.
-    pub(super) fn hand_out(
+    /// Hands out an entry whose way is clear, and those that can go in one batch with it. The goal
+    /// that it was found for may be among them.
+    #[inline(always)]
+    pub(super) fn hand_out<'s>(
         &mut self,
-        first: Member,
-        overtakes: bool,
-        goal: Option<&Goal<'_>>,
-        members: &mut Vec<Member>,
-    ) {
-        match self.schedule.batch_with_company(first.id) {
-            Some(batch) if !overtakes => self.collect_batch(batch, first, goal, members),
-            _ => {
-                self.schedule.set_status(first.id, Status::Out);
-                members.push(first);
-            }
-        }
-    }
-
-    /// What a driver needs to know of a pending entry, which is not out yet.
-    pub fn member(&self, id: EntryId, effect: Footprint) -> Member {
-        self.member_named(id, self.ops.name(id), effect)
-    }
-
-    pub(super) fn member_named(
-        &self,
         id: EntryId,
         name: &'static str,
-        effect: Footprint,
-    ) -> Member {
-        let event = if self.call.is_evicting { Event::Evicted } else { Event::Forced };
-        Member { id, name, issued_at: self.schedule.trace[id].issued_at, effect, event }
+        effect: &'s Footprint,
+        overtakes: bool,
+        goal: Option<&Goal<'_>>,
+        buffer: &'s mut BatchBuffer,
+    ) -> Batch<'s> {
+        buffer.members.clear();
+        match self.schedule.batch_with_company(id) {
+            Some(batch) if !overtakes => {
+                self.collect_batch(batch, self.member(id, name), effect, goal, buffer);
+            }
+            _ => {
+                buffer.members.push(self.member(id, name));
+                self.schedule.hand_out(id);
+            }
+        }
+        let members = &buffer.members[..];
+        let effects = if members.len() == 1 { slice::from_ref(effect) } else { &buffer.effects };
+        Batch { members, effects, demand: None, overtakes }
+    }
+
+    /// What a driver needs to know of an entry that is about to go out.
+    #[inline]
+    pub fn member(&self, id: EntryId, name: &'static str) -> Member {
+        let Task { issued_at, status, .. } = self.schedule.trace[id];
+        let event = match status {
+            Status::Incoming => Event::Immediate,
+            _ if self.call.is_evicting => Event::Evicted,
+            _ => Event::Forced,
+        };
+        Member { id, name, issued_at, event }
     }
 
     /// Counts the incoming entry as accepted, now that it is sure to run. It need not be filed while
     /// it is out, because its caller has the runtime until it has ended.
-    pub(super) fn accept_strict(
-        &mut self,
-        id: EntryId,
-        name: &'static str,
-        effect: &Footprint,
-    ) -> Member {
-        let issued_at = self.call.line;
-        self.monitor.note(Event::Submitted, || name, issued_at);
-        Member { id, name, issued_at, effect: effect.clone(), event: Event::Immediate }
+    #[inline]
+    pub(super) fn accept_strict(&mut self, name: &'static str) {
+        self.monitor.note(Event::Submitted, || name, self.call.line);
     }
 
     /// Removes an entry that has run. If it `has_nested` operations, those are the waiting
     /// successors, and take its place.
     pub fn succeed(&mut self, id: EntryId, has_nested: bool) -> Remains {
-        if !has_nested {
-            if let Some(extras) = self.schedule.remove(id).extras {
-                self.monitor.dispose(extras);
-            }
-            return Remains::Nothing;
+        if has_nested {
+            return self.leave_nested(id);
         }
+        self.schedule.unlink(id);
+        if let Some(extras) = self.schedule.extras.remove(id) {
+            self.monitor.dispose(extras);
+        }
+        Remains::Nothing
+    }
+
+    #[inline(never)]
+    fn leave_nested(&mut self, id: EntryId) -> Remains {
         let (removed, nested) = self.schedule.replace(id, self.ops);
         self.monitor.dispose(removed);
         self.after_adding(nested);
         Remains::Nested(nested)
-    }
-}
-
-impl Schedule {
-    /// Has a member's footprint hold its keys, so that it can outlive the entry.
-    pub fn hold_keys(&self, member: &mut Member) {
-        if let Some(extras) = self.extras.get(member.id)
-            && member.effect.keys().is_empty()
-        {
-            member.effect = member.effect.clone().holding(extras.keys.iter().cloned());
-        }
     }
 }

@@ -19,6 +19,11 @@ impl Description {
         Self { bytes: op.heap_bytes(), is_strict: op.is_strict(), batch: op.batch(), effect }
     }
 
+    #[inline]
+    pub fn needs_extras(&self) -> bool {
+        self.bytes >= u32::MAX as usize || self.batch.is_some() || !self.effect.keys().is_empty()
+    }
+
     /// What is safe to assume of an operation whose rules keep panicking.
     pub fn unknown() -> Self {
         Self { effect: Footprint::everything(), bytes: 0, is_strict: false, batch: None }

@@ -19,8 +19,8 @@ impl Scheduler<'_> {
         if let Some(id) = self.schedule.changing.take() {
             let mut description =
                 ask(|| self.ops.describe(id)).unwrap_or_else(Description::unknown);
-            let former_keys = self.schedule.file(id, &mut description);
-            self.monitor.dispose(former_keys);
+            self.schedule.file(id, &mut description);
+            self.monitor.dispose(description);
             self.schedule.expect_dead_work();
         }
         self.refuse_incoming();

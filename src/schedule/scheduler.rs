@@ -68,6 +68,7 @@ impl Scheduler<'_> {
     }
 
     /// Whether the entry is pending, and need not keep its identity for a handle's sake.
+    #[inline]
     pub(super) fn is_unclaimed(&self, id: EntryId) -> bool {
         let task = &self.schedule.trace[id];
         task.status == Status::Pending && !(task.has_handle && self.ops.is_awaited(id))
@@ -91,9 +92,13 @@ impl Scheduler<'_> {
     /// Gives an entry up, whatever its status. One that has left already is ignored.
     pub fn discard(&mut self, id: EntryId) {
         if self.schedule.status(id).is_some() {
-            let removed = self.schedule.remove(id);
-            self.dispose(removed, Event::Discarded);
+            self.give_up(id, Event::Discarded);
         }
+    }
+
+    pub(super) fn give_up(&mut self, id: EntryId, fate: Event) {
+        let removed = self.schedule.remove(id);
+        self.dispose(removed, fate);
     }
 
     /// Gives up the entries, pending or failed, whose own footprints conflict with `footprint`.

@@ -43,35 +43,21 @@ impl<'a> Goal<'a> {
 }
 
 /// An entry that has been handed out.
+#[derive(Clone, Copy)]
 pub(crate) struct Member {
     pub id: EntryId,
     pub name: &'static str,
     pub issued_at: Line,
-    /// In a batch of several this may hold no keys, since the entry does.
-    pub effect: Footprint,
     /// Why it runs: it is `Immediate`, `Forced` or `Evicted`.
     pub event: Event,
-}
-
-impl Member {
-    /// All that any of them touches. It holds no keys, so it must not outlive them.
-    pub fn joint_effect(members: &[Self]) -> Footprint {
-        Footprint::union(members.iter().map(|member| &member.effect))
-    }
-
-    /// Notes that the evaluation which has just ended, under the first's name, was of all these.
-    pub fn note_batch(members: &[Self], monitor: &mut Monitor) {
-        for member in &members[1..] {
-            monitor.note_entry(member.event, || member.name, member.issued_at, Some(member.id));
-        }
-        monitor.note_batch(members.iter().map(|member| (member.name, member.issued_at)));
-    }
 }
 
 /// Entries for a driver to run together, oldest first. Most batches have one.
 #[must_use]
 pub(crate) struct Batch<'s> {
-    pub members: &'s mut Vec<Member>,
+    pub members: &'s [Member],
+    /// That of each member. In a batch of several they hold no keys, since the entries do.
+    pub effects: &'s [Footprint],
     /// The footprint of what is waiting for it.
     pub demand: Option<&'s Footprint>,
     /// Whether it runs ahead of an entry that only `commute` excuses.
@@ -79,10 +65,24 @@ pub(crate) struct Batch<'s> {
 }
 
 impl Batch<'_> {
-    /// Lets go of the members, whose footprints may hold the user's keys.
-    pub fn end(self, monitor: &mut Monitor) {
-        monitor.shield(|| self.members.clear());
+    pub fn joint_effect(&self) -> Footprint {
+        Footprint::union(self.effects.iter())
     }
+
+    /// Notes that the evaluation which has just ended, under the first's name, was of all members.
+    pub fn note_evaluated(&self, monitor: &mut Monitor) {
+        for member in &self.members[1..] {
+            monitor.note_entry(member.event, || member.name, member.issued_at, Some(member.id));
+        }
+        monitor.note_batch(self.members.iter().map(|member| (member.name, member.issued_at)));
+    }
+}
+
+/// Where a [`Batch`] is kept while it is out.
+#[derive(Default)]
+pub(super) struct BatchBuffer {
+    pub members: Vec<Member>,
+    pub effects: Vec<Footprint>,
 }
 
 /// What a batch has left in the trace, besides failures and what each of those left to do.
@@ -113,7 +113,7 @@ pub(crate) struct Search {
     pub(super) waiters: Vec<Waiter>,
     pub(super) blockers: Vec<EntryId>,
     pub(super) conflicts: Vec<(Age, EntryId)>,
-    pub(super) members: Vec<Member>,
+    pub(super) batch: BatchBuffer,
     /// The entries that are dead once the goal is sure to run, newest first. They are kept until
     /// then, in case it is refused.
     pub(super) dead_after_goal: Vec<EntryId>,
@@ -124,4 +124,14 @@ pub(crate) struct Search {
     pub goal_overtakes: bool,
     /// What the latest batch left. The driver sets this.
     pub remains: Remains,
+}
+
+impl Search {
+    /// Lets go of the waiters, whose footprints may hold the user's keys.
+    #[inline]
+    pub fn abandon(&mut self, monitor: &mut Monitor) {
+        while let Some(waiter) = self.waiters.pop() {
+            monitor.dispose(waiter);
+        }
+    }
 }

@@ -20,10 +20,14 @@ impl Scheduler<'_> {
     /// returns its entry, for the driver to force.
     pub fn submit(&mut self, id: EntryId, description: &mut Description) -> Option<EntryId> {
         let nearest = self.nearest_to_incoming(id, &description.effect);
-        if let Some(older) = self.offer_merge(id, nearest) {
+        if nearest != Nearest::Nothing
+            && let Some(older) = self.offer_merge(id, nearest)
+        {
             return self.after_merge(older);
         }
-        self.accept(id, description);
+        self.schedule.file(id, description);
+        self.monitor.note_pending(self.schedule.pending);
+        self.monitor.note_entry(Event::Submitted, || self.ops.name(id), self.call.line, Some(id));
         if nearest == Nearest::Nothing || !description.effect.has_overwrite() {
             return None;
         }
@@ -35,12 +39,6 @@ impl Scheduler<'_> {
     pub fn delay(&mut self, id: EntryId, description: &mut Description) {
         self.schedule.trace[id].has_handle = true;
         self.submit(id, description);
-    }
-
-    fn accept(&mut self, id: EntryId, description: &mut Description) {
-        self.schedule.file(id, description);
-        self.monitor.note_pending(self.schedule.pending);
-        self.monitor.note_entry(Event::Submitted, || self.ops.name(id), self.call.line, Some(id));
     }
 
     /// Offers `newer` to its nearest blocker. This is the only place where `merge` is called. If the
@@ -90,9 +88,11 @@ impl Scheduler<'_> {
     fn after_merge(&mut self, mut id: EntryId) -> Option<EntryId> {
         loop {
             let mut description = self.ops.describe(id);
-            let former_keys = self.schedule.file(id, &mut description);
+            self.schedule.file(id, &mut description);
             self.schedule.changing = None;
-            self.monitor.dispose(former_keys);
+            if !description.effect.keys().is_empty() {
+                self.monitor.dispose(description.effect.take_keys());
+            }
             let nearest = self.nearest_blocker(id, &description.effect);
             if nearest != Nearest::Nothing && description.effect.has_overwrite() {
                 self.schedule.expect_dead_work();

@@ -144,6 +144,11 @@ impl Filed {
     }
 
     #[inline]
+    pub fn is_nothing(&self) -> bool {
+        matches!(self, Self::Nothing)
+    }
+
+    #[inline]
     pub fn is_everything(&self) -> bool {
         matches!(self, Self::One(Filing::Queued(only)) if only.target.extent == Extent::Everything)
     }
@@ -164,7 +169,6 @@ impl Filed {
     }
 
     /// Whether it has just the accesses of `footprint`.
-    #[inline]
     pub fn is(&self, footprint: &Footprint) -> bool {
         if self.is_everything() || footprint.is_everything() {
             return self.is_everything() && footprint.is_everything();

@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::entry::{Age, Entries, EntryId, Filed, Filing, MAX_QUEUED_WIDTH, Target};
+use super::entry::{Age, Entries, EntryId, Filed, Filing, MAX_QUEUED_WIDTH, Queued, Target};
 use super::radix::RadixMap;
 use super::search::{Flow, GO_ON, Hit, Search, Visitor};
 use super::shelf::Shelf;
@@ -57,10 +57,16 @@ impl Index {
     #[inline]
     pub fn insert(&mut self, entries: &mut Entries, id: EntryId, age: Age, footprint: &Footprint) {
         count_step();
-        entries[id].filed = match footprint.only_range() {
-            Some(access) => Filed::One(self.insert_range(entries, id, age, access)),
-            None => self.insert_footprint(entries, id, age, footprint),
-        };
+        let only = footprint.only_range();
+        match only.and_then(|access| self.join_queue(entries, id, age, access)) {
+            Some(queued) => {
+                let filed = &mut entries[id].filed;
+                // This also tells the compiler that there is nothing to drop.
+                assert!(filed.is_nothing(), "an entry is filed once");
+                *filed = Filed::One(Filing::Queued(queued));
+            }
+            None => entries[id].filed = self.insert_footprint(entries, id, age, footprint),
+        }
     }
 
     #[inline(never)]
@@ -76,11 +82,13 @@ impl Index {
         }
         let filings = footprint.areas().enumerate().map(|(position, area)| {
             count_step();
-            if area.is_whole_rows() && position < MAX_QUEUED_WIDTH {
-                self.insert_range(entries, id, age, &area.rows)
-            } else {
-                self.insert_in_tree(id, age, area)
+            if area.is_whole_rows()
+                && position < MAX_QUEUED_WIDTH
+                && let Some(queued) = self.join_queue(entries, id, age, &area.rows)
+            {
+                return Filing::Queued(queued);
             }
+            self.insert_in_tree(id, age, area)
         });
         Filed::of(filings, footprint.accesses().len())
     }
@@ -97,20 +105,15 @@ impl Index {
     }
 
     #[inline]
-    fn insert_range(
+    fn join_queue(
         &mut self,
         entries: &mut Entries,
         id: EntryId,
         age: Age,
         access: &Access,
-    ) -> Filing {
-        if let Some(target) = Target::of(access) {
-            let shelf = self.shelves_mut(access.resource).of_kind(access.kind);
-            if let Some(queued) = shelf.join_queue(entries, id, age, target) {
-                return Filing::Queued(queued);
-            }
-        }
-        self.insert_in_tree(id, age, (*access).into())
+    ) -> Option<Queued> {
+        let target = Target::of(access)?;
+        self.shelves_mut(access.resource).of_kind(access.kind).join_queue(entries, id, age, target)
     }
 
     #[inline(never)]

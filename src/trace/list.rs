@@ -79,43 +79,51 @@ impl Trace {
         self.entries[id].age
     }
 
-    /// Inserts just before `place`; with `None`, as the newest.
+    /// Adds the newest entry. It is filed under nothing.
     #[inline]
-    pub fn insert(&mut self, place: Option<EntryId>, task: Task, footprint: &Footprint) -> EntryId {
-        self.insert_after_room(place, 0, task, footprint)
+    pub fn push(&mut self, task: Task) -> EntryId {
+        let age = self.age_between(self.newest, None, 0);
+        self.link(task, age, self.newest, None)
     }
 
-    /// The same, when `more` are to be inserted just before this one.
-    #[inline]
-    pub fn insert_after_room(
-        &mut self,
-        place: Option<EntryId>,
-        more: usize,
-        task: Task,
-        footprint: &Footprint,
-    ) -> EntryId {
+    /// The same, filed under `footprint`.
+    pub fn push_filed(&mut self, task: Task, footprint: &Footprint) -> EntryId {
+        let id = self.push(task);
+        self.refile(id, footprint);
+        id
+    }
+
+    /// Adds an unfiled entry just before `place`, with room for `more` to be inserted just before this one.
+    pub fn insert(&mut self, place: Option<EntryId>, more: usize, task: Task) -> EntryId {
         let older = self.before(place);
         let age = self.age_between(older, place, more);
-        let entry = Entry { task, age, older, newer: place, filed: Filed::Nothing };
-        let id = self.entries.insert(entry);
+        self.link(task, age, older, place)
+    }
+
+    #[inline(always)]
+    fn link(
+        &mut self,
+        task: Task,
+        age: Age,
+        older: Option<EntryId>,
+        newer: Option<EntryId>,
+    ) -> EntryId {
+        let id = self.entries.insert(Entry { task, age, older, newer, filed: Filed::Nothing });
         self.set_newer(older, Some(id));
-        self.set_older(place, Some(id));
-        if !self.is_suspended {
-            self.index.insert(&mut self.entries, id, age, footprint);
-        }
+        self.set_older(newer, Some(id));
         id
     }
 
     #[inline]
     pub fn remove(&mut self, id: EntryId) -> Task {
-        let Entry { task, age, older, newer, filed } =
+        if !self.is_suspended && !self.entries[id].filed.is_nothing() {
+            self.unfile(id);
+            self.move_cells_if_wasteful();
+        }
+        let Entry { task, older, newer, .. } =
             self.entries.remove(id).expect("the entry is in the trace");
         self.set_newer(older, newer);
         self.set_older(newer, older);
-        if !self.is_suspended {
-            self.index.remove(&mut self.entries, id, age, &filed);
-            self.move_cells_if_wasteful();
-        }
         task
     }
 
@@ -188,6 +196,7 @@ impl Trace {
             while let Some(id) = next {
                 let Entry { ref task, age, newer, .. } = self.entries[id];
                 let footprint = footprint(id, task);
+                self.entries[id].filed = Filed::Nothing;
                 index.insert(&mut self.entries, id, age, &footprint);
                 next = newer;
             }
@@ -197,12 +206,19 @@ impl Trace {
     }
 
     /// Files an entry under another footprint, keeping its place.
+    #[inline]
     pub fn refile(&mut self, id: EntryId, footprint: &Footprint) {
         let Entry { ref filed, age, .. } = self.entries[id];
-        if !self.is_suspended && !filed.is(footprint) {
-            self.unfile(id);
-            self.index.insert(&mut self.entries, id, age, footprint);
+        if self.is_suspended {
+            return;
         }
+        if !filed.is_nothing() {
+            if filed.is(footprint) {
+                return;
+            }
+            self.unfile(id);
+        }
+        self.index.insert(&mut self.entries, id, age, footprint);
     }
 
     /// Files an entry under nothing.

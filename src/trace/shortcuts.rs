@@ -29,7 +29,7 @@ impl Trace {
         // What is newest and filed under nothing has all that is filed before it.
         let is_filed_or_older = |&id: &EntryId| {
             let Entry { newer, filed, .. } = &self.entries[id];
-            newer.is_some() || !matches!(filed, Filed::Nothing)
+            newer.is_some() || !filed.is_nothing()
         };
         if let Some(own) = place.filter(is_filed_or_older) {
             if writer != place || !readers.is_empty() {

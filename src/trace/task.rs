@@ -17,6 +17,8 @@ pub(crate) enum Status {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Task {
     pub issued_at: Line,
+    /// Its operation's heap bytes, or `u32::MAX` if there are at least that many.
+    pub bytes: u32,
     pub status: Status,
     /// Whether a handle to its result was given out. That may have been dropped since.
     pub has_handle: bool,
@@ -27,6 +29,6 @@ pub(crate) struct Task {
 impl Task {
     #[inline]
     pub fn incoming(issued_at: Line) -> Self {
-        Self { issued_at, status: Status::Incoming, has_handle: false, is_wide: false }
+        Self { issued_at, bytes: 0, status: Status::Incoming, has_handle: false, is_wide: false }
     }
 }

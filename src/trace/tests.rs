@@ -82,7 +82,8 @@ impl Pair {
     }
 
     fn insert(&mut self, at: usize, footprint: Footprint) {
-        let id = self.trace.insert(self.place(at), task(), &footprint);
+        let id = self.trace.insert(self.place(at), 0, task());
+        self.trace.refile(id, &footprint);
         self.model.insert(at, (id, footprint));
     }
 
@@ -281,10 +282,11 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
     let cell = Footprint::none().writes(Resource::new(0), 3..5);
     for follow_the_new_entry in [false, true] {
         let mut trace = Trace::default();
-        trace.insert(None, task(), &cell);
-        let mut place = trace.insert(None, task(), &cell);
+        trace.push_filed(task(), &cell);
+        let mut place = trace.push_filed(task(), &cell);
         for _ in 0..20_000 {
-            let key = trace.insert(Some(place), task(), &cell);
+            let key = trace.insert(Some(place), 0, task());
+            trace.refile(key, &cell);
             place = if follow_the_new_entry { key } else { place };
         }
         assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
@@ -298,12 +300,11 @@ fn ages_follow_the_list_through_any_number_of_insertions_at_one_place() {
 fn entries_that_come_together_share_the_gap_between_their_neighbours() {
     for (gap, most) in [(1 << 24, 0), (1000, 1), (1, 1)] {
         let mut trace = Trace::default();
-        let nothing = Footprint::none();
-        let [older, mut place] = [(); 2].map(|()| trace.insert(None, task(), &nothing));
+        let [older, mut place] = [(); 2].map(|()| trace.push(task()));
         trace.entries[place].age = trace.age(older) + gap;
         let mut ages = vec![trace.age(older)];
         for more in (0..20_000).rev() {
-            place = trace.insert_after_room(Some(place), more, task(), &nothing);
+            place = trace.insert(Some(place), more, task());
             ages.push(trace.age(older));
         }
         ages.dedup();
@@ -315,10 +316,10 @@ fn entries_that_come_together_share_the_gap_between_their_neighbours() {
 #[test]
 fn ages_are_reused_when_they_run_out() {
     let mut trace = Trace::default();
-    let first = trace.insert(None, task(), &Footprint::none());
+    let first = trace.push_filed(task(), &Footprint::none());
     trace.entries[first].age = u64::MAX - 10;
     for _ in 0..1000 {
-        trace.insert(None, task(), &Footprint::everything());
+        trace.push_filed(task(), &Footprint::everything());
     }
     assert!(trace.keys().map(|key| trace.age(key)).is_sorted_by(|a, b| a < b));
 }
@@ -329,7 +330,7 @@ fn an_entry_is_small_and_costs_a_few_steps() {
     let mut trace = Trace::default();
     let steps = super::steps_of(|| {
         for cell in 0..1000 {
-            trace.insert(None, task(), &Footprint::none().writes(Resource::new(0), cell..=cell));
+            trace.push_filed(task(), &Footprint::none().writes(Resource::new(0), cell..=cell));
         }
     });
     assert!((1000..=3000).contains(&steps), "{steps}");

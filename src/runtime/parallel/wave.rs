@@ -24,13 +24,13 @@ use crate::runtime::evaluate::{EvalFailure, Outcome};
 use crate::runtime::job::Job;
 use crate::runtime::run::Runner;
 use crate::runtime::store::Described;
-use crate::schedule::{Call, Member, Ready, Sequence};
+use crate::schedule::{Call, Member, Operations, Ready, Sequence};
 use crate::share::Share;
-use crate::trace::Status;
 
 /// An entry that is out with a thread.
 struct Assignment<Op: Eval> {
     member: Member,
+    effect: Footprint,
     demand: Option<Footprint>,
     /// Until it is begun.
     op: Option<Op>,
@@ -51,10 +51,12 @@ impl<Op: Eval> Loan<Op> {
     /// Runs the operations until one fails or leaves nested ones, which the next may depend on.
     fn run(&mut self, call: &Call, rules: Rules, monitor: &mut Monitor) {
         let started = Instant::now();
-        for Assignment { member, demand, op, outcome } in &mut self.assignments {
-            let job = Job { demand: demand.as_ref(), ..Job::of(member, call, rules) };
-            let cx = Context::new(&job, &mut self.part, monitor, &mut self.nested);
-            let outcome = outcome.insert(cx.evaluate_op(op.take().expect("it has not been begun")));
+        for Assignment { member, effect, demand, op, outcome } in &mut self.assignments {
+            let job = Job { demand: demand.as_ref(), ..Job::of(member, effect, call, rules) };
+            let op = op.take().expect("it has not been begun");
+            let outcome = outcome.insert(
+                Context::new(&job, &mut self.part, monitor, &mut self.nested).evaluate_op(op),
+            );
             if outcome.is_err() || !self.nested.is_empty() {
                 break;
             }
@@ -107,9 +109,10 @@ where
     fn lend(&mut self, wave: Vec<Sequence>) -> Vec<Loan<Op>> {
         // The rules are all asked first, since they may panic.
         let mut assign = |Ready { id, demand }| {
-            let effect = self.agenda.store.ops[id].effect();
-            let member = self.scheduler().member(id, effect);
-            Assignment { member, demand, op: None, outcome: None }
+            let effect = self.agenda.store.effect(id);
+            let name = self.agenda.store.name(id);
+            let member = self.scheduler().member(id, name);
+            Assignment { member, effect, demand, op: None, outcome: None }
         };
         let sequences: Vec<SmallVec<[Assignment<Op>; 1]>> = wave
             .into_iter()
@@ -120,9 +123,9 @@ where
         for mut assignments in sequences {
             let joint;
             let effect = if let [only] = &assignments[..] {
-                &only.member.effect
+                &only.effect
             } else {
-                joint = Footprint::union(assignments.iter().map(|own| &own.member.effect));
+                joint = Footprint::union(assignments.iter().map(|own| &own.effect));
                 &joint
             };
             let state = &mut *self.state;
@@ -130,7 +133,7 @@ where
             let Some(lent) = self.monitor.shield(lend) else { break };
             let Some(part) = lent else { continue };
             for Assignment { member, op, .. } in &mut assignments {
-                self.agenda.schedule.set_status(member.id, Status::Out);
+                self.agenda.schedule.hand_out(member.id);
                 *op = Some(self.agenda.store.take(member.id));
             }
             loans.push(Loan { assignments, part, nested: Vec::new(), time: Duration::ZERO });
@@ -144,12 +147,12 @@ where
         for Assignment { member, op, .. } in &mut assignments {
             if let Some(op) = op.take() {
                 self.agenda.store.ops.insert(member.id, op);
-                self.agenda.schedule.set_status(member.id, Status::Pending);
+                self.agenda.schedule.take_back(member.id);
             }
         }
         let unreclaimed = panic::catch_unwind(AssertUnwindSafe(|| self.state.reclaim(part))).err();
         let ran = assignments.iter().take_while(|own| own.outcome.is_some()).count();
-        for (at, Assignment { member, outcome, .. }) in assignments.iter_mut().enumerate() {
+        for (at, Assignment { member, effect, outcome, .. }) in assignments.iter_mut().enumerate() {
             let Some(mut outcome) = outcome.take() else { break };
             let mut own_nested = if at + 1 == ran { mem::take(&mut nested) } else { Vec::new() };
             // What the operation did may be lost with its part.
@@ -157,12 +160,12 @@ where
                 let outcome_before = outcome.map(|output| self.monitor.dispose(output));
                 let mut failure = outcome_before.err().unwrap_or_else(|| EvalFailure::new(None));
                 failure.unfinished.append(&mut own_nested);
-                let job = Job::of(member, &self.call, self.agenda.schedule.rules());
+                let job = Job::of(member, effect, &self.call, self.agenda.schedule.rules());
                 failure.nested.push(job.failure(Cause::Panic(panic_message(&**payload))));
                 outcome = Err(failure);
             }
             self.agenda.store.successors.append(&mut own_nested);
-            self.conclude(member, false, outcome.map(Some), first_panic);
+            self.conclude(member, effect, false, outcome.map(Some), first_panic);
         }
         self.monitor.dispose(assignments);
         if first_panic.is_none() {

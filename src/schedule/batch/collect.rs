@@ -6,16 +6,17 @@
 use std::mem;
 
 use super::candidates::Verdict;
+use crate::footprint::Footprint;
 use crate::monitor::Event;
 use crate::schedule::entries::Schedule;
 use crate::schedule::scheduler::Scheduler;
-use crate::schedule::search::{Goal, Member};
-use crate::trace::{EntryId, Status};
+use crate::schedule::search::{BatchBuffer, Goal, Member};
+use crate::trace::EntryId;
 
 /// A batch that is being collected.
 struct Collection<'m> {
     batch: u32,
-    members: &'m mut Vec<Member>,
+    buffer: &'m mut BatchBuffer,
     /// Whether the members are the oldest entries, in order. Nothing else can then block the next
     /// oldest. Otherwise they are out of the index for now, so that they do not seem to block others.
     are_oldest: bool,
@@ -23,6 +24,7 @@ struct Collection<'m> {
 
 impl Schedule {
     /// The entry's batch, if others may be waiting to go with it.
+    #[inline]
     pub(in crate::schedule) fn batch_with_company(&self, id: EntryId) -> Option<u32> {
         if self.candidates.is_empty() {
             return None;
@@ -38,45 +40,61 @@ impl Scheduler<'_> {
         &mut self,
         batch: u32,
         first: Member,
+        first_effect: &Footprint,
         goal: Option<&Goal<'_>>,
-        members: &mut Vec<Member>,
+        buffer: &mut BatchBuffer,
     ) {
         self.restore_index();
+        buffer.effects.clear();
         let limit = self.schedule.rules.batch_len as usize;
-        let first_id = first.id;
-        let mut collection = Collection { batch, members, are_oldest: true };
-        let mut incoming = None;
-        if first.event == Event::Immediate {
-            incoming = Some(first);
-        } else {
-            self.prepare_to_try(first_id, &mut collection);
+        let mut collection = Collection { batch, buffer, are_oldest: true };
+        let is_first_incoming = first.event == Event::Immediate;
+        if !is_first_incoming {
+            self.prepare_to_try(first.id, &mut collection);
             self.join(first, &mut collection);
         }
         let mut candidates = mem::take(&mut self.schedule.candidates);
-        candidates
-            .try_each(batch, first_id, limit - 1, &mut |id| self.try_to_join(id, &mut collection));
+        let try_one = &mut |id| self.try_to_join(id, &mut collection);
+        candidates.try_each(batch, first.id, limit - 1, try_one);
         self.schedule.candidates = candidates;
-
-        let trace = &mut self.schedule.trace;
         if !collection.are_oldest {
-            members.sort_unstable_by_key(|member| trace.age(member.id));
-            // Newest first, so that each joins its queues in the index at the front.
-            for member in members.iter().rev() {
-                trace.refile(member.id, &member.effect);
-            }
+            self.file_in_order(buffer);
         }
-        if let Some(goal) = goal
+
+        if is_first_incoming {
+            self.join_incoming(first, first_effect, buffer);
+        } else if let Some(goal) = goal
             && let (Some(id), Some(name)) = (goal.entry, goal.incoming_name)
             && goal.batch == Some(batch)
-            && members.len() < limit
-            && self.depends_only_on(members, goal)
+            && buffer.members.len() < limit
+            && self.depends_only_on(&buffer.members, goal)
         {
-            incoming = Some(self.accept_strict(id, name, goal.footprint));
+            self.accept_strict(name);
+            self.join_incoming(self.member(id, name), goal.footprint, buffer);
         }
-        if let Some(member) = incoming {
-            self.schedule.set_status(member.id, Status::Out);
-            members.push(member);
+    }
+
+    /// Sorts members that joined out of order, and puts them back in the index.
+    fn file_in_order(&mut self, buffer: &mut BatchBuffer) {
+        let trace = &mut self.schedule.trace;
+        let mut joined: Vec<_> = buffer.members.drain(..).zip(buffer.effects.drain(..)).collect();
+        joined.sort_unstable_by_key(|(member, _)| trace.age(member.id));
+        // Newest first, so that each joins its queues in the index at the front.
+        for (member, effect) in joined.iter().rev() {
+            trace.refile(member.id, effect);
         }
+        for (member, effect) in joined {
+            buffer.members.push(member);
+            buffer.effects.push(effect);
+        }
+    }
+
+    fn join_incoming(&mut self, member: Member, effect: &Footprint, buffer: &mut BatchBuffer) {
+        let mut effect = effect.clone();
+        self.schedule.extras_mut(member.id).keys = effect.take_keys();
+        self.schedule.hand_out(member.id);
+        buffer.members.push(member);
+        buffer.effects.push(effect);
     }
 
     fn try_to_join(&mut self, id: EntryId, collection: &mut Collection<'_>) -> Verdict {
@@ -96,29 +114,29 @@ impl Scheduler<'_> {
         let Some(name) = self.monitor.shield(|| self.ops.name(id)) else {
             return Verdict::IsBlocked;
         };
-        let member = self.member_named(id, name, trace.footprint(id));
-        self.join(member, collection);
+        self.join(self.member(id, name), collection);
         Verdict::Joins
     }
 
     /// Takes the members out of the index, unless `next` is the oldest entry besides them.
     fn prepare_to_try(&mut self, next: EntryId, collection: &mut Collection<'_>) {
         let trace = &mut self.schedule.trace;
-        let last = collection.members.last().map(|member| member.id);
+        let last = collection.buffer.members.last().map(|member| member.id);
         if collection.are_oldest && trace.after(last) != Some(next) {
             collection.are_oldest = false;
-            for member in collection.members.iter() {
+            for member in &collection.buffer.members {
                 trace.unfile(member.id);
             }
         }
     }
 
     fn join(&mut self, member: Member, collection: &mut Collection<'_>) {
+        collection.buffer.members.push(member);
+        collection.buffer.effects.push(self.schedule.trace.footprint(member.id));
         if !collection.are_oldest {
             self.schedule.trace.unfile(member.id);
         }
-        self.schedule.set_status(member.id, Status::Out);
-        collection.members.push(member);
+        self.schedule.hand_out(member.id);
     }
 
     /// Whether all that conflicts with the goal is among `members`, which are in order.

@@ -4,7 +4,6 @@
 //! nobody can for nested operations. Such leftovers keep the order in which they were left.
 
 use crate::footprint::Footprint;
-use crate::schedule::search::Member;
 
 /// For each leftover, the place in the batch of the failed member that it waits behind.
 pub(crate) struct Owners {
@@ -20,7 +19,7 @@ impl Owners {
         count: usize,
         known: &[usize],
         effect_of: &dyn Fn(usize) -> &'a Footprint,
-        members: &[Member],
+        members: &[Footprint],
         has_failed: &dyn Fn(usize) -> bool,
     ) -> Self {
         if known.len() == count {
@@ -34,8 +33,8 @@ impl Owners {
         Self::infer(members, &failed, &leftovers)
     }
 
-    fn infer(members: &[Member], failed: &[usize], leftovers: &[&Footprint]) -> Self {
-        let covers = |at: usize, leftover| members[failed[at]].effect.covers(leftover);
+    fn infer(members: &[Footprint], failed: &[usize], leftovers: &[&Footprint]) -> Self {
+        let covers = |at: usize, leftover| members[failed[at]].covers(leftover);
         let mut owners = Self { places: Vec::new(), is_one_shared: false };
         let has_one_each = failed.len() == leftovers.len()
             && leftovers.iter().enumerate().all(|(at, leftover)| covers(at, leftover));
@@ -43,7 +42,7 @@ impl Owners {
             owners.places.extend(failed.iter().copied().map(Some));
             return owners;
         }
-        let all_failed = Footprint::union(failed.iter().map(|&place| &members[place].effect));
+        let all_failed = Footprint::union(failed.iter().map(|&place| &members[place]));
         let mut latest = 0;
         for leftover in leftovers {
             if failed.is_empty() || !all_failed.covers(leftover) {

@@ -34,12 +34,12 @@ impl Scheduler<'_> {
 
     /// Drops the entry if it is unwanted, and says whether it did. Entries may be out, so a panic
     /// of the rule waits.
+    #[inline]
     pub(in crate::schedule) fn drop_if_unwanted(&mut self, id: EntryId) -> bool {
         let is_unwanted =
             self.is_expendable(id) && self.monitor.shield(|| self.ops.is_pure(id)) == Some(true);
         if is_unwanted {
-            let removed = self.schedule.remove(id);
-            self.dispose(removed, Event::Dropped);
+            self.give_up(id, Event::Dropped);
         }
         is_unwanted
     }
@@ -130,6 +130,21 @@ impl Scheduler<'_> {
             }
             !is_hidden
         });
+    }
+
+    /// Drops what was set aside, now that the goal is sure to run.
+    pub(in crate::schedule) fn drop_hidden_by_goal(
+        &mut self,
+        goal: EntryId,
+        effect: &Footprint,
+        hidden: &mut Vec<EntryId>,
+    ) {
+        // Once it is filed, it is found to hide them, and so stands for their calls.
+        self.schedule.trace.refile(goal, effect);
+        for id in hidden.drain(..) {
+            let mut steps = usize::MAX;
+            self.drop_if_hidden(id, &mut steps);
+        }
     }
 
     fn would_be_hidden(&mut self, id: EntryId, incoming: &Footprint, gone: &[EntryId]) -> bool {

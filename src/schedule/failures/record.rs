@@ -36,7 +36,7 @@ impl Schedule {
         if overtakes {
             self.move_ahead_of_overtaken(id, effect);
         }
-        self.set_status(id, Status::Failed);
+        self.leave_pending(id, Status::Failed);
         let mut damage = effect.damage();
         self.trace.refile(id, &damage);
         let extras = self.extras_mut(id);

@@ -26,7 +26,11 @@ pub enum Op {
     /// Writes whole rows.
     Pass(Range<usize>),
     /// Writes whole rows of one resource, from those rows of another and their neighbours.
-    Blur { from: Resource, to: Resource, rows: Range<usize> },
+    Blur {
+        from: Resource,
+        to: Resource,
+        rows: Range<usize>,
+    },
 }
 
 impl Reified for Op {
@@ -41,9 +45,9 @@ impl Reified for Op {
             }
             Self::Look(rect) => reading(rect.clone()),
             Self::Pass(rows) => none.writes(PIXELS, rows.clone()),
-            Self::Blur { from, to, rows } => {
-                none.reads(*from, rows.start.saturating_sub(1)..rows.end + 1).writes(*to, rows.clone())
-            }
+            Self::Blur { from, to, rows } => none
+                .reads(*from, rows.start.saturating_sub(1)..rows.end + 1)
+                .writes(*to, rows.clone()),
         }
     }
 

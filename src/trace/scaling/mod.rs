@@ -25,7 +25,6 @@ fn assert_all_scale(scenes: &[(&str, Scene)]) {
     for &(name, scene) in scenes {
         let few = steps(scene, FEW);
         let many = steps(scene, 10 * FEW);
-        eprintln!("GROW {:.1} {name}", many as f64 / few as f64);
         if many > MAX_GROWTH * few {
             too_dear.push(format!("{name}: {few} steps, then {many}"));
         }
