@@ -39,6 +39,9 @@ impl Scheduler<'_> {
     pub fn delay(&mut self, id: EntryId, description: &mut Description) {
         self.schedule.trace[id].has_handle = true;
         self.submit(id, description);
+        if self.schedule.dead_work.note_handle(self.schedule.trace.len()) {
+            self.drop_all_unwanted();
+        }
     }
 
     /// Offers `newer` to its nearest blocker. This is the only place where `merge` is called. If the

@@ -17,8 +17,10 @@ mod forcing;
 mod inspection;
 mod keys;
 mod limits;
+mod memory;
 mod merging;
 mod nesting;
+
 mod random_programs;
 mod rectangles;
 mod reports;

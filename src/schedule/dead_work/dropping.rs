@@ -107,6 +107,17 @@ impl Scheduler<'_> {
         }
     }
 
+    /// Drops the pure entries whose handles are gone. No read need ever come across them.
+    pub(in crate::schedule) fn drop_all_unwanted(&mut self) {
+        let mut next = self.schedule.trace.before(None);
+        while let Some(id) = next {
+            next = self.schedule.trace.before(next);
+            if self.schedule.trace[id].has_handle {
+                self.drop_if_unwanted(id);
+            }
+        }
+    }
+
     /// Moves to `hidden` those of `blockers` that an incoming operation with this footprint would
     /// make dead. Both lists are newest first. Unless it `overtakes` some, `blockers` are all the
     /// entries that conflict with it.
