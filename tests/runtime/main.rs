@@ -20,6 +20,7 @@ mod limits;
 mod memory;
 mod merging;
 mod nesting;
+mod outages;
 
 mod random_programs;
 mod rectangles;

@@ -67,11 +67,13 @@ pub struct Op {
     pub is_strict: bool,
     /// Whether its error goes to a parent, and not to the runtime.
     pub is_called: bool,
+    /// Whether its batch has lost its connection.
+    pub is_cut_off: bool,
 }
 
 impl Op {
     pub fn new(shape: Shape, is_strict: bool, calls: CallSet) -> Self {
-        Self { shape, tag: Tag::new(calls), is_strict, is_called: false }
+        Self { shape, tag: Tag::new(calls), is_strict, is_called: false, is_cut_off: false }
     }
 
     /// Does what a merge of `shape`, from `calls`, would.
@@ -168,7 +170,7 @@ impl Reified for Op {
                 Twice(_) => Twice(range),
                 _ => Negate(range),
             };
-            Self { shape, tag: self.tag.clone(), is_strict, is_called: false }
+            Self { shape, tag: self.tag.clone(), is_strict, is_called: false, is_cut_off: false }
         };
         let parts = [range.start..first, first..last + 1, last + 1..range.end];
         parts.into_iter().filter(|part| !part.is_empty()).map(part).collect()

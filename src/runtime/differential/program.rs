@@ -142,7 +142,7 @@ fn fuse(rng: &mut SmallRng) -> Fuse {
     use Hook::*;
     let is_rare = matches!(
         hook,
-        AfterMerge | BeforeAmend | AfterAmend | Miscount | Debug | Clone | ChooseFailure
+        AfterMerge | BeforeAmend | AfterAmend | Miscount | Outage | Debug | Clone | ChooseFailure
     );
     let scale = 1 << rng.random_range(0..if is_rare { 2 } else { 7 });
     Fuse { hook, passes: rng.random_range(0..scale), shots: *[1, 1, 2, 5].choose(rng).unwrap() }

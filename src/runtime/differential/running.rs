@@ -70,6 +70,11 @@ impl Eval for Op {
             return Err(Broken { loses_nothing: false });
         }
 
+        if self.is_cut_off {
+            cx.retry_with(self.nested(self.shape.clone()));
+            return Err(Broken { loses_nothing: true });
+        }
+
         self.break_if_told(cx, [Hook::EvalPanics, Hook::EvalFails], written)?;
         // In a batch, the bounds are those of all its operations together.
         if !cx.job.effect.covers(&Footprint::everything()) && world.fires(Hook::EvalEscapes) {
@@ -87,17 +92,28 @@ impl Eval for Op {
     }
 
     fn eval_batch(ops: Vec<Self>, cx: &mut Context<'_, Self>) -> Vec<Result<Output, Broken>> {
-        EVALS_UNDER_WAY.set(EVALS_UNDER_WAY.get() + 1);
-        let (world, _under_way, faults) = (World::get(), UnderWay, World::get().diary().faults);
+        let is_outermost = EVALS_UNDER_WAY.replace(EVALS_UNDER_WAY.get() + 1) == 0;
+        let _under_way = UnderWay;
+        let world = World::get();
+        let mut faults = world.diary().faults;
         assert!(ops.len() > 1);
-        // Fellow travellers run whatever has failed before them.
+        // An `eval_batch` that is written by hand cannot say whose retries it leaves.
+        let names_owners = ops[0].tag.0.trailing_zeros().is_multiple_of(2);
+        let mut is_cut_off = false;
         let mut results = Vec::new();
-        for (place, op) in ops.into_iter().enumerate() {
+        for (place, mut op) in ops.into_iter().enumerate() {
             cx.state();
+            // A member runs whatever has failed before it. An outage runs none, and so excuses nothing.
+            if is_outermost && !is_cut_off && world.fires(Hook::Outage) {
+                is_cut_off = true;
+                faults += 1;
+            }
             let mut diary = world.diary();
             diary.has_gone_on |= diary.faults > faults;
             drop(diary);
-            results.push(cx.eval_in_turn(place, op));
+            op.is_cut_off = is_cut_off;
+            let is_by_hand = is_cut_off && !names_owners;
+            results.push(if is_by_hand { op.eval(cx) } else { cx.eval_in_turn(place, op) });
         }
         if world.fires(Hook::Miscount) {
             results.push(Err(Broken { loses_nothing: false }));

@@ -51,6 +51,8 @@ hooks! {
     /// It fails halfway, and leaves the rest to `retry_with`.
     EvalRetries,
     EvalEscapes,
+    /// From some member of a batch on, none is begun, and each leaves itself to `retry_with`.
+    Outage,
 }
 
 impl Hook {
