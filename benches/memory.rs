@@ -39,7 +39,7 @@ fn main() -> std::io::Result<()> {
         let used =
             heap::usage(|| (0..N).for_each(|at| rt.submit(Add([at * len, len, 1])).unwrap()));
         println!(
-            "| 10^6 pending 24-byte operations on {what} each | {} bytes each | ≤ 160 |",
+            "| 10^6 pending 24-byte operations on {what} each | {} bytes each | ≤ 170 |",
             used.peak as usize / N
         );
     }
@@ -48,7 +48,7 @@ fn main() -> std::io::Result<()> {
     let used = heap::usage(|| (0..N).for_each(|at| v.set(at, 1)));
     let size = size_of::<ArrayOp<'_, i64>>();
     println!(
-        "| 10^6 pending `LazyVec::set`s, of {size} bytes | {} bytes each | ≤ 160 |",
+        "| 10^6 pending `LazyVec::set`s, of {size} bytes | {} bytes each | ≤ 170 |",
         used.peak as usize / N
     );
 

@@ -22,6 +22,8 @@ mod pace;
 mod parallel;
 mod result_slot;
 mod run;
+#[cfg(test)]
+mod scaling;
 mod server;
 mod store;
 

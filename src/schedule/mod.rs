@@ -18,6 +18,8 @@ mod search;
 mod split;
 mod strips;
 mod submit;
+#[cfg(test)]
+mod tests;
 #[cfg(feature = "parallel")]
 mod waves;
 

@@ -34,5 +34,5 @@ pub(crate) use self::list::Trace;
 pub(crate) use self::liveness::Hiders;
 pub(crate) use self::steps::count_step;
 #[cfg(test)]
-pub(crate) use self::steps::steps_of;
+pub(crate) use self::steps::{assert_linear, steps_of};
 pub(crate) use self::task::{Status, Task};

@@ -5,6 +5,11 @@ thread_local! {
     static STEPS: std::cell::Cell<u64> = const { std::cell::Cell::new(0) };
 }
 
+/// For ten times the calls. Trees get deeper, which accounts for some. A search that is linear would
+/// make it 100.
+#[cfg(test)]
+pub(super) const MAX_GROWTH: u64 = 25;
+
 /// Counts one turn of a loop. Outside the unit tests it does nothing.
 #[inline]
 pub(crate) fn count_step() {
@@ -18,4 +23,12 @@ pub(crate) fn steps_of(work: impl FnOnce()) -> u64 {
     let before = STEPS.get();
     work();
     STEPS.get() - before
+}
+
+/// Panics if ten times the calls take far more than ten times the steps.
+#[cfg(test)]
+#[track_caller]
+pub(crate) fn assert_linear(few: usize, work: impl Fn(usize)) {
+    let [few, many] = [few, 10 * few].map(|n| steps_of(|| work(n)));
+    assert!(few > 0 && many <= MAX_GROWTH * few, "{few} steps, and then {many}");
 }

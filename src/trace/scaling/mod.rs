@@ -5,12 +5,9 @@ mod scenes;
 
 use self::canvas::Canvas;
 use self::scenes::Scene;
-use super::steps_of;
+use super::steps::{MAX_GROWTH, steps_of};
 
 const FEW: usize = 120;
-
-/// Trees get deeper, which accounts for some. A search that is linear would make it 100.
-const MAX_GROWTH: u64 = 25;
 
 fn steps(scene: Scene, n: usize) -> u64 {
     let mut canvas = Canvas::new();
