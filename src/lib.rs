@@ -95,6 +95,7 @@ pub mod promise;
 mod runtime;
 mod schedule;
 pub mod share;
+mod shared_sort;
 mod trace;
 
 #[cfg(feature = "derive")]

@@ -10,6 +10,7 @@ use foldhash::HashMap;
 
 use super::area::Area;
 use super::keys::KeyHold;
+use crate::shared_sort;
 
 /// Building a tree costs about this many scans. Most footprints are asked one question and dropped.
 const SCANS_BEFORE_BUILDING: u8 = if cfg!(test) { 1 } else { 16 };
@@ -38,7 +39,7 @@ impl Lookup {
         }
         Some(self.tree.get_or_init(|| {
             let mut nodes: Box<[Node]> = areas.map(|area| Node { area, hull: area }).collect();
-            nodes.sort_unstable_by(|a, b| z_order(&a.area, &b.area));
+            shared_sort::sort_by(&mut nodes, |a, b| z_order(&a.area, &b.area));
             summarize(&mut nodes);
             nodes
         }))

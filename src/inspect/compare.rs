@@ -9,6 +9,7 @@ use super::text::abbreviate;
 use crate::clock::Instant;
 use crate::monitor::Stats;
 use crate::op::mode::Mode;
+use crate::shared_sort;
 
 type AnyError = Box<dyn Error + Send + Sync>;
 
@@ -159,13 +160,14 @@ impl Timing {
             strict.max(tick).div_duration_f64(own.max(tick))
         };
         let mut ratios: Vec<f64> = strict.iter().zip(&times).map(ratio).collect();
-        ratios.sort_by(f64::total_cmp);
+        shared_sort::sort_by(&mut ratios, f64::total_cmp);
         let middle = times.len() / 2;
-        let median = *times.clone().select_nth_unstable(middle).1;
+        let mut sorted = times.clone();
+        shared_sort::sort_by(&mut sorted, Duration::cmp);
         Self {
             mode,
             times,
-            median,
+            median: sorted[middle],
             speedup: ratios[middle],
             spread: (ratios[0], ratios[ratios.len() - 1]),
             stats,

@@ -11,6 +11,7 @@ use crate::op::calls::Line;
 use crate::op::error::Error;
 use crate::op::eval::Eval;
 use crate::runtime::{Agenda, LazyRuntime};
+use crate::shared_sort;
 use crate::trace::{EntryId, Task, Trace};
 
 /// How many operations are described one by one. It must leave a bit of a `u64` for the read.
@@ -111,7 +112,9 @@ impl Explanation {
         }
         let mut others: Vec<_> =
             counts.into_iter().map(|((name, line), count)| (name, line, count)).collect();
-        others.sort_by_key(|&(name, line, count)| (std::cmp::Reverse(count), line, name));
+        shared_sort::sort_by_key(&mut others, |&(name, line, count)| {
+            (std::cmp::Reverse(count), line, name)
+        });
 
         let read = read.map(|(footprint, op)| match op {
             Some(op) => format!("{} ({})", abbreviate(op), view.describe(footprint, |_| true)),

@@ -11,6 +11,7 @@ use crate::monitor::{Recorder, Span, Stats, Tally};
 use crate::op::calls::Line;
 use crate::op::eval::Eval;
 use crate::runtime::LazyRuntime;
+use crate::shared_sort;
 
 /// What happened to each kind of operation from each line, between
 /// [`start_profile`](super::Inspect::start_profile) and
@@ -132,7 +133,7 @@ impl Profile {
             advice: advise(&tally, overhead),
         };
         let mut rows: Vec<Row> = groups.into_iter().map(row).collect();
-        rows.sort_by_key(|row| std::cmp::Reverse(row.time));
+        shared_sort::sort_by_key(&mut rows, |row| std::cmp::Reverse(row.time));
         rows
     }
 

@@ -5,7 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::job::Job;
 use super::store::Described;
-use crate::monitor::{Event, Monitor, Payload};
+use crate::monitor::{Event, Monitor, Payload, Recorder};
 use crate::op::eval::{Context, Eval};
 use crate::op::failure::{Cause, Failure, panic_message};
 
@@ -83,14 +83,20 @@ impl<'a, Op: Eval> Context<'a, Op> {
         &mut self,
         work: impl FnOnce(&mut Context<'_, Op>) -> Result<(), Op::Error>,
     ) -> Outcome<(), Op> {
-        let observation = self.job.begin(self.monitor);
+        let job = self.job;
+        self.monitor.note_entry(job.event, || job.name, job.issued_at, job.entry);
+        #[cfg(feature = "tracing")]
+        let span = self.monitor.shield(|| job.enter_span());
+        self.monitor.record(Recorder::begin_eval);
         let ending = panic::catch_unwind(AssertUnwindSafe(|| work(self)));
-        self.job.stop_clock(self.monitor);
+        // What the operation has left is timed by itself.
+        self.monitor.record(|recorder| recorder.end_eval(job.name, job.issued_at, job.call.line));
         let outcome = match ending {
             Ok(Ok(())) if self.nested.is_none() && !self.job.overtakes => Ok(()),
             ending => self.wind_up(ending),
         };
-        observation.end(self.monitor);
+        #[cfg(feature = "tracing")]
+        self.monitor.dispose(span);
         outcome
     }
 

@@ -7,6 +7,7 @@ use std::ops::RangeInclusive;
 
 use super::scheduler::Scheduler;
 use crate::footprint::{Access, Footprint, Resource};
+use crate::shared_sort;
 use crate::trace::EntryId;
 
 /// No data is this long. A range that reaches here means "to the end", and has no last strip.
@@ -46,7 +47,7 @@ impl Chain {
     }
 
     fn join_overlapping(&mut self) {
-        self.ahead.sort_unstable_by_key(|(resource, cells)| (*resource, *cells.start()));
+        shared_sort::sort_by_key(&mut self.ahead, |(resource, cells)| (*resource, *cells.start()));
         self.ahead.dedup_by(|(resource, next), (same, kept)| {
             let overlaps = resource == same && next.start() <= kept.end();
             if overlaps {
@@ -54,7 +55,7 @@ impl Chain {
             }
             overlaps
         });
-        self.ahead.sort_unstable_by_key(|(_, cells)| Reverse(*cells.start()));
+        shared_sort::sort_by_key(&mut self.ahead, |(_, cells)| Reverse(*cells.start()));
     }
 }
 

@@ -11,6 +11,7 @@ use smallvec::{SmallVec, smallvec};
 use super::scheduler::Scheduler;
 use super::search::{Goal, Search};
 use crate::footprint::{Area, Footprint};
+use crate::shared_sort;
 use crate::trace::EntryId;
 
 /// How many entries are looked at for one wave. More would find independent work further off
@@ -84,7 +85,7 @@ impl Scheduler<'_> {
             }
         }
         self.cut_finer(&mut wave, PARTS_PER_THREAD * self.call.threads);
-        wave.sort_unstable_by_key(|ready| self.schedule.trace.age(ready.id));
+        shared_sort::sort_by_key(&mut wave, |ready| self.schedule.trace.age(ready.id));
         wave.into_iter().map(|ready| smallvec![ready]).collect()
     }
 

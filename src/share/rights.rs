@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 
+use crate::shared_sort;
+
 /// Ranges in order, none of which is empty or touches another.
 type Ranges = SmallVec<[Range<usize>; 1]>;
 
@@ -16,7 +18,7 @@ pub(super) struct Rights {
 
 fn joined(ranges: impl Iterator<Item = Range<usize>>) -> Ranges {
     let mut ranges: Ranges = ranges.filter(|range| !range.is_empty()).collect();
-    ranges.sort_unstable_by_key(|range| range.start);
+    shared_sort::sort_by_key(&mut ranges, |range| range.start);
     ranges.dedup_by(|next, kept| {
         let touches = next.start <= kept.end;
         if touches {

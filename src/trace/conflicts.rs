@@ -119,8 +119,7 @@ impl Trace {
             }
             uses_index = !uses_index && !footprint.is_everything();
         }
-        found.sort_unstable_by_key(|&(age, _)| Reverse(age));
-        found.dedup();
+        keep_newest_first(found);
         None
     }
 
@@ -147,10 +146,9 @@ impl Trace {
             seen.get() >= limit
         };
         let last = self.older_conflicts(footprint, Some(place), &mut found, &is_last);
-        let mut ids: Vec<EntryId> = found.into_iter().map(|(_, id)| id).chain(last).collect();
-        ids.sort_unstable_by_key(|&id| Reverse(self.age(id)));
-        ids.dedup();
-        ids
+        found.extend(last.map(|id| (self.age(id), id)));
+        keep_newest_first(&mut found);
+        found.into_iter().map(|(_, id)| id).collect()
     }
 
     /// The newest conflicting entry older than `place`, by a bounded search.
@@ -195,4 +193,10 @@ impl Trace {
         });
         if flow.is_continue() { nearest } else { Nearest::Unknown }
     }
+}
+
+/// Sorts entries newest first, and leaves each once.
+fn keep_newest_first(entries: &mut Vec<(Age, EntryId)>) {
+    entries.sort_unstable_by_key(|&(age, _)| Reverse(age));
+    entries.dedup();
 }

@@ -8,6 +8,7 @@ use super::entry::{Age, EntryId};
 use super::list::Trace;
 use super::search::{GO_ON, Search};
 use crate::footprint::{AccessKind, Area, Footprint, Region};
+use crate::shared_sort;
 
 /// The entries whose overwrites hide another. One may be there more than once.
 pub(crate) type Hiders = SmallVec<[EntryId; 2]>;
@@ -89,7 +90,7 @@ fn add_incoming(later: &mut SmallVec<[Later; 4]>, incoming: &Footprint, write: &
 fn is_hidden(write: &Area, later: &mut [Later], hiders: &mut Hiders) -> bool {
     let overwrites = |area: &Area| area.rows.kind == AccessKind::Overwrite;
     // An entry that both reads and overwrites a cell reads it first.
-    later.sort_unstable_by_key(|(age, area, _)| (*age, overwrites(area)));
+    shared_sort::sort_by_key(later, |(age, area, _)| (*age, overwrites(area)));
     match later.first() {
         Some((_, next, entry)) if overwrites(next) && next.contains(write) => {
             hiders.extend(*entry);

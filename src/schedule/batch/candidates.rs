@@ -25,7 +25,7 @@ struct Queue {
 
 #[derive(Default)]
 pub(in crate::schedule) struct Candidates {
-    queues: BTreeMap<u32, Queue>,
+    queues: HashMap<u32, Queue, FixedState>,
     /// How many ids they have in all.
     len: usize,
     credit: usize,

@@ -11,6 +11,7 @@ use crate::monitor::Event;
 use crate::schedule::entries::Schedule;
 use crate::schedule::scheduler::Scheduler;
 use crate::schedule::search::{BatchBuffer, Goal, Member};
+use crate::shared_sort;
 use crate::trace::EntryId;
 
 /// A batch that is being collected.
@@ -78,7 +79,7 @@ impl Scheduler<'_> {
     fn file_in_order(&mut self, buffer: &mut BatchBuffer) {
         let trace = &mut self.schedule.trace;
         let mut joined: Vec<_> = buffer.members.drain(..).zip(buffer.effects.drain(..)).collect();
-        joined.sort_unstable_by_key(|(member, _)| trace.age(member.id));
+        shared_sort::sort_by_key(&mut joined, |(member, _)| trace.age(member.id));
         // Newest first, so that each joins its queues in the index at the front.
         for (member, effect) in joined.iter().rev() {
             trace.refile(member.id, effect);

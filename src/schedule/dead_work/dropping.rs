@@ -11,6 +11,7 @@ use crate::monitor::Event;
 use crate::schedule::absorbed::Fate;
 use crate::schedule::entries::{Schedule, Successors};
 use crate::schedule::scheduler::Scheduler;
+use crate::shared_sort;
 use crate::trace::{EntryId, Hiders};
 
 impl Schedule {
@@ -79,7 +80,7 @@ impl Scheduler<'_> {
         let mut calls = removed.take_absorbed().unwrap_or_default();
         calls.demote();
         calls.push(Fate::Dropped, removed.task.issued_at);
-        hiders.sort_unstable();
+        shared_sort::sort_by(&mut hiders, EntryId::cmp);
         hiders.dedup();
         self.schedule.transfer(calls, &hiders);
         self.dispose(removed, Event::Dropped);

@@ -8,6 +8,7 @@ use crate::op::calls::Calls;
 use crate::schedule::absorbed::{Fate, Tally};
 use crate::schedule::entries::Schedule;
 use crate::schedule::operations::Operations;
+use crate::shared_sort;
 use crate::trace::{EntryId, Status};
 
 /// The other calls that a failed entry stood for.
@@ -103,7 +104,7 @@ impl Schedule {
     /// The failed entries, oldest first.
     pub fn failed_entries(&self) -> Vec<EntryId> {
         let mut ids: Vec<EntryId> = self.failures.failed.keys().copied().collect();
-        ids.sort_unstable_by_key(|&id| self.trace.age(id));
+        shared_sort::sort_by_key(&mut ids, |&id| self.trace.age(id));
         ids
     }
 
