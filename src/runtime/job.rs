@@ -25,7 +25,6 @@ pub(crate) struct Job<'a> {
 }
 
 impl<'a> Job<'a> {
-    #[inline]
     pub(super) fn of(member: &Member, effect: &'a Footprint, call: &'a Call, rules: Rules) -> Self {
         let Member { id, name, issued_at, event } = *member;
         let entry = Some(id);

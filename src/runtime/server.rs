@@ -19,7 +19,6 @@ pub(super) struct Server<'a, Op: Eval> {
 }
 
 impl<'a, Op: Eval> Server<'a, Op> {
-    #[inline]
     pub fn new(
         agenda: &'a mut Agenda<Op, Op::Output, Op::Error>,
         search: &'a mut Search,
@@ -30,12 +29,10 @@ impl<'a, Op: Eval> Server<'a, Op> {
         Self { runner: Runner { agenda, state, monitor, call, own_output: None }, search }
     }
 
-    #[inline]
     pub fn scheduler(&mut self) -> Scheduler<'_> {
         self.runner.scheduler()
     }
 
-    #[inline]
     pub fn driver(&mut self) -> Driver<'_> {
         Driver { runner: &mut self.runner, search: self.search }
     }
@@ -52,7 +49,7 @@ impl<'a, Op: Eval> Server<'a, Op> {
 
     #[cold]
     fn repair(&mut self, payload: &Payload) {
-        self.search.abandon(self.runner.monitor);
+        self.search.reset(self.runner.monitor);
         self.runner.monitor.dispose(self.runner.own_output.take());
         let Some((id, name)) = self.scheduler().repair() else { return };
         let Runner { agenda, call, .. } = &mut self.runner;
@@ -64,7 +61,6 @@ impl<'a, Op: Eval> Server<'a, Op> {
     }
 
     /// Gives the operation of the call that is being served an entry.
-    #[inline]
     pub fn add_incoming(&mut self, op: Op) -> EntryId {
         let id = self.runner.agenda.schedule.add_incoming(self.runner.call.line);
         self.runner.agenda.store.ops.insert(id, op);
@@ -79,7 +75,11 @@ impl<'a, Op: Eval> Server<'a, Op> {
         closure: Option<Closure<'_, Op>>,
     ) -> Result<(), Stop> {
         let id = goal.entry.expect("a strict call has an entry");
-        self.driver().reach(goal)?;
+        if self.runner.agenda.schedule.trace().len() > 1 {
+            self.driver().reach(goal)?;
+        } else {
+            self.search.reset(self.runner.monitor);
+        }
         if let Some(batch) = &self.runner.scheduler().hand_out_goal(self.search, goal) {
             self.runner.run_batch(batch, closure);
         }
@@ -99,7 +99,7 @@ impl<'a, Op: Eval> Server<'a, Op> {
     /// Ends a call that has stopped, and gives its caller's error.
     #[cold]
     pub fn stop(&mut self, stop: Stop, limits: &Limits) -> Error<Op::Error> {
-        self.search.abandon(self.runner.monitor);
+        self.search.reset(self.runner.monitor);
         self.runner.monitor.dispose(self.runner.own_output.take());
         self.scheduler().refuse_incoming();
         let error = self.error(stop);

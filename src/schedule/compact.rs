@@ -20,7 +20,6 @@ const KEPT_CAPACITY: usize = if cfg!(test) { 4 } else { 1 << 16 };
 const MAX_SLACK: usize = if cfg!(test) { 2 } else { 16 };
 
 impl Schedule {
-    #[inline]
     pub fn is_mostly_empty(&self) -> bool {
         let capacity = self.trace.capacity();
         capacity > KEPT_CAPACITY && capacity / MAX_SLACK > self.trace.len()
@@ -28,7 +27,8 @@ impl Schedule {
 }
 
 impl Scheduler<'_> {
-    /// Moves the entries to a schedule of the size that they need, under new ids. No entry may be incoming or out, since its id is held elsewhere.
+    /// Moves the entries to a schedule of the size that they need, under new ids. No entry may be
+    /// incoming or out, since its id is held elsewhere.
     #[cold]
     pub fn compact(&mut self, search: &mut Search) {
         self.monitor.dispose(mem::take(search));

@@ -99,12 +99,10 @@ impl Schedule {
         }
     }
 
-    #[inline]
     pub fn trace(&self) -> &Trace {
         &self.trace
     }
 
-    #[inline]
     pub fn rules(&self) -> Rules {
         self.rules
     }
@@ -116,34 +114,28 @@ impl Schedule {
         }
     }
 
-    #[inline]
     pub fn pending(&self) -> usize {
         self.pending
     }
 
-    #[inline]
     pub fn bytes(&self) -> usize {
         usize::try_from(self.bytes).unwrap_or(usize::MAX)
     }
 
-    #[inline]
     pub fn exceeds(&self, limits: &Limits) -> bool {
         self.trace.len() > limits.entries || self.bytes > limits.bytes as u128
     }
 
     /// `None` if the entry has left.
-    #[inline]
     pub fn status(&self, id: EntryId) -> Option<Status> {
         Some(self.trace.get(id)?.status)
     }
 
-    #[inline]
     pub fn is_pending(&self, id: EntryId) -> bool {
         self.status(id) == Some(Status::Pending)
     }
 
     /// Whether `commute` may excuse a conflict with this entry.
-    #[inline]
     pub fn may_commute(&self, id: EntryId) -> bool {
         let task = &self.trace[id];
         self.rules.commute && task.status == Status::Pending && !task.is_wide
@@ -153,7 +145,6 @@ impl Schedule {
         self.extras.get(id)?.batch
     }
 
-    #[inline]
     pub(super) fn bytes_of(&self, id: EntryId) -> usize {
         match self.trace[id].bytes {
             u32::MAX => self.extras[id].bytes,
@@ -198,7 +189,6 @@ impl Schedule {
     }
 
     /// Marks a pending or incoming entry as out.
-    #[inline]
     pub fn hand_out(&mut self, id: EntryId) {
         self.leave_pending(id, Status::Out);
     }
@@ -212,7 +202,6 @@ impl Schedule {
     }
 
     /// Gives an entry a status other than pending, and keeps the counts.
-    #[inline]
     pub(super) fn leave_pending(&mut self, id: EntryId, status: Status) {
         if mem::replace(&mut self.trace[id].status, status) == Status::Pending {
             self.pending -= 1;
@@ -350,7 +339,6 @@ impl Schedule {
         own.tidy();
     }
 
-    #[inline]
     pub fn has_due(&self) -> bool {
         !self.due.is_empty()
     }

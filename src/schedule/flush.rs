@@ -23,7 +23,6 @@ impl Scheduler<'_> {
     }
 
     /// The oldest entry that is wanted, until there is none or one has failed. No other may be out.
-    #[inline]
     pub fn next_in_order(&mut self) -> Option<EntryId> {
         while !self.schedule.has_failures() {
             let id = self.schedule.trace.after(None)?;
@@ -35,7 +34,6 @@ impl Scheduler<'_> {
     }
 
     /// Hands out that entry, which needs no search.
-    #[inline]
     pub fn hand_out_oldest<'s>(
         &mut self,
         search: &'s mut Search,

@@ -18,11 +18,7 @@ const HAS_WAITER: &str = "the goal waits until the end";
 impl Scheduler<'_> {
     /// Makes the goal the only waiter.
     pub fn begin_search(&mut self, search: &mut Search, goal: &Goal<'_>) -> Result<(), Stop> {
-        search.abandon(self.monitor);
-        search.blockers.clear();
-        search.dead_after_goal.clear();
-        search.goal_overtakes = false;
-        search.remains = Remains::Nothing;
+        search.reset(self.monitor);
         let has_left = goal.entry.is_some_and(|id| !self.is_waiting(id));
         if has_left || self.schedule.trace.before(self.place_of(goal)).is_none() {
             return Ok(());
@@ -68,7 +64,6 @@ impl Scheduler<'_> {
         Ok(None)
     }
 
-    #[inline]
     pub(super) fn is_waiting(&self, id: EntryId) -> bool {
         matches!(self.schedule.status(id), Some(Status::Incoming | Status::Pending))
     }

@@ -85,7 +85,6 @@ impl Scheduler<'_> {
     }
 
     /// What a driver needs to know of an entry that is about to go out.
-    #[inline]
     pub fn member(&self, id: EntryId, name: &'static str) -> Member {
         let Task { issued_at, status, .. } = self.schedule.trace[id];
         let event = match status {
@@ -98,7 +97,6 @@ impl Scheduler<'_> {
 
     /// Counts the incoming entry as accepted, now that it is sure to run. It need not be filed while
     /// it is out, because its caller has the runtime until it has ended.
-    #[inline]
     pub(super) fn accept_strict(&mut self, name: &'static str) {
         self.monitor.note(Event::Submitted, || name, self.call.line);
     }

@@ -14,12 +14,10 @@ pub(crate) struct Description {
 
 impl Description {
     /// Of an operation whose footprint has been asked for already.
-    #[inline]
     pub fn of(op: &impl Reified, effect: Footprint) -> Self {
         Self { bytes: op.heap_bytes(), is_strict: op.is_strict(), batch: op.batch(), effect }
     }
 
-    #[inline]
     pub fn needs_extras(&self) -> bool {
         self.bytes >= u32::MAX as usize || self.batch.is_some() || !self.effect.keys().is_empty()
     }

@@ -28,7 +28,6 @@ pub(crate) struct Call {
 }
 
 impl Call {
-    #[inline]
     pub fn at(line: Line) -> Self {
         Self { line, is_evicting: false, heeds_guards: true, threads: 1 }
     }
@@ -68,7 +67,6 @@ impl Scheduler<'_> {
     }
 
     /// Whether the entry is pending, and need not keep its identity for a handle's sake.
-    #[inline]
     pub(super) fn is_unclaimed(&self, id: EntryId) -> bool {
         let task = &self.schedule.trace[id];
         task.status == Status::Pending && !(task.has_handle && self.ops.is_awaited(id))

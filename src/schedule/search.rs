@@ -24,19 +24,16 @@ pub(crate) struct Goal<'a> {
 
 impl<'a> Goal<'a> {
     /// A direct use of the state.
-    #[inline]
     pub fn access(footprint: &'a Footprint) -> Self {
         Self::access_before(None, footprint)
     }
 
     /// A use of the state in the middle of the program.
-    #[inline]
     pub fn access_before(place: Option<EntryId>, footprint: &'a Footprint) -> Self {
         Self { footprint, entry: None, place, incoming_name: None, may_hide: false, batch: None }
     }
 
     /// An entry that hides nothing and joins no batch of its own accord.
-    #[inline]
     pub fn entry(id: EntryId, footprint: &'a Footprint) -> Self {
         Self { entry: Some(id), ..Self::access_before(Some(id), footprint) }
     }
@@ -127,9 +124,14 @@ pub(crate) struct Search {
 }
 
 impl Search {
-    /// Lets go of the waiters, whose footprints may hold the user's keys.
+    /// Makes it a search that has ended, and found nothing in the way.
     #[inline]
-    pub fn abandon(&mut self, monitor: &mut Monitor) {
+    pub fn reset(&mut self, monitor: &mut Monitor) {
+        self.blockers.clear();
+        self.dead_after_goal.clear();
+        self.goal_overtakes = false;
+        self.remains = Remains::Nothing;
+        // Their footprints may hold the user's keys.
         while let Some(waiter) = self.waiters.pop() {
             monitor.dispose(waiter);
         }

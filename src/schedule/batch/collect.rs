@@ -25,7 +25,6 @@ struct Collection<'m> {
 
 impl Schedule {
     /// The entry's batch, if others may be waiting to go with it.
-    #[inline]
     pub(in crate::schedule) fn batch_with_company(&self, id: EntryId) -> Option<u32> {
         if self.candidates.is_empty() {
             return None;

@@ -35,7 +35,6 @@ impl Scheduler<'_> {
 
     /// Drops the entry if it is unwanted, and says whether it did. Entries may be out, so a panic
     /// of the rule waits.
-    #[inline]
     pub(in crate::schedule) fn drop_if_unwanted(&mut self, id: EntryId) -> bool {
         let is_unwanted =
             self.is_expendable(id) && self.monitor.shield(|| self.ops.is_pure(id)) == Some(true);

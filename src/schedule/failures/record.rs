@@ -19,7 +19,6 @@ pub(crate) struct LostCalls {
 }
 
 impl Schedule {
-    #[inline]
     pub fn has_failures(&self) -> bool {
         !self.failures.failed.is_empty()
     }
