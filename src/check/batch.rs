@@ -58,10 +58,11 @@ pub(super) fn screen<Op: Eval<Output: PartialEq + Debug> + Clone>(
     dice: &mut Dice,
 ) -> Option<(Vec<Call<Op>>, String, Verdict)> {
     let mut batch = roll(subject, dice, POOL);
-    let number = batch.iter().find_map(|piece| seat(piece))?.0;
-    batch.retain(|piece| seat(piece).is_some_and(|(own, _)| own == number));
-    let strict = batch.iter().rfind(|piece| seat(piece) == Some((number, true))).cloned();
-    batch.retain(|piece| seat(piece) == Some((number, false)));
+    let number = batch.iter().find_map(|piece| batch_and_strictness(piece))?.0;
+    batch.retain(|piece| batch_and_strictness(piece).is_some_and(|(own, _)| own == number));
+    let strict =
+        batch.iter().rfind(|piece| batch_and_strictness(piece) == Some((number, true))).cloned();
+    batch.retain(|piece| batch_and_strictness(piece) == Some((number, false)));
     batch.extend(strict);
 
     let difference = |batch: &[Piece<Op>]| {
@@ -81,7 +82,7 @@ pub(super) fn screen<Op: Eval<Output: PartialEq + Debug> + Clone>(
 }
 
 /// Its batch, and whether it is strict. If a rule panics, the random programs report it.
-fn seat<Op: Eval>(piece: &Piece<Op>) -> Option<(u32, bool)> {
+fn batch_and_strictness<Op: Eval>(piece: &Piece<Op>) -> Option<(u32, bool)> {
     panic::catch_unwind(AssertUnwindSafe(|| Some((piece.op.batch()?, piece.op.is_strict()))))
         .ok()?
 }
@@ -90,8 +91,9 @@ impl<Op: Eval<Output: PartialEq + Debug> + Clone> Trip<'_, Op> {
     /// A strict operation waits for no other, so it can only come last.
     fn can_go(&self) -> bool {
         let [waiting @ .., last] = self.batch else { return false };
-        let Some((number, _)) = seat(last) else { return false };
-        !waiting.is_empty() && waiting.iter().all(|piece| seat(piece) == Some((number, false)))
+        let Some((number, _)) = batch_and_strictness(last) else { return false };
+        !waiting.is_empty()
+            && waiting.iter().all(|piece| batch_and_strictness(piece) == Some((number, false)))
     }
 
     /// How the batch differs, if it does and chance is not the reason.

@@ -19,7 +19,9 @@ pub(crate) struct Region(BTreeMap<usize, Band>);
 
 impl Region {
     pub fn new(Area { rows, columns }: &Area) -> Self {
-        Self(BTreeMap::from([(rows.first, Band { last: rows.last, columns: smallvec![*columns] })]))
+        let mut bands = BTreeMap::new();
+        bands.insert(rows.first, Band { last: rows.last, columns: smallvec![*columns] });
+        Self(bands)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -37,7 +37,8 @@ impl Pace {
     pub fn observe(&mut self, operations: u64, time: Duration) {
         if operations > 0 {
             let cost = time.div_f64(operations as f64);
-            (self.cost, self.dearest) = (Some(cost), cost.max(self.dearest / 2));
+            self.cost = Some(cost);
+            self.dearest = cost.max(self.dearest / 2);
         }
     }
 

@@ -126,9 +126,9 @@ impl<Op: Reified, T, E> Operations for Store<Op, T, E> {
         }
     }
 
-    fn rename(&mut self, ids: &[(EntryId, EntryId)]) {
+    fn rename(&mut self, ids: &SecondaryMap<EntryId, EntryId>) {
         let mut old = mem::replace(self, Self::new());
-        for &(old_id, id) in ids {
+        for (old_id, &id) in ids {
             if let Some(op) = old.ops.remove(old_id) {
                 self.ops.insert(id, op);
             }

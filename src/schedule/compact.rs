@@ -1,9 +1,8 @@
 //! Giving memory back after a burst. A `SlotMap` never shrinks, so the entries move to a new one.
 
-use std::collections::HashMap;
 use std::mem;
 
-use foldhash::fast::FixedState;
+use slotmap::SecondaryMap;
 
 use super::entries::Schedule;
 use super::failures::Failed;
@@ -39,7 +38,7 @@ impl Scheduler<'_> {
         new.dead_work = old.dead_work;
         new.dead_work.is_swept = false;
 
-        let mut ids = Vec::with_capacity(old.trace.len());
+        let mut ids = SecondaryMap::new();
         for old_id in old.trace.keys() {
             let task = old.trace[old_id];
             let id = new.trace.push_filed(task, &old.trace.footprint(old_id));
@@ -52,18 +51,16 @@ impl Scheduler<'_> {
                 }
                 new.extras.insert(id, extras);
             }
-            ids.push((old_id, id));
+            ids.insert(old_id, id);
         }
 
-        let renamed: HashMap<EntryId, EntryId, FixedState> = ids.iter().copied().collect();
-        let rename =
-            |ids: &[EntryId]| ids.iter().filter_map(|id| renamed.get(id).copied()).collect();
+        let rename = |old: &[EntryId]| old.iter().filter_map(|&id| ids.get(id).copied()).collect();
         new.due = rename(&old.due);
         // What these hold up through footprints will be found again.
         for (old_id, failed) in old.failures.failed {
             let mut unfinished: Vec<_> = rename(&failed.unfinished);
             unfinished.retain(|&id| new.is_pending(id));
-            new.failures.insert(renamed[&old_id], Failed { unfinished, ..failed });
+            new.failures.insert(ids[old_id], Failed { unfinished, ..failed });
         }
         self.ops.rename(&ids);
     }

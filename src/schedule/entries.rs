@@ -286,8 +286,8 @@ impl Schedule {
         let mut removed = self.remove(id);
         let successors = self.add_successors(place, removed.task.issued_at, true, ops);
         if let Some(absorbed) = removed.take_absorbed() {
-            let heirs: Vec<_> = self.successors(successors).collect();
-            self.transfer(absorbed, &heirs);
+            let ids: Vec<_> = self.successors(successors).collect();
+            self.transfer(absorbed, &ids);
         }
         (removed, successors)
     }

@@ -1,5 +1,7 @@
 //! All that the scheduler may ask about operations, whose type it does not know.
 
+use slotmap::SecondaryMap;
+
 use crate::footprint::Footprint;
 use crate::op::reified::Reified;
 use crate::trace::EntryId;
@@ -60,6 +62,6 @@ pub(crate) trait Operations {
     /// first. It is also told how many are still to come.
     fn place_successors(&mut self, add_entry: &mut dyn FnMut(Description, usize) -> EntryId);
 
-    /// Moves everything from the first id of each pair to the second, into maps of the size needed.
-    fn rename(&mut self, ids: &[(EntryId, EntryId)]);
+    /// Moves everything from each old id to its new one, into maps of the size needed.
+    fn rename(&mut self, ids: &SecondaryMap<EntryId, EntryId>);
 }

@@ -54,7 +54,7 @@ impl Operations for SecondaryMap<EntryId, Footprint> {
 
     fn place_successors(&mut self, _: &mut dyn FnMut(Description, usize) -> EntryId) {}
 
-    fn rename(&mut self, _: &[(EntryId, EntryId)]) {
+    fn rename(&mut self, _: &SecondaryMap<EntryId, EntryId>) {
         unreachable!("only a driver compacts");
     }
 }

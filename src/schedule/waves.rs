@@ -3,7 +3,7 @@
 //! No older entry conflicts with them, so they do not conflict with each other either. Footprints
 //! alone decide, since two operations that commute may still touch the same memory.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::{iter, mem};
 
 use smallvec::{SmallVec, smallvec};
@@ -12,7 +12,7 @@ use super::scheduler::Scheduler;
 use super::search::{Goal, Search};
 use crate::footprint::{Area, Footprint};
 use crate::shared_sort;
-use crate::trace::EntryId;
+use crate::trace::{EntryId, IdSet};
 
 /// How many entries are looked at for one wave. More would find independent work further off
 /// and wake the pool less often, but waste more when there is none.
@@ -46,7 +46,7 @@ impl Scheduler<'_> {
     ) -> Vec<Sequence> {
         let mut candidates = self.first_candidates(search, goal);
         let mut wave = Vec::new();
-        let mut seen = HashSet::new();
+        let mut seen = IdSet::default();
         let mut room = WINDOW;
         while seen.len() < WINDOW
             && wave.len() < most
@@ -134,7 +134,7 @@ impl Scheduler<'_> {
 
     /// A sequence for each strip, so that all the passes over it run on the thread whose cache has it.
     pub fn plan_strips(&mut self, strips: &[Footprint], barrier: Option<EntryId>) -> Vec<Sequence> {
-        let mut planned = HashSet::new();
+        let mut planned = IdSet::default();
         let sequences = strips.iter().map(|strip| self.plan_strip(strip, barrier, &mut planned));
         sequences.filter(|sequence| !sequence.is_empty()).collect()
     }
@@ -144,14 +144,14 @@ impl Scheduler<'_> {
         &mut self,
         strip: &Footprint,
         barrier: Option<EntryId>,
-        planned: &mut HashSet<EntryId>,
+        planned: &mut IdSet,
     ) -> Sequence {
         let barrier = barrier.filter(|&id| self.schedule.status(id).is_some());
         let mut found = Vec::new();
         self.schedule.trace.older_conflicts(strip, barrier, &mut found, &|_| false);
         let mut candidates: Vec<EntryId> = found.iter().map(|&(_, id)| id).collect();
         let mut sequence = Sequence::new();
-        let mut own = HashSet::new();
+        let mut own = IdSet::default();
         while sequence.len() < MAX_SEQUENCE_LEN
             && let Some(id) = candidates.pop()
         {

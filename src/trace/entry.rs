@@ -3,8 +3,10 @@
 //! With a million entries, most of the time goes to page faults, so size is speed. An entry with
 //! one range therefore holds it in place, with its links if it is in a queue.
 
+use std::collections::HashSet;
 use std::slice;
 
+use foldhash::fast::FixedState;
 use slotmap::{SlotMap, new_key_type};
 
 use super::task::Task;
@@ -17,6 +19,8 @@ new_key_type! {
 
 /// An entry's position as a number: smaller is older. Never `0` or `Age::MAX`.
 pub(crate) type Age = u64;
+
+pub(crate) type IdSet = HashSet<EntryId, FixedState>;
 
 pub(super) type Entries = SlotMap<EntryId, Entry>;
 

@@ -29,7 +29,7 @@ mod tree_search;
 mod wasted_steps;
 
 pub(crate) use self::conflicts::Nearest;
-pub(crate) use self::entry::{Age, EntryId};
+pub(crate) use self::entry::{Age, EntryId, IdSet};
 pub(crate) use self::list::Trace;
 pub(crate) use self::liveness::Hiders;
 pub(crate) use self::steps::count_step;

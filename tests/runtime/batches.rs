@@ -44,7 +44,7 @@ fn a_strict_read_joins_the_writes_that_it_waits_for() {
 }
 
 #[test]
-fn dead_and_unwanted_operations_take_no_seat() {
+fn dead_and_unwanted_operations_join_no_batch() {
     let mut rt = store();
     drop(delay_all(&mut rt, (0..500).map(|at| Get(key(at)))));
     rt.flush().unwrap();

@@ -52,7 +52,7 @@ fn has_twice(shape: &Shape) -> bool {
 }
 
 /// A `Twice` may fail at any place in the program, since it commutes with nearly everything. And
-/// what a failure in a batch leaves to retry runs after its fellow travellers.
+/// what a failure in a batch leaves to retry runs after the other members.
 fn with_those_overtaken(shapes: &[&Shape], lost: CallSet, has_batch_gone_on: bool) -> CallSet {
     let is_lost_twice =
         |&call: &usize| has(lost, call) && (has_batch_gone_on || has_twice(shapes[call]));

@@ -1,10 +1,10 @@
 //! Which entries may go in each batch.
 
-use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 
 use foldhash::fast::FixedState;
 
-use crate::trace::{EntryId, Trace};
+use crate::trace::{EntryId, IdSet, Trace};
 
 /// The entries that any one batch may find to be still blocked.
 const FREE_MISSES: usize = 16;
@@ -101,7 +101,7 @@ impl Candidates {
     fn forget_gone(&mut self, trace: &Trace) {
         self.queues.retain(|_, queue| {
             // Merging can add an entry again.
-            let mut seen = HashSet::with_hasher(FixedState::default());
+            let mut seen = IdSet::default();
             let mut is_kept = |id| trace.get(id).is_some() && seen.insert(id);
             queue.blocked.retain(|_, &mut id| is_kept(id));
             queue.numbers.retain(|&id, _| trace.get(id).is_some());

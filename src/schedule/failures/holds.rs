@@ -4,12 +4,12 @@
 //! failure: each hangs from the older one that it was found to depend on. So an entry that leaves
 //! releases just those below it, however many other failures stand.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 use foldhash::fast::FixedState;
 
 use crate::footprint::Footprint;
-use crate::trace::EntryId;
+use crate::trace::{EntryId, IdSet};
 
 pub(in crate::schedule) struct Failed {
     /// The cells that it may have left half done. Its entry holds the keys.
@@ -24,7 +24,7 @@ struct Hold {
     failure: EntryId,
     /// The stuck entry that this one depends on; `None` for the failure itself.
     behind: Option<EntryId>,
-    dependents: HashSet<EntryId, FixedState>,
+    dependents: IdSet,
 }
 
 #[derive(Default)]
@@ -45,7 +45,7 @@ impl Failures {
     }
 
     pub fn insert(&mut self, id: EntryId, failed: Failed) {
-        self.holds.insert(id, Hold { failure: id, behind: None, dependents: HashSet::default() });
+        self.holds.insert(id, Hold { failure: id, behind: None, dependents: IdSet::default() });
         for &unfinished in &failed.unfinished {
             self.hold(unfinished, id);
         }
@@ -57,7 +57,7 @@ impl Failures {
         let older = self.holds.get_mut(&behind).expect("the older entry is stuck");
         older.dependents.insert(id);
         let failure = older.failure;
-        let hold = Hold { failure, behind: Some(behind), dependents: HashSet::default() };
+        let hold = Hold { failure, behind: Some(behind), dependents: IdSet::default() };
         self.holds.insert(id, hold);
     }
 
