@@ -39,8 +39,13 @@ where
 /// Each length that is listed adds a little to the time that the library takes to compile.
 const LISTED_LENGTHS: usize = 256;
 
-fn types_of_length<const N: usize>() -> [TypeId; 3] {
-    [TypeId::of::<[u8; N]>(), TypeId::of::<&[u8; N]>(), TypeId::of::<&&[u8; N]>()]
+fn types_of_length<const N: usize>() -> [TypeId; 4] {
+    [
+        TypeId::of::<[u8; N]>(),
+        TypeId::of::<&[u8; N]>(),
+        TypeId::of::<&&[u8; N]>(),
+        TypeId::of::<&&&[u8; N]>(),
+    ]
 }
 
 /// Lists [`types_of_length`] for each length of two hexadecimal digits.
@@ -50,8 +55,8 @@ macro_rules! by_length {
     ($high:literal with [$($low:literal)*]) => { [$(types_of_length::<{ 16 * $high + $low }>),*] };
 }
 
-fn array_types(length: usize) -> Option<[TypeId; 3]> {
-    type Types = fn() -> [TypeId; 3];
+fn array_types(length: usize) -> Option<[TypeId; 4]> {
+    type Types = fn() -> [TypeId; 4];
     static TYPES: [[Types; 16]; LISTED_LENGTHS / 16] =
         by_length!(0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15);
     TYPES.as_flattened().get(length).map(|types| types())
