@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::ops::ControlFlow::{Break, Continue};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::entry::{Age, EntryId};
 use super::list::Trace;
@@ -115,7 +116,7 @@ impl Trace {
                 Break(Stop::GaveUp) => found.clear(),
             }
             if uses_index {
-                self.wasted_steps.add(patience);
+                self.wasted_steps.fetch_add(patience, Relaxed);
             }
             uses_index = !uses_index && !footprint.is_everything();
         }

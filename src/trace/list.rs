@@ -1,13 +1,13 @@
 //! The entries, as a doubly linked list in a slot map.
 
 use std::ops::{self, Range};
+use std::sync::atomic::AtomicUsize;
 use std::{iter, mem};
 
 use super::count_step;
 use super::entry::{Age, Entries, Entry, EntryId, Filed};
 use super::index::Index;
 use super::task::Task;
-use super::wasted_steps::WastedSteps;
 use crate::footprint::{Footprint, Resource};
 
 /// Up to this many entries leave the index one by one when it is suspended, which keeps its
@@ -23,7 +23,8 @@ pub(crate) struct Trace {
     pub(super) index: Index,
     /// Whether the index has been emptied, and only the list is kept up.
     is_suspended: bool,
-    pub(super) wasted_steps: WastedSteps,
+    /// The steps of searches that the index has given up. Searches only borrow the trace.
+    pub(super) wasted_steps: AtomicUsize,
 }
 
 impl Trace {

@@ -4,7 +4,6 @@
 //! A tree skips those, but takes several times as long to file one.
 
 use std::mem;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::entry::{EntryId, Filed};
 use super::list::Trace;
@@ -12,27 +11,17 @@ use super::list::Trace;
 /// About what it costs to move an entry, in the steps of a search.
 const STEPS_PER_MOVE: usize = if cfg!(test) { 2 } else { 16 };
 
-/// The steps of searches that the index has given up. Searches only borrow the trace.
-#[derive(Default)]
-pub(super) struct WastedSteps(AtomicUsize);
-
-impl WastedSteps {
-    pub fn add(&self, steps: usize) {
-        self.0.fetch_add(steps, Ordering::Relaxed);
-    }
-}
-
 impl Trace {
     #[inline]
     pub(super) fn move_cells_if_wasteful(&mut self) {
-        if *self.wasted_steps.0.get_mut() > STEPS_PER_MOVE * self.len() {
+        if *self.wasted_steps.get_mut() > STEPS_PER_MOVE * self.len() {
             self.move_cells_to_trees();
         }
     }
 
     #[cold]
     pub(super) fn move_cells_to_trees(&mut self) {
-        self.wasted_steps = WastedSteps::default();
+        *self.wasted_steps.get_mut() = 0;
         let has_queued_cell = |&id: &EntryId| self.entries[id].filed.has_queued_cell();
         let ids: Vec<EntryId> = self.keys().filter(has_queued_cell).collect();
         for id in ids {
