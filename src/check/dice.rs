@@ -39,7 +39,8 @@ impl Dice {
 
     /// A range within `0..len`, now and then empty.
     pub fn range(&mut self, len: usize) -> Range<usize> {
-        let (a, b) = (self.0.random_range(0..=len), self.0.random_range(0..=len));
+        let a = self.0.random_range(0..=len);
+        let b = self.0.random_range(0..=len);
         a.min(b)..a.max(b)
     }
 

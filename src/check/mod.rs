@@ -86,8 +86,9 @@ where
         new_op: impl Fn(&mut Dice) -> Op + 'a,
         same_state: impl Fn(&Op::State, &Op::State) -> bool + 'a,
     ) -> Self {
-        let (new_state, new_op, same_state) =
-            (Box::new(new_state), Box::new(new_op), Box::new(same_state));
+        let new_state = Box::new(new_state);
+        let new_op = Box::new(new_op);
+        let same_state = Box::new(same_state);
         let subject = Subject { new_state, new_op, same_state, forcing: Forcing::serial() };
         Self { subject, first_seed: 0, programs: 2000, max_operations: 16 }
     }

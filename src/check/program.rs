@@ -41,7 +41,8 @@ pub(super) fn generate<Op>(
 ) -> Vec<Call<Op>> {
     // Only submissions merge and only handles force out of order, so programs vary in their mix.
     let submit_tenths = dice.pick(&[2, 6, 9]);
-    let (mut program, mut handles) = (Vec::new(), Vec::new());
+    let mut program = Vec::new();
+    let mut handles = Vec::new();
     for handle in 0..2 + dice.below(max_operations - 1) {
         let op = new_op(dice);
         program.push(match (dice.below(10) < submit_tenths, dice.below(3)) {

@@ -68,7 +68,8 @@ impl Claim {
         pieces: &[Piece<Op>],
         at: usize,
     ) -> Vec<Rewrite<Op>> {
-        let (older, later) = (&pieces[at], &pieces[at + 1..]);
+        let older = &pieces[at];
+        let later = &pieces[at + 1..];
         let ask = || match (self, later.first()) {
             (Self::ReadOnly, _) => Vec::from_iter(skip(older)),
             _ if older.op.is_strict() => Vec::new(),
@@ -103,7 +104,8 @@ impl<Op: Reified + Clone + Debug> Rewrite<Op> {
 
     /// What was claimed about `pieces`, given that it proved false.
     pub fn denial(&self, pieces: &[Piece<Op>]) -> String {
-        let (old, new) = (&pieces[self.replaced.clone()], &self.with);
+        let old = &pieces[self.replaced.clone()];
+        let new = &self.with;
         let says = |piece: &Piece<Op>| {
             let origin = match piece.makers.last() {
                 Some(Suspect { rule: Rule::Merge, .. }) => "the merged ",

@@ -28,7 +28,8 @@ pub(super) fn screen<Op: Eval<Output: PartialEq + Debug> + Clone>(
     let mut claims = Claim::ALL.into_iter().filter(|&claim| claim != Claim::ReadOnly);
     claims.find_map(|claim| {
         let probe = Probe::plan(claim, focus, &partners, &pool, dice)?;
-        let (pieces, setup) = (probe.pieces.clone(), probe.setup);
+        let pieces = probe.pieces.clone();
+        let setup = probe.setup;
         probe.test(subject)?;
         programs(&pieces, setup).find_map(|program| {
             let found = subject.disagreement(&program)?;

@@ -80,7 +80,9 @@ impl<Op: Eval<Output: PartialEq + Debug> + Clone> Subject<'_, Op> {
         let forcing = if rules.delay { &self.forcing } else { &serial };
         (forcing.set_up)(&mut runtime);
 
-        let (mut call, mut results, mut handles) = (0, Vec::new(), HashMap::new());
+        let mut call = 0;
+        let mut results = Vec::new();
+        let mut handles = HashMap::new();
         let outcome = panic::catch_unwind(AssertUnwindSafe(|| {
             for step in program.iter().cloned() {
                 match step {

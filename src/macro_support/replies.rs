@@ -16,7 +16,8 @@ pub fn send_checked<Op: Eval<Error: From<E>>, E>(
     variant_of: impl Fn(&Op::Output) -> &'static str,
 ) -> Vec<Result<Op::Output, Op::Error>> {
     let expected: Vec<_> = ops.iter().map(expected).collect();
-    let (count, results) = (ops.len(), send(ops));
+    let count = ops.len();
+    let results = send(ops);
     // The runtime itself reports a wrong number of results.
     if results.len() == count {
         for (place, ((method, wanted), result)) in (1..).zip(expected.into_iter().zip(&results)) {

@@ -60,7 +60,8 @@ pub(crate) struct Recorder {
 
 impl Recorder {
     pub fn new(epoch: Instant, thread: usize) -> Self {
-        let (bookkeeping, evaluated) = (Duration::ZERO, Duration::ZERO);
+        let bookkeeping = Duration::ZERO;
+        let evaluated = Duration::ZERO;
         Self {
             tallies: HashMap::new(),
             spans: Vec::new(),
@@ -129,7 +130,8 @@ impl Recorder {
 
     pub fn end_eval(&mut self, name: &'static str, issued_at: Line, forced_at: Line) {
         let (started, length, own) = self.stop();
-        (self.evaluated, self.latest_time) = (self.evaluated + own, own);
+        self.evaluated += own;
+        self.latest_time = own;
         self.tallies.entry((name, issued_at)).or_default().time += own;
         if self.spans.len() < MAX_SPANS {
             let start = started - self.epoch;

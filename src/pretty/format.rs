@@ -72,7 +72,8 @@ impl<'a, E> Transducer<Piece<'a>, E> for Format {
             }
             Piece::Break(own) if self.is_flat(&own) => Cow::Borrowed(" "),
             Piece::Break(Break { position, indent, .. }) => {
-                (self.line_start, self.owed_indent) = (position, indent);
+                self.line_start = position;
+                self.owed_indent = indent;
                 self.anchor = Anchor { position, column: indent };
                 return emit(Cow::Borrowed("\n"));
             }

@@ -15,15 +15,18 @@ impl Sender {
         let (Options { output, krate, .. }, state) = (&library.options, library.state);
         let (cx, ops, found) = (local("cx"), local("ops"), local("found"));
         let expected = library.methods.iter().filter(|method| method.has_variant()).map(|method| {
-            let (variant, name) = (&method.variant, method.name.unraw().to_string());
+            let variant = &method.variant;
+            let name = method.name.unraw().to_string();
             let result = result_name(method);
             quote!(Self::#variant { .. } => (#name, #result),)
         });
         let names = library.methods.iter().filter(|method| method.value.is_some()).map(|method| {
-            let (variant, result) = (&method.variant, result_name(method));
+            let variant = &method.variant;
+            let result = result_name(method);
             quote!(#output::#variant(_) => #result,)
         });
-        let (name, label) = (&self.name, self.name.unraw().to_string());
+        let name = &self.name;
+        let label = self.name.unraw().to_string();
         let receiver = if self.takes_context { quote!(#cx) } else { quote!(#cx.state()) };
         let send = quote_spanned!(self.returned=> |#ops| <#state>::#name(#receiver, #ops));
         quote! {

@@ -47,7 +47,8 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     let has_hazard = reason.as_ref().map(|_| quote!(#why.is_some() ||));
     let reason = reason.map(|reason| quote!(let #why = #reason; #note));
 
-    let (as_operation, at_once) = (as_operation(library, method), at_once(library, method, &label));
+    let as_operation = as_operation(library, method);
+    let at_once = at_once(library, method, &label);
     let needs_operation = library.options.has("commute") || method.rules.batch.is_some();
     let choice = if !parameters.iter().any(Parameter::is_borrowed) {
         as_operation
@@ -67,7 +68,8 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     let fillings = parameters.iter().filter_map(Parameter::filling);
     let modal = library.modal.fillings(parameters);
     let clip = parameters.iter().find_map(|parameter| {
-        let (name, ty) = (&parameter.name, &parameter.ty);
+        let name = &parameter.name;
+        let ty = &parameter.ty;
         let others = parameters.iter().filter(|other| other.name != *name);
         let rectangle = with_fields(others, parameter.clip()?, krate);
         Some(quote!(let #name: #ty = #rectangle;))
@@ -105,10 +107,12 @@ fn extractor(library: &Library<'_>, Method { variant, .. }: &Method) -> TokenStr
 fn as_operation(library: &Library<'_>, method: &Method) -> TokenStream {
     let Options { op, krate, .. } = &library.options;
     let fields = method.parameters.iter().map(|parameter| {
-        let (name, kept) = (&parameter.name, parameter.kept(&quote!(copy_to_field), krate));
+        let name = &parameter.name;
+        let kept = parameter.kept(&quote!(copy_to_field), krate);
         if parameter.is_borrowed() { quote!(#name: #kept) } else { kept }
     });
-    let (variant, extract) = (&method.variant, extractor(library, method));
+    let variant = &method.variant;
+    let extract = extractor(library, method);
     let call = quote!(#op::#variant { #(#fields),* });
     match method.value {
         None => quote!(self.0.submit(#call)),
@@ -122,7 +126,8 @@ fn at_once(library: &Library<'_>, method: &Method, label: &str) -> TokenStream {
     let (krate, cx, effect) = (&library.options.krate, local("cx"), local("effect"));
     let footprint = with_fields(&method.parameters, &method.rules.footprint(krate), krate);
     let arguments = method.parameters.iter().map(|parameter| parameter.name.to_token_stream());
-    let (work, extract) = (library.evaluation(method, arguments, &cx), extractor(library, method));
+    let work = library.evaluation(method, arguments, &cx);
+    let extract = extractor(library, method);
     let run = quote!(self.0.run_with(#label, &#effect, |#cx| #work));
     let result = match method.value {
         None => quote!(#run.map(|_: <<Self as #krate::Inspect>::Op as #krate::Eval>::Output| ())),

@@ -75,7 +75,8 @@ fn spelt_out(parameter: &Parameter) -> Option<&'static str> {
 }
 
 fn probed(parameter: &Parameter, krate: &Path) -> Vec<(TokenStream, &'static str)> {
-    let (copied, mut found) = (parameter.copied_type(), Vec::new());
+    let copied = parameter.copied_type();
+    let mut found = Vec::new();
     let ty = copied.unwrap_or(&parameter.ty);
     if matches!(parameter.passing, Passing::Caller | Passing::Lent) {
         return found;

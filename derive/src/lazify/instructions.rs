@@ -68,21 +68,23 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     });
     let arms = operations().map(|method| {
         let arguments = method.parameters.iter().map(Parameter::restored);
-        let (pattern, body) = (pattern(method), library.evaluation(method, arguments, &cx));
+        let pattern = pattern(method);
+        let body = library.evaluation(method, arguments, &cx);
         quote!(#pattern => #body,)
     });
     let eval_batch = library.sender.as_ref().map(|sender| sender.eval_batch(library));
     let formatter = local("formatter");
     let debug_arms = operations().map(|method| {
-        let (pattern, label) = (pattern(method), method.variant.unraw().to_string());
+        let pattern = pattern(method);
+        let label = method.variant.unraw().to_string();
         let fields = method.parameters.iter().map(|Parameter { name, .. }| {
             let label = name.unraw().to_string();
             quote!(.field(#label, #krate::__private::Probe::of(#name).show(#name)))
         });
         quote!(#pattern => #formatter.debug_struct(#label) #(#fields)* .finish(),)
     });
-    let (op_phantom, output_phantom) =
-        (library.phantom_variant(&quote!(#[reified()])), library.phantom_variant(&quote!()));
+    let op_phantom = library.phantom_variant(&quote!(#[reified()]));
+    let output_phantom = library.phantom_variant(&quote!());
     let phantom_arm =
         op_phantom.is_some().then(|| quote!(Self::Unreachable(#cx, _) => match #cx {},));
     let op_derives = check.then(|| quote!(#[derive(::core::clone::Clone)]));
@@ -142,7 +144,8 @@ fn variant(library: &Library<'_>, method: &Method) -> TokenStream {
     let Method { variant, docs, rules, forwarded, parameters, .. } = method;
     let krate = &library.options.krate;
     let fields = parameters.iter().map(|parameter| {
-        let (name, ty) = (&parameter.name, parameter.field_type(krate));
+        let name = &parameter.name;
+        let ty = parameter.field_type(krate);
         quote!(#name: #ty)
     });
     let fields = (!parameters.is_empty()).then(|| quote!({ #(#fields),* }));

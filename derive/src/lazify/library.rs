@@ -22,8 +22,10 @@ pub struct Library<'a> {
 
 impl<'a> Library<'a> {
     pub fn parse(options: Options, block: &'a ItemImpl) -> Result<Self> {
-        let (state, generics) = (&*block.self_ty, &block.generics);
-        let (mut methods, mut absent) = (Vec::new(), Vec::new());
+        let state = &*block.self_ty;
+        let generics = &block.generics;
+        let mut methods = Vec::new();
+        let mut absent = Vec::new();
         let sender = options.sender.as_ref().map(|name| Sender::find(name, block)).transpose()?;
         for item in &block.items {
             let ImplItem::Fn(function) = item else { continue };

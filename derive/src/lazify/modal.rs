@@ -31,7 +31,8 @@ struct ModalCall {
 
 impl ModalState {
     pub fn parse(block: &ItemImpl, methods: &[Method]) -> Result<Self> {
-        let (mut calls, mut absent) = (Vec::new(), Vec::new());
+        let mut calls = Vec::new();
+        let mut absent = Vec::new();
         for item in &block.items {
             let ImplItem::Fn(function) = item else { continue };
             let call = ModalCall::parse(function, block);
@@ -97,8 +98,8 @@ impl ModalState {
     pub fn calls(&self, state: &Type) -> TokenStream {
         let wrap = |ModalCall { name, visibility, docs, parameters, returned }: &ModalCall| {
             let inputs = parameters.iter().filter_map(Parameter::declaration);
-            let (lines, modal) =
-                (parameters.iter().filter_map(Parameter::filling), self.fillings(parameters));
+            let lines = parameters.iter().filter_map(Parameter::filling);
+            let modal = self.fillings(parameters);
             let arguments = parameters.iter().map(|parameter| &parameter.name);
             quote! {
                 #(#docs)*
@@ -117,7 +118,8 @@ impl ModalState {
 impl ModalCall {
     /// `None` for any other function.
     fn parse(function: &ImplItemFn, block: &ItemImpl) -> Result<Option<Self>> {
-        let (signature, state) = (&function.sig, &*block.self_ty);
+        let signature = &function.sig;
+        let state = &*block.self_ty;
         let has = |attributes: &[Attribute], word: &str| {
             annotation::items(attributes)
                 .is_ok_and(|items| items.iter().any(|item| name_of(item) == word))

@@ -45,10 +45,16 @@ impl Options {
         if !input.is_empty() && !input.peek(Token![,]) {
             return Err(Error::new_spanned(wrapper, USAGE));
         }
-        let (mut op, mut output, mut error, mut check) = (None, None, None, None);
+        let mut op = None;
+        let mut output = None;
+        let mut error = None;
+        let mut check = None;
         let mut sender = None;
-        let (mut hooks, mut checked_hooks) = (Vec::new(), Hooks::default());
-        let (mut objects, mut parallel, mut for_a_state) = (None, None, None);
+        let mut hooks = Vec::new();
+        let mut checked_hooks = Hooks::default();
+        let mut objects = None;
+        let mut parallel = None;
+        let mut for_a_state = None;
         while input.parse::<Option<Token![,]>>()?.is_some() && !input.is_empty() {
             // A type is not always an expression, so it cannot be read as a `Meta`.
             if input.peek2(Token![=])

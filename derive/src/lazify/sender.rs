@@ -30,7 +30,8 @@ impl Sender {
         if let Some(item) = annotation::items(&function.attrs)?.first() {
             return refuse(item, "the function that sends a batch is not wrapped: remove this");
         }
-        let (signature, takes_context) = (&function.sig, takes_context(&function.sig));
+        let signature = &function.sig;
+        let takes_context = takes_context(&function.sig);
         let has_state = takes_context || signature.receiver().is_some();
         match &signature.output {
             ReturnType::Type(_, returned) if has_state && signature.inputs.len() == 2 => {

@@ -60,13 +60,15 @@ pub fn mentions(tokens: TokenStream, name: &Ident) -> bool {
 
 /// The tokens that say what a value holds: not those of a function's signature or a `PhantomData`.
 fn held(tokens: TokenStream) -> Vec<String> {
-    let (mut tokens, mut kept) = (tokens.into_iter().peekable(), Vec::new());
+    let mut tokens = tokens.into_iter().peekable();
+    let mut kept = Vec::new();
     while let Some(token) = tokens.next() {
         let text = token.to_string();
         if let TokenTree::Group(group) = token {
             kept.extend(held(group.stream()));
         } else if ["fn", "Fn", "FnMut", "FnOnce", "PhantomData"].contains(&&*text) {
-            let (mut depth, mut is_arrow) = (0, false);
+            let mut depth = 0;
+            let mut is_arrow = false;
             while let Some(next) = tokens.peek() {
                 let closes = is_punct(next, '>') && !is_arrow;
                 if depth == 0 && (closes || is_punct(next, ',') || is_punct(next, '+')) {

@@ -32,8 +32,8 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
         (library.generics, library.generics.split_for_impl());
     let op = library.op_type();
     let methods = library.methods.iter().map(|method| wrap(library, method));
-    let (modal_fields, modal_calls) =
-        (library.modal.fields(krate), library.modal.calls(library.state));
+    let modal_fields = library.modal.fields(krate);
+    let modal_calls = library.modal.calls(library.state);
     let is_free = |name: &str| {
         library.methods.iter().all(|method| method.name != name) && !library.modal.has_call(name)
     };

@@ -50,7 +50,8 @@ pub fn implementation(input: &DeriveInput, set: &Set) -> TokenStream {
         Some(hook) => quote_spanned!(hook.span()=> #hook(self, #demand)),
         None => each_variant(set, |variant| split(variant, demand, krate)),
     };
-    let (merge, commute) = (merge(set, krate), commute(set, krate));
+    let merge = merge(set, krate);
+    let commute = commute(set, krate);
 
     quote! {
         #[automatically_derived]
@@ -89,7 +90,8 @@ fn each_variant(set: &Set, body: impl Fn(&Variant) -> TokenStream) -> TokenStrea
             syn::Member::Named(_) => quote!(#binding),
             syn::Member::Unnamed(_) => quote!(#member: #binding),
         });
-        let (path, body) = (&variant.path, body(variant));
+        let path = &variant.path;
+        let body = body(variant);
         quote!(#path { #(#fields),* } => #body,)
     });
     quote!(match self { #(#arms)* })

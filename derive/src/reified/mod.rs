@@ -12,7 +12,8 @@ pub fn derive(input: &DeriveInput) -> TokenStream {
         Ok(set) => generate::implementation(input, &set),
         Err(error) => {
             // With an implementation in place, this is the only error that the user sees.
-            let (name, error) = (&input.ident, error.into_compile_error());
+            let name = &input.ident;
+            let error = error.into_compile_error();
             let (generics, arguments, bounds) = input.generics.split_for_impl();
             quote!(#error impl #generics ::lazy_effects::Reified for #name #arguments #bounds {})
         }

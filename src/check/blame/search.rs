@@ -29,7 +29,8 @@ pub(super) fn first_breach<Op: Eval<Output: PartialEq + Debug> + Clone>(
 ) -> Option<Finding<Op>> {
     let expected = subject.outcome(program)?;
     let ids = |pieces: &[Piece<Op>]| pieces.iter().map(|piece| piece.id).collect::<Vec<_>>();
-    let (mut seen, mut queue) = (HashSet::from([ids(program)]), VecDeque::from([program.to_vec()]));
+    let mut seen = HashSet::from([ids(program)]);
+    let mut queue = VecDeque::from([program.to_vec()]);
     let mut trials = 0;
     while let Some(pieces) = queue.pop_front().filter(|_| trials < MAX_TRIALS) {
         if let Some(verdict) = batch::verdict(subject, &pieces) {

@@ -51,7 +51,8 @@ pub(super) fn survey<Op: Eval<Output: PartialEq + Debug> + Clone>(
 
     let mut evidence = Evidence { breaches: Vec::new(), probed_alone: Vec::new() };
     for (kind, claim, other, rounds) in alone.chain(paired) {
-        let (own, partners) = (of_kind(kind), of_kind(other));
+        let own = of_kind(kind);
+        let partners = of_kind(other);
         for _ in (0..rounds).filter(|_| !own.is_empty()) {
             let focus = dice.pick(&own);
             let Some(probe) = Probe::plan(claim, focus, &partners, &pool, dice) else { continue };
@@ -88,7 +89,8 @@ fn claims_of(rule: Rule) -> &'static [Claim] {
 }
 
 pub(super) fn is_alike<Op>(a: &Breach<Op>, b: &Breach<Op>) -> bool {
-    let (a, b) = (&a.rewrite, &b.rewrite);
+    let a = &a.rewrite;
+    let b = &b.rewrite;
     a.claim == b.claim
         && a.suspects.len() == b.suspects.len()
         && a.suspects.iter().all(|suspect| b.suspects.contains(suspect))

@@ -51,7 +51,8 @@ pub(super) fn verdict<Op: Eval<Output: PartialEq + Debug> + Clone>(
     });
 
     let likeliest = suspects[0];
-    let (rule, name) = (likeliest.rule, likeliest.kind.name);
+    let rule = likeliest.rule;
+    let name = likeliest.kind.name;
     let Some(proof) = proof(likeliest) else {
         return undecided(&suspects, program, &denial);
     };

@@ -211,7 +211,8 @@ impl Driver {
     }
 
     fn issue(&mut self, how: How, shape: &Shape, is_strict: bool) {
-        let (call, before) = (self.lines.len(), self.rt.stats().submitted);
+        let call = self.lines.len();
+        let before = self.rt.stats().submitted;
         let op = Op::new(shape.clone(), is_strict, 1 << call);
         let value = self.attempt(|this| LINES[call](this, how, op));
         if self.rt.stats().submitted > before {
@@ -337,8 +338,8 @@ impl Driver {
                 && store.successors.is_empty()
         );
         let stats = self.rt.stats();
-        let (came, went) =
-            (stats.submitted + stats.nested, stats.ran() + stats.avoided() + stats.split);
+        let came = stats.submitted + stats.nested;
+        let went = stats.ran() + stats.avoided() + stats.split;
         // A panic while `delegate` wraps nested operations takes the rest with the failed parent.
         assert!(came == went || panics > 0 && came > went, "every operation is counted once");
         assert!(faults > 0 || self.rt.mode() != Mode::Strict || stats.pending == 0);

@@ -78,7 +78,8 @@ fn work(
 
 /// The calls that have not run and that `handles` can still reach, and the objects that those use.
 fn alive(calls: &[Call], handles: impl Iterator<Item = usize>) -> (usize, BTreeSet<usize>) {
-    let (mut count, mut objects) = (0, BTreeSet::from_iter(handles));
+    let mut count = 0;
+    let mut objects = BTreeSet::from_iter(handles);
     for call in calls.iter().rev().filter(|call| call.saw.is_none()) {
         if call.writes().next().is_none() || call.writes().any(|object| objects.contains(object)) {
             objects.extend(call.reads.iter().chain(call.writes()));
@@ -95,8 +96,8 @@ fn needed(
     object: usize,
     is_taken: bool,
 ) -> BTreeSet<usize> {
-    let (mut read, mut written) =
-        (BTreeSet::from([object]), BTreeSet::from_iter(is_taken.then_some(object)));
+    let mut read = BTreeSet::from([object]);
+    let mut written = BTreeSet::from_iter(is_taken.then_some(object));
     let mut needed = BTreeSet::new();
     for (at, call) in calls.iter().enumerate().rev().filter(|&(at, _)| is_alive(at)) {
         if call.writes().any(|own| read.contains(own))
@@ -143,12 +144,16 @@ fn attempt<T>(call: impl FnOnce() -> T) -> Option<T> {
 // A macro, since the traits that let both kinds of `Objects` take a closure cannot name its type.
 macro_rules! run {
     ($objects:expr, $rng:expr, $is_exact:expr) => {{
-        let (objects, rng, calls) = ($objects, $rng, Calls::default());
+        let objects = $objects;
+        let rng = $rng;
+        let calls = Calls::default();
         let (mut handles, mut answers) = (Vec::<(usize, Object<Value, _>)>::new(), Vec::new());
         for _ in 0..rng.random_range(1..40) {
             handles.shuffle(rng);
-            let (at, choice) = (calls.lock().unwrap().len(), rng.random_range(0..16));
-            let (mut call, own) = (Call::default(), Arc::clone(&calls));
+            let at = calls.lock().unwrap().len();
+            let choice = rng.random_range(0..16);
+            let mut call = Call::default();
+            let own = Arc::clone(&calls);
             let issue = |call: Call, issue: &mut dyn FnMut()| {
                 let submitted = objects.stats().submitted;
                 calls.lock().unwrap().push(call);

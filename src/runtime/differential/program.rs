@@ -103,7 +103,8 @@ impl Program {
             if rng.random() { 0..LEN } else { first..LEN.min(first + rng.random_range(1..4)) };
         let kinds: Vec<u32> =
             (0..rng.random_range(1..8)).map(|_| rng.random_range(0..20)).collect();
-        let (submit_tenths, is_parallel) = (rng.random_range(3..9), rng.random_ratio(1, 6));
+        let submit_tenths = rng.random_range(3..9);
+        let is_parallel = rng.random_ratio(1, 6);
         let fuses: Vec<Fuse> = (0..rng.random_range(0..4)).map(|_| fuse(rng)).collect();
         let ending = match rng.random_range(0..4) {
             0 if fuses.is_empty() => Ending::Drop,
@@ -111,7 +112,8 @@ impl Program {
             _ => Ending::Persevere,
         };
 
-        let (mut steps, mut operations) = (Vec::new(), rng.random_range(2..=MAX_OPERATIONS));
+        let mut steps = Vec::new();
+        let mut operations = rng.random_range(2..=MAX_OPERATIONS);
         while operations > 0 {
             let rng = &mut generator.rng;
             let kind =
@@ -120,8 +122,8 @@ impl Program {
             operations -= usize::from(matches!(step, Step::Issue { .. }));
             steps.push((step, is_parallel && generator.rng.random()));
         }
-        let (is_square, strip_len) =
-            (generator.rng.random_ratio(1, 3), generator.rng.random_range(0..3));
+        let is_square = generator.rng.random_ratio(1, 3);
+        let strip_len = generator.rng.random_range(0..3);
         let batched = if generator.rng.random_ratio(1, 3) { generator.rng.random() } else { 0 };
         let is_keyed = !is_square && generator.rng.random_ratio(1, 4);
         Self { mode, steps, fuses, ending, is_square, is_keyed, strip_len, batched }
@@ -150,12 +152,14 @@ fn fuse(rng: &mut SmallRng) -> Fuse {
 
 impl Generator {
     fn range(&mut self, cells: Range<usize>) -> Range<usize> {
-        let (a, b) = (self.rng.random_range(cells.clone()), self.rng.random_range(cells.clone()));
+        let a = self.rng.random_range(cells.clone());
+        let b = self.rng.random_range(cells.clone());
         if self.rng.random_ratio(1, 4) { cells } else { a.min(b)..a.max(b) + 1 }
     }
 
     fn step(&mut self, kind: u32, cells: Range<usize>) -> Step {
-        let (range, handle) = (self.range(cells.clone()), self.rng.random_range(0..MAX_OPERATIONS));
+        let range = self.range(cells.clone());
+        let handle = self.rng.random_range(0..MAX_OPERATIONS);
         let how = match (kind, self.rng.random_range(0..8)) {
             (0, _) => How::Submit,
             (1..4, 0) => How::RunWith,
@@ -194,9 +198,12 @@ impl Generator {
 
     /// A shape within `cells`, with scripts nested up to `depth`.
     fn shape(&mut self, cells: Range<usize>, depth: u32, is_outermost: bool) -> Shape {
-        let (range, rng) = (self.range(cells.clone()), &mut self.rng);
-        let (at, other) = (rng.random_range(cells.clone()), rng.random_range(cells.clone()));
-        let (value, kind) = (rng.random_range(2..9), *self.shapes.choose(rng).unwrap());
+        let range = self.range(cells.clone());
+        let rng = &mut self.rng;
+        let at = rng.random_range(cells.clone());
+        let other = rng.random_range(cells.clone());
+        let value = rng.random_range(2..9);
+        let kind = *self.shapes.choose(rng).unwrap();
         match if depth == 0 { kind % FLAT_SHAPES } else { kind } {
             0 => Get(at),
             1 => Sum(range),

@@ -84,8 +84,9 @@ impl Share for State {
 pub fn touching(footprint: Footprint, kind: AccessKind, range: Range<usize>) -> Footprint {
     (0..2).fold(footprint, |footprint, half| {
         let within = |cell: usize| cell.clamp(half * HALF, (half + 1) * HALF) - half * HALF;
-        let (resource, first, end) =
-            (Resource::new(half as u32), within(range.start), within(range.end));
+        let resource = Resource::new(half as u32);
+        let first = within(range.start);
+        let end = within(range.end);
         let add =
             |footprint: Footprint,
              (rows, columns): (RangeInclusive<usize>, RangeInclusive<usize>)| match kind

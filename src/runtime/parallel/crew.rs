@@ -65,7 +65,8 @@ fn share(helpers: usize, work: &(dyn Fn() + Sync)) {
     let posted = unsafe { mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(work) };
     let mut board = site.board();
     let invitations = helpers.saturating_sub(board.unopened);
-    (board.work, board.unopened) = (Some(posted), board.unopened + invitations);
+    board.work = Some(posted);
+    board.unopened += invitations;
     drop(board);
     for _ in 0..invitations {
         let site = Arc::clone(&site);

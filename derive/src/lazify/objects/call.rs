@@ -59,7 +59,9 @@ pub fn method(library: &Library<'_>, function: &Function) -> TokenStream {
 
 /// Gives a handle's name to what is inside it: its slot if it is written, and else its object.
 fn open(library: &Library<'_>, Object { name, ty, access }: &Object) -> TokenStream {
-    let (krate, threads, value) = (&library.options.krate, library.threads(), &ty.value);
+    let krate = &library.options.krate;
+    let threads = library.threads();
+    let value = &ty.value;
     let object = library.object_of(value);
     match access {
         Access::Reads => quote!(let #name = ::core::convert::AsRef::<#object>::as_ref(#name);),
@@ -72,7 +74,8 @@ fn open(library: &Library<'_>, Object { name, ty, access }: &Object) -> TokenStr
 
 fn choose(library: &Library<'_>, function: &Function) -> TokenStream {
     let krate = &library.options.krate;
-    let (hazards, at_once) = (Hazards::of(function.plain(), krate), at_once(library, function));
+    let hazards = Hazards::of(function.plain(), krate);
+    let at_once = at_once(library, function);
     let answers = matches!(function.outcome, Outcome::Answers(_));
     if answers || function.is_strict {
         return at_once;
@@ -133,7 +136,8 @@ fn named(Object { name, access, .. }: &Object) -> TokenStream {
 fn delayed(library: &Library<'_>, function: &Function) -> TokenStream {
     let (krate, objects) = (&library.options.krate, local("objects"));
     let copies = function.plain().filter(|parameter| parameter.is_borrowed()).map(|parameter| {
-        let (name, kept) = (&parameter.name, parameter.kept(&quote!(copy), krate));
+        let name = &parameter.name;
+        let kept = parameter.kept(&quote!(copy), krate);
         quote!(let #name = #kept;)
     });
     let weighing = weights::heap_bytes(function.plain(), false, krate).map(|bytes| {
@@ -193,7 +197,8 @@ fn at_once(library: &Library<'_>, function: &Function) -> TokenStream {
         Outcome::Makes(_) => quote!(::core::convert::From::from(#objects.insert(#result))),
         Outcome::Changes | Outcome::Answers(_) => quote!(#result),
     };
-    let (ok, err) = (quote!(::core::result::Result::Ok), quote!(::core::result::Result::Err));
+    let ok = quote!(::core::result::Result::Ok);
+    let err = quote!(::core::result::Result::Err);
     let written = nested(having(Access::Writes).map(named));
     let ending = match function.is_fallible {
         false => success,

@@ -49,7 +49,8 @@ pub enum Outcome {
 impl Function {
     /// `None` for one that is skipped, or has nothing to do with objects.
     pub fn parse(function: &ImplItemFn, library: &Library<'_>) -> Result<Option<Self>> {
-        let (signature, mut is_strict) = (&function.sig, false);
+        let signature = &function.sig;
+        let mut is_strict = false;
         for item in annotation::items(&function.attrs)? {
             match &item {
                 Meta::Path(word) if word.is_ident("skip") => return Ok(None),

@@ -35,7 +35,8 @@ impl<'a> Library<'a> {
     }
 
     pub fn object_of(&self, value: &Type) -> TokenStream {
-        let (krate, threads) = (&self.options.krate, self.threads());
+        let krate = &self.options.krate;
+        let threads = self.threads();
         quote!(#krate::object::Object<#value, #threads>)
     }
 

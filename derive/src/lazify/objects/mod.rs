@@ -18,7 +18,8 @@ use crate::annotation::{self, name_of};
 pub fn generate(options: Options, block: &ItemImpl) -> Result<TokenStream> {
     check_parameters(block)?;
     let library = Library::new(options, block);
-    let (mut functions, mut has_absent) = (Vec::new(), false);
+    let mut functions = Vec::new();
+    let mut has_absent = false;
     for item in &block.items {
         match item {
             ImplItem::Fn(function) if conditions::is_absent(function) => has_absent = true,
