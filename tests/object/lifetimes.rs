@@ -4,29 +4,29 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use lazy_effects::object::{Object, Objects};
 
-use crate::process::on_small_stack;
+use crate::process::{DEEP, on_small_stack};
 use crate::{ALIVE, MADE, MOST_ALIVE, Number, heap, number};
 
-const MILLION: u64 = 1_000_000;
+const LINKS: u64 = DEEP as u64;
 
 fn chain(objects: &Objects, len: u64) -> Object<Number> {
     (0..len).fold(objects.insert(number(0)), |x, _| objects.call(&x, |x| number(x.0 + 1)))
 }
 
 #[test]
-fn a_chain_of_a_million_is_forced_with_two_values_at_a_time() {
+fn a_deep_chain_is_forced_with_two_values_at_a_time() {
     on_small_stack(|| {
-        assert_eq!(chain(&Objects::new(), MILLION).into_inner().0, MILLION);
+        assert_eq!(chain(&Objects::new(), LINKS).into_inner().0, LINKS);
         assert_eq!((MOST_ALIVE.get(), ALIVE.get()), (2, 0));
     });
 }
 
 #[test]
-fn a_chain_of_a_million_is_dropped_without_running() {
+fn a_deep_chain_is_dropped_without_running() {
     on_small_stack(|| {
         let objects = Objects::new();
-        drop(chain(&objects, MILLION));
-        assert_eq!((MADE.get(), ALIVE.get(), objects.stats().dropped), (1, 0, MILLION));
+        drop(chain(&objects, LINKS));
+        assert_eq!((MADE.get(), ALIVE.get(), objects.stats().dropped), (1, 0, LINKS));
     });
 }
 

@@ -3,11 +3,11 @@
 use lazy_effects::promise::{Promise, Stream, delay, eager, lazy};
 
 use crate::heap;
-use crate::process::on_small_stack;
+use crate::process::{DEEP, on_small_stack};
 
 fn assert_bounded(work: fn(usize)) {
     on_small_stack(move || {
-        let [short, long] = [10_000, 1_000_000].map(|steps| heap::usage(|| work(steps)));
+        let [short, long] = [DEEP / 100, DEEP].map(|steps| heap::usage(|| work(steps)));
         assert_eq!((long.peak, long.live), (short.peak, 0));
     });
 }
@@ -69,15 +69,15 @@ fn l7_the_third_multiple() {
 }
 
 #[test]
-fn chains_of_a_million_force_and_drop_on_a_small_stack() {
+fn deep_chains_force_and_drop_on_a_small_stack() {
     on_small_stack(|| {
-        let chain = || (0..1_000_000).fold(eager(7), |next, _| lazy(|| next));
+        let chain = || (0..DEEP).fold(eager(7), |next, _| lazy(|| next));
         let usage = heap::usage(|| {
             assert_eq!(*chain().force(), 7);
             drop(chain());
-            drop((0..1_000_000).fold(eager(0), |next, _| delay(move || next.force() + 1)));
+            drop((0..DEEP).fold(eager(0), |next, _| delay(move || next.force() + 1)));
             let start = from(0);
-            assert_eq!(start.clone().into_iter().nth(1_000_000), Some(1_000_000));
+            assert_eq!(start.clone().into_iter().nth(DEEP), Some(DEEP));
         });
         assert_eq!(usage.live, 0);
     });

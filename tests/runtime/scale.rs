@@ -5,9 +5,8 @@ use lazy_effects::{Footprint, Inspect, LazyRuntime, Mode};
 use crate::cells::Op::*;
 use crate::cells::*;
 use crate::heap;
-use crate::process::on_small_stack;
+use crate::process::{DEEP, on_small_stack};
 
-const MILLION: usize = 1_000_000;
 /// Enough to tell linear from quadratic in an unoptimised build.
 const MANY: usize = 100_000;
 
@@ -22,23 +21,23 @@ fn assert_forces(mode: Mode, len: usize, count: usize, op: fn(usize) -> Op, ran:
 }
 
 #[test]
-fn a_chain_a_million_deep() {
-    assert_forces(Mode::Lazy, MILLION + 1, MILLION, |at| Copy { from: at, to: at + 1 }, MILLION);
+fn a_deep_chain() {
+    assert_forces(Mode::Lazy, DEEP + 1, DEEP, |at| Copy { from: at, to: at + 1 }, DEEP);
 }
 
 #[test]
-fn a_million_nested_splits() {
-    assert_forces(Mode::Lazy, MILLION, 1, |_| Sweep(0..MILLION), MILLION);
+fn deeply_nested_splits() {
+    assert_forces(Mode::Lazy, DEEP, 1, |_| Sweep(0..DEEP), DEEP);
     assert_forces(Mode::Strict, MANY, 1, |_| Sweep(0..MANY), MANY);
 }
 
 #[test]
-fn dropping_a_million_needs_no_stack() {
+fn dropping_many_needs_no_stack() {
     on_small_stack(|| {
         let (mut rt, log) = runtime(1);
-        submit_all(&mut rt, (0..MILLION).map(|_| Mix(0, 1)));
+        submit_all(&mut rt, (0..DEEP).map(|_| Mix(0, 1)));
         drop(rt);
-        assert_eq!(log.take().len(), MILLION);
+        assert_eq!(log.take().len(), DEEP);
     });
 }
 

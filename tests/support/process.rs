@@ -5,6 +5,10 @@ use std::ffi::OsString;
 use std::process::Command;
 use std::{env, thread};
 
+/// The depth of a chain that must need no stack. The manual promises a million. An unoptimised build
+/// takes a tenth of that, which still leaves each link under 3 bytes of a small stack.
+pub const DEEP: usize = if cfg!(debug_assertions) { 100_000 } else { 1_000_000 };
+
 pub fn on_small_stack(work: impl FnOnce() + Send + 'static) {
     thread::Builder::new().stack_size(256 << 10).spawn(work).unwrap().join().unwrap();
 }
