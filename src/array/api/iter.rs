@@ -67,15 +67,26 @@ impl<'s, T, Threads> Iter<'s, '_, T, Threads> {
     #[inline]
     #[track_caller]
     fn take_settled(&mut self, from_back: bool) -> Option<slice::Iter<'s, T>> {
-        let Range { start, end } = self.middle;
-        if start == end {
+        if self.middle.is_empty() {
             return None;
         }
-        let settled = self.core.settle(if from_back { end - 1 } else { start });
-        let taken = settled.start.max(start)..settled.end.min(end);
-        self.middle = if from_back { start..taken.start } else { taken.end..end };
-        Some(self.core.cells_mut().freeze(taken).iter())
+        let taken = freeze_settled(self.core, self.middle.clone(), from_back);
+        if from_back {
+            self.middle.end -= taken.len();
+        } else {
+            self.middle.start += taken.len();
+        }
+        Some(taken.iter())
     }
+}
+
+/// Sorts one end of `range`, and freezes as much of it as is then in place. This is kept out of line
+/// and away from the iterator, which can then stay in registers.
+#[inline(never)]
+#[track_caller]
+fn freeze_settled<'a, T>(core: &mut Core<'a, T>, range: Range<usize>, from_back: bool) -> &'a [T] {
+    let settled = core.settle(if from_back { range.end - 1 } else { range.start });
+    core.cells_mut().freeze(settled.start.max(range.start)..settled.end.min(range.end))
 }
 
 impl<'s, T, Threads> Iterator for Iter<'s, '_, T, Threads> {
