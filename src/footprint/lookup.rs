@@ -20,7 +20,7 @@ pub(super) struct Lookup {
     scans: AtomicU8,
     tree: OnceLock<Box<[Node]>>,
     /// Each key's place among the keys. Only reports need it.
-    #[expect(clippy::box_collection, reason = "it keeps every footprint with a rectangle small")]
+    // Boxed, to keep every footprint with a rectangle small.
     keys_by_cell: OnceLock<Box<HashMap<usize, usize>>>,
 }
 

@@ -45,5 +45,7 @@ pub struct Context<'a, Op: Eval> {
     /// The nested operations since the latest `state` or `run`. They reach the runtime's schedule
     /// only when `eval` has returned, so an evaluation can happen on any thread.
     pub(crate) submitted: &'a mut Vec<Described<Op>>,
-    pub(crate) nested: Option<Box<Nested<Op, Op::Output, Op::Error>>>,
+    pub(crate) nested: Option<Box<NestedOf<Op>>>,
 }
+
+type NestedOf<Op> = Nested<Op, <Op as Eval>::Output, <Op as Eval>::Error>;

@@ -87,8 +87,8 @@ impl<Op: Eval> Runner<'_, Op> {
     ) -> Remains {
         let output = match outcome {
             Ok(output) => output,
-            Err(failure) => {
-                self.record_failure(member, effect, overtakes, failure, panic);
+            Err(mut failure) => {
+                self.record_failure(member, effect, overtakes, &mut failure, panic);
                 return Remains::Nothing;
             }
         };
@@ -110,7 +110,7 @@ impl<Op: Eval> Runner<'_, Op> {
         member: &Member,
         effect: &Footprint,
         overtakes: bool,
-        mut failure: Box<EvalFailure<Op>>,
+        failure: &mut EvalFailure<Op>,
         panic: &mut Option<Payload>,
     ) {
         let effect = self.agenda.schedule.with_keys(member.id, effect);
