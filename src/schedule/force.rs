@@ -19,8 +19,7 @@ impl Scheduler<'_> {
     /// Makes the goal the only waiter.
     pub fn begin_search(&mut self, search: &mut Search, goal: &Goal<'_>) -> Result<(), Stop> {
         search.reset(self.monitor);
-        let has_left = goal.entry.is_some_and(|id| !self.is_waiting(id));
-        if has_left || self.schedule.trace.before(self.place_of(goal)).is_none() {
+        if self.has_left(goal) || self.schedule.trace.before(self.place_of(goal)).is_none() {
             return Ok(());
         }
         self.push_waiter(search, goal, goal.entry, goal.footprint.clone())?;
@@ -39,7 +38,7 @@ impl Scheduler<'_> {
         search: &'s mut Search,
         goal: &Goal<'_>,
     ) -> Result<Option<Batch<'s>>, Stop> {
-        if matches!(search.remains, Remains::Unforeseen) {
+        if matches!(search.remains, Remains::Unforeseen) || self.has_left(goal) {
             self.begin_search(search, goal)?;
         }
         while let Some(waiter) = search.waiters.last() {
@@ -66,6 +65,12 @@ impl Scheduler<'_> {
 
     pub(super) fn is_waiting(&self, id: EntryId) -> bool {
         matches!(self.schedule.status(id), Some(Status::Incoming | Status::Pending))
+    }
+
+    /// Whether a batch has taken the goal along. It can, with waiters still on the stack, if one of
+    /// those was found to be dead meanwhile.
+    fn has_left(&self, goal: &Goal<'_>) -> bool {
+        goal.entry.is_some_and(|id| !self.is_waiting(id))
     }
 
     /// The entry that the goal comes just before, unless a batch has taken that along.
