@@ -9,6 +9,7 @@ mod patterns;
 #[path = "../support/process.rs"]
 mod process;
 
+mod batch_orders;
 mod batches;
 mod dead_work;
 mod failures;

@@ -43,20 +43,36 @@ impl Owners {
             return owners;
         }
         let all_failed = Footprint::union(failed.iter().map(|&place| &members[place]));
+        let may_be_precaution = failed.len() < members.len();
         let mut latest = 0;
         for leftover in leftovers {
-            if failed.is_empty() || !all_failed.covers(leftover) {
+            if failed.is_empty() || (may_be_precaution && !all_failed.covers(leftover)) {
                 owners.places.push(None);
                 continue;
             }
-            // Going on from the latest owner keeps the order. Only leftovers that come out of
-            // program order need an earlier one.
             match (latest..failed.len()).chain(0..latest).find(|&at| covers(at, leftover)) {
+                Some(at) if at < latest => {
+                    owners.move_back_to(failed[at]);
+                    latest = at;
+                }
                 Some(at) => latest = at,
+                // No failure covers it alone, so it is the precaution of one that succeeded.
+                None if members.iter().any(|member| member.covers(leftover)) => {
+                    owners.places.push(None);
+                    continue;
+                }
                 None => owners.is_one_shared = true,
             }
             owners.places.push(Some(failed[latest]));
         }
         owners
+    }
+
+    /// Keeps the leftovers so far ahead of one that belongs to the member at `place`.
+    fn move_back_to(&mut self, place: usize) {
+        for owner in self.places.iter_mut().rev().flatten().take_while(|owner| **owner > place) {
+            *owner = place;
+            self.is_one_shared = true;
+        }
     }
 }
