@@ -41,9 +41,9 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// Lets the elements that iterators have yielded change again.
     #[inline]
     pub(super) fn thaw(&mut self) {
-        // SAFETY: only `take_settled` freezes elements, and it lends them for no longer than its
-        // iterator borrows this array. That borrow is over, since this is `&mut self`. An iterator
-        // cannot be the caller: it has only the core.
+        // SAFETY: only `freeze_settled` freezes the elements of a `LazySlice`, and they are used only
+        // while an iterator borrows this array. That borrow is over, since this is `&mut self`. An
+        // iterator cannot be the caller: it has only the core.
         unsafe { self.core.cells_mut().thaw() }
     }
 
@@ -70,7 +70,8 @@ impl<'s, T, Threads> Iter<'s, '_, T, Threads> {
         if self.middle.is_empty() {
             return None;
         }
-        let taken = freeze_settled(self.core, self.middle.clone(), from_back);
+        // SAFETY: they are given out for `'s`, which is how long this iterator borrows the array.
+        let taken = unsafe { freeze_settled(self.core, self.middle.clone(), from_back) };
         if from_back {
             self.middle.end -= taken.len();
         } else {
@@ -82,9 +83,17 @@ impl<'s, T, Threads> Iter<'s, '_, T, Threads> {
 
 /// Sorts one end of `range`, and freezes as much of it as is then in place. This is kept out of line
 /// and away from the iterator, which can then stay in registers.
+///
+/// # Safety
+///
+/// The result may be used only while the array is borrowed, since it can be thawed afterwards.
 #[inline(never)]
 #[track_caller]
-fn freeze_settled<'a, T>(core: &mut Core<'a, T>, range: Range<usize>, from_back: bool) -> &'a [T] {
+unsafe fn freeze_settled<'a, T>(
+    core: &mut Core<'a, T>,
+    range: Range<usize>,
+    from_back: bool,
+) -> &'a [T] {
     let settled = core.settle(if from_back { range.end - 1 } else { range.start });
     core.cells_mut().freeze(settled.start.max(range.start)..settled.end.min(range.end))
 }

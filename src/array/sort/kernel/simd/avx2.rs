@@ -88,7 +88,9 @@ macro_rules! common_methods {
     };
 }
 
-impl Vector for I32x8 {
+// SAFETY: it is one transparent register, `is_available` asks for the features that are enabled
+// here, and a comparison gives one bit for each lane.
+unsafe impl Vector for I32x8 {
     type Lane = i32;
     type Words = I32x8;
 
@@ -125,7 +127,9 @@ impl Vector for I32x8 {
     }
 }
 
-impl Vector for I64x4 {
+// SAFETY: it is one transparent register, `is_available` asks for the features that are enabled
+// here, and a comparison gives one bit for each lane.
+unsafe impl Vector for I64x4 {
     type Lane = i64;
     type Words = I32x8;
 

@@ -70,7 +70,9 @@ macro_rules! common_methods {
     };
 }
 
-impl Vector for I32x16 {
+// SAFETY: it is one transparent register, `is_available` asks for the features that are enabled
+// here, and a comparison gives one bit for each lane.
+unsafe impl Vector for I32x16 {
     type Lane = i32;
     type Words = I32x16;
 
@@ -121,7 +123,9 @@ impl Vector for I32x16 {
     }
 }
 
-impl Vector for I64x8 {
+// SAFETY: it is one transparent register, `is_available` asks for the features that are enabled
+// here, and a comparison gives one bit for each lane.
+unsafe impl Vector for I64x8 {
     type Lane = i64;
     type Words = I32x16;
 

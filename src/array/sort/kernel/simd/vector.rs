@@ -2,13 +2,18 @@
 
 use crate::array::sort::kernel::lane::Lane;
 
-/// A register of lanes, compared as signed integers. It has the layout of an array of them.
+/// A register of lanes, compared as signed integers.
 ///
 /// # Safety
 ///
-/// Every method needs the processor features that the implementation names. Pointers need not be
-/// aligned beyond a lane, and must be valid for the lanes that are read or written.
-pub(in crate::array::sort::kernel) trait Vector:
+/// An implementation promises that:
+/// - it has the layout of an array of `LANES` lanes, and so has `Words`, in all;
+/// - `is_available` holds only if the processor has all that its methods, and those of `Words`, need;
+/// - `less` and `within` set no bit from `LANES` on, since their counts become offsets.
+///
+/// A caller needs `is_available` for every other method. Pointers need not be aligned beyond a lane, and
+/// must be valid for the lanes that are read or written.
+pub(in crate::array::sort::kernel) unsafe trait Vector:
     'static + Copy
 {
     type Lane: Lane;
