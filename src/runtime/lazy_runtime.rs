@@ -357,7 +357,10 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// Gives up what is pending and what has failed, and returns the state as it is.
     #[inline]
     pub fn discard(mut self) -> Op::State {
-        self.state.take().expect(HAS_STATE)
+        let state = self.state.take().expect(HAS_STATE);
+        // A value that is being returned would leak if an operation's `Drop` then panicked.
+        drop(self);
+        state
     }
 
     /// Gives up the pending operations and the failures that conflict with `footprint`. Work

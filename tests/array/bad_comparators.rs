@@ -204,3 +204,38 @@ fn skipping_past_an_element_whose_drop_panics_leaves_the_rest_in_order() {
     assert!(catch_unwind(AssertUnwindSafe(|| rest.nth(3000).is_some())).is_err());
     assert!(rest.map(|element| element.0).eq(3000..5000));
 }
+
+/// It panics when dropped, if it is the one that is armed.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Armed(usize, bool, Rc<()>);
+
+impl Drop for Armed {
+    fn drop(&mut self) {
+        if self.1 {
+            resume_unwind(Box::new(()));
+        }
+    }
+}
+
+#[test]
+fn a_pending_write_whose_drop_panics_spoils_nothing_else() {
+    let token = Rc::new(());
+    let with_write_at = |at| {
+        let keys = patterns::shuffled_indices(6000).into_iter();
+        let mut v = LazyVec::from_iter(keys.map(|key| Armed(key, false, Rc::clone(&token))));
+        v.sort(..);
+        v.set(at, Armed(at, true, Rc::clone(&token)));
+        v
+    };
+    assert!(catch_unwind(AssertUnwindSafe(|| drop(with_write_at(5)))).is_err());
+    assert!(catch_unwind(AssertUnwindSafe(|| drop(with_write_at(5).into_lazy_iter()))).is_err());
+    assert_eq!(Rc::strong_count(&token), 1);
+
+    let mut rest = with_write_at(5).into_lazy_iter();
+    assert!(catch_unwind(AssertUnwindSafe(|| rest.nth(3000).is_some())).is_err());
+    assert!(rest.map(|element| element.0).eq(3000..6000));
+
+    let mut v = with_write_at(5000);
+    assert!(catch_unwind(AssertUnwindSafe(|| v.truncate(3000))).is_err());
+    assert!(v.iter().map(|element| element.0).eq(0..3000));
+}

@@ -1,4 +1,7 @@
 //! An array's runtime, with what is known of the work in it.
+//!
+//! `IntoLazyIter` calls `settle`, `cut_at` and `abandon` after it has moved elements out. So those must
+//! look at no element.
 
 use std::ops::Range;
 
@@ -89,17 +92,15 @@ impl<'a, T> Core<'a, T> {
     #[track_caller]
     pub fn cut_at(&mut self, at: usize) {
         self.force(&Footprint::none().writes(ELEMENTS, at..=at));
+        self.last_read = at;
     }
 
-    /// Gives up the pending work on `range`, after cutting at the element `edge`.
+    /// Gives up the pending work on `range`, which no operation may reach out of. The work is gone even
+    /// if the `Drop` of a value that it held panics.
     #[track_caller]
-    pub fn abandon(&mut self, range: Range<usize>, edge: Option<usize>) {
-        if let Some(edge) = edge {
-            self.cut_at(edge);
-            self.settle(edge);
-        }
-        self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range.clone()));
+    pub fn abandon(&mut self, range: Range<usize>) {
         self.sorted.disturb(&range);
+        self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range));
     }
 
     /// Runs the sorts that no other thread may run.

@@ -92,12 +92,17 @@ impl<T, Threads> Iterator for IntoLazyIter<'_, T, Threads> {
     /// What it skips is not sorted.
     #[track_caller]
     fn nth(&mut self, n: usize) -> Option<T> {
-        let skipped =
+        let unsorted =
             self.unsettled.start..self.unsettled.end.min(self.left.start.saturating_add(n));
-        if !skipped.is_empty() {
-            self.core.abandon(0..skipped.end, Some(skipped.end - 1));
+        if !unsorted.is_empty() {
+            self.core.cut_at(unsorted.end - 1);
         }
-        Skipped(self.by_ref().take(n)).0.by_ref().for_each(drop);
+        let mut skipping = Skipping { elements: self, count: n };
+        if !unsorted.is_empty() {
+            skipping.elements.core.abandon(0..unsorted.end);
+        }
+        skipping.drop_all();
+        drop(skipping);
         self.next()
     }
 
@@ -111,12 +116,25 @@ impl<T, Threads> Iterator for IntoLazyIter<'_, T, Threads> {
     }
 }
 
-/// Elements that are out of order, and so must all go even if the `Drop` of one panics.
-struct Skipped<I: Iterator>(I);
+/// The next elements are out of order, and so must all go even if some `Drop` panics.
+struct Skipping<'i, I: Iterator> {
+    elements: &'i mut I,
+    count: usize,
+}
 
-impl<I: Iterator> Drop for Skipped<I> {
+impl<I: Iterator> Skipping<'_, I> {
+    fn drop_all(&mut self) {
+        while self.count > 0 {
+            self.count -= 1;
+            let Some(element) = self.elements.next() else { return };
+            drop(element);
+        }
+    }
+}
+
+impl<I: Iterator> Drop for Skipping<'_, I> {
     fn drop(&mut self) {
-        self.0.by_ref().for_each(drop);
+        self.drop_all();
     }
 }
 
@@ -144,16 +162,22 @@ impl<T, Threads> Drop for IntoLazyIter<'_, T, Threads> {
         // SAFETY: what `freeze` returned was never kept.
         unsafe { cells.thaw() };
         let mut elements = cells.into_vec();
-        let left = ptr::slice_from_raw_parts_mut(
-            elements.as_mut_ptr().wrapping_add(self.left.start),
-            self.left.len(),
-        );
         // SAFETY: the `Vec` is left with its memory alone.
         unsafe { elements.set_len(0) };
+        let first = elements.as_mut_ptr().wrapping_add(self.left.start);
+        let _left = Remainder(ptr::slice_from_raw_parts_mut(first, self.left.len()));
         // Before the elements, so that a panic of theirs leaves the runtime nothing to run.
         mem::replace(&mut self.core, Core::empty()).runtime.discard();
-        // SAFETY: these are the elements that have not been moved out.
-        unsafe { ptr::drop_in_place(left) };
+    }
+}
+
+/// The elements that have not been moved out. They are dropped even if an operation's `Drop` panics.
+struct Remainder<T>(*mut [T]);
+
+impl<T> Drop for Remainder<T> {
+    fn drop(&mut self) {
+        // SAFETY: nothing else owns them, and their `Vec` is declared before this and so outlives it.
+        unsafe { ptr::drop_in_place(self.0) };
     }
 }
 

@@ -1,6 +1,7 @@
 //! Adding elements to a `LazyVec`, and taking them away.
 
 use std::mem;
+use std::panic::{self, AssertUnwindSafe};
 
 use super::lazy_vec::LazyVec;
 use super::sorted_ranges::SortedRanges;
@@ -22,7 +23,8 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
     #[track_caller]
     pub fn pop(&mut self) -> Option<T> {
         let last = self.len().checked_sub(1)?;
-        self.core.abandon(last..last + 1, Some(last));
+        self.core.cut_at(last);
+        self.core.abandon(last..last + 1);
         self.change(Vec::pop)
     }
 
@@ -30,11 +32,17 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
     /// others.
     #[track_caller]
     pub fn truncate(&mut self, len: usize) {
-        if len < self.len() {
-            let rest = len..self.len();
-            self.core.abandon(rest, len.checked_sub(1));
-            self.change(|elements| elements.truncate(len));
+        if len >= self.len() {
+            return;
         }
+        if let Some(last) = len.checked_sub(1) {
+            self.core.cut_at(last);
+        }
+        let rest = len..self.len();
+        // Whatever panics now, the unsorted rest must go.
+        let abandoned = panic::catch_unwind(AssertUnwindSafe(|| self.core.abandon(rest)));
+        self.change(|elements| elements.truncate(len));
+        abandoned.unwrap_or_else(|payload| panic::resume_unwind(payload));
     }
 
     /// Keeps the elements for which `keep` holds. It sees them in order, as for a `Vec`, so all
