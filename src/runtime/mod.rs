@@ -12,6 +12,7 @@ mod driver;
 mod dropping;
 mod evaluate;
 mod evaluate_batch;
+mod giving_up;
 mod job;
 #[cfg(feature = "derive")]
 pub(crate) mod later;
