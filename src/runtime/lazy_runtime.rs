@@ -113,6 +113,23 @@ impl<Op: Eval> LazyRuntime<Op> {
         self.agenda.schedule.pending()
     }
 
+    /// The operations that are waiting to run, oldest first. Running them in this order on
+    /// [`state_unforced`](Self::state_unforced) gives the state that a flush would.
+    ///
+    /// ```
+    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
+    /// use lazy_effects::{LazyRuntime, Reified, share::Cells};
+    ///
+    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec![3, 1, 2]));
+    /// rt.submit(ArrayOp::write(0, 7))?;
+    /// rt.submit(ArrayOp::fill(1..3, 0))?;
+    /// assert!(rt.pending_ops().map(Reified::name).eq(["Write", "Fill"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn pending_ops(&self) -> impl Iterator<Item = &Op> {
+        self.agenda.schedule.trace().keys().filter_map(|id| self.agenda.op(id))
+    }
+
     /// Delays an operation, or runs it if it is strict. Its result is not kept, so it may merge
     /// with an older one. Costs O(log n) in a trace of n.
     ///
