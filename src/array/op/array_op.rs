@@ -8,7 +8,7 @@ use super::backlog::contains;
 use super::late_partition::LatePartition;
 use super::qsort::{QSort, Settings};
 use crate::array::order::Order;
-use crate::array::sort::{Displaced, Kernel};
+use crate::array::sort::Kernel;
 use crate::{Footprint, Merge, Reified, Resource};
 
 /// An operation on an array, for use with a [`LazyRuntime`](crate::LazyRuntime) directly.
@@ -39,7 +39,6 @@ pub struct ArrayOp<'a, T> {
 #[derive(Clone)]
 pub(super) enum Action<'a, T> {
     QSort(Box<OrderedSort<'a, T>>),
-    Restore(Box<Displaced>),
     Part(Box<LatePartition>),
     BSort(Order<'a, T>),
     Read(fn(&T) -> T),
@@ -137,14 +136,21 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// Whether this does the work of an earlier operation within its range, or makes it pointless.
     fn replaces(&mut self, older: &mut Self, is_same_order: bool) -> bool {
-        let Some(sort) = self.action.as_qsort() else { return is_same_order };
+        let Some(sort) = self.action.as_qsort() else {
+            return is_same_order
+                && older.action.as_qsort().is_none_or(|it| it.displaced.is_empty());
+        };
         if is_same_order {
-            return sort.backlog.is_none()
+            let is_taken = sort.backlog.is_none()
                 || sort.take_over(self.range.start, older.action.as_qsort(), older.range.clone());
+            if is_taken && let Some(older) = older.action.as_qsort() {
+                sort.displaced.append(&mut older.displaced);
+            }
+            return is_taken;
         }
         match &older.action {
             Action::QSort(ordered) => sort.supersedes(Some(&ordered.sort)),
-            Action::BSort(_) | Action::Restore(_) | Action::Part(_) => sort.supersedes(None),
+            Action::BSort(_) | Action::Part(_) => sort.supersedes(None),
             Action::Read(_) | Action::Write(_) | Action::Fill(..) => false,
         }
     }
@@ -156,9 +162,7 @@ impl<T> Reified for ArrayOp<'_, T> {
     fn effect(&self) -> Footprint {
         let range = self.range.clone();
         match &self.action {
-            Action::QSort(_) | Action::BSort(_) | Action::Restore(_) => {
-                Footprint::none().writes(ELEMENTS, range)
-            }
+            Action::QSort(_) | Action::BSort(_) => Footprint::none().writes(ELEMENTS, range),
             Action::Part(partition) => partition.effect(range),
             Action::Read(_) => Footprint::none().reads(ELEMENTS, range),
             Action::Write(_) | Action::Fill(..) => Footprint::none().overwrites(ELEMENTS, range),
@@ -203,7 +207,6 @@ impl<T> Reified for ArrayOp<'_, T> {
         match self.action {
             Action::QSort(_) => "QSort",
             Action::BSort(_) => "BSort",
-            Action::Restore(_) => "Restore",
             Action::Part(_) => "Part",
             Action::Read(_) => "Read",
             Action::Write(_) => "Write",

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::array_op::{Action, ArrayOp, OrderedSort};
 use super::late_partition::NumberCells;
 use super::run::{Demand, Leftover, Run};
-use crate::array::sort::{Elements, Kernel, Numbers, Sortable};
+use crate::array::sort::{Kernel, Numbers, Sortable};
 use crate::share::Cells;
 use crate::{Context, Eval};
 
@@ -24,10 +24,6 @@ impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
             Action::Read(clone) => return Ok(Some(clone(&cx.state().range(range)[0]))),
             Action::Write(value) => cx.state().range_mut(range)[0] = value,
             Action::Fill(value, fill) => fill(cx.state().range_mut(range), value),
-            Action::Restore(displaced) => {
-                let rest = cx.state().range_mut(range.clone());
-                displaced.restore(&mut Elements::new(rest), 0..range.len());
-            }
             Action::Part(partition) => partition.run(cx.state(), range),
             Action::BSort(order) => {
                 order.lend(cx.state().range_mut(range.clone()), range.start, &mut bubble);
@@ -64,7 +60,6 @@ fn run_qsort<'a, T>(
     for (range, leftover) in run.leftovers {
         let action = match leftover {
             Leftover::Sort(sort) => Action::qsort(order.clone(), sort),
-            Leftover::Restore(displaced) => Action::Restore(Box::new(displaced)),
             Leftover::Partition(partition) => Action::Part(Box::new(partition)),
         };
         cx.submit(ArrayOp { range, action });

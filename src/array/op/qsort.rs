@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::backlog::{Backlog, Piece, contains};
 use super::plan::History;
-use crate::array::sort::Kernel;
+use crate::array::sort::{Displaced, Kernel};
 
 /// Sorts of fewer elements are strict, unless set otherwise. A cut costs about a microsecond of
 /// sampling and bookkeeping, which is what sorting a few hundred numbers does.
@@ -40,11 +40,13 @@ pub(in crate::array) struct QSort {
     pub history: History,
     /// With one, it may take for granted what that says.
     pub backlog: Option<Backlog>,
+    /// What taking pages has left displaced, in ranges of the array that do not overlap.
+    pub displaced: Vec<(Range<usize>, Displaced)>,
 }
 
 impl QSort {
     pub fn new(settings: Settings, backlog: Option<Backlog>) -> Self {
-        Self { settings, history: History::default(), backlog }
+        Self { settings, history: History::default(), backlog, displaced: Vec::new() }
     }
 
     pub fn is_strict(&self, len: usize) -> bool {
@@ -86,8 +88,9 @@ impl QSort {
         if self.settings.is_stable || self.backlog.is_some() {
             return false;
         }
-        if let Some(Self { settings, history, backlog: None }) = older
+        if let Some(Self { settings, history, backlog: None, displaced }) = older
             && !history.is_started()
+            && displaced.is_empty()
         {
             self.settings.keeps_ties &= settings.keeps_ties || settings.is_stable;
             return true;

@@ -1,5 +1,6 @@
 //! Running a QSort for one step, and deciding what it leaves pending.
 
+use std::mem;
 use std::ops::Range;
 
 use super::ELEMENTS;
@@ -8,7 +9,9 @@ use super::late_partition::LatePartition;
 use super::plan::{History, Situation};
 use super::qsort::{QSort, Settings};
 use crate::Footprint;
-use crate::array::sort::{Displaced, End, Options, Progress, Sortable, Step, insert, perform};
+use crate::array::sort::{
+    Displaced, End, Options, Progress, Sortable, Step, insert, perform, perform_displaced,
+};
 
 /// What a sort is being run for.
 pub(super) struct Demand {
@@ -35,7 +38,6 @@ impl Demand {
 /// Work that a step leaves for later.
 pub(super) enum Leftover {
     Sort(QSort),
-    Restore(Displaced),
     Partition(LatePartition),
 }
 
@@ -59,6 +61,7 @@ impl Run {
         } else if let Some(backlog) = self.sort.backlog.take()
             && backlog.is_worth_keeping(&self.range)
         {
+            self.restore(elements);
             self.resume(elements, backlog);
         } else {
             self.step(elements, self.situation().step());
@@ -74,7 +77,7 @@ impl Run {
         let Demand { ref wanted, is_scattered, is_one_read } = self.demand;
         Situation {
             len: self.range.len(),
-            wanted: wanted.start - self.range.start..wanted.end - self.range.start,
+            wanted: self.own(wanted),
             is_scattered,
             may_pick: self.sort.settings.may_pick && is_one_read,
             history: self.sort.history,
@@ -88,7 +91,10 @@ impl Run {
     /// Takes a step, and leaves both sides pending.
     fn step(&mut self, elements: &mut dyn Sortable, step: Step) {
         let Range { start, end } = self.range;
-        let Progress { placed, mut displaced, is_mixed } = perform(elements, &step, self.options());
+        let Progress { placed, mut displaced, is_mixed } = match self.take_displaced(elements) {
+            Some(displaced) => perform_displaced(elements, &step, self.options(), displaced),
+            None => perform(elements, &step, self.options()),
+        };
         let in_array = start + placed.start..start + placed.end;
         if is_mixed {
             let kernel = self.sort.settings.kernel;
@@ -103,12 +109,38 @@ impl Run {
             if side.len() < 2 {
                 continue;
             }
-            if let Some(displaced) = displaced.take_if(|displaced| displaced.home == cut_at) {
-                self.leftovers.push((side.clone(), Leftover::Restore(displaced)));
+            let mut sort = QSort::new(self.sort.settings, None);
+            sort.history = self.sort.history.after(&step, cut_at, side.len(), end - start);
+            if let Some((_, displaced)) = displaced.take_if(|(page_end, _)| *page_end == cut_at) {
+                sort.displaced.push((side.clone(), displaced));
             }
-            let history = self.sort.history.after(&step, cut_at, side.len(), end - start);
-            self.leave(Piece { range: side, history }, None);
+            self.leftovers.push((side, Leftover::Sort(sort)));
         }
+    }
+
+    /// What is displaced in the longest range, as lists for all the elements. The others are restored,
+    /// and so is that if the lists would be long.
+    fn take_displaced(&mut self, elements: &mut dyn Sortable) -> Option<Displaced> {
+        let all = self.sort.displaced.iter().enumerate();
+        let (longest, (range, displaced)) = all.max_by_key(|(_, (range, _))| range.len())?;
+        let widened = displaced.widened(self.own(range), self.range.len());
+        if widened.is_some() {
+            self.sort.displaced.swap_remove(longest);
+        }
+        self.restore(elements);
+        widened
+    }
+
+    /// Leaves nothing displaced.
+    fn restore(&mut self, elements: &mut dyn Sortable) {
+        for (range, displaced) in mem::take(&mut self.sort.displaced) {
+            displaced.restore(elements.moves(), self.own(&range));
+        }
+    }
+
+    /// A range of the array, counted from the start of this sort.
+    fn own(&self, range: &Range<usize>) -> Range<usize> {
+        range.start - self.range.start..range.end - self.range.start
     }
 
     /// Takes the new elements in. The pieces that are not wanted stay together, in one operation on
@@ -145,7 +177,7 @@ impl Run {
     }
 
     fn leave(&mut self, piece: Piece, backlog: Option<Backlog>) {
-        let sort = QSort { settings: self.sort.settings, history: piece.history, backlog };
+        let sort = QSort { history: piece.history, ..QSort::new(self.sort.settings, backlog) };
         self.leftovers.push((piece.range, Leftover::Sort(sort)));
     }
 }

@@ -103,7 +103,7 @@ impl<T, K: Ord, F: FnMut(&T) -> K> ErasedComparator<T> for Caching<K, F> {
             *place = at as u32;
         }
         work(&mut Sorting::<_, _, StableForward>::new(keys, &mut ByCachedKey, is_reversed));
-        Elements::new(v).permute(keys.iter().map(|&(_, place)| u64::from(place)).collect());
+        Elements::new(v).permute(0, keys.iter().map(|&(_, place)| u64::from(place)).collect());
     }
 
     fn is_less(&self, a: &T, b: &T) -> bool {

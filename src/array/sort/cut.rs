@@ -5,6 +5,7 @@ use std::ops::Range;
 use smallvec::SmallVec;
 
 use super::aim::{Aim, End, sample_positions};
+use super::displaced::Displaced;
 use super::kernel::Numbers;
 use super::page::take_page;
 use super::skew::Skew;
@@ -20,15 +21,33 @@ type Sample = SmallVec<[usize; 16]>;
 /// Ties with the pivot are broken by position, so it lands exactly where a stable sort would put it,
 /// and equal keys need no special case. `None` if that would take too much scratch memory.
 pub(super) fn cut_stably(elements: &mut dyn Sortable, aim: Aim) -> Option<Progress> {
+    if let Some(end) = page_end(aim) {
+        return Some(cut_page(elements, aim, end, Displaced::default()));
+    }
     let pivot = select_in_sample(elements, aim, true)[aim.rank];
-    let shorter = match Skew::expecting(aim.rank, aim.samples) {
-        Skew::FewFirst => return Some(take_page(elements, pivot, End::Front)),
-        Skew::FewLast => return Some(take_page(elements, pivot, End::Back)),
-        Skew::Even if aim.rank >= aim.samples / 2 => End::Back,
-        Skew::Even => End::Front,
-    };
+    let shorter = if aim.rank >= aim.samples / 2 { End::Back } else { End::Front };
     let place = elements.partition_stably(pivot, shorter)?;
     Some(Progress::placed(place..place + 1))
+}
+
+/// The end that a cut is aimed at, if it is likely to leave few elements there.
+pub(super) fn page_end(aim: Aim) -> Option<End> {
+    match Skew::expecting(aim.rank, aim.samples) {
+        Skew::FewFirst => Some(End::Front),
+        Skew::FewLast => Some(End::Back),
+        Skew::Even => None,
+    }
+}
+
+/// A stable cut near that end.
+pub(super) fn cut_page(
+    elements: &mut dyn Sortable,
+    aim: Aim,
+    end: End,
+    displaced: Displaced,
+) -> Progress {
+    let pivot = select_in_sample(elements, aim, true)[aim.rank];
+    take_page(elements, pivot, end, displaced)
 }
 
 /// Returns where the pivot is, with its equals if the sample suggests that it has many.

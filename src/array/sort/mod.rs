@@ -5,8 +5,10 @@
 //! compiled once, and reaches those passes through [`Sortable`].
 
 mod aim;
+mod batched;
 mod comparator;
 mod cut;
+mod displaced;
 mod generic;
 mod insert;
 mod kernel;
@@ -25,11 +27,12 @@ pub(super) use self::aim::{Aim, End};
 pub(super) use self::comparator::{
     By, ByCachedKey, ByKey, Comparator, Floats, Natural, SharedComparator,
 };
+pub(super) use self::displaced::Displaced;
 pub(super) use self::generic::{AnySort, Elements, Forward, Purpose, Sorting, StableForward};
 pub(super) use self::insert::insert;
 pub(super) use self::kernel::{Bits, Buffer, Numbers};
 pub(super) use self::key::is_plain_number;
-pub(super) use self::perform::{Options, perform};
+pub(super) use self::perform::{Options, perform, perform_displaced};
 pub(super) use self::skew::FEW;
 pub(super) use self::sortable::{Moves, Sortable};
-pub(super) use self::step::{Displaced, Progress, Step};
+pub(super) use self::step::{Progress, Step};

@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::aim::Aim;
-use super::cut::{cut_in_place, cut_numbers, cut_stably};
+use super::cut::{cut_in_place, cut_numbers, cut_page, cut_stably, page_end};
+use super::displaced::Displaced;
 use super::insert::finish_if_easy;
 use super::kernel::Kernel;
 use super::packed;
@@ -35,6 +36,25 @@ pub(in crate::array) fn perform(
         progress.restore(elements);
     }
     progress
+}
+
+/// The same, for elements of which some are displaced. They stay so if the step only takes a page.
+pub(in crate::array) fn perform_displaced(
+    elements: &mut dyn Sortable,
+    step: &Step,
+    options: Options,
+    displaced: Displaced,
+) -> Progress {
+    if let Step::Cut(aim) = *step
+        && let Some(end) = page_end(aim)
+        && options.is_stable
+        && !elements.is_cache()
+    {
+        return cut_page(elements, aim, end, displaced);
+    }
+    let all = 0..elements.len();
+    displaced.restore(elements.moves(), all);
+    perform(elements, step, options)
 }
 
 fn take_step(elements: &mut dyn Sortable, step: &Step, options: Options) -> Progress {

@@ -4,7 +4,7 @@
 //! comparator is inlined in it.
 
 use std::cmp::Ordering;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 
 use super::aim::End;
 use super::kernel::{Kernel, Numbers};
@@ -19,6 +19,24 @@ pub(in crate::array) enum Relation {
 }
 
 impl Relation {
+    /// How an element stands to a pivot if a stable sort puts it nearer to `end`: when it comes before
+    /// the pivot now, and when it comes after.
+    pub fn beyond(end: End) -> (Self, Self) {
+        match end {
+            End::Front => (Self::LessOrEqual, Self::Less),
+            End::Back => (Self::Greater, Self::GreaterOrEqual),
+        }
+    }
+
+    pub fn orderings(self) -> RangeInclusive<Ordering> {
+        match self {
+            Self::Less => Ordering::Less..=Ordering::Less,
+            Self::LessOrEqual => Ordering::Less..=Ordering::Equal,
+            Self::GreaterOrEqual => Ordering::Equal..=Ordering::Greater,
+            Self::Greater => Ordering::Greater..=Ordering::Greater,
+        }
+    }
+
     pub fn negated(self) -> Self {
         match self {
             Self::Less => Self::GreaterOrEqual,
@@ -59,15 +77,35 @@ pub(in crate::array) trait Moves {
     /// its front. `ranks` ascends, and says for each of the rest how many of the others come before it.
     fn spread(&mut self, range: Range<usize>, passing: usize, ranks: &[usize]);
 
-    /// Puts at each place the element whose index is in `sources` there. There must be under 2^32.
-    fn permute(&mut self, sources: Vec<u64>);
+    /// Puts at each place the element whose index is in `sources` there. Both count from `start`, and
+    /// there must be under 2^32.
+    fn permute(&mut self, start: usize, sources: Vec<u64>);
 }
 
-/// A slice with the order that it is being put in, which may be the reverse of its comparator's.
-pub(in crate::array) trait Sortable {
-    fn len(&self) -> usize;
+/// What each of some elements is compared with.
+#[derive(Clone, Copy)]
+pub(in crate::array) enum Others<'o> {
+    One(usize),
+    Each(&'o [usize]),
+}
 
+/// What can be learnt of a slice without changing it, in an order that may be the reverse of its
+/// comparator's.
+pub(in crate::array) trait Comparisons {
     fn is_reversed(&self) -> bool;
+
+    fn compare(&mut self, a: usize, b: usize) -> Ordering;
+
+    /// Fills `orderings` with how the elements at `places` compare with the `others`.
+    fn compare_each(&mut self, places: &[usize], others: Others<'_>, orderings: &mut [Ordering]);
+
+    /// `None` unless their order can be read from the bits of a key.
+    fn keys(&mut self) -> Option<Keys<'_>>;
+}
+
+/// A slice with the order that it is being put in.
+pub(in crate::array) trait Sortable: Comparisons {
+    fn len(&self) -> usize;
 
     /// Whether these are cached keys. The elements follow them only while they are lent, so no move
     /// can be left for later.
@@ -77,8 +115,6 @@ pub(in crate::array) trait Sortable {
 
     /// Calls `work` once, on a range of the elements.
     fn lend_part(&mut self, range: Range<usize>, work: &mut dyn FnMut(&mut dyn Sortable));
-
-    fn compare(&mut self, a: usize, b: usize) -> Ordering;
 
     /// How many elements from `start` on ascend, or else descend strictly.
     fn run_len(&mut self, start: usize, is_descending: bool) -> usize;
@@ -105,9 +141,6 @@ pub(in crate::array) trait Sortable {
 
     /// `None` unless they are numbers that a kernel takes, ordered by value.
     fn numbers(&mut self, kernel: Kernel) -> Option<Numbers<'_>>;
-
-    /// `None` unless their order can be read from the bits of a key.
-    fn keys(&mut self) -> Option<Keys<'_>>;
 }
 
 impl dyn Sortable + '_ {

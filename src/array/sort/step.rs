@@ -3,7 +3,8 @@
 use std::ops::Range;
 
 use super::aim::{Aim, End};
-use super::sortable::{Moves, Sortable};
+use super::displaced::Displaced;
+use super::sortable::Sortable;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::array) enum Step {
@@ -20,18 +21,10 @@ pub(in crate::array) struct Progress {
     /// The elements that are in their final places. The parts before and after still need sorting,
     /// each on its own.
     pub placed: Range<usize>,
-    pub displaced: Option<Displaced>,
+    /// The end that a page was taken to, and what is displaced in the rest.
+    pub displaced: Option<(End, Displaced)>,
     /// Whether those parts must first be given the elements that belong to each.
     pub is_mixed: bool,
-}
-
-/// Elements that gave up their places at one end to a page, and took those that it came from. They
-/// must go back before the rest is sorted, or its ties would be out of order.
-#[derive(Clone)]
-pub(in crate::array) struct Displaced {
-    pub home: End,
-    /// Ascending, and counted from the start of the rest.
-    pub places: Box<[usize]>,
 }
 
 impl Progress {
@@ -41,18 +34,12 @@ impl Progress {
 
     /// Leaves nothing displaced.
     pub fn restore(&mut self, elements: &mut dyn Sortable) {
-        if let Some(displaced) = self.displaced.take() {
-            let rest = match displaced.home {
+        if let Some((page_end, displaced)) = self.displaced.take() {
+            let rest = match page_end {
                 End::Front => self.placed.end..elements.len(),
                 End::Back => 0..self.placed.start,
             };
             displaced.restore(elements.moves(), rest);
         }
-    }
-}
-
-impl Displaced {
-    pub fn restore(&self, moves: &mut dyn Moves, rest: Range<usize>) {
-        moves.collect(rest, &self.places, self.home);
     }
 }

@@ -48,7 +48,7 @@ impl<T> Moves for Elements<'_, T> {
         moves::spread(&mut self.v[range], passing, ranks, &mut self.scratch);
     }
 
-    fn permute(&mut self, sources: Vec<u64>) {
-        permute::permute(self.v, sources);
+    fn permute(&mut self, start: usize, sources: Vec<u64>) {
+        permute::permute(&mut self.v[start..start + sources.len()], sources);
     }
 }

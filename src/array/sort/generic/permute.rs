@@ -16,7 +16,7 @@ const LOW_HALF: u64 = u32::MAX as u64;
 
 /// [`Moves::permute`](crate::array::sort::Moves::permute).
 pub(super) fn permute<T>(v: &mut [T], mut sources: Vec<u64>) {
-    assert_eq!(v.len(), sources.len());
+    assert!(v.len() == sources.len() && u32::try_from(v.len()).is_ok(), "indices have 32 bits");
     if const { size_of::<T>() > MAX_COPIED_SIZE } {
         by_swaps(v, &mut sources);
     } else {

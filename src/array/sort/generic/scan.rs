@@ -1,11 +1,12 @@
 //! Passes that go through a slice in order, and move little or nothing.
 
+use std::cmp::Ordering;
 use std::ops::Range;
 use std::slice;
 
 use crate::array::sort::comparator::{Comparator, precedes};
 use crate::array::sort::prefetch::prefetch_beyond;
-use crate::array::sort::sortable::Relation;
+use crate::array::sort::sortable::{Others, Relation};
 
 pub(super) fn run_len<T, C: Comparator<T>, const REVERSED: bool>(
     v: &[T],
@@ -67,6 +68,30 @@ pub(super) fn find<T>(
         let Some(skipped) = skipped else { return };
         found.push(start + skipped);
         start += skipped + 1;
+    }
+}
+
+pub(super) fn compare_each<T>(
+    v: &[T],
+    comparator: &mut impl Comparator<T>,
+    places: &[usize],
+    others: Others<'_>,
+    orderings: &mut [Ordering],
+) {
+    let orderings = &mut orderings[..places.len()];
+    match others {
+        Others::One(other) => {
+            let other = &v[other];
+            for nth in 0..places.len() {
+                orderings[nth] = comparator.compare(&v[places[nth]], other);
+            }
+        }
+        Others::Each(others) => {
+            let others = &others[..places.len()];
+            for nth in 0..places.len() {
+                orderings[nth] = comparator.compare_neighbours(&v[places[nth]], &v[others[nth]]);
+            }
+        }
     }
 }
 

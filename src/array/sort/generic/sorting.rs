@@ -7,10 +7,11 @@ use std::ops::Range;
 use super::elements::Elements;
 use super::{blocks, keys, scan, stable};
 use crate::array::sort::aim::End;
+use crate::array::sort::batched::reverse_each;
 use crate::array::sort::comparator::Comparator;
 use crate::array::sort::kernel::{Kernel, Numbers};
 use crate::array::sort::key::may_be;
-use crate::array::sort::sortable::{InPlace, Keys, Moves, Relation, Sortable};
+use crate::array::sort::sortable::{Comparisons, InPlace, Keys, Moves, Others, Relation, Sortable};
 
 /// What may be asked of an order. The passes that nothing can ask for are not compiled.
 pub(in crate::array) trait Purpose: 'static {
@@ -71,13 +72,32 @@ macro_rules! in_direction {
     };
 }
 
+impl<T, C: Comparator<T>, P: Purpose> Comparisons for Sorting<'_, T, C, P> {
+    fn is_reversed(&self) -> bool {
+        self.is_reversed
+    }
+
+    fn compare(&mut self, a: usize, b: usize) -> Ordering {
+        let v = &*self.elements.v;
+        let (first, second) = if P::MAY_BE_REVERSED && self.is_reversed { (b, a) } else { (a, b) };
+        self.comparator.compare(&v[first], &v[second])
+    }
+
+    fn compare_each(&mut self, places: &[usize], others: Others<'_>, orderings: &mut [Ordering]) {
+        scan::compare_each(self.elements.v, self.comparator, places, others, orderings);
+        if P::MAY_BE_REVERSED && self.is_reversed {
+            reverse_each(orderings);
+        }
+    }
+
+    fn keys(&mut self) -> Option<Keys<'_>> {
+        keys::of(self.elements.v, self.comparator)
+    }
+}
+
 impl<T, C: Comparator<T>, P: Purpose> Sortable for Sorting<'_, T, C, P> {
     fn len(&self) -> usize {
         self.elements.v.len()
-    }
-
-    fn is_reversed(&self) -> bool {
-        self.is_reversed
     }
 
     fn is_cache(&self) -> bool {
@@ -91,12 +111,6 @@ impl<T, C: Comparator<T>, P: Purpose> Sortable for Sorting<'_, T, C, P> {
     fn lend_part(&mut self, range: Range<usize>, work: &mut dyn FnMut(&mut dyn Sortable)) {
         let part = &mut self.elements.v[range];
         work(&mut Sorting::<T, C, P>::new(part, self.comparator, self.is_reversed));
-    }
-
-    fn compare(&mut self, a: usize, b: usize) -> Ordering {
-        let v = &*self.elements.v;
-        let (first, second) = if P::MAY_BE_REVERSED && self.is_reversed { (b, a) } else { (a, b) };
-        self.comparator.compare(&v[first], &v[second])
     }
 
     fn run_len(&mut self, start: usize, is_descending: bool) -> usize {
@@ -132,10 +146,6 @@ impl<T, C: Comparator<T>, P: Purpose> Sortable for Sorting<'_, T, C, P> {
         } else {
             None
         }
-    }
-
-    fn keys(&mut self) -> Option<Keys<'_>> {
-        keys::of(self.elements.v, self.comparator)
     }
 }
 

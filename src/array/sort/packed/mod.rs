@@ -46,6 +46,6 @@ pub(super) fn sort(elements: &mut dyn Sortable, is_stable: bool, kernel: Kernel)
     for entry in &mut entries {
         *entry = format.index(*entry) as u64;
     }
-    elements.moves().permute(entries);
+    elements.moves().permute(0, entries);
     true
 }
