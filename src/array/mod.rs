@@ -19,7 +19,9 @@ mod op;
 mod order;
 mod sort;
 
-pub use self::api::{IntoLazyIter, Iter, LazySlice, LazyVec, Local, Sendable, argsort};
+pub use self::api::{
+    IntoLazyIter, Iter, LazySlice, LazyVec, Local, Sendable, argsort, argsort_with,
+};
 pub use self::number::{Float, Number};
 pub use self::op::{ArrayOp, ELEMENTS};
 pub use self::order::Order;

@@ -6,24 +6,26 @@
 use std::ops::Range;
 
 use super::sorted_ranges::SortedRanges;
-use crate::array::op::{ArrayOp, DEFAULT_THRESHOLD, ELEMENTS};
-use crate::array::sort::Kernel;
+use crate::array::op::{ArrayOp, ELEMENTS, Settings};
+use crate::array::order::Order;
 use crate::share::Cells;
 use crate::{Error, Footprint, LazyRuntime, Mode};
 
 /// What `LazySlice`, `LazyVec` and their iterators all work through.
 pub(super) struct Core<'a, T> {
-    /// Operations go in by [`submit`](Self::submit) alone.
+    /// Operations are delayed by [`submit`](Self::submit) alone.
     pub runtime: LazyRuntime<ArrayOp<'a, T>>,
     pub sorted: SortedRanges<'a, T>,
     /// Elements known to be up to date.
     pub settled: Range<usize>,
     /// An element of the latest read.
     pub last_read: usize,
-    /// Covers every pending sort whose comparator is tied to this thread.
-    pub local: Option<Range<usize>>,
-    pub threshold: usize,
-    pub kernel: Kernel,
+    /// How many sorts in a row were by closures that seemed to mean the order of the one before.
+    pub lookalikes: u8,
+    /// Whether a pending sort may be waiting behind a write, which waits for an earlier sort.
+    pub has_unseen_edits: bool,
+    /// What each new sort starts from.
+    pub settings: Settings,
     /// Whether nobody can see the elements before the work is done. A borrowed slice can be seen
     /// after `discard`, and is then expected to be partitioned around what was read.
     pub is_private: bool,
@@ -37,9 +39,9 @@ impl<'a, T> Core<'a, T> {
             sorted: SortedRanges::new(),
             settled: 0..0,
             last_read: 0,
-            local: None,
-            threshold: DEFAULT_THRESHOLD,
-            kernel: Kernel::default(),
+            lookalikes: 0,
+            has_unseen_edits: false,
+            settings: Settings::new(true),
             is_private: false,
         }
     }
@@ -59,6 +61,9 @@ impl<'a, T> Core<'a, T> {
     /// Runs what must run before `footprint` is used.
     #[track_caller]
     pub fn force(&mut self, footprint: &Footprint) -> &mut Cells<'a, T> {
+        if self.has_unseen_edits {
+            self.run_unseen_edits(footprint);
+        }
         Error::or_panic(self.runtime.state_for(footprint))
     }
 
@@ -71,6 +76,11 @@ impl<'a, T> Core<'a, T> {
     #[inline]
     pub fn cells_mut(&mut self) -> &mut Cells<'a, T> {
         Error::or_panic(self.runtime.state_for(&Footprint::none()))
+    }
+
+    /// Whether these elements are up to date.
+    pub fn is_settled(&self, range: Range<usize>) -> bool {
+        range.is_empty() || self.runtime.settled_around(ELEMENTS, range.start).end >= range.end
     }
 
     /// Brings element `at` up to date, and returns a range around it that is.
@@ -103,12 +113,17 @@ impl<'a, T> Core<'a, T> {
         self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range));
     }
 
+    /// Covers every pending sort whose comparator is tied to this thread.
+    pub fn local_sorts(&self) -> Option<Range<usize>> {
+        let local = self.runtime.pending_ops().filter(|op| op.order().is_some_and(Order::is_local));
+        local.map(ArrayOp::range).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
+    }
+
     /// Runs the sorts that no other thread may run.
     #[track_caller]
     pub fn finish_local_sorts(&mut self) {
-        if let Some(range) = self.local.clone() {
+        if let Some(range) = self.local_sorts() {
             self.force(&Footprint::none().reads(ELEMENTS, range));
-            self.local = None;
         }
     }
 

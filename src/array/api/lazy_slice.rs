@@ -119,7 +119,28 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         self.core.force(&Footprint::none().reads(ELEMENTS, range.clone())).range(range)
     }
 
-    /// Replaces the element at `at`.
+    /// The elements in `range`, if no work is pending on them. Since it takes `&self`, threads can page a
+    /// [sendable](Self::into_sendable) array under a read lock, and take the write lock only to sort.
+    ///
+    /// ```
+    /// let mut v: lazy_effects::array::LazyVec<u32> = (0..50_000).rev().cycle().skip(9).take(50_000).collect();
+    /// v.sort(..);
+    /// assert_eq!(v.try_slice(..3), None);
+    /// assert_eq!(v.slice(..3), [0, 1, 2]);
+    /// assert_eq!(v.try_slice(..3), Some(&[0, 1, 2][..]));
+    /// ```
+    #[must_use]
+    #[track_caller]
+    pub fn try_slice(&self, range: impl RangeBounds<usize>) -> Option<&[T]> {
+        let range = self.core.cells().bounds(range);
+        if self.core.is_settled(range.clone()) {
+            Some(self.core.cells().range(range))
+        } else {
+            None
+        }
+    }
+
+    /// Replaces the element at `at`. Sorting again in the same order keeps the work that has been done.
     #[track_caller]
     pub fn set(&mut self, at: usize, value: T) {
         assert!(
@@ -127,8 +148,14 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
             "index out of bounds: the len is {} but the index is {at}",
             self.len()
         );
-        self.core.sorted.disturb(&(at..at + 1));
-        self.submit(ArrayOp::write(at, value));
+        let write = ArrayOp::write(at, value);
+        if self.core.sorted.note_replaced(at) && self.core.is_settled(at..at + 1) {
+            // If it were pending, it would keep the next sort from taking over the last.
+            self.thaw();
+            Error::or_panic(self.core.runtime.run(write));
+        } else {
+            self.submit(write);
+        }
     }
 
     /// Replaces every element in `range`.
@@ -186,7 +213,7 @@ impl<T: Send + Sync, Threads> LazySlice<'_, T, Threads> {
     #[track_caller]
     pub fn par_slice(&mut self, range: impl RangeBounds<usize>) -> &[T] {
         let range = self.core.cells().bounds(range);
-        if self.core.local.is_none() {
+        if self.core.local_sorts().is_none() {
             Error::or_panic(
                 self.core.runtime.par_state_for(&Footprint::none().reads(ELEMENTS, range.clone())),
             );

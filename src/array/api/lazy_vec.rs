@@ -10,7 +10,7 @@ use super::lazy_slice::{LazySlice, Local, Sendable};
 use crate::array::op::{ArrayOp, ELEMENTS};
 use crate::inspect::Monitor;
 use crate::share::Cells;
-use crate::{Inspect, LazyRuntime, Mode};
+use crate::{Error, Inspect, LazyRuntime, Mode};
 
 /// A `Vec` whose sorts and writes happen only as far as reads need them.
 ///
@@ -32,6 +32,30 @@ impl<'a, T> LazyVec<'a, T> {
     #[must_use]
     pub fn new() -> Self {
         Self::from(Vec::new())
+    }
+
+    /// An empty one, with room for so many elements.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::with_capacity(2);
+    /// v.extend([2, 1]);
+    /// assert_eq!(v.len(), 2);
+    /// ```
+    #[must_use]
+    pub fn with_capacity(capacity: usize) -> Self {
+        Self::from(Vec::with_capacity(capacity))
+    }
+
+    /// [`FromIterator::from_iter`]. Arrays of both kinds can be collected, and this lets
+    /// `LazyVec::from_iter(..)` mean the usual one.
+    ///
+    /// ```
+    /// assert_eq!(lazy_effects::array::LazyVec::from_iter(0..3).into_vec(), [0, 1, 2]);
+    /// ```
+    #[must_use]
+    #[expect(clippy::should_implement_trait, reason = "it does, for both kinds")]
+    pub fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
+        Self::from(Vec::from_iter(elements))
     }
 
     /// Makes `elements` lazy, in the given mode.
@@ -107,6 +131,12 @@ impl<T> From<Vec<T>> for LazyVec<'_, T> {
     }
 }
 
+impl<T, const N: usize> From<[T; N]> for LazyVec<'_, T> {
+    fn from(elements: [T; N]) -> Self {
+        Self::from(Vec::from(elements))
+    }
+}
+
 impl<T, Threads> From<LazyVec<'_, T, Threads>> for Vec<T> {
     #[track_caller]
     fn from(lazy: LazyVec<'_, T, Threads>) -> Self {
@@ -117,6 +147,42 @@ impl<T, Threads> From<LazyVec<'_, T, Threads>> for Vec<T> {
 impl<T> FromIterator<T> for LazyVec<'_, T> {
     fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
         Self::from(Vec::from_iter(elements))
+    }
+}
+
+impl<T> FromIterator<T> for LazyVec<'_, T, Sendable> {
+    fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
+        LazyVec::from(Vec::from_iter(elements)).into_sendable()
+    }
+}
+
+/// Forces nothing: the clone has the same work pending, and does it on its own. The two share their
+/// comparators, and the clone counts its statistics from nothing.
+///
+/// # Panics
+///
+/// If a comparator has panicked and [`clear_failures`](LazySlice::clear_failures) has not been called.
+impl<T: Clone, Threads> Clone for LazyVec<'_, T, Threads> {
+    #[track_caller]
+    fn clone(&self) -> Self {
+        let Core { runtime, sorted, last_read, has_unseen_edits, settings, .. } = &self.core;
+        if let Some(failure) = runtime.failures().into_iter().next() {
+            panic!("{}", Error::from(failure));
+        }
+        let cells = Cells::new(ELEMENTS, self.core.cells().range(..).to_vec());
+        let mut copy = Self(LazySlice::from_core(Core {
+            sorted: sorted.for_a_copy(),
+            last_read: *last_read,
+            has_unseen_edits: *has_unseen_edits,
+            settings: *settings,
+            is_private: true,
+            ..Core::new(cells, runtime.mode())
+        }));
+        let premise = copy.core.sorted.premise();
+        for op in runtime.pending_ops() {
+            copy.core.submit(op.for_a_copy(&premise));
+        }
+        copy
     }
 }
 

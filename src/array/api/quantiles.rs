@@ -85,7 +85,8 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
         self.slice(..k.min(self.len())).iter()
     }
 
-    /// The last `k` elements, largest first, or all if there are fewer.
+    /// The last `k` elements, from the very last on, or all if there are fewer. They are the largest in
+    /// the order of the latest sort, whatever that was.
     ///
     /// # Panics
     ///
@@ -134,6 +135,21 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
             }
         }
         if found { Ok(low) } else { Err(low) }
+    }
+
+    /// Like [`slice::partition_point`], sorting only along its path: how many elements at the start pass
+    /// the test, which none of the later ones may.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([30, 10, 20]);
+    /// v.sort(..);
+    /// assert_eq!(v.partition_point(|&x| x < 25), 2);
+    /// ```
+    #[track_caller]
+    pub fn partition_point(&mut self, mut is_before: impl FnMut(&T) -> bool) -> usize {
+        let side =
+            |element: &T| if is_before(element) { Ordering::Less } else { Ordering::Greater };
+        self.binary_search_by(side).unwrap_or_else(|place| place)
     }
 
     /// A forgotten sort would otherwise give a plausible wrong number.

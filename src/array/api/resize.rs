@@ -19,6 +19,74 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
         self.core.cells_mut().push(element);
     }
 
+    /// Puts an element at `at`, and moves those after it up, as [`Vec::insert`] does. It sorts only as
+    /// much as finds that place. Sorting again in the same order keeps the work that has been done.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([30, 10, 20]);
+    /// v.sort(..);
+    /// v.insert(1, 99);
+    /// assert_eq!(v.into_vec(), [10, 99, 20, 30]);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If `at` is past the length.
+    #[track_caller]
+    pub fn insert(&mut self, at: usize, element: T) {
+        let len = self.len();
+        assert!(at <= len, "insertion index (is {at}) should be <= len (is {len})");
+        if at == len {
+            return self.push(element);
+        }
+        // Whatever can panic comes before the sorts are out of the runtime.
+        self.change(|elements| elements.reserve(1));
+        self.core.cut_at(at);
+        let sorts = self.core.take_sorts_from(at);
+        self.change(|elements| elements.insert(at, element));
+        self.core.sorted.note_inserted(at);
+        self.core.put_back(sorts, 1);
+    }
+
+    /// Takes the element at `at`, and moves those after it down, as [`Vec::remove`] does. It sorts only
+    /// as much as finds that element, and a sorted array stays so.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([30, 10, 20]);
+    /// v.sort(..);
+    /// assert_eq!(v.remove(1), 20);
+    /// assert_eq!(v.into_vec(), [10, 30]);
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If there is no such element.
+    #[track_caller]
+    pub fn remove(&mut self, at: usize) -> T {
+        let len = self.len();
+        assert!(at < len, "removal index (is {at}) should be < len (is {len})");
+        // This panics if a borrowed slice has been assigned to it, and must before the sorts are out.
+        self.change(|_| ());
+        self.core.cut_at(at);
+        let sorts = self.core.take_sorts_from(at);
+        let element = self.change(|elements| elements.remove(at));
+        self.core.sorted.note_removed(at);
+        self.core.put_back(sorts, -1);
+        element
+    }
+
+    /// Drops every element, with the pending work and any failure. The memory is kept.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([3, 1, 2]);
+    /// v.clear();
+    /// assert!(v.is_empty());
+    /// ```
+    #[track_caller]
+    pub fn clear(&mut self) {
+        self.truncate(0);
+    }
+
     /// Takes the last element, sorting only as much as finds it.
     #[track_caller]
     pub fn pop(&mut self) -> Option<T> {

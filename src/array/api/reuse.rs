@@ -3,12 +3,17 @@
 use std::ops::Range;
 
 use super::array_core::Core;
+use super::sorted_ranges::Span;
 use crate::Mode;
 use crate::array::op::{ArrayOp, Backlog, ELEMENTS, MOST_NEW, QSort, Settings};
-use crate::array::order::Order;
+use crate::array::order::{Likeness, Order};
 
 /// How many elements that were read are looked at, to tell two closures of one family apart.
 const WITNESSES: usize = 32;
+
+/// After so many sorts in a row that seem to repeat the last, the unfinished one is finished and not
+/// merged. That costs a whole sort, but then each further one is a pass that checks the order.
+const MAX_LOOKALIKES: u8 = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum SortKind {
@@ -19,10 +24,10 @@ pub(super) enum SortKind {
 
 /// What a new sort can take from those before it.
 struct Reuse<'a, T> {
-    /// Its own order, or an earlier one that is known to be the same.
+    /// Its own order, an earlier one that is known to be the same, or its own and then an earlier one.
     order: Order<'a, T>,
-    /// Its range is in that order up to here, or is due to be.
-    sorted_end: usize,
+    /// The start of its range, which is in that order or due to be.
+    sorted: Span,
     keeps_ties: bool,
 }
 
@@ -34,9 +39,10 @@ impl<'a, T> Core<'a, T> {
         order: Order<'a, T>,
         kind: SortKind,
     ) -> Option<(ArrayOp<'a, T>, Order<'a, T>)> {
-        let Reuse { order, sorted_end, keeps_ties } = self.reuse(&range, order);
+        let Reuse { order, sorted, keeps_ties } = self.reuse(&range, order, kind);
+        self.lookalikes = if keeps_ties { self.lookalikes.saturating_add(1) } else { 0 };
         let is_lazy = self.runtime.mode() == Mode::Lazy;
-        let new = range.end - sorted_end;
+        let new = range.len() - sorted.range.len() + sorted.strays.len();
         if is_lazy && new == 0 && !range.is_empty() {
             return None;
         }
@@ -50,47 +56,68 @@ impl<'a, T> Core<'a, T> {
             is_stable: kind == SortKind::Stable,
             keeps_ties,
             may_pick: self.is_private,
-            threshold: self.threshold,
-            kernel: self.kernel,
+            ..self.settings
         };
         let mut sort = QSort::new(settings, None);
-        if is_lazy && range.len() >= self.threshold && new <= range.len() / MOST_NEW {
-            sort.backlog = Some(Backlog::after_sorted(sorted_end, self.sorted.premise()));
+        if is_lazy && range.len() >= settings.threshold && new <= range.len() / MOST_NEW {
+            self.has_unseen_edits |= sorted.strays.iter().any(|&at| !self.is_settled(at..at + 1));
+            let premise = self.sorted.premise();
+            sort.backlog = Some(Backlog::after_sorted(sorted.range.end, sorted.strays, premise));
         }
         Some((ArrayOp::qsort(range, order.clone(), sort), order))
     }
 
-    fn reuse(&self, range: &Range<usize>, order: Order<'a, T>) -> Reuse<'a, T> {
-        let mut reuse = Reuse { order, sorted_end: range.start, keeps_ties: false };
-        let Some((end, known)) = self.sorted.prefix_of(range) else {
+    fn reuse(&self, range: &Range<usize>, order: Order<'a, T>, kind: SortKind) -> Reuse<'a, T> {
+        let nothing = Span { range: range.start..range.start, strays: Vec::new() };
+        let mut reuse = Reuse { order, sorted: nothing, keeps_ties: false };
+        let Some(known) = self.sorted.around(range.start) else {
             reuse.keeps_ties = self.sorted.has_forgotten;
             return reuse;
         };
-        if reuse.order.is_same_as(known) {
-            reuse.sorted_end = end;
-        } else if let Some(family) = reuse.order.shared_family(known)
-            && self.last_read_agrees_with(&reuse.order, range)
+        let span = known.span.part(range.clone());
+        let likeness = known.order.likeness_to(&reuse.order);
+        if likeness == Likeness::Same {
+            reuse.sorted = span;
+            return reuse;
+        }
+        reuse.keeps_ties = likeness != Likeness::None && self.last_read_agrees(&reuse.order, &span);
+        // Once a sort has finished, its closure may go by a static that has changed.
+        if !self.is_under_way(&span) {
+            return reuse;
+        }
+        if reuse.keeps_ties && likeness == Likeness::SameFunctions {
+            reuse.order = known.order.leading(reuse.order.column_count());
+            reuse.sorted = span;
+        } else if kind == SortKind::Stable
+            && self.runtime.mode() == Mode::Lazy
+            && span.range == *range
+            && span.strays.is_empty()
+            && (!reuse.keeps_ties || self.lookalikes < MAX_LOOKALIKES)
+            && let Some(merged) = reuse.order.merged_with(&known.order)
         {
-            reuse.keeps_ties = true;
-            // Once a sort has finished, its closure may go by a static that has changed.
-            if !family.captures && self.is_under_way(range.start..end) {
-                reuse.order = known.clone();
-                reuse.sorted_end = end;
-            }
+            reuse.order = merged;
         }
         reuse
     }
 
-    fn is_under_way(&self, range: Range<usize>) -> bool {
-        !self.runtime.has_failures()
-            && self.runtime.settled_around(ELEMENTS, range.start).end < range.end
+    fn is_under_way(&self, span: &Span) -> bool {
+        !self.runtime.has_failures() && span.stretches().any(|stretch| !self.is_settled(stretch))
     }
 
     /// If it does not, the order is certainly a new one.
-    fn last_read_agrees_with(&self, order: &Order<'a, T>, range: &Range<usize>) -> bool {
+    fn last_read_agrees(&self, order: &Order<'a, T>, span: &Span) -> bool {
         let settled = self.runtime.settled_around(ELEMENTS, self.last_read);
-        let start = settled.start.max(range.start);
-        let end = settled.end.min(range.end).min(start.saturating_add(WITNESSES));
-        start >= end || self.cells().range(start..end).is_sorted_by(|a, b| !order.is_less(b, a))
+        let mut witnesses = span.part(settled);
+        witnesses.range.end =
+            witnesses.range.end.min(witnesses.range.start.saturating_add(WITNESSES));
+        let mut previous = None;
+        for at in witnesses.range.filter(|at| !witnesses.strays.contains(at)) {
+            let element = self.cells().get(at).expect("a sorted range is in bounds");
+            if previous.is_some_and(|previous| order.is_less(element, previous)) {
+                return false;
+            }
+            previous = Some(element);
+        }
+        true
     }
 }

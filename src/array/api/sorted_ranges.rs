@@ -5,24 +5,46 @@
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use crate::array::op::contains;
+use crate::array::op::{MAX_STRAYS, contains, shift, within};
 use crate::array::order::Order;
 
 /// Each write looks through these, and forgetting one only costs a repeated sort.
 const MAX_RANGES: usize = 8;
 
 pub(super) struct SortedRanges<'a, T> {
-    /// Disjoint, and each with its order.
-    ranges: Vec<(Range<usize>, Order<'a, T>)>,
+    /// Disjoint, and the longest first.
+    ranges: Vec<Sorted<'a, T>>,
     /// Whether there have been too many to remember.
     pub has_forgotten: bool,
     /// Lives as long as this knowledge does, for operations that count on it.
     premise: Option<Arc<()>>,
 }
 
+pub(super) struct Sorted<'a, T> {
+    pub span: Span,
+    pub order: Order<'a, T>,
+}
+
+/// A range whose elements are sorted, but for some that have been replaced or inserted.
+#[derive(Clone)]
+pub(super) struct Span {
+    pub range: Range<usize>,
+    /// Their places, ascending.
+    pub strays: Vec<usize>,
+}
+
 impl<'a, T> SortedRanges<'a, T> {
     pub fn new() -> Self {
         Self { ranges: Vec::new(), has_forgotten: false, premise: None }
+    }
+
+    /// The same knowledge of another array, which may come to lose it on its own.
+    pub fn for_a_copy(&self) -> Self {
+        let mut copy = Self { has_forgotten: self.has_forgotten, ..Self::new() };
+        for Sorted { span, order } in &self.ranges {
+            copy.ranges.push(Sorted { span: span.clone(), order: order.clone() });
+        }
+        copy
     }
 
     pub fn premise(&mut self) -> Weak<()> {
@@ -31,48 +53,133 @@ impl<'a, T> SortedRanges<'a, T> {
 
     /// The order in which all of `range` is sorted.
     pub fn order_of(&self, range: &Range<usize>) -> Option<&Order<'a, T>> {
-        self.ranges.iter().find(|(sorted, _)| contains(sorted, range)).map(|(_, order)| order)
+        let Sorted { span, order } = self.around(range.start)?;
+        let is_sorted = contains(&span.range, range) && within(&span.strays, range).is_empty();
+        if is_sorted { Some(order) } else { None }
     }
 
-    /// How far from the start of `range` it is sorted, and in which order.
-    pub fn prefix_of(&self, range: &Range<usize>) -> Option<(usize, &Order<'a, T>)> {
-        let (sorted, order) =
-            self.ranges.iter().find(|(sorted, _)| sorted.contains(&range.start))?;
-        Some((sorted.end.min(range.end), order))
+    pub fn around(&self, at: usize) -> Option<&Sorted<'a, T>> {
+        self.ranges.iter().find(|sorted| sorted.span.range.contains(&at))
+    }
+
+    pub fn strays_from(&self, start: usize) -> Vec<usize> {
+        let mut strays = Vec::new();
+        for Sorted { span, .. } in &self.ranges {
+            strays.extend_from_slice(within(&span.strays, &(start..usize::MAX)));
+        }
+        strays
     }
 
     pub fn insert(&mut self, range: Range<usize>, order: Order<'a, T>) {
         if !self.order_of(&range).is_some_and(|known| known.is_same_as(&order)) {
             self.disturb(&range);
-            self.keep(range, order);
+            self.keep(Span { range, strays: Vec::new() }, order);
         }
     }
 
     /// Forgets what is known of `changed`. The parts on either side are still sorted.
     #[inline]
     pub fn disturb(&mut self, changed: &Range<usize>) {
-        let overlaps =
-            |sorted: &Range<usize>| sorted.start.max(changed.start) < sorted.end.min(changed.end);
-        while let Some(at) = self.ranges.iter().position(|(sorted, _)| overlaps(sorted)) {
-            let (sorted, order) = self.ranges.remove(at);
-            self.keep(sorted.start..changed.start, order.clone());
-            self.keep(changed.end..sorted.end, order);
+        while let Some(at) = self.ranges.iter().position(|sorted| sorted.span.overlaps(changed)) {
+            let Sorted { span, order } = self.ranges.remove(at);
+            self.keep(span.part(0..changed.start), order.clone());
+            self.keep(span.part(changed.end..usize::MAX), order);
+        }
+    }
+
+    /// Notes that an element has been replaced. Returns whether it is now a stray of a sorted range.
+    #[inline]
+    pub fn note_replaced(&mut self, at: usize) -> bool {
+        let Some(nth) = self.ranges.iter().position(|it| it.span.range.contains(&at)) else {
+            return false;
+        };
+        let is_kept = self.ranges[nth].span.add_stray(at);
+        if !is_kept {
+            self.ranges.remove(nth);
+        }
+        is_kept
+    }
+
+    pub fn note_inserted(&mut self, at: usize) {
+        for sorted in &mut self.ranges {
+            sorted.span.make_room(at);
+        }
+        self.note_replaced(at);
+    }
+
+    pub fn note_removed(&mut self, at: usize) {
+        for sorted in &mut self.ranges {
+            sorted.span.close_up(at);
         }
     }
 
     /// Drops the comparators that are tied to this thread. Their ranges stay known as sorted.
     pub fn forget_local_orders(&mut self) {
-        for (_, order) in self.ranges.iter_mut().filter(|(_, order)| order.is_local()) {
-            *order = Order::forgotten();
+        for Sorted { order, .. } in self.ranges.iter_mut().filter(|it| it.order.is_local()) {
+            *order = order.for_other_threads();
         }
     }
 
-    fn keep(&mut self, range: Range<usize>, order: Order<'a, T>) {
-        if range.len() > 1 {
-            let longer = self.ranges.partition_point(|(sorted, _)| sorted.len() > range.len());
-            self.ranges.insert(longer, (range, order));
+    fn keep(&mut self, span: Span, order: Order<'a, T>) {
+        let len = span.range.len();
+        if len > 1 {
+            let longer = self.ranges.iter().take_while(|it| it.span.range.len() > len).count();
+            self.ranges.insert(longer, Sorted { span, order });
             self.has_forgotten |= self.ranges.len() > MAX_RANGES;
             self.ranges.truncate(MAX_RANGES);
+        }
+    }
+}
+
+impl Span {
+    /// What it says of `range`.
+    pub fn part(&self, range: Range<usize>) -> Self {
+        let range = self.range.start.max(range.start)..self.range.end.min(range.end);
+        Self { strays: within(&self.strays, &range).to_vec(), range }
+    }
+
+    /// The ranges between its strays.
+    pub fn stretches(&self) -> impl Iterator<Item = Range<usize>> {
+        let mut start = self.range.start;
+        self.strays.iter().chain([&self.range.end]).map(move |&end| {
+            let stretch = start..end;
+            start = end.saturating_add(1);
+            stretch
+        })
+    }
+
+    fn overlaps(&self, range: &Range<usize>) -> bool {
+        self.range.start.max(range.start) < self.range.end.min(range.end)
+    }
+
+    /// `false` if there would be too many to be worth knowing.
+    fn add_stray(&mut self, at: usize) -> bool {
+        if let Err(nth) = self.strays.binary_search(&at) {
+            self.strays.insert(nth, at);
+        }
+        self.strays.len() <= MAX_STRAYS
+    }
+
+    fn make_room(&mut self, at: usize) {
+        if at < self.range.start {
+            shift(&mut self.range, 1);
+        } else if at < self.range.end {
+            self.range.end += 1;
+        }
+        for stray in self.strays.iter_mut().filter(|stray| **stray >= at) {
+            *stray += 1;
+        }
+    }
+
+    fn close_up(&mut self, at: usize) {
+        if at < self.range.start {
+            shift(&mut self.range, -1);
+        } else if at < self.range.end {
+            self.range.end -= 1;
+        }
+        self.strays.retain(|&stray| stray != at);
+        for stray in self.strays.iter_mut().filter(|stray| **stray > at) {
+            *stray -= 1;
         }
     }
 }

@@ -4,26 +4,10 @@ use std::cmp::Ordering;
 use std::ops::RangeBounds;
 
 use super::lazy_slice::LazySlice;
-use super::lazy_vec::LazyVec;
 use super::reuse::SortKind;
 use crate::array::number::Float;
 use crate::array::order::{Caching, ErasedComparator, Order, ThreadBound};
 use crate::array::sort::{By, ByKey, Forward, Kernel, StableForward};
-
-/// The indices of `elements` in the order of their values, with ties by index. Only as many are sorted
-/// as are read.
-///
-/// ```
-/// let names = ["Cy", "Al", "Bo", "Al"];
-/// assert_eq!(lazy_effects::array::argsort(&names).slice(..3), [1, 3, 2]);
-/// ```
-#[must_use]
-#[track_caller]
-pub fn argsort<T: Ord>(elements: &[T]) -> LazyVec<'_, usize> {
-    let mut indices = LazyVec::from_iter(0..elements.len());
-    indices.sort_by_key(.., |&at| &elements[at]);
-    indices
-}
 
 /// # Sorting
 ///
@@ -93,7 +77,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// Makes later sorts strict on fewer than `threshold` elements, and stops dividing their parts at
     /// that length. The default is 1,000. Lower it when comparisons are very dear.
     pub fn set_threshold(&mut self, threshold: usize) {
-        self.core.threshold = threshold;
+        self.core.settings.threshold = threshold;
     }
 
     /// Makes later sorts use `kernel` and not the fastest one.
@@ -107,7 +91,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
             Kernel::available().any(|other| other == kernel),
             "this processor cannot run the {kernel} kernel"
         );
-        self.core.kernel = kernel;
+        self.core.settings.kernel = kernel;
     }
 
     #[track_caller]
@@ -195,9 +179,6 @@ impl<'a, T> LazySlice<'a, T> {
         comparator: impl ErasedComparator<T> + 'a,
         kind: SortKind,
     ) {
-        let range = self.core.cells().bounds(range);
-        let covered = self.core.local.clone().unwrap_or(range.clone());
-        self.core.local = Some(covered.start.min(range.start)..covered.end.max(range.end));
         self.submit_sort(range, Order::local(comparator), kind);
     }
 }

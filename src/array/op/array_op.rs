@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Weak;
 
 use super::ELEMENTS;
-use super::backlog::contains;
+use super::backlog::shift;
 use super::late_partition::LatePartition;
 use super::qsort::{QSort, Settings};
 use crate::array::order::Order;
@@ -57,7 +58,7 @@ impl<'a, T> Action<'a, T> {
         Self::QSort(Box::new(OrderedSort { order, sort }))
     }
 
-    fn as_qsort(&mut self) -> Option<&mut QSort> {
+    fn as_qsort_mut(&mut self) -> Option<&mut QSort> {
         match self {
             Self::QSort(ordered) => Some(&mut ordered.sort),
             _ => None,
@@ -104,7 +105,7 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// Makes a QSort strict on fewer than `threshold` elements. The default is 1,000.
     pub fn with_threshold(mut self, threshold: usize) -> Self {
-        if let Some(sort) = self.action.as_qsort() {
+        if let Some(sort) = self.action.as_qsort_mut() {
             sort.settings.threshold = threshold;
         }
         self
@@ -112,7 +113,7 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// Makes a QSort use `kernel`, or the portable one if this processor cannot run it.
     pub fn with_kernel(mut self, kernel: Kernel) -> Self {
-        if let Some(sort) = self.action.as_qsort() {
+        if let Some(sort) = self.action.as_qsort_mut() {
             sort.settings.kernel = kernel;
         }
         self
@@ -126,7 +127,7 @@ impl<'a, T> ArrayOp<'a, T> {
         matches!(self.action, Action::Read(_))
     }
 
-    fn order(&self) -> Option<&Order<'a, T>> {
+    pub(in crate::array) fn order(&self) -> Option<&Order<'a, T>> {
         match &self.action {
             Action::QSort(ordered) => Some(&ordered.order),
             Action::BSort(order) => Some(order),
@@ -134,24 +135,52 @@ impl<'a, T> ArrayOp<'a, T> {
         }
     }
 
-    /// Whether this does the work of an earlier operation within its range, or makes it pointless.
-    fn replaces(&mut self, older: &mut Self, is_same_order: bool) -> bool {
-        let Some(sort) = self.action.as_qsort() else {
-            return is_same_order
-                && older.action.as_qsort().is_none_or(|it| it.displaced.is_empty());
-        };
-        if is_same_order {
-            let is_taken = sort.backlog.is_none()
-                || sort.take_over(self.range.start, older.action.as_qsort(), older.range.clone());
-            if is_taken && let Some(older) = older.action.as_qsort() {
-                sort.displaced.append(&mut older.displaced);
-            }
-            return is_taken;
+    pub(in crate::array) fn range(&self) -> Range<usize> {
+        self.range.clone()
+    }
+
+    /// The places of the edited elements that it has to take in.
+    pub(in crate::array) fn strays(&self) -> &[usize] {
+        match self.as_qsort() {
+            Some(QSort { backlog: Some(backlog), .. }) => &backlog.strays,
+            _ => &[],
         }
-        match &older.action {
-            Action::QSort(ordered) => sort.supersedes(Some(&ordered.sort)),
-            Action::BSort(_) | Action::Part(_) => sort.supersedes(None),
-            Action::Read(_) | Action::Write(_) | Action::Fill(..) => false,
+    }
+
+    /// Whether it is a sort that can follow its elements to other places.
+    pub(in crate::array) fn may_shift(&self) -> bool {
+        self.order().is_some_and(|order| !order.is_single_use())
+    }
+
+    /// For one that may.
+    pub(in crate::array) fn shift(&mut self, by: isize) {
+        shift(&mut self.range, by);
+        if let Some(sort) = self.action.as_qsort_mut() {
+            sort.shift(by);
+        }
+    }
+
+    /// The same operation for a copy of its array, whose knowledge of sorted ranges is `premise`.
+    pub(in crate::array) fn for_a_copy(&self, premise: &Weak<()>) -> Self
+    where
+        T: Clone,
+    {
+        let mut copy = self.clone();
+        if let Action::QSort(ordered) = &mut copy.action {
+            ordered.order = ordered.order.for_a_copy();
+            if let Some(backlog) = &mut ordered.sort.backlog
+                && backlog.holds()
+            {
+                backlog.premise = Some(premise.clone());
+            }
+        }
+        copy
+    }
+
+    pub(super) fn as_qsort(&self) -> Option<&QSort> {
+        match &self.action {
+            Action::QSort(ordered) => Some(&ordered.sort),
+            _ => None,
         }
     }
 }
@@ -185,21 +214,13 @@ impl<T> Reified for ArrayOp<'_, T> {
             || (self.is_read() && newer.is_read())
     }
 
-    /// Of two sorts in one order, one inside the other, the outer one does the work of both. So
-    /// does a later unstable sort in any order, since it promises nothing about ties. Sorts that
-    /// merely overlap must both run.
     fn merge(&mut self, mut newer: Self) -> Merge<Self> {
-        let is_same_order = match (self.order(), newer.order()) {
-            (Some(own), Some(other)) => own.is_same_as(other),
-            _ => false,
-        };
-        if is_same_order && contains(&self.range, &newer.range) {
-            return Merge::Absorbed;
+        if !self.does_work_of(&newer) {
+            if !newer.replaces(self) {
+                return Merge::Separate(newer);
+            }
+            *self = newer;
         }
-        if !contains(&newer.range, &self.range) || !newer.replaces(self, is_same_order) {
-            return Merge::Separate(newer);
-        }
-        *self = newer;
         Merge::Absorbed
     }
 

@@ -38,7 +38,14 @@ impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
 }
 
 fn bubble(elements: &mut dyn Sortable) {
-    elements.in_place().expect("a bubble sort is given an `Order`").bubble();
+    if let Some(elements) = elements.in_place() {
+        return elements.bubble();
+    }
+    for at in (1..elements.len()).rev() {
+        if elements.is_less(at, at - 1) {
+            elements.moves().swap(at, at - 1);
+        }
+    }
 }
 
 fn run_qsort<'a, T>(
@@ -50,7 +57,7 @@ fn run_qsort<'a, T>(
         range: range.clone(),
         sort,
         demand: Demand::new(cx.demand(), range.clone()),
-        has_visible_ties: order.has_visible_ties(),
+        has_visible_ties: !order.is_of_plain_numbers(),
         threads: cx.threads(),
         array_len: cx.state().len(),
         leftovers: Vec::new(),

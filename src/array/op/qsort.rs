@@ -2,13 +2,18 @@
 
 use std::ops::Range;
 
-use super::backlog::{Backlog, Piece, contains};
+use super::backlog::{Backlog, Piece, contains, shift};
 use super::plan::History;
 use crate::array::sort::{Displaced, Kernel};
 
 /// Sorts of fewer elements are strict, unless set otherwise. A cut costs about a microsecond of
 /// sampling and bookkeeping, which is what sorting a few hundred numbers does.
-pub(in crate::array) const DEFAULT_THRESHOLD: usize = 1000;
+const DEFAULT_THRESHOLD: usize = 1000;
+
+/// Where every sort is to be lazy, a part of it is divided until it is under this share of the whole, or
+/// under this many elements.
+const LAZY_SHARE: usize = 8;
+const LEAST_THRESHOLD: usize = 16;
 
 /// What all the pieces of one sort have in common.
 #[derive(Clone, Copy)]
@@ -18,7 +23,10 @@ pub(in crate::array) struct Settings {
     pub keeps_ties: bool,
     /// Whether a read may leave the elements on its two sides mixed.
     pub may_pick: bool,
+    /// A shorter piece is not divided.
     pub threshold: usize,
+    /// Whether a whole sort that is shorter runs at once.
+    pub is_strict_when_short: bool,
     pub kernel: Kernel,
 }
 
@@ -29,8 +37,15 @@ impl Settings {
             keeps_ties: false,
             may_pick: false,
             threshold: DEFAULT_THRESHOLD,
+            is_strict_when_short: true,
             kernel: Kernel::default(),
         }
+    }
+
+    /// Makes a sort of `len` elements lazy, however few that is.
+    pub fn stay_lazy_on(&mut self, len: usize) {
+        self.threshold = (len / LAZY_SHARE).clamp(LEAST_THRESHOLD, DEFAULT_THRESHOLD);
+        self.is_strict_when_short = false;
     }
 }
 
@@ -42,44 +57,87 @@ pub(in crate::array) struct QSort {
     pub backlog: Option<Backlog>,
     /// What taking pages has left displaced, in ranges of the array that do not overlap.
     pub displaced: Vec<(Range<usize>, Displaced)>,
+    /// Whether it has absorbed a sort that was under way, and so may have shown elements.
+    continues_another: bool,
 }
 
 impl QSort {
     pub fn new(settings: Settings, backlog: Option<Backlog>) -> Self {
-        Self { settings, history: History::default(), backlog, displaced: Vec::new() }
+        Self {
+            settings,
+            history: History::default(),
+            backlog,
+            displaced: Vec::new(),
+            continues_another: false,
+        }
     }
 
     pub fn is_strict(&self, len: usize) -> bool {
-        !self.history.is_started() && len < self.settings.threshold.max(2)
+        let is_short = self.settings.is_strict_when_short && len < self.settings.threshold;
+        !self.history.is_started() && (is_short || len < 2)
     }
 
-    /// Takes over an earlier sort in the same order, if this has a backlog that it can join. This one
-    /// begins at `start`. `older` is `None` for a bubble sort.
+    /// That of its backlog.
+    pub fn leading_columns(&self) -> Option<usize> {
+        self.backlog.as_ref()?.leading_columns
+    }
+
+    /// Takes over an earlier sort, if this has a backlog that it can join. This one begins at `start`.
+    /// The earlier one's order is the same, or the same in its `leading_columns`.
     pub fn take_over(
         &mut self,
         start: usize,
-        older: Option<&mut Self>,
-        older_range: Range<usize>,
+        older: &mut Self,
+        older_range: &Range<usize>,
+        leading_columns: Option<usize>,
     ) -> bool {
         let Some(backlog) = &mut self.backlog else { return false };
         let sorted = start..backlog.old_end;
-        if backlog.is_full() || !contains(&sorted, &older_range) {
+        if backlog.is_full() || !contains(&sorted, older_range) || backlog.has_stray_in(older_range)
+        {
             return false;
         }
-        let (history, older_backlog) = match older {
-            Some(older) => (older.history, &mut older.backlog),
-            None => (History::default(), &mut None),
-        };
-        if older_range == sorted && !history.is_started() {
-            self.backlog = older_backlog.take();
-        } else if let Some(older_backlog) = older_backlog
-            && older_backlog.old_end == older_range.end
-        {
-            backlog.take_pieces(older_backlog);
-        } else {
-            backlog.add(Piece { range: older_range, history });
+        let may_take_strays = !backlog.has_piece_in(older_range)
+            && older.backlog.as_ref().is_some_and(|it| it.leading_columns == leading_columns);
+        let is_all_of_it = *older_range == sorted && !older.history.is_started();
+        match &mut older.backlog {
+            Some(inner) if inner.leading_columns.is_some() => {
+                if !may_take_strays || !inner.is_worth_keeping(older_range) {
+                    return false;
+                }
+                inner.make_new_strays(older_range.end);
+                backlog.take_all_of(inner);
+            }
+            inner if is_all_of_it && leading_columns.is_none() => {
+                self.backlog = inner.take();
+                return true;
+            }
+            Some(inner)
+                if inner.old_end == older_range.end
+                    && inner.holds()
+                    && (inner.strays.is_empty() || may_take_strays) =>
+            {
+                backlog.take_all_of(inner);
+            }
+            _ => backlog.add(Piece { range: older_range.clone(), history: older.history }),
         }
+        backlog.leading_columns = leading_columns;
         true
+    }
+
+    /// Takes on what an earlier sort has left to be done before its elements may be compared for ties.
+    pub fn inherit(&mut self, older: &mut Self) {
+        self.continues_another |= older.continues_another || older.history.is_started();
+        self.displaced.append(&mut older.displaced);
+    }
+
+    pub fn shift(&mut self, by: isize) {
+        if let Some(backlog) = &mut self.backlog {
+            backlog.shift(by);
+        }
+        for (range, _) in &mut self.displaced {
+            shift(range, by);
+        }
     }
 
     /// Whether this makes an earlier rearrangement of some of its elements pointless, whatever order
@@ -88,9 +146,8 @@ impl QSort {
         if self.settings.is_stable || self.backlog.is_some() {
             return false;
         }
-        if let Some(Self { settings, history, backlog: None, displaced }) = older
+        if let Some(Self { settings, history, backlog: None, continues_another: false, .. }) = older
             && !history.is_started()
-            && displaced.is_empty()
         {
             self.settings.keeps_ties &= settings.keeps_ties || settings.is_stable;
             return true;

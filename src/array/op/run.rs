@@ -6,17 +6,17 @@ use std::ops::Range;
 use super::ELEMENTS;
 use super::backlog::{Backlog, Piece};
 use super::late_partition::LatePartition;
-use super::plan::{History, Situation};
+use super::plan::Situation;
 use super::qsort::{QSort, Settings};
 use crate::Footprint;
 use crate::array::sort::{
-    Displaced, End, Options, Progress, Sortable, Step, insert, perform, perform_displaced,
+    Displaced, Options, Progress, Sortable, Step, perform, perform_displaced,
 };
 
 /// What a sort is being run for.
 pub(super) struct Demand {
     /// The span of its range that is wanted.
-    wanted: Range<usize>,
+    pub wanted: Range<usize>,
     /// Whether that span may have gaps.
     is_scattered: bool,
     is_one_read: bool,
@@ -56,31 +56,37 @@ pub(super) struct Run {
 impl Run {
     /// `elements` are those of its range.
     pub fn advance(&mut self, elements: &mut dyn Sortable) {
-        if self.sort.is_strict(self.range.len()) {
-            self.step(elements, Step::Sort);
-        } else if let Some(backlog) = self.sort.backlog.take()
-            && backlog.is_worth_keeping(&self.range)
-        {
-            self.restore(elements);
-            self.resume(elements, backlog);
-        } else {
-            self.step(elements, self.situation().step());
+        let whole = Piece { range: self.range.clone(), history: self.sort.history };
+        match self.sort.backlog.take() {
+            Some(backlog) if backlog.is_worth_keeping(&self.range) => {
+                self.restore(elements);
+                self.resume(elements, backlog);
+            }
+            Some(Backlog { pieces, leading_columns: Some(count), .. }) => {
+                self.restore(elements);
+                self.finish_merged(elements, &pieces, count);
+            }
+            _ if self.sort.is_strict(self.range.len()) => self.step(elements, &whole, Step::Sort),
+            _ => self.step(elements, &whole, self.situation(&whole).step()),
         }
     }
 
-    fn options(&self) -> Options {
+    pub(super) fn options(&self) -> Options {
         let Settings { is_stable, kernel, .. } = self.sort.settings;
         Options { is_stable: is_stable && self.has_visible_ties, kernel }
     }
 
-    fn situation(&self) -> Situation {
+    /// If nothing of the piece is wanted, its nearest element counts as wanted.
+    pub(super) fn situation(&self, Piece { range, history }: &Piece) -> Situation {
         let Demand { ref wanted, is_scattered, is_one_read } = self.demand;
+        let first = wanted.start.saturating_sub(range.start).min(range.len() - 1);
+        let end = wanted.end.saturating_sub(range.start).clamp(first + 1, range.len());
         Situation {
-            len: self.range.len(),
-            wanted: self.own(wanted),
+            len: range.len(),
+            wanted: first..end,
             is_scattered,
             may_pick: self.sort.settings.may_pick && is_one_read,
-            history: self.sort.history,
+            history: *history,
             threshold: self.sort.settings.threshold,
             is_cheap: !self.has_visible_ties,
             threads: self.threads,
@@ -89,7 +95,7 @@ impl Run {
     }
 
     /// Takes a step, and leaves both sides pending.
-    fn step(&mut self, elements: &mut dyn Sortable, step: Step) {
+    fn step(&mut self, elements: &mut dyn Sortable, whole: &Piece, step: Step) {
         let Range { start, end } = self.range;
         let Progress { placed, mut displaced, is_mixed } = match self.take_displaced(elements) {
             Some(displaced) => perform_displaced(elements, &step, self.options(), displaced),
@@ -104,17 +110,13 @@ impl Run {
             let partition = LatePartition { picked: in_array.clone(), pivot, is_reversed, kernel };
             self.leftovers.push((start..end, Leftover::Partition(partition)));
         }
-        for (side, cut_at) in [(start..in_array.start, End::Back), (in_array.end..end, End::Front)]
-        {
-            if side.len() < 2 {
-                continue;
-            }
+        for (Piece { range, history }, cut_at) in whole.sides(&step, in_array) {
             let mut sort = QSort::new(self.sort.settings, None);
-            sort.history = self.sort.history.after(&step, cut_at, side.len(), end - start);
+            sort.history = history;
             if let Some((_, displaced)) = displaced.take_if(|(page_end, _)| *page_end == cut_at) {
-                sort.displaced.push((side.clone(), displaced));
+                sort.displaced.push((range.clone(), displaced));
             }
-            self.leftovers.push((side, Leftover::Sort(sort)));
+            self.leftovers.push((range, Leftover::Sort(sort)));
         }
     }
 
@@ -139,45 +141,7 @@ impl Run {
     }
 
     /// A range of the array, counted from the start of this sort.
-    fn own(&self, range: &Range<usize>) -> Range<usize> {
+    pub(super) fn own(&self, range: &Range<usize>) -> Range<usize> {
         range.start - self.range.start..range.end - self.range.start
-    }
-
-    /// Takes the new elements in. The pieces that are not wanted stay together, in one operation on
-    /// each side, so that taking them over again costs the same however many they are.
-    fn resume(&mut self, elements: &mut dyn Sortable, backlog: Backlog) {
-        let Backlog { old_end, mut pieces, .. } = backlog;
-        if old_end < self.range.end {
-            let options = self.options();
-            let new = old_end - self.range.start..self.range.len();
-            elements.with_part(new, |new| perform(new, &Step::Sort, options));
-            let bags = pieces.iter_mut().map(|piece| &mut piece.range);
-            insert(elements, self.range.start, old_end, bags, options.is_stable);
-        }
-        let wanted = &self.demand.wanted;
-        let after = pieces.split_off(pieces.partition_point(|it| it.range.start < wanted.end));
-        let before = pieces.partition_point(|it| it.range.end <= wanted.start);
-        for piece in pieces.drain(before..) {
-            self.leave(piece, None);
-        }
-        self.leave_together(pieces);
-        self.leave_together(after);
-    }
-
-    fn leave_together(&mut self, pieces: Vec<Piece>) {
-        match &pieces[..] {
-            [] => {}
-            [only] => self.leave(only.clone(), None),
-            [first, .., last] => {
-                let range = first.range.start..last.range.end;
-                let backlog = Backlog { old_end: range.end, pieces, premise: None };
-                self.leave(Piece { range, history: History::STARTED }, Some(backlog));
-            }
-        }
-    }
-
-    fn leave(&mut self, piece: Piece, backlog: Option<Backlog>) {
-        let sort = QSort { history: piece.history, ..QSort::new(self.sort.settings, backlog) };
-        self.leftovers.push((piece.range, Leftover::Sort(sort)));
     }
 }

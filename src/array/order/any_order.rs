@@ -1,13 +1,17 @@
 //! Orders that can be recognised again.
 
 use std::cmp::Ordering;
-use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
+use std::{fmt, slice};
 
-use super::erased::{ErasedComparator, Family, Forgotten, Shared, Work};
+use super::column::Column;
+use super::erased::{ErasedComparator, Forgotten, Shared, Work};
+use super::table::lend_table;
 use crate::array::number::Float;
-use crate::array::sort::{AnySort, By, ByKey, Floats, Natural, Purpose, is_plain_number};
+use crate::array::sort::{
+    AnySort, By, ByFloat, ByKey, ByKeyRef, Floats, Natural, Purpose, SelfReversing,
+};
 
 /// A way to order elements.
 ///
@@ -23,17 +27,12 @@ use crate::array::sort::{AnySort, By, ByKey, Floats, Natural, Purpose, is_plain_
 /// words.sort_with(.., &by_length); // free
 /// assert_eq!(words.into_vec(), ["a", "to", "three"]);
 /// ```
-pub struct Order<'a, T: 'a> {
-    source: Source<'a, T>,
-    /// Whether it must stay on this thread.
-    is_local: bool,
-    is_reversed: bool,
-}
+pub struct Order<'a, T: 'a>(Columns<'a, T>);
 
-enum Source<'a, T: 'a> {
-    /// It takes no memory, which shows on a short array.
-    Natural(fn() -> &'a (dyn ErasedComparator<T> + 'a)),
-    Custom(Arc<dyn ErasedComparator<T> + 'a>),
+/// Each settles the ties of those before it.
+enum Columns<'a, T: 'a> {
+    One(Column<'a, T>),
+    Several(Arc<[Column<'a, T>]>),
 }
 
 impl<'a, T> Order<'a, T> {
@@ -61,13 +60,61 @@ impl<'a, T> Order<'a, T> {
         Self::custom(Shared::<_, AnySort>(By(cmp), PhantomData))
     }
 
-    /// The order of a key. This is quicker than [`by`](Self::by) if the key is an integer or a string.
+    /// The order of a key. This is quicker than [`by`](Self::by) if the key is an integer, an `Option` of
+    /// one, a `Duration` or a string.
     #[must_use]
     pub fn by_key<K: Ord>(key: impl Fn(&T) -> K + Send + Sync + 'a) -> Self {
         Self::custom(Shared::<_, AnySort>(ByKey(key), PhantomData))
     }
 
-    /// The opposite order, at the same speed. A stable sort still keeps ties as they came.
+    /// The order of a key that borrows from its element, such as a row's own string.
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let city = Order::by_key_ref(|row: &(u32, String)| row.1.as_str());
+    /// let mut rows = LazyVec::from([(1, "Oslo".to_owned()), (2, "Lima".to_owned())]);
+    /// rows.sort_with(.., &city);
+    /// assert_eq!(rows.get(0).unwrap().0, 2);
+    /// ```
+    #[must_use]
+    pub fn by_key_ref<K: Ord + ?Sized + 'a>(key: impl Fn(&T) -> &K + Send + Sync + 'a) -> Self {
+        Self::custom(Shared::<_, AnySort>(ByKeyRef(key, PhantomData), PhantomData))
+    }
+
+    /// The order of an `f32` or an `f64`. The two zeros tie. So do all NaNs, which come last even if the
+    /// order is [`reversed`](Self::reversed).
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let score = Order::by_float(|row: &(char, f64)| row.1);
+    /// let mut rows = LazyVec::from([('a', f64::NAN), ('b', 0.5), ('c', 2.0)]);
+    /// rows.sort_with(.., &score.reversed());
+    /// assert!(rows.iter().map(|row| row.0).eq(['c', 'b', 'a']));
+    /// ```
+    #[must_use]
+    pub fn by_float<F: Float>(key: impl Fn(&T) -> F + Send + Sync + 'a) -> Self {
+        Self::custom(Shared::<_, SelfReversing>(ByFloat(key), PhantomData))
+    }
+
+    /// This order, with its ties settled by `next`. Each column keeps the speed that it has alone.
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let length = Order::by_key(|word: &&str| word.len());
+    /// let mut words = LazyVec::from(["be", "a", "to"]);
+    /// words.sort_with(.., &length.then(Order::natural().reversed()));
+    /// assert_eq!(words.into_vec(), ["a", "to", "be"]);
+    /// ```
+    #[must_use]
+    pub fn then(self, next: Self) -> Self {
+        self.followed_by(&next, Column::is_same_as)
+    }
+
+    /// The opposite order, at the same speed. A stable sort still keeps ties as they came. After
+    /// [`then`](Self::then), this turns every column round.
     ///
     /// ```
     /// use lazy_effects::array::{LazyVec, Order};
@@ -78,26 +125,32 @@ impl<'a, T> Order<'a, T> {
     /// ```
     #[must_use]
     pub fn reversed(self) -> Self {
-        Self { is_reversed: !self.is_reversed, ..self }
+        let mut columns = self.columns().to_vec();
+        for column in &mut columns {
+            column.is_reversed = !column.is_reversed;
+        }
+        Self::of(columns)
     }
+}
 
+impl<'a, T> Order<'a, T> {
     pub(in crate::array) fn natural_for<P: Purpose>() -> Self
     where
         T: Ord,
     {
-        Self::new(Source::Natural(|| &Shared::<_, P>(Natural, PhantomData)))
+        Self(Columns::One(Column::natural(|| &Shared::<_, P>(Natural, PhantomData))))
     }
 
     pub(in crate::array) fn floats_for<P: Purpose>() -> Self
     where
         T: Float,
     {
-        Self::new(Source::Natural(|| &Shared::<_, P>(Floats, PhantomData)))
+        Self(Columns::One(Column::natural(|| &Shared::<_, P>(Floats, PhantomData))))
     }
 
     /// An order that must stay on this thread.
     pub(in crate::array) fn local(comparator: impl ErasedComparator<T> + 'a) -> Self {
-        Self { is_local: true, ..Self::custom(comparator) }
+        Self(Columns::One(Column::custom(Arc::new(comparator), true)))
     }
 
     /// An order that equals no other, and may cross threads.
@@ -105,76 +158,70 @@ impl<'a, T> Order<'a, T> {
         Self::custom(Forgotten)
     }
 
-    pub(in crate::array) fn is_local(&self) -> bool {
-        self.is_local
-    }
-
     fn custom(comparator: impl ErasedComparator<T> + 'a) -> Self {
-        Self::new(Source::Custom(Arc::new(comparator)))
+        Self(Columns::One(Column::custom(Arc::new(comparator), false)))
     }
 
-    fn new(source: Source<'a, T>) -> Self {
-        Self { source, is_local: false, is_reversed: false }
-    }
-
-    #[inline]
-    fn comparator(&self) -> &(dyn ErasedComparator<T> + 'a) {
-        match &self.source {
-            Source::Natural(comparator) => comparator(),
-            Source::Custom(comparator) => &**comparator,
+    pub(super) fn of(mut columns: Vec<Column<'a, T>>) -> Self {
+        match columns.len() {
+            1 => Self(Columns::One(columns.swap_remove(0))),
+            _ => Self(Columns::Several(columns.into())),
         }
     }
 
-    fn is_natural(&self) -> bool {
-        matches!(self.source, Source::Natural(_))
+    /// There is at least one.
+    pub(super) fn columns(&self) -> &[Column<'a, T>] {
+        match &self.0 {
+            Columns::One(column) => slice::from_ref(column),
+            Columns::Several(columns) => columns,
+        }
     }
 
-    pub(in crate::array) fn is_same_as(&self, other: &Self) -> bool {
-        self.is_reversed == other.is_reversed
-            && match (&self.source, &other.source) {
-                (Source::Custom(own), Source::Custom(other)) => Arc::ptr_eq(own, other),
-                _ => self.is_natural() && other.is_natural(),
+    /// Its columns, and those of `next` that could still settle a tie.
+    pub(super) fn followed_by(
+        &self,
+        next: &Self,
+        repeats: fn(&Column<'a, T>, &Column<'a, T>) -> bool,
+    ) -> Self {
+        let mut columns = self.columns().to_vec();
+        for column in next.columns() {
+            if !columns.iter().any(|own| !own.has_visible_ties() || repeats(own, column)) {
+                columns.push(column.clone());
             }
-    }
-
-    /// Their family, if both were made from one closure and go the same way.
-    pub(in crate::array) fn shared_family(&self, other: &Self) -> Option<Family> {
-        let family = self.comparator().family();
-        if self.is_reversed != other.is_reversed || family != other.comparator().family() {
-            return None;
         }
-        family
-    }
-
-    /// Whether equal elements can be told apart. If not, an unstable sort is stable too.
-    pub(in crate::array) fn has_visible_ties(&self) -> bool {
-        !self.is_natural() || !is_plain_number::<T>()
+        Self::of(columns)
     }
 
     pub(in crate::array) fn is_less(&self, a: &T, b: &T) -> bool {
-        let comparator = self.comparator();
-        if self.is_reversed { comparator.is_less(b, a) } else { comparator.is_less(a, b) }
+        let mut orderings = self.columns().iter().map(|column| column.compare(a, b));
+        orderings.find(|ordering| ordering.is_ne()) == Some(Ordering::Less)
     }
 
     /// Does the work on `v`, which begins at `start` in its array.
     pub(in crate::array) fn lend(&self, v: &mut [T], start: usize, work: Work<'_>) {
-        self.comparator().lend(v, start, self.is_reversed, work);
+        match &self.0 {
+            Columns::One(column) => column.lend(v, start, work),
+            Columns::Several(columns) => lend_table(v, columns, work),
+        }
     }
 }
 
 impl<T> Clone for Order<'_, T> {
     fn clone(&self) -> Self {
-        let source = match &self.source {
-            Source::Natural(comparator) => Source::Natural(*comparator),
-            Source::Custom(comparator) => Source::Custom(Arc::clone(comparator)),
-        };
-        Self { source, ..*self }
+        match &self.0 {
+            Columns::One(column) => Self(Columns::One(column.clone())),
+            Columns::Several(columns) => Self(Columns::Several(Arc::clone(columns))),
+        }
     }
 }
 
 impl<T> fmt::Debug for Order<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if self.is_natural() { "natural order" } else { "custom order" })?;
-        f.write_str(if self.is_reversed { ", reversed" } else { "" })
+        for (nth, column) in self.columns().iter().enumerate() {
+            f.write_str(if nth == 0 { "" } else { ", then " })?;
+            f.write_str(if column.is_natural() { "natural order" } else { "custom order" })?;
+            f.write_str(if column.is_reversed { ", reversed" } else { "" })?;
+        }
+        Ok(())
     }
 }

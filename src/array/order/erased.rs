@@ -3,26 +3,53 @@
 
 use std::any::TypeId;
 use std::cell::RefCell;
+use std::cmp::Ordering;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
 use send_wrapper::SendWrapper;
 
 use crate::array::sort::{
-    ByCachedKey, Comparator, Elements, Moves, Purpose, SharedComparator, Sortable, Sorting,
-    StableForward,
+    Comparator, Comparisons, Purpose, Reading, SharedComparator, Sortable, Sorting,
 };
 
 /// What is to be done to some elements.
 pub(in crate::array) type Work<'w> = &'w mut dyn FnMut(&mut dyn Sortable);
 
+/// What is to be learnt of some elements.
+pub(in crate::array) type ReadWork<'w> = &'w mut dyn FnMut(&mut dyn Comparisons);
+
 pub(in crate::array) trait ErasedComparator<T>: Send + Sync {
     /// Does the work on `v`, which begins at `start` in its array.
     fn lend(&self, v: &mut [T], start: usize, is_reversed: bool, work: Work<'_>);
 
-    fn is_less(&self, a: &T, b: &T) -> bool;
+    fn compare(&self, a: &T, b: &T, is_reversed: bool) -> Ordering;
 
-    /// `None` if it must never be taken for another.
+    /// `None` if it serves one sort alone. It is then never taken for another, nor joined with one.
     fn family(&self) -> Option<Family>;
+
+    /// `None` unless a user can hold it.
+    fn reader(&self) -> Option<&dyn Reader<T>> {
+        None
+    }
+
+    /// If it caches keys by their places: a comparator for the same order that has none yet.
+    fn with_empty_cache<'a>(&self) -> Option<Arc<dyn ErasedComparator<T> + 'a>>
+    where
+        Self: 'a,
+    {
+        None
+    }
+}
+
+/// A comparator for elements that cannot be changed.
+pub(in crate::array) trait Reader<T> {
+    fn read(&self, v: &[T], is_reversed: bool, work: ReadWork<'_>);
+}
+
+#[inline]
+pub(super) fn in_direction(ordering: Ordering, is_reversed: bool) -> Ordering {
+    if is_reversed { ordering.reverse() } else { ordering }
 }
 
 /// What the comparators have in common that were made from one closure of the program's text.
@@ -32,20 +59,39 @@ pub(in crate::array) struct Family {
     pub captures: bool,
 }
 
+impl Family {
+    pub(super) fn of<C>() -> Self {
+        Self { id: typeid::of::<C>(), captures: size_of::<C>() > 0 }
+    }
+}
+
 /// It can be used by many threads at once.
 pub(super) struct Shared<C, P>(pub C, pub PhantomData<fn() -> P>);
 
 impl<T, C: SharedComparator<T> + Send + Sync, P: Purpose> ErasedComparator<T> for Shared<C, P> {
     fn lend(&self, v: &mut [T], _: usize, is_reversed: bool, work: Work<'_>) {
-        work(&mut Sorting::<T, _, P>::new(v, &mut self.0.view(), is_reversed));
+        let (mut view, is_reversed) = self.0.view(is_reversed);
+        work(&mut Sorting::<T, _, P>::new(v, &mut view, is_reversed));
     }
 
-    fn is_less(&self, a: &T, b: &T) -> bool {
-        self.0.view().compare(a, b).is_lt()
+    fn compare(&self, a: &T, b: &T, is_reversed: bool) -> Ordering {
+        let (mut view, is_reversed) = self.0.view(is_reversed);
+        in_direction(view.compare(a, b), is_reversed)
     }
 
     fn family(&self) -> Option<Family> {
-        Some(Family { id: typeid::of::<C>(), captures: size_of::<C>() > 0 })
+        Some(Family::of::<C>())
+    }
+
+    fn reader(&self) -> Option<&dyn Reader<T>> {
+        if const { P::IS_HELD } { Some(self) } else { None }
+    }
+}
+
+impl<T, C: SharedComparator<T>, P> Reader<T> for Shared<C, P> {
+    fn read(&self, v: &[T], is_reversed: bool, work: ReadWork<'_>) {
+        let (comparator, is_reversed) = self.0.view(is_reversed);
+        work(&mut Reading { v, comparator, is_reversed });
     }
 }
 
@@ -63,56 +109,13 @@ impl<T, C: Comparator<T>, P: Purpose> ErasedComparator<T> for ThreadBound<C, P> 
         work(&mut Sorting::<T, C, P>::new(v, &mut self.0.borrow_mut(), is_reversed));
     }
 
-    fn is_less(&self, a: &T, b: &T) -> bool {
-        self.0.borrow_mut().compare(a, b).is_lt()
+    fn compare(&self, a: &T, b: &T, is_reversed: bool) -> Ordering {
+        in_direction(self.0.borrow_mut().compare(a, b), is_reversed)
     }
 
     /// It is the same for every purpose, and never that of a shared comparator.
     fn family(&self) -> Option<Family> {
         Some(Family { id: typeid::of::<RefCell<C>>(), captures: size_of::<C>() > 0 })
-    }
-}
-
-/// Serves one sort, whose first step is on its whole range. Each step is taken on the keys, and the
-/// elements follow, so that the two stay side by side.
-pub(in crate::array) struct Caching<K, F>(SendWrapper<RefCell<Cache<K, F>>>);
-
-struct Cache<K, F> {
-    key: F,
-    /// Where in the array the range begins, once its keys have been computed.
-    start: Option<usize>,
-    /// Each with its place before the current step.
-    keys: Vec<(K, u32)>,
-}
-
-impl<K, F> Caching<K, F> {
-    pub fn new(key: F) -> Self {
-        Self(SendWrapper::new(RefCell::new(Cache { key, start: None, keys: Vec::new() })))
-    }
-}
-
-impl<T, K: Ord, F: FnMut(&T) -> K> ErasedComparator<T> for Caching<K, F> {
-    fn lend(&self, v: &mut [T], start: usize, is_reversed: bool, work: Work<'_>) {
-        let Cache { key, start: cache_start, keys } = &mut *self.0.borrow_mut();
-        if cache_start.is_none() {
-            *keys = v.iter().map(|element| (key(element), 0)).collect();
-        }
-        let offset = start - *cache_start.get_or_insert(start);
-        let keys = &mut keys[offset..offset + v.len()];
-        for (at, (_, place)) in keys.iter_mut().enumerate() {
-            *place = at as u32;
-        }
-        work(&mut Sorting::<_, _, StableForward>::new(keys, &mut ByCachedKey, is_reversed));
-        Elements::new(v).permute(0, keys.iter().map(|&(_, place)| u64::from(place)).collect());
-    }
-
-    fn is_less(&self, a: &T, b: &T) -> bool {
-        let key = &mut self.0.borrow_mut().key;
-        key(a) < key(b)
-    }
-
-    fn family(&self) -> Option<Family> {
-        None
     }
 }
 
@@ -122,8 +125,8 @@ pub(super) struct Forgotten;
 impl<T> ErasedComparator<T> for Forgotten {
     fn lend(&self, _: &mut [T], _: usize, _: bool, _: Work<'_>) {}
 
-    fn is_less(&self, _: &T, _: &T) -> bool {
-        false
+    fn compare(&self, _: &T, _: &T, _: bool) -> Ordering {
+        Ordering::Equal
     }
 
     fn family(&self) -> Option<Family> {

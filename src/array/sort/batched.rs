@@ -1,12 +1,53 @@
 //! Passes for orders whose comparator cannot be inlined. They ask for many comparisons in one call.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::sortable::{Comparisons, Others, Relation};
 
 /// How many comparisons are asked for at once. Their elements must stay in the nearest caches, since the
 /// next column looks at them again.
 pub(super) const BATCH: usize = 512;
+
+pub(super) fn batches(range: Range<usize>) -> impl Iterator<Item = Range<usize>> {
+    let end = range.end;
+    range.step_by(BATCH).map(move |start| start..end.min(start + BATCH))
+}
+
+/// How many of `len` elements ascend from the first, or else descend strictly. `compare` fills in how the
+/// elements of a batch compare with those before them.
+pub(super) fn run_len(
+    len: usize,
+    is_descending: bool,
+    compare: &mut dyn FnMut(Range<usize>, &mut [Ordering]),
+) -> usize {
+    let mut orderings = [Ordering::Equal; BATCH];
+    let mut breaks = Vec::new();
+    let mut start = 1;
+    // Most runs end at once.
+    let mut count = 8;
+    while start < len {
+        let orderings = &mut orderings[..count.min(len - start)];
+        compare(start..start + orderings.len(), orderings);
+        list(orderings, |ordering| ordering.is_lt() != is_descending, &mut breaks);
+        if let Some(nth) = breaks.first() {
+            return start + nth;
+        }
+        start += count;
+        count = BATCH.min(2 * count);
+    }
+    len
+}
+
+/// Fills in how the elements of a batch compare with those before them.
+pub(super) fn compare_neighbours(
+    elements: &mut dyn Comparisons,
+    batch: Range<usize>,
+    orderings: &mut [Ordering],
+) {
+    let places: Vec<usize> = (batch.start - 1..batch.end).collect();
+    elements.compare_each(&places[1..], Others::Each(&places), orderings);
+}
 
 /// Adds to `found` those of the `places` whose elements are so related to the one at `pivot`.
 pub(super) fn keep_related(

@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::aim::End;
+use super::kernel::{Kernel, Numbers};
 use super::skew::FEW;
 use super::sortable::Moves;
 
@@ -52,7 +53,9 @@ impl Displaced {
 /// Moves the elements at `places` to one end of `part`, in that order. Returns the places, ascending.
 fn line_up(moves: &mut dyn Moves, part: Range<usize>, places: &[usize], end: End) -> Vec<usize> {
     let mut ascending = places.to_vec();
-    ascending.sort_unstable();
+    if !places.is_sorted() {
+        Numbers::new(&mut ascending, Kernel::default(), false).expect("places are numbers").sort();
+    }
     moves.collect(part.clone(), &ascending, end);
     if ascending != places {
         let start = match end {

@@ -3,14 +3,15 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::sortable::Sortable;
+use super::kernel::Kernel;
+use super::sortable::{Options, Sortable};
 
 /// The longest unsorted tail that is looked for. It goes through scratch memory.
 const MAX_TAIL: usize = 1 << 16;
 
 /// Finishes, in O(n), a slice that is strictly descending, or ascending but for a short tail. On
 /// random data it gives up after a handful of comparisons. It is stable.
-pub(super) fn finish_if_easy(elements: &mut dyn Sortable) -> bool {
+pub(super) fn finish_if_easy(elements: &mut dyn Sortable, kernel: Kernel) -> bool {
     let len = elements.len();
     if len < 2 {
         return true;
@@ -32,7 +33,8 @@ pub(super) fn finish_if_easy(elements: &mut dyn Sortable) -> bool {
         return false;
     }
     if sorted < len {
-        elements.with_part(sorted..len, |tail| tail.sort_by_comparing(true));
+        let options = Options { is_stable: true, kernel };
+        elements.with_part(sorted..len, |tail| tail.sort_by_comparing(options));
         cross_sorted(elements, 0, sorted..len, &mut Vec::new());
     }
     true
@@ -104,7 +106,10 @@ fn count_less(elements: &mut dyn Sortable, block: &Range<usize>, bound: usize) -
 }
 
 /// The first of these places that is not `is_before`, or their end.
-fn partition_point(places: Range<usize>, mut is_before: impl FnMut(usize) -> bool) -> usize {
+pub(super) fn partition_point(
+    places: Range<usize>,
+    mut is_before: impl FnMut(usize) -> bool,
+) -> usize {
     let Range { mut start, mut end } = places;
     while start < end {
         let middle = start.midpoint(end);

@@ -7,9 +7,11 @@
 mod aim;
 mod batched;
 mod comparator;
+mod compound;
 mod cut;
 mod displaced;
 mod generic;
+mod indices;
 mod insert;
 mod kernel;
 mod key;
@@ -20,19 +22,25 @@ mod prefetch;
 mod skew;
 mod sortable;
 mod step;
+mod strays;
 
 pub use self::kernel::Kernel;
 
 pub(super) use self::aim::{Aim, End};
 pub(super) use self::comparator::{
-    By, ByCachedKey, ByKey, Comparator, Floats, Natural, SharedComparator,
+    By, ByCachedKey, ByFloat, ByKey, ByKeyRef, Comparator, Floats, Natural, SharedComparator,
 };
+pub(super) use self::compound::{Table, lend_compound};
 pub(super) use self::displaced::Displaced;
-pub(super) use self::generic::{AnySort, Elements, Forward, Purpose, Sorting, StableForward};
+pub(super) use self::generic::{
+    AnySort, Elements, Forward, Purpose, Reading, SelfReversing, Sorting, StableForward,
+};
+pub(super) use self::indices::lend_indices;
 pub(super) use self::insert::insert;
 pub(super) use self::kernel::{Bits, Buffer, Numbers};
 pub(super) use self::key::is_plain_number;
-pub(super) use self::perform::{Options, perform, perform_displaced};
+pub(super) use self::perform::{perform, perform_displaced};
 pub(super) use self::skew::FEW;
-pub(super) use self::sortable::{Moves, Sortable};
+pub(super) use self::sortable::{Comparisons, Moves, Options, Sortable};
 pub(super) use self::step::{Progress, Step};
+pub(super) use self::strays::place_strays;

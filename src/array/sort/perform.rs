@@ -6,10 +6,9 @@ use super::aim::Aim;
 use super::cut::{cut_in_place, cut_numbers, cut_page, cut_stably, page_end};
 use super::displaced::Displaced;
 use super::insert::finish_if_easy;
-use super::kernel::Kernel;
 use super::packed;
 use super::skew::FEW;
-use super::sortable::{Keys, Sortable};
+use super::sortable::{Keys, Options, Sortable};
 use super::step::{Progress, Step};
 
 /// A selection sorts a piece that is this much longer than what is wanted, and one that this many
@@ -19,12 +18,6 @@ const MAX_CUTS: usize = 12;
 
 /// So many strings in order suggest that all are.
 const GLANCE: usize = 12;
-
-#[derive(Clone, Copy)]
-pub(in crate::array) struct Options {
-    pub is_stable: bool,
-    pub kernel: Kernel,
-}
 
 pub(in crate::array) fn perform(
     elements: &mut dyn Sortable,
@@ -63,7 +56,7 @@ fn take_step(elements: &mut dyn Sortable, step: &Step, options: Options) -> Prog
     {
         return cut(elements, aim, Options { is_stable: true, ..options });
     }
-    if finish_if_easy(elements) {
+    if finish_if_easy(elements, options.kernel) {
         return Progress::placed(0..elements.len());
     }
     match step {
@@ -94,7 +87,7 @@ fn sort(elements: &mut dyn Sortable, options: Options) -> Progress {
     if let Some(mut numbers) = elements.numbers(options.kernel) {
         numbers.sort();
     } else if !packed::sort(elements, options.is_stable, options.kernel) {
-        elements.sort_by_comparing(options.is_stable);
+        elements.sort_by_comparing(options);
     }
     Progress::placed(0..elements.len())
 }

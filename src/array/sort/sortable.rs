@@ -9,6 +9,12 @@ use std::ops::{Range, RangeInclusive};
 use super::aim::End;
 use super::kernel::{Kernel, Numbers};
 
+#[derive(Clone, Copy)]
+pub(in crate::array) struct Options {
+    pub is_stable: bool,
+    pub kernel: Kernel,
+}
+
 /// How an element may stand to a pivot.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(in crate::array) enum Relation {
@@ -34,6 +40,13 @@ impl Relation {
             Self::LessOrEqual => Ordering::Less..=Ordering::Equal,
             Self::GreaterOrEqual => Ordering::Equal..=Ordering::Greater,
             Self::Greater => Ordering::Greater..=Ordering::Greater,
+        }
+    }
+
+    pub fn or_equal(self) -> Self {
+        match self {
+            Self::Less | Self::LessOrEqual => Self::LessOrEqual,
+            Self::Greater | Self::GreaterOrEqual => Self::GreaterOrEqual,
         }
     }
 
@@ -109,7 +122,12 @@ pub(in crate::array) trait Sortable: Comparisons {
 
     /// Whether these are cached keys. The elements follow them only while they are lent, so no move
     /// can be left for later.
-    fn is_cache(&self) -> bool;
+    fn is_cache(&self) -> bool {
+        false
+    }
+
+    /// From now on, goes by only this many columns of its order, which is at least one.
+    fn keep_leading_columns(&mut self, _count: usize) {}
 
     fn moves(&mut self) -> &mut dyn Moves;
 
@@ -133,8 +151,8 @@ pub(in crate::array) trait Sortable: Comparisons {
     /// their order.
     fn partition_stably(&mut self, pivot: usize, shorter: End) -> Option<usize>;
 
-    /// The standard library's stable sort, in the comparator's own direction.
-    fn std_sort(&mut self);
+    /// A stable sort in the comparator's own direction, for when neither `numbers` nor `keys` is of use.
+    fn sort_whole(&mut self, kernel: Kernel);
 
     /// `None` if only stable sorts can be asked of this order.
     fn in_place(&mut self) -> Option<&mut dyn InPlace>;
@@ -148,14 +166,14 @@ impl dyn Sortable + '_ {
         self.compare(a, b).is_lt()
     }
 
-    pub fn sort_by_comparing(&mut self, is_stable: bool) {
+    pub fn sort_by_comparing(&mut self, Options { is_stable, kernel }: Options) {
         // Turning round twice keeps ties in order, and spares compiling a second sort.
         if self.is_reversed() {
             self.moves().reverse();
         }
         match self.in_place() {
             Some(elements) if !is_stable => elements.std_sort_unstable(),
-            _ => self.std_sort(),
+            _ => self.sort_whole(kernel),
         }
         if self.is_reversed() {
             self.moves().reverse();
@@ -189,12 +207,18 @@ pub(in crate::array) trait InPlace: Sortable {
 /// The keys of the elements, in the comparator's own direction.
 pub(in crate::array) enum Keys<'k> {
     Integers(Box<dyn IntegerKeys + 'k>),
+    Wide(Box<dyn WideKeys + 'k>),
     Texts(Box<dyn TextKeys + 'k>),
 }
 
 pub(in crate::array) trait IntegerKeys {
-    /// Fills `words` with numbers that are ordered as the keys from `start` on are.
-    fn read(&mut self, start: usize, words: &mut [u64]);
+    /// Replaces each place by a number that is ordered as its key is.
+    fn read(&mut self, places: &mut [u64]);
+}
+
+pub(in crate::array) trait WideKeys {
+    /// Fills `ranks` with numbers that are ordered as the keys at `places` are.
+    fn read(&mut self, places: &[u64], ranks: &mut [u128]);
 }
 
 pub(in crate::array) trait TextKeys {

@@ -8,7 +8,7 @@ use crate::array::sort::aim::End;
 use crate::array::sort::sortable::Moves;
 
 pub(in crate::array) struct Elements<'v, T> {
-    pub(super) v: &'v mut [T],
+    pub v: &'v mut [T],
     /// It serves one move after another.
     scratch: Vec<MaybeUninit<T>>,
 }

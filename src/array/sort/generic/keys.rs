@@ -5,33 +5,51 @@ use std::cmp::Ordering;
 use smallvec::SmallVec;
 
 use crate::array::sort::comparator::Comparator;
-use crate::array::sort::key::{IntegerKey, TextKey};
-use crate::array::sort::sortable::{IntegerKeys, Keys, TextKeys};
+use crate::array::sort::key::{IntegerKey, TextKey, WideKey};
+use crate::array::sort::sortable::{IntegerKeys, Keys, TextKeys, WideKeys};
 
 pub(super) fn of<'k, T, C: Comparator<T>>(v: &'k [T], comparator: &'k mut C) -> Option<Keys<'k>> {
-    // Bare numbers are promised a sort with no extra memory.
-    if const { !C::IS_NATURAL && IntegerKey::<C::Key>::IS_POSSIBLE }
+    if const { IntegerKey::<C::Key<'k>>::IS_POSSIBLE }
         && let Some(key) = IntegerKey::new()
     {
         return Some(Keys::Integers(Box::new(Integers { v, comparator, key })));
     }
-    if const { TextKey::<C::Key>::IS_POSSIBLE } && TextKey::<C::Key>::new().is_some() {
+    if const { TextKey::<C::Key<'k>>::IS_POSSIBLE } && TextKey::<C::Key<'k>>::new().is_some() {
         return Some(Keys::Texts(Box::new(Texts { v, comparator })));
+    }
+    if const { WideKey::<C::Key<'k>>::IS_POSSIBLE }
+        && let Some(key) = WideKey::new()
+    {
+        return Some(Keys::Wide(Box::new(Wide { v, comparator, key })));
     }
     None
 }
 
-struct Integers<'k, T, C: Comparator<T>> {
+struct Integers<'k, T: 'k, C: Comparator<T> + 'k> {
     v: &'k [T],
     comparator: &'k mut C,
-    key: IntegerKey<C::Key>,
+    key: IntegerKey<C::Key<'k>>,
 }
 
 impl<T, C: Comparator<T>> IntegerKeys for Integers<'_, T, C> {
-    fn read(&mut self, start: usize, words: &mut [u64]) {
-        let elements = &self.v[start..start + words.len()];
-        for at in 0..words.len() {
-            words[at] = self.comparator.with_key(&elements[at], |key| self.key.read(key));
+    fn read(&mut self, places: &mut [u64]) {
+        for place in places {
+            *place = self.comparator.with_key(&self.v[*place as usize], |key| self.key.read(key));
+        }
+    }
+}
+
+struct Wide<'k, T: 'k, C: Comparator<T> + 'k> {
+    v: &'k [T],
+    comparator: &'k mut C,
+    key: WideKey<C::Key<'k>>,
+}
+
+impl<T, C: Comparator<T>> WideKeys for Wide<'_, T, C> {
+    fn read(&mut self, places: &[u64], ranks: &mut [u128]) {
+        for nth in 0..places.len() {
+            let element = &self.v[places[nth] as usize];
+            ranks[nth] = self.comparator.with_key(element, |key| self.key.read(key));
         }
     }
 }

@@ -9,9 +9,13 @@ mod elements;
 mod keys;
 mod moves;
 mod permute;
+mod reading;
 mod scan;
 mod sorting;
 mod stable;
 
 pub(in crate::array) use self::elements::Elements;
-pub(in crate::array) use self::sorting::{AnySort, Forward, Purpose, Sorting, StableForward};
+pub(in crate::array) use self::reading::Reading;
+pub(in crate::array) use self::sorting::{
+    AnySort, Forward, Purpose, SelfReversing, Sorting, StableForward,
+};

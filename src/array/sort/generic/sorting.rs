@@ -15,12 +15,17 @@ use crate::array::sort::sortable::{Comparisons, InPlace, Keys, Moves, Others, Re
 
 /// What may be asked of an order. The passes that nothing can ask for are not compiled.
 pub(in crate::array) trait Purpose: 'static {
+    /// Whether a user can hold it.
+    const IS_HELD: bool = false;
     const MAY_BE_UNSTABLE: bool;
     const MAY_BE_REVERSED: bool;
 }
 
 /// For an order that the user holds.
 pub(in crate::array) enum AnySort {}
+
+/// The same, if its comparator turns itself round.
+pub(in crate::array) enum SelfReversing {}
 
 /// For one that an unstable sort has made for itself. A later stable sort may take it over.
 pub(in crate::array) enum Forward {}
@@ -29,8 +34,15 @@ pub(in crate::array) enum Forward {}
 pub(in crate::array) enum StableForward {}
 
 impl Purpose for AnySort {
+    const IS_HELD: bool = true;
     const MAY_BE_UNSTABLE: bool = true;
     const MAY_BE_REVERSED: bool = true;
+}
+
+impl Purpose for SelfReversing {
+    const IS_HELD: bool = true;
+    const MAY_BE_UNSTABLE: bool = true;
+    const MAY_BE_REVERSED: bool = false;
 }
 
 impl Purpose for Forward {
@@ -91,7 +103,12 @@ impl<T, C: Comparator<T>, P: Purpose> Comparisons for Sorting<'_, T, C, P> {
     }
 
     fn keys(&mut self) -> Option<Keys<'_>> {
-        keys::of(self.elements.v, self.comparator)
+        // Bare numbers are promised a sort with no extra memory. They have no bits to spare for a `None`.
+        if const { C::IS_NATURAL && size_of::<Option<T>>() > size_of::<T>() } {
+            None
+        } else {
+            keys::of(self.elements.v, self.comparator)
+        }
     }
 }
 
@@ -132,7 +149,7 @@ impl<T, C: Comparator<T>, P: Purpose> Sortable for Sorting<'_, T, C, P> {
         in_direction!(self, stable::partition(pivot, shorter))
     }
 
-    fn std_sort(&mut self) {
+    fn sort_whole(&mut self, _: Kernel) {
         self.comparator.sort(self.elements.v);
     }
 

@@ -2,9 +2,14 @@
 
 use crate::array::sort::kernel::{Kernel, Numbers};
 
+/// So that keys are still in the nearest cache when they are looked at.
+pub(super) const READ_AT_ONCE: usize = 512;
+
 /// What all the entries of one sort have in common.
 pub(super) struct Entries {
     kernel: Kernel,
+    /// How many elements there are. A sort may have entries for only some.
+    len: usize,
     index_bits: u32,
     pub is_reversed: bool,
 }
@@ -47,10 +52,47 @@ impl Extent {
 }
 
 impl Entries {
-    /// `None` if the indices would not fit 32 bits.
-    pub fn new(len: usize, is_reversed: bool, kernel: Kernel) -> Option<Self> {
-        let index_bits = u32::BITS - u32::try_from(len).ok()?.saturating_sub(1).leading_zeros();
-        Some(Self { kernel, index_bits, is_reversed })
+    /// An index may take up to half of an entry.
+    pub fn have_room_for(len: usize) -> bool {
+        u32::try_from(len).is_ok()
+    }
+
+    pub fn new(len: usize, is_reversed: bool, kernel: Kernel) -> Self {
+        let index_bits = usize::BITS - len.saturating_sub(1).leading_zeros();
+        Self { kernel, len, index_bits, is_reversed }
+    }
+
+    pub fn key_bits(&self) -> u32 {
+        u64::BITS - self.index_bits
+    }
+
+    /// Whether so many entries are those of all the elements.
+    pub fn is_all(&self, count: usize) -> bool {
+        count == self.len
+    }
+
+    /// Turns ascending places into entries. `read` replaces places by their words, and gives the extent.
+    pub fn pack(&self, places: &mut [u64], read: &mut dyn FnMut(&mut [u64]) -> Extent) -> Packing {
+        if self.is_all(places.len()) {
+            // Each place is also where it stands, so the words may take their room.
+            let packing = self.packing(read(places));
+            for (index, word) in places.iter_mut().enumerate() {
+                *word = packing.entry(*word, index);
+            }
+            return packing;
+        }
+        let mut words = places.to_vec();
+        let packing = self.packing(read(&mut words));
+        for (place, word) in places.iter_mut().zip(words) {
+            *place = packing.entry(word, *place as usize);
+        }
+        packing
+    }
+
+    pub fn places_into(&self, entries: &[u64], places: &mut Vec<u64>) {
+        places.clear();
+        places.reserve_exact(entries.len());
+        places.extend(entries.iter().map(|&entry| self.index(entry) as u64));
     }
 
     pub fn packing(&self, Extent { least, most }: Extent) -> Packing {
@@ -69,8 +111,8 @@ impl Entries {
 
     /// The entry with other bits of its key.
     #[inline]
-    pub fn with_bits(&self, entry: u64, bits: u32) -> u64 {
-        u64::from(bits) << self.index_bits | self.index(entry) as u64
+    pub fn with_bits(&self, entry: u64, bits: u64) -> u64 {
+        bits << self.index_bits | self.index(entry) as u64
     }
 
     pub fn sort(&self, entries: &mut [u64]) {
@@ -94,13 +136,6 @@ impl Packing {
     #[inline]
     pub fn entry(self, word: u64, index: usize) -> u64 {
         self.distance(word) >> self.lost_bits << self.index_bits | index as u64
-    }
-
-    /// Turns the words of all the elements into their entries.
-    pub fn pack_all(self, words: &mut [u64]) {
-        for (index, word) in words.iter_mut().enumerate() {
-            *word = self.entry(*word, index);
-        }
     }
 
     #[inline]

@@ -1,4 +1,4 @@
-//! Sorting elements by an integer or a string, through the kernels for numbers.
+//! Sorting elements by the bits of their keys, through the kernels for numbers.
 //!
 //! Each element gets an entry. The entries are sorted, those with equal bits are settled, and then
 //! the elements follow. Ties go by index, so it is stable. No element moves until the last key has
@@ -8,44 +8,61 @@ mod entries;
 mod number;
 mod shape;
 mod text;
+mod wide;
 
 use self::entries::Entries;
-use self::shape::{distinct_sample, has_long_runs};
+use self::shape::{Sample, has_long_runs};
 use super::kernel::Kernel;
-use super::sortable::{Keys, Sortable};
+use super::sortable::{Comparisons, Keys, Sortable};
 
 /// Shorter slices are in the cache anyway, and comparing costs them less than packing does.
 const MIN_LEN: usize = 1024;
 
-/// A comparison sort finishes a key at once however often it comes. So it is the quicker one unless
-/// this many of a sample are distinct. Comparing strings is dear, so they need fewer.
-const SAMPLE: usize = 64;
-const DISTINCT_NUMBERS: usize = 60;
-const DISTINCT_STRINGS: usize = 32;
-
 /// `false`, with nothing moved, if a comparison sort would be quicker.
 pub(super) fn sort(elements: &mut dyn Sortable, is_stable: bool, kernel: Kernel) -> bool {
     let len = elements.len();
-    if len < MIN_LEN || elements.keys().is_none() || (is_stable && has_long_runs(elements)) {
+    if len < MIN_LEN
+        || !Entries::have_room_for(len)
+        || elements.keys().is_none()
+        || (is_stable && has_long_runs(elements))
+    {
         return false;
     }
-    let Some(format) = Entries::new(len, elements.is_reversed(), kernel) else { return false };
-    let sample = distinct_sample(elements, SAMPLE);
-    let mut entries = match elements.keys() {
-        Some(Keys::Integers(mut keys)) if sample.len() >= DISTINCT_NUMBERS => {
-            number::sorted_entries(&mut *keys, len, &format)
+    let sample = Sample::of(elements);
+    let is_worth_it = match elements.keys() {
+        Some(Keys::Texts(mut keys)) => {
+            sample.has_many_strings() && !text::is_slow_to_part(&mut *keys, &sample.distinct)
         }
-        Some(Keys::Texts(mut keys)) if sample.len() >= DISTINCT_STRINGS => {
-            if text::is_slow_to_part(&mut *keys, &sample) {
-                return false;
-            }
-            text::sorted_entries(&mut *keys, len, &format)
-        }
-        _ => return false,
+        _ => sample.has_many_numbers(),
     };
-    for entry in &mut entries {
+    if is_worth_it {
+        let mut places: Vec<u64> = (0..len as u64).collect();
+        sort_places(elements, len, &mut places, kernel);
+        elements.moves().permute(0, places);
+    }
+    is_worth_it
+}
+
+/// Whether [`sort_places`] can be used on `len` such elements.
+pub(super) fn can_sort_places(elements: &mut dyn Comparisons, len: usize) -> bool {
+    Entries::have_room_for(len) && elements.keys().is_some()
+}
+
+/// Sorts the places of some of `len` elements, which must ascend strictly. If a key panics, they are left
+/// as other numbers.
+pub(super) fn sort_places(
+    elements: &mut dyn Comparisons,
+    len: usize,
+    places: &mut [u64],
+    kernel: Kernel,
+) {
+    let format = Entries::new(len, elements.is_reversed(), kernel);
+    match elements.keys().expect("the elements have keys") {
+        Keys::Integers(mut keys) => number::sort(&mut *keys, places, &format),
+        Keys::Wide(mut keys) => wide::sort(&mut *keys, places, &format),
+        Keys::Texts(mut keys) => text::sort(&mut *keys, places, &format),
+    }
+    for entry in places {
         *entry = format.index(*entry) as u64;
     }
-    elements.moves().permute(0, entries);
-    true
 }

@@ -1,29 +1,25 @@
 //! Entries for keys that are integers. Two rounds have room for all their bits.
 
-use super::entries::{Entries, Extent, Packing};
+use super::entries::{Entries, Extent, Packing, READ_AT_ONCE};
 use crate::array::sort::sortable::IntegerKeys;
 
 /// Once more than one element in this many has needed its key again, all keys are read in order,
 /// which is quicker than fetching that many from all over the memory.
 const MANY: usize = 32;
 
-/// So that keys are still in the nearest cache when they are looked at.
-const READ_AT_ONCE: usize = 512;
-
-pub(super) fn sorted_entries(keys: &mut dyn IntegerKeys, len: usize, format: &Entries) -> Vec<u64> {
-    let mut entries = vec![0; len];
-    let mut extent = Extent::EMPTY;
-    for (nth, words) in entries.chunks_mut(READ_AT_ONCE).enumerate() {
-        keys.read(nth * READ_AT_ONCE, words);
-        extent = extent.with(words);
-    }
-    let packing = format.packing(extent);
-    packing.pack_all(&mut entries);
-    format.sort(&mut entries);
+pub(super) fn sort(keys: &mut dyn IntegerKeys, entries: &mut [u64], format: &Entries) {
+    let packing = format.pack(entries, &mut |places| {
+        let mut extent = Extent::EMPTY;
+        for words in places.chunks_mut(READ_AT_ONCE) {
+            keys.read(words);
+            extent = extent.with(words);
+        }
+        extent
+    });
+    format.sort(entries);
     if packing.lost_bits > 0 {
-        sort_by_lost_bits(keys, &mut entries, format, packing);
+        sort_by_lost_bits(keys, entries, format, packing);
     }
-    entries
 }
 
 fn sort_by_lost_bits(
@@ -35,22 +31,22 @@ fn sort_by_lost_bits(
     let len = entries.len();
     let mut all_lost = None;
     let mut needed = 0;
+    let mut words = Vec::new();
     for run in format.runs(entries) {
         needed += run.len();
-        if needed > len / MANY && all_lost.is_none() {
+        if needed > len / MANY && format.is_all(len) && all_lost.is_none() {
             all_lost = Some(all_lost_bits(keys, len, packing));
         }
-        for entry in &mut *run {
-            let at = format.index(*entry);
-            let lost = match &all_lost {
-                Some(all_lost) => all_lost[at],
-                None => {
-                    let mut word = [0];
-                    keys.read(at, &mut word);
-                    packing.lost(word[0])
-                }
-            };
-            *entry = format.with_bits(*entry, lost);
+        if let Some(all_lost) = &all_lost {
+            for entry in &mut *run {
+                *entry = format.with_bits(*entry, all_lost[format.index(*entry)].into());
+            }
+        } else {
+            format.places_into(run, &mut words);
+            keys.read(&mut words);
+            for (entry, &word) in run.iter_mut().zip(&words) {
+                *entry = format.with_bits(*entry, packing.lost(word).into());
+            }
         }
         format.sort(run);
     }
@@ -58,10 +54,11 @@ fn sort_by_lost_bits(
 
 fn all_lost_bits(keys: &mut dyn IntegerKeys, len: usize, packing: Packing) -> Vec<u32> {
     let mut lost = Vec::with_capacity(len);
-    let mut buffer = [0; READ_AT_ONCE];
+    let mut words = Vec::with_capacity(READ_AT_ONCE);
     while lost.len() < len {
-        let words = &mut buffer[..READ_AT_ONCE.min(len - lost.len())];
-        keys.read(lost.len(), words);
+        words.clear();
+        words.extend(lost.len() as u64..len.min(lost.len() + READ_AT_ONCE) as u64);
+        keys.read(&mut words);
         lost.extend(words.iter().map(|&word| packing.lost(word)));
     }
     lost

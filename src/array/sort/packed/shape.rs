@@ -16,13 +16,43 @@ pub(super) fn has_long_runs(elements: &mut dyn Sortable) -> bool {
     starts.filter(is_monotone).count() >= WINDOWS / 3
 }
 
-/// The place of one element for each key in a sample, in order.
-pub(super) fn distinct_sample(elements: &mut dyn Sortable, count: usize) -> Vec<u64> {
-    let mut sample: Vec<u64> = Vec::with_capacity(count);
-    for place in sample_positions(elements.len(), count) {
-        if let Err(at) = sample.binary_search_by(|&known| elements.compare(known as usize, place)) {
-            sample.insert(at, place as u64);
+/// A comparison sort finishes a key at once however often it comes. So it is the quicker one unless
+/// this many of a sample are distinct. Comparing strings is dear, so they need fewer.
+const SAMPLE: usize = 64;
+const DISTINCT_NUMBERS: usize = 60;
+const DISTINCT_STRINGS: usize = 32;
+
+/// One key, such as `None` or NaN, may be this many of the sample and still count as distinct.
+const MOST_OF_ONE_KEY: usize = 24;
+
+pub(super) struct Sample {
+    /// The place of one element for each key, in order.
+    pub distinct: Vec<u64>,
+    /// How often the commonest key comes.
+    commonest: usize,
+}
+
+impl Sample {
+    pub fn of(elements: &mut dyn Sortable) -> Self {
+        let mut distinct: Vec<u64> = Vec::with_capacity(SAMPLE);
+        let mut counts = Vec::with_capacity(SAMPLE);
+        for place in sample_positions(elements.len(), SAMPLE) {
+            match distinct.binary_search_by(|&known| elements.compare(known as usize, place)) {
+                Ok(at) => counts[at] += 1,
+                Err(at) => {
+                    distinct.insert(at, place as u64);
+                    counts.insert(at, 1);
+                }
+            }
         }
+        Self { distinct, commonest: counts.into_iter().max().unwrap_or(0) }
     }
-    sample
+
+    pub fn has_many_numbers(&self) -> bool {
+        self.distinct.len() + self.commonest.min(MOST_OF_ONE_KEY) > DISTINCT_NUMBERS
+    }
+
+    pub fn has_many_strings(&self) -> bool {
+        self.distinct.len() >= DISTINCT_STRINGS
+    }
 }

@@ -1,7 +1,5 @@
 //! Entries for keys that are strings: a few bytes at a time, from where the strings begin to differ.
 
-use std::mem;
-
 use super::entries::{Entries, Extent, Packing};
 use crate::array::sort::sortable::TextKeys;
 
@@ -14,13 +12,13 @@ const MAX_ROUNDS: u32 = 12;
 /// About how many bytes a round tells apart.
 const BYTES_PER_ROUND: usize = 5;
 
-pub(super) fn sorted_entries(keys: &mut dyn TextKeys, len: usize, format: &Entries) -> Vec<u64> {
-    let mut packer = Packer { keys, format, words: (0..len as u64).collect() };
-    let Some((packing, depth)) = packer.read_words(0) else { return packer.words };
-    let mut entries = mem::take(&mut packer.words);
-    packing.pack_all(&mut entries);
-    packer.sort(&mut entries, depth, MAX_ROUNDS);
-    entries
+pub(super) fn sort(keys: &mut dyn TextKeys, entries: &mut [u64], format: &Entries) {
+    let Some(depth) = keys.shared_len(entries, 0) else { return };
+    format.pack(entries, &mut |places| {
+        keys.read(places, depth);
+        Extent::EMPTY.with(places)
+    });
+    Packer { keys, format, words: Vec::new() }.sort(entries, depth, MAX_ROUNDS);
 }
 
 /// Whether round after round would leave most of a sorted sample together, as when each string is a
@@ -54,9 +52,7 @@ impl Packer<'_> {
                 self.sort_by_comparing(run);
                 continue;
             }
-            self.words.clear();
-            self.words.reserve_exact(run.len());
-            self.words.extend(run.iter().map(|&entry| format.index(entry) as u64));
+            format.places_into(run, &mut self.words);
             if let Some((packing, depth)) = self.read_words(depth) {
                 for (entry, &word) in run.iter_mut().zip(&self.words) {
                     *entry = packing.entry(word, format.index(*entry));

@@ -1,0 +1,36 @@
+//! A slice with its comparator, as something that is only read.
+
+use std::cmp::Ordering;
+
+use super::{keys, scan};
+use crate::array::sort::batched::reverse_each;
+use crate::array::sort::comparator::Comparator;
+use crate::array::sort::sortable::{Comparisons, Keys, Others};
+
+pub(in crate::array) struct Reading<'r, T, C> {
+    pub v: &'r [T],
+    pub comparator: C,
+    pub is_reversed: bool,
+}
+
+impl<T, C: Comparator<T>> Comparisons for Reading<'_, T, C> {
+    fn is_reversed(&self) -> bool {
+        self.is_reversed
+    }
+
+    fn compare(&mut self, a: usize, b: usize) -> Ordering {
+        let (first, second) = if self.is_reversed { (b, a) } else { (a, b) };
+        self.comparator.compare(&self.v[first], &self.v[second])
+    }
+
+    fn compare_each(&mut self, places: &[usize], others: Others<'_>, orderings: &mut [Ordering]) {
+        scan::compare_each(self.v, &mut self.comparator, places, others, orderings);
+        if self.is_reversed {
+            reverse_each(orderings);
+        }
+    }
+
+    fn keys(&mut self) -> Option<Keys<'_>> {
+        keys::of(self.v, &mut self.comparator)
+    }
+}
