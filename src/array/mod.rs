@@ -20,7 +20,7 @@ mod order;
 mod sort;
 
 pub use self::api::{
-    IntoLazyIter, Iter, LazySlice, LazyVec, Local, Sendable, argsort, argsort_with,
+    IntoLazyIter, Iter, LazySlice, LazySorted, LazyVec, Local, Sendable, argsort, argsort_with,
 };
 pub use self::number::{Float, Number};
 pub use self::op::{ArrayOp, ELEMENTS};
