@@ -18,6 +18,7 @@ mod number;
 mod op;
 mod order;
 mod sort;
+mod top_k;
 
 pub use self::api::{
     IntoLazyIter, Iter, LazySlice, LazySorted, LazyVec, Local, Sendable, argsort, argsort_with,
@@ -26,3 +27,4 @@ pub use self::number::{Float, Number};
 pub use self::op::{ArrayOp, ELEMENTS};
 pub use self::order::Order;
 pub use self::sort::Kernel;
+pub use self::top_k::top_k;
