@@ -34,6 +34,7 @@ assert_impl!([StdError + Send + Sync + 'static] for
 assert_impl!([Into<io::Error>] for Error<FsError>, FinishError<(), FsError>, FsError, Unbalanced);
 assert_impl!([Default] for LazyVec<'static, u8>, LazyRuntime<FsOp>, Options, Limits, Stats, Doc<'static>);
 assert_impl!([FromIterator<u8> + Extend<u8> + IntoIterator<Item = u8> + Into<Vec<u8>>] for LazyVec<'static, u8>);
+assert_impl!([FromIterator<u8> + Clone] for LazyVec<'static, u8>, LazyVec<'static, u8, Sendable>);
 
 #[test]
 fn debug_output_forces_nothing() {

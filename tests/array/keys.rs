@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::cell::Cell;
 use std::cmp::Reverse;
 use std::rc::Rc;
+use std::time::Duration;
 
-use lazy_effects::array::{Kernel, LazyVec, Order, argsort};
+use lazy_effects::array::{Kernel, LazySorted, LazyVec, Order, argsort};
 
-use crate::patterns;
+use crate::{patterns, table};
 
 const LEN: usize = 2500;
 
@@ -42,6 +43,45 @@ fn integers_of_every_type() {
     each!(i8 u8 i16 u16 i32 u32 i64 u64 isize usize i128);
     assert_sorts(any().filter_map(|x| char::from_u32(x as u32 >> 12)));
     assert_sorts(any().map(Reverse));
+}
+
+#[test]
+fn wide_integers_options_and_durations() {
+    let any = || patterns::random(LEN, 1).into_iter();
+    let some = |x: i64| if x % 5 == 0 { None } else { Some(x) };
+    assert_sorts(any().map(|x| i128::from(x) << x.rem_euclid(65)).chain([i128::MIN, i128::MAX]));
+    assert_sorts(any().map(|x| (x as u128 % 700) << 100 | x as u128 % 9).chain([u128::MAX]));
+    assert_sorts(any().map(some).chain([Some(i64::MIN), Some(i64::MAX)]));
+    assert_sorts(any().map(|x| some(x).map(|x| x as u32)).chain([Some(0), Some(u32::MAX)]));
+    assert_sorts(any().map(|x| Duration::from_nanos(x as u64 >> 20)).chain([Duration::MAX]));
+    assert_sorts(any().map(|x| some(x).map(|x| x > 0)));
+
+    let mut times = Vec::from_iter(any().map(|x| some(x).map(|x| Duration::from_secs(x as u64))));
+    let mut v = LazyVec::from(times.clone());
+    v.sort(..);
+    times.sort();
+    assert!(v.into_vec() == times);
+}
+
+#[test]
+fn floats_with_zeros_that_tie_and_nans_last_in_both_directions() {
+    let special = [f64::NAN, -f64::NAN, 0.0, -0.0, f64::INFINITY, f64::NEG_INFINITY, 5e-324];
+    let any = patterns::random(LEN, 1).into_iter().map(|x| x as u64);
+    let floats = any.map(|x| special.get(x as usize % 40).copied().unwrap_or(f64::from_bits(x)));
+    let floats = Vec::from_iter(floats);
+    let wide = Order::by_float(|&at: &usize| floats[at]);
+    let narrow = Order::by_float(|&at: &usize| floats[at] as f32);
+    let cases: [(_, fn(f64) -> f64); 4] = [
+        (wide.clone(), |x| x),
+        (wide.reversed(), |x| -x),
+        (narrow.clone(), |x| f64::from(x as f32)),
+        (narrow.reversed(), |x| -f64::from(x as f32)),
+    ];
+    for (order, value) in cases {
+        let mut expected = Vec::from_iter(0..LEN);
+        expected.sort_by(|&a, &b| table::nan_last(value(floats[a]), value(floats[b])));
+        assert!((0..LEN).lazy_sorted_with(&order).eq(expected));
+    }
 }
 
 #[test]

@@ -8,7 +8,9 @@ mod patterns;
 mod process;
 
 mod bad_comparators;
+mod clicks;
 mod edges;
+mod indices;
 mod keys;
 mod laziness;
 mod lending;
@@ -17,6 +19,7 @@ mod memory;
 mod model;
 mod pages;
 mod ranks;
+mod table;
 #[cfg(feature = "parallel")]
 mod threads;
 

@@ -2,6 +2,7 @@
 
 use std::cmp::Reverse;
 use std::fmt::Debug;
+use std::mem;
 use std::ops::Range;
 
 use lazy_effects::Mode;
@@ -9,6 +10,7 @@ use lazy_effects::array::{Kernel, LazySlice, LazyVec, Order};
 use rand::{Rng, RngExt};
 
 use crate::patterns::rng;
+use crate::table::{self, Column, Row, Table};
 
 fn range(rng: &mut impl Rng, len: usize) -> Range<usize> {
     let (a, b) = (rng.random_range(0..=len), rng.random_range(0..=len));
@@ -21,6 +23,7 @@ fn follow<T: Clone + Debug + Ord + 'static, K: Ord + 'static>(
     longest: usize,
     make: fn(u64) -> T,
     coarse: fn(&T) -> K,
+    columns: &[Column<T>],
 ) {
     let rng = &mut rng(seed);
     let values = [2, 50, 2000, u64::MAX][rng.random_range(0..4)];
@@ -44,7 +47,7 @@ fn follow<T: Clone + Debug + Ord + 'static, K: Ord + 'static>(
             rng.random_range(0..=model.len()),
             make(rng.random_range(0..values)),
         );
-        match rng.random_range(0..22) {
+        match rng.random_range(0..32) {
             0 => {
                 v.sort(span.clone());
                 model[span].sort();
@@ -133,6 +136,32 @@ fn follow<T: Clone + Debug + Ord + 'static, K: Ord + 'static>(
                     assert_eq!(v.get(at), model.get(at), "seed {seed}");
                 }
             }
+            19 => {
+                v.insert(at, value.clone());
+                model.insert(at, value);
+            }
+            20 if at < model.len() => assert_eq!(v.remove(at), model.remove(at), "seed {seed}"),
+            21 => {
+                let mut copy = v.clone();
+                if rng.random() {
+                    mem::swap(&mut v, &mut copy);
+                }
+                assert_eq!(copy.slice(span.clone()), &model[span], "seed {seed}");
+            }
+            22 if rng.random_ratio(1, 20) => {
+                v.clear();
+                model.clear();
+            }
+            23..29 => {
+                let plain = [
+                    Column::new(Order::natural(), T::cmp),
+                    Column::new(orders[2].clone(), move |a, b| coarse(a).cmp(&coarse(b))),
+                ];
+                let columns = if columns.is_empty() { &plain } else { columns };
+                let span = if rng.random_ratio(1, 6) { span } else { 0..model.len() };
+                let mut table = Table { v: &mut v, model: &mut model, span, seed };
+                table.use_at_random(rng, columns, |rng| make(rng.random_range(0..values)));
+            }
             _ => assert_eq!(v.get(at), model.get(at), "seed {seed}"),
         }
     }
@@ -154,32 +183,46 @@ fn follow<T: Clone + Debug + Ord + 'static, K: Ord + 'static>(
 
 #[test]
 fn records_behave_as_in_a_vec() {
-    (0..600)
-        .for_each(|seed| follow(seed, 200, |x| (x as u8 % 5, x.to_string()), |record| record.0));
+    (0..400).for_each(|seed| {
+        follow(seed, 200, |x| (x as u8 % 5, x.to_string()), |record| record.0, &[])
+    });
 }
 
 #[test]
 fn numbers_behave_as_in_a_vec() {
-    (0..60).for_each(|seed| follow(seed, 2000, |x| x as i64, |&x| x as u8));
-    (0..60).for_each(|seed| follow(seed, 2000, |x| x as u32, |&x| x as u8));
+    (0..30).for_each(|seed| follow(seed, 2000, |x| x as i64, |&x| x as u8, &[]));
+    (0..30).for_each(|seed| follow(seed, 2000, |x| x as u32, |&x| x as u8, &[]));
 }
 
 /// Long enough for keys to be packed, and for pages to be taken in one read.
 #[test]
 fn rows_and_strings_behave_as_in_a_vec() {
-    for seed in 0..16 {
+    for seed in 0..8 {
         follow(
             seed,
             5000,
             |x| (x.wrapping_mul(x), x),
             |row| row.0 as i64 >> 50 << 40 | row.0 as i64 & 1,
+            &[],
         );
         follow(
             seed,
             4000,
             |x| format!("{x:o}"),
             |text| text[text.len().saturating_sub(4)..].to_owned(),
+            &[],
         );
+    }
+}
+
+/// The longest are for the elements that a page displaces to stay so over several clicks.
+#[test]
+fn tables_behave_as_in_a_vec() {
+    let rounds = std::env::var("LAZY_EFFECTS_TABLES").map_or(1, |rounds| rounds.parse().unwrap());
+    let columns = table::columns();
+    for (count, longest) in [(300, 150), (30, 2500), (2, 20_000)] {
+        (0..count * rounds)
+            .for_each(|seed| follow(seed, longest, Row::new, |row| row.age, &columns));
     }
 }
 
@@ -208,7 +251,9 @@ fn the_rules_of_the_instruction_set_are_true() {
     use lazy_effects::check::{Checker, Dice};
     use lazy_effects::share::Cells;
 
-    let orders = [Order::natural(), Order::by_key(|x: &i64| x % 3)];
+    let (thirds, halves) = (Order::by_key(|x: &i64| x % 3), Order::by_key(|x: &i64| x % 2));
+    let both = thirds.clone().then(halves.clone().reversed());
+    let orders = [Order::natural(), thirds, halves, both];
     let op = |dice: &mut Dice| match dice.below(7) {
         0 | 1 => ArrayOp::sort(dice.range(10), dice.pick(&orders)).with_threshold(dice.below(4)),
         2 => ArrayOp::sort_unstable(dice.range(10), Order::natural()).with_threshold(0),

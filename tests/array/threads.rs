@@ -1,8 +1,9 @@
 use std::cell::Cell;
+use std::sync::RwLock;
 use std::thread;
 
 use lazy_effects::Inspect;
-use lazy_effects::array::{LazySlice, LazyVec, Order};
+use lazy_effects::array::{LazySlice, LazyVec, Order, Sendable};
 
 use crate::{counting, patterns, sorted};
 
@@ -44,4 +45,36 @@ fn a_closure_never_leaves_its_thread() {
     let median =
         thread::scope(|scope| scope.spawn(move || v.quantile(0.5).copied()).join().unwrap());
     assert_eq!(median, Some(sorted(input)[39_999]));
+}
+
+#[test]
+fn a_closure_that_has_merged_with_an_order_or_moved_with_an_edit_stays_on_its_thread() {
+    let mut expected = patterns::random(80_000, 1);
+    let mut v = LazyVec::from(expected.clone());
+    let tens = Order::by_key(|x: &i64| x % 10);
+    v.sort_by_key(.., |x| x % 7);
+    v.sort_with(.., &tens);
+    v.insert(3, 0);
+    expected.sort_by_key(|x| (x % 10, x % 7));
+    expected.insert(3, 0);
+    let mut v = v.into_sendable();
+    v.sort_with(.., &tens);
+    expected.sort_by_key(|x| x % 10);
+    assert!(thread::spawn(move || v.into_vec()).join().unwrap() == expected);
+}
+
+#[test]
+fn threads_page_under_a_read_lock() {
+    let input = patterns::random(80_000, 1);
+    let expected = sorted(input.clone());
+    let mut v: LazyVec<i64, Sendable> = input.into_iter().collect();
+    v.sort(..);
+    assert_eq!(v.try_slice(..50), None);
+    v.slice(..50);
+    let shared = RwLock::new(v);
+    let held = shared.read().unwrap();
+    thread::scope(|scope| {
+        scope.spawn(|| assert_eq!(shared.read().unwrap().try_slice(..50), Some(&expected[..50])));
+    });
+    assert_eq!((held.try_slice(..70_000), held.try_slice(9000..9000)), (None, Some(&[][..])));
 }
