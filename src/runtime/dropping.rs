@@ -15,7 +15,7 @@ const FRUITLESS_TRIES: usize = 3;
 
 impl<Op: Eval> Drop for LazyRuntime<Op> {
     fn drop(&mut self) {
-        if self.state.is_none() {
+        if self.state.is_none() || self.agenda.schedule.trace().is_empty() {
             return;
         }
         self.monitor.lift_guards();

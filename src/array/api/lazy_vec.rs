@@ -99,7 +99,10 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
 
 impl<T, Threads> Drop for LazyVec<'_, T, Threads> {
     fn drop(&mut self) {
-        self.take().runtime.discard();
+        self.thaw();
+        if self.core.runtime.pending() > 0 || self.core.runtime.has_failures() {
+            self.take().runtime.discard();
+        }
     }
 }
 
