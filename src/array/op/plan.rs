@@ -8,7 +8,7 @@
 
 use std::ops::Range;
 
-use crate::array::sort::{Aim, End, FEW, Step};
+use crate::array::sort::{Aim, End, FEW, FIRST_FEW, Step};
 
 /// A second cut at the same end keeps at least one part in this many. More makes paging cheaper
 /// in total, and the second page dearer.
@@ -27,6 +27,10 @@ const HOSTILE_PEELS: u8 = 6;
 
 /// Whoever reads more ranks than this at once is likely to read on, and is better served by a cut.
 const MAX_PICKED: usize = 4;
+
+/// The first few of a fresh sort of this length are found by their keys. A shorter one has hardly more,
+/// and for a longer one a sample is a small part of the work.
+const FIRST_FEW_OF: Range<usize> = 4 * FIRST_FEW..8192;
 
 /// Threads get about this many pieces each, so that they finish together.
 const PIECES_PER_THREAD: usize = 8;
@@ -120,6 +124,9 @@ impl Situation {
         let is_inward = wanted.start.min(len - wanted.end) > len / FEW;
         if is_cheap && may_pick && depth == 0 && is_inward && wanted.len() <= MAX_PICKED {
             return Step::Pick(wanted, aim);
+        }
+        if !is_cheap && depth == 0 && wanted.end <= FIRST_FEW && FIRST_FEW_OF.contains(&len) {
+            return Step::First(aim);
         }
         Step::Cut(aim)
     }

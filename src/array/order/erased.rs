@@ -9,15 +9,13 @@ use std::sync::Arc;
 
 use send_wrapper::SendWrapper;
 
-use crate::array::sort::{
-    Comparator, Comparisons, Purpose, Reading, SharedComparator, Sortable, Sorting,
-};
+use crate::array::sort::{Comparator, Purpose, Reading, Rows, SharedComparator, Sortable, Sorting};
 
 /// What is to be done to some elements.
 pub(in crate::array) type Work<'w> = &'w mut dyn FnMut(&mut dyn Sortable);
 
 /// What is to be learnt of some elements.
-pub(in crate::array) type ReadWork<'w> = &'w mut dyn FnMut(&mut dyn Comparisons);
+pub(in crate::array) type ReadWork<'w> = &'w mut dyn FnMut(&mut dyn Rows);
 
 pub(in crate::array) trait ErasedComparator<T>: Send + Sync {
     /// Does the work on `v`, which begins at `start` in its array.

@@ -9,15 +9,15 @@ use crate::array::sort::{Elements, Moves, Table, lend_compound};
 
 /// Does the work on `v`, in the order of the columns. None of them may cache its keys.
 pub(super) fn lend_table<T>(v: &mut [T], columns: &[Column<'_, T>], work: Work<'_>) {
-    lend_compound(&mut Rows { elements: Elements::new(v), columns }, columns.len(), work);
+    lend_compound(&mut WithColumns { elements: Elements::new(v), columns }, columns.len(), work);
 }
 
-struct Rows<'r, 'a, T> {
+struct WithColumns<'r, 'a, T> {
     elements: Elements<'r, T>,
     columns: &'r [Column<'a, T>],
 }
 
-impl<T> Table for Rows<'_, '_, T> {
+impl<T> Table for WithColumns<'_, '_, T> {
     fn len(&self) -> usize {
         self.elements.v.len()
     }
@@ -28,7 +28,7 @@ impl<T> Table for Rows<'_, '_, T> {
 
     fn lend_part(&mut self, range: Range<usize>, work: &mut dyn FnMut(&mut dyn Table)) {
         let elements = Elements::new(&mut self.elements.v[range]);
-        work(&mut Rows { elements, columns: self.columns });
+        work(&mut WithColumns { elements, columns: self.columns });
     }
 
     fn lend_column(&mut self, column: usize, work: Work<'_>) {

@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::aim::End;
-use super::batched::{self, BATCH, keep_related, list};
+use super::batched::{self, keep_related, list};
 use super::kernel::{Kernel, Numbers};
 use super::perform::perform;
 use super::sortable::{Comparisons, InPlace, Keys, Moves, Options, Others, Relation, Sortable};
@@ -15,7 +15,14 @@ use super::step::Step;
 
 /// If the first column lets more than one element in this many through, its search mispredicts so many
 /// branches that comparing every element is quicker.
-const MANY: usize = 12;
+const MANY: usize = 5;
+
+/// The first column searches so many elements at a time. What it finds must still be in the cache for
+/// the others, and each stop lets the memory fall idle.
+const SEARCHED_AT_ONCE: usize = 4096;
+
+/// After so many stretches, it searches again, since the many may have been in one part only.
+const LOOK_AGAIN: usize = 16;
 
 /// Fewer ties than this are not worth a look for a better way than comparing.
 const SHORT_RUN: usize = 64;
@@ -98,18 +105,18 @@ impl Sortable for Compound<'_> {
         pivot: usize,
         found: &mut Vec<usize>,
     ) {
-        let mut candidates = Vec::with_capacity(BATCH);
+        let mut candidates = Vec::new();
         let mut are_many = false;
-        for (nth, batch) in batched::batches(range).enumerate() {
+        for (nth, start) in range.clone().step_by(SEARCHED_AT_ONCE).enumerate() {
+            let stretch = start..range.end.min(start + SEARCHED_AT_ONCE);
             candidates.clear();
-            // It looks again now and then, since the many may have been a stretch of the elements.
-            if are_many && !nth.is_multiple_of(MANY) {
-                candidates.extend(batch);
+            if are_many && !nth.is_multiple_of(LOOK_AGAIN) {
+                candidates.extend(stretch);
             } else {
                 self.table.lend_column(0, &mut |first| {
-                    first.find(batch.clone(), relation.or_equal(), pivot, &mut candidates);
+                    first.find(stretch.clone(), relation.or_equal(), pivot, &mut candidates);
                 });
-                are_many = candidates.len() > BATCH / MANY;
+                are_many = candidates.len() > SEARCHED_AT_ONCE / MANY;
             }
             keep_related(self, &candidates, relation, pivot, found);
         }

@@ -90,6 +90,7 @@ pub(super) fn cut_numbers(mut numbers: Numbers<'_>, aim: Aim) -> Range<usize> {
 /// A sample, partitioned around the rank that is aimed at.
 fn select_in_sample(elements: &mut dyn Sortable, aim: Aim, is_stable: bool) -> Sample {
     let mut sample: Sample = sample_positions(elements.len(), aim.samples).collect();
+    elements.moves().prefetch(&sample);
     sample.select_nth_unstable_by(aim.rank, |&a, &b| {
         let ordering = elements.compare(a, b);
         if is_stable { ordering.then(a.cmp(&b)) } else { ordering }

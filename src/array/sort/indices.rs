@@ -10,7 +10,7 @@ use super::batched::{self, BATCH};
 use super::generic::Elements;
 use super::kernel::{Kernel, Numbers};
 use super::packed;
-use super::sortable::{Comparisons, InPlace, Keys, Moves, Others, Relation, Sortable};
+use super::sortable::{Comparisons, InPlace, Keys, Moves, Others, Relation, Rows, Sortable};
 
 /// Fewer indices are sorted sooner by comparing.
 const MIN_PACKED_LEN: usize = 32;
@@ -18,7 +18,7 @@ const MIN_PACKED_LEN: usize = 32;
 /// Does `work` on some indices of `row_count` rows.
 pub(in crate::array) fn lend_indices(
     indices: &mut [usize],
-    rows: &mut dyn Comparisons,
+    rows: &mut dyn Rows,
     row_count: usize,
     work: &mut dyn FnMut(&mut dyn Sortable),
 ) {
@@ -27,7 +27,7 @@ pub(in crate::array) fn lend_indices(
 
 struct Indices<'i> {
     indices: Elements<'i, usize>,
-    rows: &'i mut dyn Comparisons,
+    rows: &'i mut dyn Rows,
     row_count: usize,
 }
 
@@ -140,7 +140,7 @@ impl Sortable for Indices<'_> {
             || !packed::can_sort_places(*rows, *row_count)
             || !ascend_strictly(indices)
         {
-            return indices.sort_by(|&a, &b| rows.compare(a, b));
+            return rows.sort_indices(indices);
         }
         if indices.len() == *row_count
             && let Some(places) = as_words(indices)

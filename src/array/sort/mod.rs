@@ -41,6 +41,6 @@ pub(super) use self::kernel::{Bits, Buffer, Numbers};
 pub(super) use self::key::is_plain_number;
 pub(super) use self::perform::{perform, perform_displaced};
 pub(super) use self::skew::FEW;
-pub(super) use self::sortable::{Comparisons, Moves, Options, Sortable};
-pub(super) use self::step::{Progress, Step};
+pub(super) use self::sortable::{Moves, Options, Rows, Sortable};
+pub(super) use self::step::{FIRST_FEW, Progress, Step};
 pub(super) use self::strays::place_strays;

@@ -15,26 +15,46 @@ pub(super) fn take_page(
     elements: &mut dyn Sortable,
     pivot: usize,
     end: End,
+    displaced: Displaced,
+) -> Progress {
+    let page = find_page(elements, pivot, end, &displaced);
+    let progress = move_page(elements, &page, end, displaced);
+    let place = match end {
+        End::Front => progress.placed.end - 1,
+        End::Back => progress.placed.start,
+    };
+    Progress { placed: place..place + 1, ..progress }
+}
+
+/// Brings the elements at these places to one end, in that order, and counts them as placed.
+pub(super) fn move_page(
+    elements: &mut dyn Sortable,
+    page: &[usize],
+    end: End,
     mut displaced: Displaced,
 ) -> Progress {
     let len = elements.len();
-    let is_displaced = Places::new(len, &[&displaced.front, &displaced.back]);
-    let page = find_page(elements, pivot, end, &displaced, &is_displaced);
-    let (slots, place, rest_start) = match end {
-        End::Front => (0..page.len(), page.len() - 1, page.len()),
-        End::Back => (len - page.len()..len, len - page.len(), 0),
+    let (slots, rest_start) = match end {
+        End::Front => (0..page.len(), page.len()),
+        End::Back => (len - page.len()..len, 0),
     };
 
     // The elements in the slots are the next in line, so listing them changes no order.
-    let in_line = slots.clone().filter(|&at| !is_displaced.contains(at));
+    let mut is_listed = vec![false; slots.len()];
+    for at in displaced.front.iter().chain(&displaced.back).filter(|at| slots.contains(at)) {
+        is_listed[at - slots.start] = true;
+    }
+    let in_line = slots.clone().filter(|at| !is_listed[at - slots.start]);
     match end {
-        End::Front => displaced.front.extend(in_line),
+        End::Front => {
+            displaced.front.reserve_exact(slots.len());
+            displaced.front.extend(in_line);
+        }
         End::Back => displaced.back = in_line.chain(displaced.back).collect(),
     }
-    drop(is_displaced);
 
-    let is_in_page = Places::new(len, &[&page]);
-    let moved_to = swap_into_slots(elements.moves(), &page, slots.clone(), &is_in_page);
+    let is_in_page = Places::new(len, &[page]);
+    let moved_to = swap_into_slots(elements.moves(), page, slots.clone(), &is_in_page);
     for list in [&mut displaced.front, &mut displaced.back] {
         list.retain(|&at| !is_in_page.contains(at));
         for at in list {
@@ -43,7 +63,7 @@ pub(super) fn take_page(
         }
     }
     let displaced = if displaced.is_empty() { None } else { Some((end, displaced)) };
-    Progress { displaced, ..Progress::placed(place..place + 1) }
+    Progress { displaced, ..Progress::placed(slots) }
 }
 
 /// The places of the page's elements in the order that they count as having, but with the pivot at the
@@ -53,7 +73,6 @@ fn find_page(
     pivot: usize,
     end: End,
     Displaced { front, back }: &Displaced,
-    is_displaced: &Places,
 ) -> Vec<usize> {
     let (if_earlier, if_later) = Relation::beyond(end);
     let in_front = front.iter().position(|&at| at == pivot);
@@ -69,6 +88,7 @@ fn find_page(
 
     let before_pivot = if in_front.is_some() { if_later } else { if_earlier };
     let after_pivot = if in_back.is_some() { if_earlier } else { if_later };
+    let is_displaced = Places::new(elements.len(), &[front, back]);
     let mut in_line = Vec::new();
     elements.find(0..pivot, before_pivot, pivot, &mut in_line);
     elements.find(pivot + 1..elements.len(), after_pivot, pivot, &mut in_line);
@@ -95,6 +115,7 @@ fn swap_into_slots(
     slots: Range<usize>,
     is_in_page: &Places,
 ) -> Vec<usize> {
+    moves.prefetch(page);
     let mut moved_to = vec![0; slots.len()];
     let mut free_slots = slots.clone().filter(|&at| !is_in_page.contains(at));
     let mut sources = Vec::with_capacity(page.len());

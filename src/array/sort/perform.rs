@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
-use super::aim::Aim;
+use super::aim::{Aim, End};
 use super::cut::{cut_in_place, cut_numbers, cut_page, cut_stably, page_end};
 use super::displaced::Displaced;
 use super::insert::finish_if_easy;
 use super::packed;
+use super::page::move_page;
 use super::skew::FEW;
 use super::sortable::{Keys, Options, Sortable};
 use super::step::{Progress, Step};
@@ -51,7 +52,7 @@ pub(in crate::array) fn perform_displaced(
 }
 
 fn take_step(elements: &mut dyn Sortable, step: &Step, options: Options) -> Progress {
-    if let Step::Cut(aim) = *step
+    if let Step::Cut(aim) | Step::First(aim) = *step
         && is_page_of_sorted_text(elements, aim)
     {
         return cut(elements, aim, Options { is_stable: true, ..options });
@@ -62,6 +63,10 @@ fn take_step(elements: &mut dyn Sortable, step: &Step, options: Options) -> Prog
     match step {
         Step::Sort => sort(elements, options),
         Step::Cut(aim) => cut(elements, *aim, options),
+        Step::First(aim) => match packed::first_places(elements, options.kernel) {
+            Some(places) => move_page(elements, &places, End::Front, Displaced::default()),
+            None => cut(elements, *aim, options),
+        },
         Step::Select(wanted) => Progress::placed(select(elements, wanted.clone(), options)),
         Step::Pick(wanted, aim) => {
             if let Some(mut numbers) = elements.numbers(options.kernel)

@@ -72,6 +72,9 @@ impl Relation {
 
 /// The ways to rearrange a slice that call no code of the user's.
 pub(in crate::array) trait Moves {
+    /// Asks for the memory of these elements, so that their cache misses overlap.
+    fn prefetch(&self, places: &[usize]);
+
     fn swap(&mut self, a: usize, b: usize);
 
     /// Swaps the elements at `places`, one after another, with those from `to` on.
@@ -114,6 +117,12 @@ pub(in crate::array) trait Comparisons {
 
     /// `None` unless their order can be read from the bits of a key.
     fn keys(&mut self) -> Option<Keys<'_>>;
+}
+
+/// A slice that is sorted through its indices.
+pub(in crate::array) trait Rows: Comparisons {
+    /// The standard library's stable sort.
+    fn sort_indices(&mut self, indices: &mut [usize]);
 }
 
 /// A slice with the order that it is being put in.
@@ -212,6 +221,9 @@ pub(in crate::array) enum Keys<'k> {
 }
 
 pub(in crate::array) trait IntegerKeys {
+    /// The numbers differ only in so many low bits.
+    fn bits(&self) -> u32;
+
     /// Replaces each place by a number that is ordered as its key is.
     fn read(&mut self, places: &mut [u64]);
 }

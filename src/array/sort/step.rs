@@ -6,11 +6,16 @@ use super::aim::{Aim, End};
 use super::displaced::Displaced;
 use super::sortable::Sortable;
 
+/// How many elements [`Step::First`] puts in their places, at least.
+pub(in crate::array) const FIRST_FEW: usize = 12;
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::array) enum Step {
     Sort,
     /// One partition.
     Cut(Aim),
+    /// Puts the first few in their places, in one pass over their keys; or if that fails, one partition.
+    First(Aim),
     /// As many partitions as put these ranks in their places.
     Select(Range<usize>),
     /// Swaps these ranks into their places and moves nothing else; or if that fails, one partition.

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::{moves, permute};
 use crate::array::sort::aim::End;
+use crate::array::sort::prefetch::prefetch;
 use crate::array::sort::sortable::Moves;
 
 pub(in crate::array) struct Elements<'v, T> {
@@ -20,6 +21,12 @@ impl<'v, T> Elements<'v, T> {
 }
 
 impl<T> Moves for Elements<'_, T> {
+    fn prefetch(&self, places: &[usize]) {
+        for &place in places {
+            prefetch(self.v.as_ptr().wrapping_add(place));
+        }
+    }
+
     fn swap(&mut self, a: usize, b: usize) {
         self.v.swap(a, b);
     }

@@ -32,6 +32,10 @@ struct Integers<'k, T: 'k, C: Comparator<T> + 'k> {
 }
 
 impl<T, C: Comparator<T>> IntegerKeys for Integers<'_, T, C> {
+    fn bits(&self) -> u32 {
+        self.key.bits()
+    }
+
     fn read(&mut self, places: &mut [u64]) {
         for place in places {
             *place = self.comparator.with_key(&self.v[*place as usize], |key| self.key.read(key));

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::{keys, scan};
 use crate::array::sort::batched::reverse_each;
 use crate::array::sort::comparator::Comparator;
-use crate::array::sort::sortable::{Comparisons, Keys, Others};
+use crate::array::sort::sortable::{Comparisons, Keys, Others, Rows};
 
 pub(in crate::array) struct Reading<'r, T, C> {
     pub v: &'r [T],
@@ -32,5 +32,19 @@ impl<T, C: Comparator<T>> Comparisons for Reading<'_, T, C> {
 
     fn keys(&mut self) -> Option<Keys<'_>> {
         keys::of(self.v, &mut self.comparator)
+    }
+}
+
+impl<T, C: Comparator<T>> Rows for Reading<'_, T, C> {
+    fn sort_indices(&mut self, indices: &mut [usize]) {
+        // Turning round twice keeps ties in order, and spares compiling a second sort.
+        if self.is_reversed {
+            indices.reverse();
+        }
+        let Self { v, comparator, .. } = self;
+        indices.sort_by(|&a, &b| comparator.compare(&v[a], &v[b]));
+        if self.is_reversed {
+            indices.reverse();
+        }
     }
 }

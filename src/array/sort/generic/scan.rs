@@ -83,7 +83,9 @@ pub(super) fn compare_each<T>(
         Others::One(other) => {
             let other = &v[other];
             for nth in 0..places.len() {
-                orderings[nth] = comparator.compare(&v[places[nth]], other);
+                let element = &v[places[nth]];
+                prefetch_beyond(slice::from_ref(element));
+                orderings[nth] = comparator.compare(element, other);
             }
         }
         Others::Each(others) => {

@@ -28,6 +28,10 @@ impl<K> IntegerKey<K> {
         Some(Self(IntegerLayout::of(typeid::of::<K>())?, PhantomData))
     }
 
+    pub fn bits(&self) -> u32 {
+        8 * self.0.width as u32
+    }
+
     /// A number that is ordered as the key is.
     #[inline]
     pub fn read(&self, key: &K) -> u64 {

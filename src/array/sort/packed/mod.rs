@@ -5,6 +5,7 @@
 //! been read, so a panic leaves them as they were.
 
 mod entries;
+mod first;
 mod number;
 mod shape;
 mod text;
@@ -14,6 +15,8 @@ use self::entries::Entries;
 use self::shape::{Sample, has_long_runs};
 use super::kernel::Kernel;
 use super::sortable::{Comparisons, Keys, Sortable};
+
+pub(super) use self::first::first_places;
 
 /// Shorter slices are in the cache anyway, and comparing costs them less than packing does.
 const MIN_LEN: usize = 1024;

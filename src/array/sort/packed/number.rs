@@ -8,6 +8,10 @@ use crate::array::sort::sortable::IntegerKeys;
 const MANY: usize = 32;
 
 pub(super) fn sort(keys: &mut dyn IntegerKeys, entries: &mut [u64], format: &Entries) {
+    if keys.bits() <= format.key_bits() {
+        pack_whole_keys(keys, entries, format);
+        return format.sort(entries);
+    }
     let packing = format.pack(entries, &mut |places| {
         let mut extent = Extent::EMPTY;
         for words in places.chunks_mut(READ_AT_ONCE) {
@@ -19,6 +23,21 @@ pub(super) fn sort(keys: &mut dyn IntegerKeys, entries: &mut [u64], format: &Ent
     format.sort(entries);
     if packing.lost_bits > 0 {
         sort_by_lost_bits(keys, entries, format, packing);
+    }
+}
+
+/// It takes one pass, since it need not know the extent first.
+fn pack_whole_keys(keys: &mut dyn IntegerKeys, places: &mut [u64], format: &Entries) {
+    let varying = u64::MAX >> (u64::BITS - keys.bits());
+    let flipped = if format.is_reversed { varying } else { 0 };
+    let mut words = [0; READ_AT_ONCE];
+    for places in places.chunks_mut(READ_AT_ONCE) {
+        let words = &mut words[..places.len()];
+        words.copy_from_slice(places);
+        keys.read(words);
+        for (place, word) in places.iter_mut().zip(words) {
+            *place = format.with_bits(*place, *word & varying ^ flipped);
+        }
     }
 }
 
