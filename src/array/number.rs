@@ -7,12 +7,16 @@ pub trait Float: sealed::TotalOrder {}
 pub trait Number: sealed::ToF64 {}
 
 mod sealed {
-    pub trait TotalOrder {
+    pub trait TotalOrder: Copy {
         fn total_order(&self, other: &Self) -> std::cmp::Ordering;
 
-        /// A number that ascends as the float does, or descends. The zeros get the same, and every NaN
-        /// gets the greatest.
-        fn rank(self, is_reversed: bool) -> u64;
+        fn negated_if(self, is_negated: bool) -> Self;
+
+        /// In the order in which the zeros tie, and all NaNs tie for last.
+        fn is_before(self, other: Self) -> bool;
+
+        /// A number that ascends in that order.
+        fn rank(self) -> u64;
     }
 
     pub trait ToF64: Copy + PartialOrd {
@@ -31,9 +35,19 @@ macro_rules! floats {
             }
 
             #[inline]
-            fn rank(self, is_reversed: bool) -> u64 {
+            fn negated_if(self, is_negated: bool) -> Self {
+                Self::from_bits(self.to_bits() ^ <$unsigned>::from(is_negated).rotate_right(1))
+            }
+
+            #[inline]
+            fn is_before(self, other: Self) -> bool {
+                (self < other) | (other.is_nan() & !self.is_nan())
+            }
+
+            #[inline]
+            fn rank(self) -> u64 {
                 const SIGN: $unsigned = 1 << (<$unsigned>::BITS - 1);
-                let bits = self.to_bits() ^ if is_reversed { SIGN } else { 0 };
+                let bits = self.to_bits();
                 let magnitude = bits & !SIGN;
                 // All ones if it is negative, which the next line turns into a negation.
                 let negative = (bits as $signed >> (<$unsigned>::BITS - 1)) as $unsigned;

@@ -83,10 +83,11 @@ fn clicks_that_cannot_be_told_apart_end_in_a_finished_sort() {
 
 #[test]
 fn thirty_clicks_take_at_most_fifteen_times_the_memory_of_three() {
+    let odd = &patterns::random(30, 2);
     let peak = |clicks: usize| {
         let mut v = LazyVec::from_iter(rows().into_iter().map(|row| (row, [0_u64; 4])));
         let click = |column: usize| {
-            v.sort_by_key(.., move |row| row.0[0].rotate_left(2 * column as u32));
+            v.sort_by_key(.., move |row| row.0[0].wrapping_mul(odd[column] | 1));
             v.slice(..20);
         };
         heap::usage(|| (0..clicks).for_each(click)).peak

@@ -27,6 +27,10 @@ pub(in crate::array) struct Aim {
 /// there is no longer side, so the margin fades.
 const MARGIN: f64 = 3.0;
 
+/// Near an end that margin is too thin, and the second of a sample misses a page once in some hundred
+/// times. From this size on, the third costs under a hundredth of the pass more.
+const LARGE_SAMPLE: usize = 256;
+
 impl Aim {
     /// Halves `len` elements.
     pub fn middle(len: usize) -> Self {
@@ -44,7 +48,8 @@ impl Aim {
         let expected = share * samples as f64;
         let margin = MARGIN * (1.0 - 2.0 * share).abs().sqrt();
         let rank = (expected + margin * (expected * (1.0 - share)).sqrt()).round() as usize;
-        Self { samples, rank: rank.max(1).min(samples - 1) }
+        let least_rank = if samples < LARGE_SAMPLE { 1 } else { 2 };
+        Self { samples, rank: rank.max(least_rank).min(samples - 1) }
     }
 
     /// Cuts a short slice on the inner side of `wanted`. A miss costs little, so there is no margin.

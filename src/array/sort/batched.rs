@@ -14,41 +14,6 @@ pub(super) fn batches(range: Range<usize>) -> impl Iterator<Item = Range<usize>>
     range.step_by(BATCH).map(move |start| start..end.min(start + BATCH))
 }
 
-/// How many of `len` elements ascend from the first, or else descend strictly. `compare` fills in how the
-/// elements of a batch compare with those before them.
-pub(super) fn run_len(
-    len: usize,
-    is_descending: bool,
-    compare: &mut dyn FnMut(Range<usize>, &mut [Ordering]),
-) -> usize {
-    let mut orderings = [Ordering::Equal; BATCH];
-    let mut breaks = Vec::new();
-    let mut start = 1;
-    // Most runs end at once.
-    let mut count = 8;
-    while start < len {
-        let orderings = &mut orderings[..count.min(len - start)];
-        compare(start..start + orderings.len(), orderings);
-        list(orderings, |ordering| ordering.is_lt() != is_descending, &mut breaks);
-        if let Some(nth) = breaks.first() {
-            return start + nth;
-        }
-        start += count;
-        count = BATCH.min(2 * count);
-    }
-    len
-}
-
-/// Fills in how the elements of a batch compare with those before them.
-pub(super) fn compare_neighbours(
-    elements: &mut dyn Comparisons,
-    batch: Range<usize>,
-    orderings: &mut [Ordering],
-) {
-    let places: Vec<usize> = (batch.start - 1..batch.end).collect();
-    elements.compare_each(&places[1..], Others::Each(&places), orderings);
-}
-
 /// Adds to `found` those of the `places` whose elements are so related to the one at `pivot`.
 pub(super) fn keep_related(
     elements: &mut dyn Comparisons,
@@ -87,19 +52,24 @@ pub(super) fn list(
     test: impl Fn(Ordering) -> bool,
     found: &mut Vec<usize>,
 ) {
-    // Neither loop has a branch. The first lets the compiler use vectors to skip what has no hit.
-    const STRIDE: usize = 32;
+    // A branch for each would be as good as random. So the hits are gathered as bits, in a form that the
+    // compiler gives to vectors.
+    const STRIDE: usize = u64::BITS as usize;
+    const GATHER_LOW_BITS: u64 = 0x0102_0408_1020_4080;
     for (stride, orderings) in orderings.chunks(STRIDE).enumerate() {
-        if !orderings.iter().fold(false, |any, &ordering| any | test(ordering)) {
-            continue;
+        let mut bytes = [0; STRIDE];
+        for (byte, &ordering) in bytes.iter_mut().zip(orderings) {
+            *byte = u8::from(test(ordering));
         }
-        let mut hits = [0; STRIDE];
-        let mut count = 0;
-        for (nth, &ordering) in orderings.iter().enumerate() {
-            hits[count % STRIDE] = stride * STRIDE + nth;
-            count += usize::from(test(ordering));
+        let mut hits = 0_u64;
+        for &eight in bytes.as_chunks().0.iter().rev() {
+            hits = hits << 8 | u64::from_le_bytes(eight).wrapping_mul(GATHER_LOW_BITS) >> 56;
         }
-        found.extend_from_slice(&hits[..count]);
+        found.extend((0..hits.count_ones()).map(|_| {
+            let nth = hits.trailing_zeros() as usize;
+            hits &= hits - 1;
+            stride * STRIDE + nth
+        }));
     }
 }
 

@@ -171,7 +171,31 @@ pub(in crate::array) struct ByFloat<F>(pub F);
 
 impl<T, K: Float, F: Fn(&T) -> K> SharedComparator<T> for ByFloat<F> {
     fn view(&self, is_reversed: bool) -> (impl Comparator<T>, bool) {
-        (ByKey(move |element: &T| self.0(element).rank(is_reversed)), false)
+        (NanLast(move |element: &T| self.0(element).negated_if(is_reversed)), false)
+    }
+}
+
+struct NanLast<F>(F);
+
+impl<T, K: Float, F: Fn(&T) -> K> Comparator<T> for NanLast<F> {
+    type Key<'e>
+        = u64
+    where
+        Self: 'e,
+        T: 'e;
+
+    #[inline]
+    fn compare(&mut self, a: &T, b: &T) -> Ordering {
+        let (a, b) = (self.0(a), self.0(b));
+        if a.is_before(b) { Ordering::Less } else { b.is_before(a).cmp(&false) }
+    }
+
+    #[inline]
+    fn with_key<'e, R>(&mut self, element: &'e T, read: impl FnOnce(&u64) -> R) -> R
+    where
+        Self: 'e,
+    {
+        read(&self.0(element).rank())
     }
 }
 

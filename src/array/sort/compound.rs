@@ -7,7 +7,7 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::aim::End;
-use super::batched::{self, keep_related, list};
+use super::batched::{self, BATCH, keep_related, list};
 use super::kernel::{Kernel, Numbers};
 use super::perform::perform;
 use super::sortable::{Comparisons, InPlace, Keys, Moves, Options, Others, Relation, Sortable};
@@ -93,9 +93,23 @@ impl Sortable for Compound<'_> {
     }
 
     fn run_len(&mut self, start: usize, is_descending: bool) -> usize {
-        batched::run_len(self.len() - start, is_descending, &mut |batch, orderings| {
-            batched::compare_neighbours(self, start + batch.start..start + batch.end, orderings);
-        })
+        let len = self.len();
+        let mut orderings = [Ordering::Equal; BATCH];
+        let mut breaks = Vec::new();
+        let mut next = start + 1;
+        // Most runs end at once.
+        let mut count = 8;
+        while next < len {
+            let orderings = &mut orderings[..count.min(len - next)];
+            compare_neighbours(self, next, orderings);
+            list(orderings, |ordering| ordering.is_lt() != is_descending, &mut breaks);
+            if let Some(nth) = breaks.first() {
+                return next + nth - start;
+            }
+            next += count;
+            count = BATCH.min(2 * count);
+        }
+        len - start
     }
 
     fn find(
@@ -169,10 +183,14 @@ fn compare_from(
 ) {
     table.lend_column(columns.start, &mut |column| column.compare_each(places, others, orderings));
     let later = columns.start + 1..columns.end;
-    let mut ties = Vec::new();
-    if !later.is_empty() {
-        list(orderings, Ordering::is_eq, &mut ties);
+    if later.is_empty() {
+        return;
     }
+    if orderings.iter().fold(true, |all, ordering| all & ordering.is_eq()) {
+        return compare_from(table, later, places, others, orderings);
+    }
+    let mut ties = Vec::with_capacity(places.len());
+    list(orderings, Ordering::is_eq, &mut ties);
     if ties.is_empty() {
         return;
     }
@@ -190,6 +208,12 @@ fn compare_from(
     for (&nth, ordering) in ties.iter().zip(settled) {
         orderings[nth] = ordering;
     }
+}
+
+/// Fills in how the elements from `start` on compare with those before them.
+fn compare_neighbours(elements: &mut dyn Comparisons, start: usize, orderings: &mut [Ordering]) {
+    let places: Vec<usize> = (start - 1..start + orderings.len()).collect();
+    elements.compare_each(&places[1..], Others::Each(&places), orderings);
 }
 
 /// Sorts by the first of these columns, and then each run of its ties by the others.
@@ -218,7 +242,7 @@ fn sort_from(table: &mut dyn Table, columns: Range<usize>, options: Options) {
         changes.clear();
         orderings.resize(batch.len(), Ordering::Equal);
         table.lend_column(columns.start, &mut |column| {
-            batched::compare_neighbours(column, batch.clone(), &mut orderings);
+            compare_neighbours(column, batch.start, &mut orderings);
         });
         list(&orderings, Ordering::is_ne, &mut changes);
         for &nth in &changes {

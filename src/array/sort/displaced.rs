@@ -7,8 +7,11 @@ use std::ops::Range;
 
 use super::aim::End;
 use super::kernel::{Kernel, Numbers};
-use super::skew::FEW;
 use super::sortable::Moves;
+
+/// Up to one element in this many may stay displaced. Each later page compares those one by one, and
+/// restoring them takes scratch memory for all.
+const MOST_DISPLACED: usize = 48;
 
 /// The elements of a slice count as coming in this order: those of `front`, all that are in neither list,
 /// and those of `back`.
@@ -32,7 +35,7 @@ impl Displaced {
     pub fn widened(&self, part: Range<usize>, len: usize) -> Option<Self> {
         let before = if self.front.is_empty() { 0..0 } else { 0..part.start };
         let after = if self.back.is_empty() { 0..0 } else { part.end..len };
-        if before.len() + self.len() + after.len() > len / FEW {
+        if before.len() + self.len() + after.len() > len / MOST_DISPLACED {
             return None;
         }
         let in_whole = |place: &usize| part.start + place;

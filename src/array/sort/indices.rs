@@ -12,9 +12,6 @@ use super::kernel::{Kernel, Numbers};
 use super::packed;
 use super::sortable::{Comparisons, InPlace, Keys, Moves, Others, Relation, Rows, Sortable};
 
-/// Fewer indices are sorted sooner by comparing.
-const MIN_PACKED_LEN: usize = 32;
-
 /// Does `work` on some indices of `row_count` rows.
 pub(in crate::array) fn lend_indices(
     indices: &mut [usize],
@@ -76,11 +73,7 @@ impl Sortable for Indices<'_> {
     }
 
     fn run_len(&mut self, start: usize, is_descending: bool) -> usize {
-        let indices = &self.indices.v[start..];
-        batched::run_len(indices.len(), is_descending, &mut |batch, orderings| {
-            let before = Others::Each(&indices[batch.start - 1..]);
-            self.rows.compare_each(&indices[batch], before, orderings);
-        })
+        self.rows.run_len(&self.indices.v[start..], is_descending)
     }
 
     fn find(
@@ -136,10 +129,7 @@ impl Sortable for Indices<'_> {
     fn sort_whole(&mut self, kernel: Kernel) {
         let Self { indices: Elements { v: indices, .. }, rows, row_count } = self;
         // Packing breaks ties by index, which is stable only if the indices ascend.
-        if indices.len() < MIN_PACKED_LEN
-            || !packed::can_sort_places(*rows, *row_count)
-            || !ascend_strictly(indices)
-        {
+        if !packed::pays_for_places(*rows, *row_count, indices) || !ascend_strictly(indices) {
             return rows.sort_indices(indices);
         }
         if indices.len() == *row_count

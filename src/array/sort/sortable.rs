@@ -121,6 +121,9 @@ pub(in crate::array) trait Comparisons {
 
 /// A slice that is sorted through its indices.
 pub(in crate::array) trait Rows: Comparisons {
+    /// [`Sortable::run_len`], from the first of these indices.
+    fn run_len(&mut self, indices: &[usize], is_descending: bool) -> usize;
+
     /// The standard library's stable sort.
     fn sort_indices(&mut self, indices: &mut [usize]);
 }

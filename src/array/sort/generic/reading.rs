@@ -36,6 +36,16 @@ impl<T, C: Comparator<T>> Comparisons for Reading<'_, T, C> {
 }
 
 impl<T, C: Comparator<T>> Rows for Reading<'_, T, C> {
+    fn run_len(&mut self, indices: &[usize], is_descending: bool) -> usize {
+        let Self { v, comparator, is_reversed } = self;
+        let mut is_less = |a: usize, b: usize| comparator.compare_neighbours(&v[a], &v[b]).is_lt();
+        if *is_reversed {
+            scan::count_while(indices, |&first, &second| is_less(first, second) == is_descending)
+        } else {
+            scan::count_while(indices, |&first, &second| is_less(second, first) == is_descending)
+        }
+    }
+
     fn sort_indices(&mut self, indices: &mut [usize]) {
         // Turning round twice keeps ties in order, and spares compiling a second sort.
         if self.is_reversed {

@@ -27,7 +27,7 @@ pub(super) fn run_len<T, C: Comparator<T>, const REVERSED: bool>(
 
 /// How many elements from the first pass `test` with their neighbours. It branches once a block and
 /// not once an element, which doubles its speed on numbers.
-fn count_while<T>(v: &[T], mut test: impl FnMut(&T, &T) -> bool) -> usize {
+pub(super) fn count_while<T>(v: &[T], mut test: impl FnMut(&T, &T) -> bool) -> usize {
     const BLOCK: usize = 8;
     let mut len = 1;
     while let Some(block) = v[len - 1..].first_chunk::<{ BLOCK + 1 }>() {
@@ -91,7 +91,9 @@ pub(super) fn compare_each<T>(
         Others::Each(others) => {
             let others = &others[..places.len()];
             for nth in 0..places.len() {
-                orderings[nth] = comparator.compare_neighbours(&v[places[nth]], &v[others[nth]]);
+                let element = &v[places[nth]];
+                prefetch_beyond(slice::from_ref(element));
+                orderings[nth] = comparator.compare_neighbours(element, &v[others[nth]]);
             }
         }
     }

@@ -12,7 +12,7 @@ mod text;
 mod wide;
 
 use self::entries::Entries;
-use self::shape::{Sample, has_long_runs};
+use self::shape::{PlaceOf, Sample, has_long_runs};
 use super::kernel::Kernel;
 use super::sortable::{Comparisons, Keys, Sortable};
 
@@ -24,31 +24,43 @@ const MIN_LEN: usize = 1024;
 /// `false`, with nothing moved, if a comparison sort would be quicker.
 pub(super) fn sort(elements: &mut dyn Sortable, is_stable: bool, kernel: Kernel) -> bool {
     let len = elements.len();
-    if len < MIN_LEN
-        || !Entries::have_room_for(len)
+    if !Entries::have_room_for(len) || !pays(elements, len, &|nth| nth, is_stable) {
+        return false;
+    }
+    let mut places: Vec<u64> = (0..len as u64).collect();
+    sort_places(elements, len, &mut places, kernel);
+    elements.moves().permute(0, places);
+    true
+}
+
+/// Whether [`sort_places`] can sort these places of `len` elements, and sooner than comparing would.
+pub(super) fn pays_for_places(
+    elements: &mut dyn Comparisons,
+    len: usize,
+    places: &[usize],
+) -> bool {
+    Entries::have_room_for(len) && pays(elements, places.len(), &|nth| places[nth], true)
+}
+
+fn pays(
+    elements: &mut dyn Comparisons,
+    count: usize,
+    place_of: PlaceOf<'_>,
+    is_stable: bool,
+) -> bool {
+    if count < MIN_LEN
         || elements.keys().is_none()
-        || (is_stable && has_long_runs(elements))
+        || (is_stable && has_long_runs(elements, count, place_of))
     {
         return false;
     }
-    let sample = Sample::of(elements);
-    let is_worth_it = match elements.keys() {
+    let sample = Sample::of(elements, count, place_of);
+    match elements.keys() {
         Some(Keys::Texts(mut keys)) => {
             sample.has_many_strings() && !text::is_slow_to_part(&mut *keys, &sample.distinct)
         }
         _ => sample.has_many_numbers(),
-    };
-    if is_worth_it {
-        let mut places: Vec<u64> = (0..len as u64).collect();
-        sort_places(elements, len, &mut places, kernel);
-        elements.moves().permute(0, places);
     }
-    is_worth_it
-}
-
-/// Whether [`sort_places`] can be used on `len` such elements.
-pub(super) fn can_sort_places(elements: &mut dyn Comparisons, len: usize) -> bool {
-    Entries::have_room_for(len) && elements.keys().is_some()
 }
 
 /// Sorts the places of some of `len` elements, which must ascend strictly. If a key panics, they are left

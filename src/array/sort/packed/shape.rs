@@ -1,17 +1,25 @@
 //! Guessing from samples whether a comparison sort would find the input easy.
 
 use crate::array::sort::aim::sample_positions;
-use crate::array::sort::sortable::Sortable;
+use crate::array::sort::sortable::Comparisons;
+
+/// The place of the nth element that is being sorted.
+pub(super) type PlaceOf<'p> = &'p dyn Fn(usize) -> usize;
 
 /// Whether a good part of it is ascending or descending, which a merge sort only has to copy.
-pub(super) fn has_long_runs(elements: &mut dyn Sortable) -> bool {
+pub(super) fn has_long_runs(
+    elements: &mut dyn Comparisons,
+    count: usize,
+    place_of: PlaceOf<'_>,
+) -> bool {
     const WINDOWS: usize = 24;
     // One in 2,520 windows of random keys is monotone.
     const PAIRS: usize = 6;
-    let starts = sample_positions(elements.len() - PAIRS, WINDOWS);
+    let starts = sample_positions(count - PAIRS, WINDOWS);
+    let mut descends_at = |nth: usize| elements.compare(place_of(nth + 1), place_of(nth)).is_lt();
     let is_monotone = |&start: &usize| {
-        let descends = elements.is_less(start + 1, start);
-        (start + 1..start + PAIRS).all(|at| elements.is_less(at + 1, at) == descends)
+        let descends = descends_at(start);
+        (start + 1..start + PAIRS).all(|nth| descends_at(nth) == descends)
     };
     starts.filter(is_monotone).count() >= WINDOWS / 3
 }
@@ -33,10 +41,10 @@ pub(super) struct Sample {
 }
 
 impl Sample {
-    pub fn of(elements: &mut dyn Sortable) -> Self {
+    pub fn of(elements: &mut dyn Comparisons, count: usize, place_of: PlaceOf<'_>) -> Self {
         let mut distinct: Vec<u64> = Vec::with_capacity(SAMPLE);
         let mut counts = Vec::with_capacity(SAMPLE);
-        for place in sample_positions(elements.len(), SAMPLE) {
+        for place in sample_positions(count, SAMPLE).map(place_of) {
             match distinct.binary_search_by(|&known| elements.compare(known as usize, place)) {
                 Ok(at) => counts[at] += 1,
                 Err(at) => {
