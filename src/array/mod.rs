@@ -10,7 +10,7 @@
 //! ```
 //!
 //! A sort is one pending operation. A read makes it partition once, with the pivot aimed just
-//! past what is read, and leave both sides pending. Everything here is built on the crate's public
+//! past what is read, and leave both sides pending. An [`Order`] names the columns of a table. Everything here is built on the crate's public
 //! API alone.
 
 mod api;

@@ -50,7 +50,7 @@ fn wide_integers_options_and_durations() {
     let any = || patterns::random(LEN, 1).into_iter();
     let some = |x: i64| if x % 5 == 0 { None } else { Some(x) };
     assert_sorts(any().map(|x| i128::from(x) << x.rem_euclid(65)).chain([i128::MIN, i128::MAX]));
-    assert_sorts(any().map(|x| (x as u128 % 700) << 100 | x as u128 % 9).chain([u128::MAX]));
+    assert_sorts(any().map(|x| ((x as u128 % 700) << 100) + x as u128 % 9).chain([u128::MAX]));
     assert_sorts(any().map(some).chain([Some(i64::MIN), Some(i64::MAX)]));
     assert_sorts(any().map(|x| some(x).map(|x| x as u32)).chain([Some(0), Some(u32::MAX)]));
     assert_sorts(any().map(|x| Duration::from_nanos(x as u64 >> 20)).chain([Duration::MAX]));
@@ -71,7 +71,8 @@ fn floats_with_zeros_that_tie_and_nans_last_in_both_directions() {
     let floats = Vec::from_iter(floats);
     let wide = Order::by_float(|&at: &usize| floats[at]);
     let narrow = Order::by_float(|&at: &usize| floats[at] as f32);
-    let cases: [(_, fn(f64) -> f64); 4] = [
+    type Value = fn(f64) -> f64;
+    let cases: [(_, Value); 4] = [
         (wide.clone(), |x| x),
         (wide.reversed(), |x| -x),
         (narrow.clone(), |x| f64::from(x as f32)),

@@ -123,7 +123,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// [sendable](Self::into_sendable) array under a read lock, and take the write lock only to sort.
     ///
     /// ```
-    /// let mut v: lazy_effects::array::LazyVec<u32> = (0..50_000).rev().cycle().skip(9).take(50_000).collect();
+    /// let mut v: lazy_effects::array::LazyVec<u32> = (0..50_000).map(|i| i * 7919 % 50_000).collect();
     /// v.sort(..);
     /// assert_eq!(v.try_slice(..3), None);
     /// assert_eq!(v.slice(..3), [0, 1, 2]);

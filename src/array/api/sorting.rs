@@ -14,7 +14,8 @@ use crate::array::sort::{By, ByKey, Forward, Kernel, StableForward};
 /// Each of these returns at once, unless the range is short. A sort inside a range that is
 /// sorted in the same order, or due to be, costs nothing; so an element must not change its place
 /// in the order through a `Cell` or the like. Sorting again after a few elements have been added
-/// keeps the work that has been done.
+/// or replaced keeps the work that has been done. A stable sort in another order merges with what is left
+/// of the last.
 ///
 /// ## Ties
 ///
@@ -121,6 +122,7 @@ impl<'a, T> LazySlice<'a, T> {
     }
 
     /// A stable sort by a key. This is quicker than a comparator if the key is an integer or a string.
+    /// For a key that borrows from its element, use [`Order::by_key_ref`].
     #[track_caller]
     pub fn sort_by_key<K: Ord>(
         &mut self,

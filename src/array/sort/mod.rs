@@ -1,6 +1,6 @@
 //! The steps of a sort, on plain slices. Nothing here knows of the runtime.
 //!
-//! Only `generic/`, with `comparator` and `key`, is generic over the element and its order, and so
+//! Only `generic/`, with `comparator` and `key/`, is generic over the element and its order, and so
 //! compiled in the user's crate. It has the passes that look at every element. Everything else is
 //! compiled once, and reaches those passes through [`Sortable`].
 
