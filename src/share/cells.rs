@@ -209,14 +209,18 @@ impl<'a, T> Cells<'a, T> {
     #[track_caller]
     #[must_use]
     pub fn bounds(&self, range: impl RangeBounds<usize>) -> Range<usize> {
-        let from = range.start_bound().cloned();
-        let to = range.end_bound().cloned();
-        // A slice of units takes no memory, and reports a bad range in the familiar words.
-        let len = [(); usize::MAX][..self.len][(from, to)].len();
-        let start = match from {
-            Bound::Included(start) => start,
-            Bound::Excluded(before) => before + 1,
+        let start = match range.start_bound() {
+            Bound::Included(&start) => start,
+            Bound::Excluded(before) => before.saturating_add(1),
             Bound::Unbounded => 0,
+        };
+        // A slice of units takes no memory, and reports a bad range in the familiar words. Indexing it by a
+        // pair of bounds would not name the caller's line.
+        let units = &[(); usize::MAX][..self.len];
+        let len = match range.end_bound() {
+            Bound::Included(&last) => units[start..=last].len(),
+            Bound::Excluded(&end) => units[start..end].len(),
+            Bound::Unbounded => units[start..].len(),
         };
         start..start + len
     }
