@@ -31,6 +31,8 @@ pub fn argsort_with<'a, 'o: 'a, T>(elements: &'a [T], order: &Order<'o, T>) -> L
     sorted_indices(elements.len(), &Order::by_rows(elements, order))
 }
 
+/// Inlined, or the library would compile arrays of indices for every user.
+#[inline]
 #[track_caller]
 fn sorted_indices<'a>(len: usize, order: &Order<'a, usize>) -> LazyVec<'a, usize> {
     let mut indices = LazyVec::from_iter(0..len);
