@@ -129,6 +129,10 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// assert_eq!(v.slice(..3), [0, 1, 2]);
     /// assert_eq!(v.try_slice(..3), Some(&[0, 1, 2][..]));
     /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the range is out of bounds, so that `None` always means that [`slice`](Self::slice) has work to do.
     #[must_use]
     #[track_caller]
     pub fn try_slice(&self, range: impl RangeBounds<usize>) -> Option<&[T]> {
