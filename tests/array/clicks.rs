@@ -215,3 +215,34 @@ fn no_row_is_lost_to_a_key_that_panics_or_lies() {
         assert_loses_nothing(|key, call| key ^ (call % fuse % 5) as i64);
     }
 }
+
+#[test]
+fn inserting_and_removing_run_no_write_that_waits_further_on() {
+    let counter = Counter::default();
+    let mut model = sorted(rows());
+    let mut v = LazyVec::from(rows());
+    v.sort_with(.., &counter.column(0));
+    v.slice(..20);
+    counter.passes();
+    v.set(30_000, [1; 3]);
+    model[30_000] = [1; 3];
+    v.fill(40_000..40_005, [2; 3]);
+    model[40_000..40_005].fill([2; 3]);
+    for at in [3, 5] {
+        assert_eq!(v.remove(at), model.remove(at));
+    }
+    v.insert(0, [3; 3]);
+    model.insert(0, [3; 3]);
+    assert_eq!(counter.passes(), 0.0);
+    assert!(v.into_vec() == model);
+}
+
+#[test]
+fn replacing_a_median_forces_nothing() {
+    let mut v = LazyVec::from(patterns::random(100_000, 1));
+    v.sort(..);
+    v.get(50_000);
+    let forced = v.stats().forced;
+    v.set(50_000, 1);
+    assert_eq!(v.stats().forced, forced);
+}

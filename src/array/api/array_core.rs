@@ -22,8 +22,8 @@ pub(super) struct Core<'a, T> {
     pub last_read: usize,
     /// How many sorts in a row were by closures that seemed to mean the order of the one before.
     pub lookalikes: u8,
-    /// Whether a pending sort may be waiting behind a write, which waits for an earlier sort.
-    pub has_unseen_edits: bool,
+    /// The range of the latest sort that waits behind a write, which may wait for an earlier sort.
+    pub unseen_edits: Option<Range<usize>>,
     /// What each new sort starts from.
     pub settings: Settings,
     /// Whether nobody can see the elements before the work is done. A borrowed slice can be seen
@@ -40,7 +40,7 @@ impl<'a, T> Core<'a, T> {
             settled: 0..0,
             last_read: 0,
             lookalikes: 0,
-            has_unseen_edits: false,
+            unseen_edits: None,
             settings: Settings::new(true),
             is_private: false,
         }
@@ -61,7 +61,9 @@ impl<'a, T> Core<'a, T> {
     /// Runs what must run before `footprint` is used.
     #[track_caller]
     pub fn force(&mut self, footprint: &Footprint) -> &mut Cells<'a, T> {
-        if self.has_unseen_edits {
+        let is_needed =
+            |range: &mut Range<usize>| footprint.span_within(ELEMENTS, range.clone()).is_some();
+        if self.unseen_edits.take_if(is_needed).is_some() {
             self.run_unseen_edits(footprint);
         }
         Error::or_panic(self.runtime.state_for(footprint))

@@ -11,52 +11,49 @@ use crate::{Footprint, Reified};
 const MAX_UNSEEN_EDITS: usize = 32;
 
 impl<'a, T> Core<'a, T> {
-    /// Makes ready for the elements from `start` on to move, by taking their pending sorts out of the
-    /// runtime. Other work there is done. No operation may reach across `start`. The sorts are for
-    /// [`put_back`](Self::put_back).
+    /// Makes ready for the elements from `start` on to move, by taking the operations on them out of the
+    /// runtime. Those that cannot move with them are run. None may reach across `start`. The result is
+    /// for [`put_back`](Self::put_back).
     #[track_caller]
-    pub fn take_sorts_from(&mut self, start: usize) -> Vec<ArrayOp<'a, T>> {
-        // Otherwise a pending write would stand in the way of the sorts before it.
-        for stray in self.sorted.strays_from(start) {
-            self.cut_at(stray);
-        }
+    pub fn take_work_from(&mut self, start: usize) -> Vec<ArrayOp<'a, T>> {
         let moving = writing(start..self.cells().len());
-        let mut sorts = Vec::new();
-        while let Some(sort) = self.runtime.withdraw(&moving, |op, _| op.may_shift()) {
-            sorts.push(sort);
+        let mut work = Vec::new();
+        // Running many writes once is cheaper than moving them at every edit.
+        let mut writes = 0;
+        while writes <= MAX_UNSEEN_EDITS
+            && let Some(op) = self.runtime.withdraw(&moving, |op, _| op.may_shift())
+        {
+            writes += usize::from(op.order().is_none());
+            work.push(op);
         }
         if let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| _ = self.force(&moving))) {
-            self.put_back(sorts, 0);
+            self.put_back(work, 0);
             panic::resume_unwind(payload);
         }
-        sorts
+        work
     }
 
-    /// Submits withdrawn sorts, given newest first, for elements that have moved by so many places.
+    /// Submits withdrawn operations, given newest first, for elements that have moved by so many places.
     #[track_caller]
-    pub fn put_back(&mut self, mut sorts: Vec<ArrayOp<'a, T>>, moved_by: isize) {
-        while let Some(mut sort) = sorts.pop() {
-            sort.shift(moved_by);
-            self.submit(sort);
+    pub fn put_back(&mut self, mut work: Vec<ArrayOp<'a, T>>, moved_by: isize) {
+        while let Some(mut op) = work.pop() {
+            op.shift(moved_by);
+            self.submit(op);
         }
     }
 
     /// A write to an element that nobody has read waits for the sort under it, and so keeps a later sort
-    /// from taking that over. If `read` needs such a sort, this runs the writes first, each of which cuts
-    /// the earlier sort as a read would, and then offers the later one again.
+    /// from taking that over. For each such sort that `read` needs, this runs the writes first, each of which
+    /// cuts the earlier sort as a read would, and then offers the later one again.
     #[cold]
     #[track_caller]
     pub fn run_unseen_edits(&mut self, read: &Footprint) {
-        let follows_edits = |op: &ArrayOp<'a, T>| !op.strays().is_empty();
-        let Some(first) = self.runtime.pending_ops().position(follows_edits) else {
-            self.has_unseen_edits = false;
-            return;
-        };
-        let is_needed = |op: &ArrayOp<'a, T>| follows_edits(op) && op.effect().conflicts_with(read);
-        if self.runtime.has_failures() || !self.runtime.pending_ops().any(is_needed) {
+        let is_needed =
+            |op: &ArrayOp<'a, T>| !op.strays().is_empty() && op.effect().conflicts_with(read);
+        let Some(first) = self.runtime.pending_ops().position(is_needed) else { return };
+        if self.runtime.has_failures() {
             return;
         }
-        self.has_unseen_edits = false;
 
         let all = writing(0..self.cells().len());
         let mut later = Vec::new();
@@ -67,7 +64,7 @@ impl<'a, T> Core<'a, T> {
         }
         let mut outcome = Ok(());
         while let Some(op) = later.pop() {
-            if outcome.is_ok() {
+            if outcome.is_ok() && is_needed(&op) {
                 outcome = panic::catch_unwind(AssertUnwindSafe(|| self.cut_at_unseen(op.strays())));
             }
             self.submit(op);

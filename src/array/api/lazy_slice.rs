@@ -6,7 +6,7 @@ use std::ops::RangeBounds;
 
 use super::array_core::Core;
 use super::sorted_ranges::SortedRanges;
-use crate::array::op::{ArrayOp, ELEMENTS};
+use crate::array::op::{ArrayOp, ELEMENTS, MAX_PICKED};
 use crate::inspect::{Explanation, Monitor};
 use crate::share::Cells;
 use crate::{Error, Footprint, Inspect, LazyRuntime, Mode};
@@ -153,8 +153,11 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
             self.len()
         );
         let write = ArrayOp::write(at, value);
-        if self.core.sorted.note_replaced(at) && self.core.is_settled(at..at + 1) {
-            // If it were pending, it would keep the next sort from taking over the last.
+        // Where it forces nothing it runs now, so as not to stand between the last sort and the next. A
+        // few picked numbers are up to date too, but a partition waits to read them.
+        if self.core.sorted.note_replaced(at)
+            && self.core.runtime.settled_around(ELEMENTS, at).len() > MAX_PICKED
+        {
             self.thaw();
             Error::or_panic(self.core.runtime.run(write));
         } else {

@@ -168,7 +168,7 @@ impl<T> FromIterator<T> for LazyVec<'_, T, Sendable> {
 impl<T: Clone, Threads> Clone for LazyVec<'_, T, Threads> {
     #[track_caller]
     fn clone(&self) -> Self {
-        let Core { runtime, sorted, last_read, has_unseen_edits, settings, .. } = &self.core;
+        let Core { runtime, sorted, last_read, unseen_edits, settings, .. } = &self.core;
         if let Some(failure) = runtime.failures().into_iter().next() {
             panic!("{}", Error::from(failure));
         }
@@ -176,7 +176,7 @@ impl<T: Clone, Threads> Clone for LazyVec<'_, T, Threads> {
         let mut copy = Self(LazySlice::from_core(Core {
             sorted: sorted.for_a_copy(),
             last_read: *last_read,
-            has_unseen_edits: *has_unseen_edits,
+            unseen_edits: unseen_edits.clone(),
             settings: *settings,
             is_private: true,
             ..Core::new(cells, runtime.mode())

@@ -39,13 +39,13 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
         if at == len {
             return self.push(element);
         }
-        // Whatever can panic comes before the sorts are out of the runtime.
+        // Whatever can panic comes before the work is out of the runtime.
         self.change(|elements| elements.reserve(1));
         self.core.cut_at(at);
-        let sorts = self.core.take_sorts_from(at);
+        let work = self.core.take_work_from(at);
         self.change(|elements| elements.insert(at, element));
         self.core.sorted.note_inserted(at);
-        self.core.put_back(sorts, 1);
+        self.core.put_back(work, 1);
     }
 
     /// Takes the element at `at`, and moves those after it down, as [`Vec::remove`] does. It sorts only
@@ -65,13 +65,13 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
     pub fn remove(&mut self, at: usize) -> T {
         let len = self.len();
         assert!(at < len, "removal index (is {at}) should be < len (is {len})");
-        // This panics if a borrowed slice has been assigned to it, and must before the sorts are out.
+        // This panics if a borrowed slice has been assigned to it, and must before the work is out.
         self.change(|_| ());
         self.core.cut_at(at);
-        let sorts = self.core.take_sorts_from(at);
+        let work = self.core.take_work_from(at);
         let element = self.change(|elements| elements.remove(at));
         self.core.sorted.note_removed(at);
-        self.core.put_back(sorts, -1);
+        self.core.put_back(work, -1);
         element
     }
 

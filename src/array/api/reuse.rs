@@ -60,7 +60,9 @@ impl<'a, T> Core<'a, T> {
         };
         let mut sort = QSort::new(settings, None);
         if is_lazy && range.len() >= settings.threshold && new <= range.len() / MOST_NEW {
-            self.has_unseen_edits |= sorted.strays.iter().any(|&at| !self.is_settled(at..at + 1));
+            if sorted.strays.iter().any(|&at| !self.is_settled(at..at + 1)) {
+                self.unseen_edits = Some(range.clone());
+            }
             let premise = self.sorted.premise();
             sort.backlog = Some(Backlog::after_sorted(sorted.range.end, sorted.strays, premise));
         }

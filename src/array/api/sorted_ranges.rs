@@ -62,14 +62,6 @@ impl<'a, T> SortedRanges<'a, T> {
         self.ranges.iter().find(|sorted| sorted.span.range.contains(&at))
     }
 
-    pub fn strays_from(&self, start: usize) -> Vec<usize> {
-        let mut strays = Vec::new();
-        for Sorted { span, .. } in &self.ranges {
-            strays.extend_from_slice(within(&span.strays, &(start..usize::MAX)));
-        }
-        strays
-    }
-
     pub fn insert(&mut self, range: Range<usize>, order: Order<'a, T>) {
         if !self.order_of(&range).is_some_and(|known| known.is_same_as(&order)) {
             self.disturb(&range);

@@ -147,9 +147,9 @@ impl<'a, T> ArrayOp<'a, T> {
         }
     }
 
-    /// Whether it is a sort that can follow its elements to other places.
+    /// Whether it can follow its elements to other places.
     pub(in crate::array) fn may_shift(&self) -> bool {
-        self.order().is_some_and(|order| !order.is_single_use())
+        !matches!(self.action, Action::Part(_)) && !self.order().is_some_and(Order::is_single_use)
     }
 
     /// For one that may.

@@ -18,6 +18,7 @@ use crate::Resource;
 pub use self::array_op::ArrayOp;
 
 pub(super) use self::backlog::{Backlog, MAX_STRAYS, MOST_NEW, contains, shift, within};
+pub(super) use self::plan::MAX_PICKED;
 pub(super) use self::qsort::{QSort, Settings};
 
 /// The resource whose cells are an array's elements.

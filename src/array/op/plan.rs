@@ -26,7 +26,7 @@ const THOROUGH_LEAF: usize = 16;
 const HOSTILE_PEELS: u8 = 6;
 
 /// Whoever reads more ranks than this at once is likely to read on, and is better served by a cut.
-const MAX_PICKED: usize = 4;
+pub(in crate::array) const MAX_PICKED: usize = 4;
 
 /// The first few of a fresh sort of this length are found by their keys. A shorter one has hardly more,
 /// and for a longer one a sample is a small part of the work.
