@@ -44,3 +44,9 @@ impl<T> Drop for DropOutOfLine<T> {
         *self.0 = None;
     }
 }
+
+impl<T: Clone> Clone for DropOutOfLine<T> {
+    fn clone(&self) -> Self {
+        Self::new(T::clone(self))
+    }
+}

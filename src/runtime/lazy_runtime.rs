@@ -10,6 +10,7 @@ use super::delayed::Delayed;
 use super::pace::Pace;
 use super::result_slot::{ResultSlot, SpareSlots};
 use super::server::Server;
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::footprint::{Footprint, Resource};
 use crate::monitor::{Event, Monitor, Recorder, Stats};
 use crate::op::calls::Line;
@@ -41,7 +42,7 @@ pub struct LazyRuntime<Op: Eval> {
     pub(super) state: Option<Op::State>,
     pub(crate) agenda: Agenda<Op, Op::Output, Op::Error>,
     pub(crate) monitor: Monitor,
-    search: Search,
+    search: DropOutOfLine<Search>,
     spare_slots: SpareSlots<Op::Output, Op::Error>,
     mode: Mode,
     limits: Limits,
@@ -73,7 +74,7 @@ impl<Op: Eval> LazyRuntime<Op> {
             state: Some(state),
             agenda: Agenda::new(rules),
             monitor: Monitor::default(),
-            search: Search::default(),
+            search: DropOutOfLine::new(Search::default()),
             spare_slots: SpareSlots::new(),
             mode,
             limits: Limits::new(),

@@ -209,20 +209,7 @@ impl<'a, T> Cells<'a, T> {
     #[track_caller]
     #[must_use]
     pub fn bounds(&self, range: impl RangeBounds<usize>) -> Range<usize> {
-        let start = match range.start_bound() {
-            Bound::Included(&start) => start,
-            Bound::Excluded(before) => before.saturating_add(1),
-            Bound::Unbounded => 0,
-        };
-        // A slice of units takes no memory, and reports a bad range in the familiar words. Indexing it by a
-        // pair of bounds would not name the caller's line.
-        let units = &[(); usize::MAX][..self.len];
-        let len = match range.end_bound() {
-            Bound::Included(&last) => units[start..=last].len(),
-            Bound::Excluded(&end) => units[start..end].len(),
-            Bound::Unbounded => units[start..].len(),
-        };
-        start..start + len
+        resolve(range.start_bound().cloned(), range.end_bound().cloned(), self.len)
     }
 
     /// Adds an element at the end.
@@ -279,6 +266,26 @@ impl<'a, T> Cells<'a, T> {
             (element(access.range().start)..element(access.range().end), access.kind().is_write())
         }))
     }
+}
+
+/// The elements between two bounds, of `len`.
+#[inline]
+#[track_caller]
+fn resolve(from: Bound<usize>, to: Bound<usize>, len: usize) -> Range<usize> {
+    let start = match from {
+        Bound::Included(start) => start,
+        Bound::Excluded(before) => before.saturating_add(1),
+        Bound::Unbounded => 0,
+    };
+    // A slice of units takes no memory, and reports a bad range in the familiar words. Indexing it by the
+    // pair of bounds would not name the caller's line.
+    let units = &[(); usize::MAX][..len];
+    let count = match to {
+        Bound::Included(last) => units[start..=last].len(),
+        Bound::Excluded(end) => units[start..end].len(),
+        Bound::Unbounded => units[start..].len(),
+    };
+    start..start + count
 }
 
 #[cold]

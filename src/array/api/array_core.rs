@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use super::sorted_ranges::SortedRanges;
-use crate::array::op::{ArrayOp, ELEMENTS, Settings};
-use crate::array::order::Order;
+use super::reuse::Planner;
+use crate::array::op::{ArrayOp, ELEMENTS};
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::share::Cells;
 use crate::{Error, Footprint, LazyRuntime, Mode};
 
@@ -15,20 +15,18 @@ use crate::{Error, Footprint, LazyRuntime, Mode};
 pub(super) struct Core<'a, T> {
     /// Operations are delayed by [`submit`](Self::submit) alone.
     pub runtime: LazyRuntime<ArrayOp<'a, T>>,
-    pub sorted: SortedRanges<'a, T>,
+    pub planner: DropOutOfLine<Planner>,
     /// Elements known to be up to date.
     pub settled: Range<usize>,
-    /// An element of the latest read.
-    pub last_read: usize,
-    /// How many sorts in a row were by closures that seemed to mean the order of the one before.
-    pub lookalikes: u8,
-    /// The range of the latest sort that waits behind a write, which may wait for an earlier sort.
-    pub unseen_edits: Option<Range<usize>>,
-    /// What each new sort starts from.
-    pub settings: Settings,
-    /// Whether nobody can see the elements before the work is done. A borrowed slice can be seen
-    /// after `discard`, and is then expected to be partitioned around what was read.
-    pub is_private: bool,
+    /// What to do about the planner's unseen edits. Only `set` makes any, and it puts this here, so that a
+    /// program without it does not compile this.
+    pub before_read: Option<&'a dyn BeforeRead<'a, T>>,
+}
+
+/// A function pointer would lose the caller's line.
+pub(super) trait BeforeRead<'a, T>: Sync {
+    #[track_caller]
+    fn run(&self, core: &mut Core<'a, T>, read: &Footprint);
 }
 
 impl<'a, T> Core<'a, T> {
@@ -36,13 +34,9 @@ impl<'a, T> Core<'a, T> {
     pub fn new(cells: Cells<'a, T>, mode: Mode) -> Self {
         Self {
             runtime: LazyRuntime::with_mode(cells, mode),
-            sorted: SortedRanges::new(),
+            planner: DropOutOfLine::new(Planner::new()),
             settled: 0..0,
-            last_read: 0,
-            lookalikes: 0,
-            unseen_edits: None,
-            settings: Settings::new(true),
-            is_private: false,
+            before_read: None,
         }
     }
 
@@ -61,10 +55,8 @@ impl<'a, T> Core<'a, T> {
     /// Runs what must run before `footprint` is used.
     #[track_caller]
     pub fn force(&mut self, footprint: &Footprint) -> &mut Cells<'a, T> {
-        let is_needed =
-            |range: &mut Range<usize>| footprint.span_within(ELEMENTS, range.clone()).is_some();
-        if self.unseen_edits.take_if(is_needed).is_some() {
-            self.run_unseen_edits(footprint);
+        if let Some(before_read) = self.before_read {
+            before_read.run(self, footprint);
         }
         Error::or_panic(self.runtime.state_for(footprint))
     }
@@ -89,7 +81,7 @@ impl<'a, T> Core<'a, T> {
     #[inline(never)]
     #[track_caller]
     pub fn settle(&mut self, at: usize) -> Range<usize> {
-        self.last_read = at;
+        self.planner.last_read = at;
         let mut settled = self.runtime.settled_around(ELEMENTS, at);
         if settled.is_empty() {
             self.force(&Footprint::none().reads(ELEMENTS, at..=at));
@@ -104,20 +96,23 @@ impl<'a, T> Core<'a, T> {
     #[track_caller]
     pub fn cut_at(&mut self, at: usize) {
         self.force(&Footprint::none().writes(ELEMENTS, at..=at));
-        self.last_read = at;
+        self.planner.last_read = at;
     }
 
     /// Gives up the pending work on `range`, which no operation may reach out of. The work is gone even
     /// if the `Drop` of a value that it held panics.
     #[track_caller]
     pub fn abandon(&mut self, range: Range<usize>) {
-        self.sorted.disturb(&range);
+        self.planner.sorted.disturb(&range);
         self.runtime.discard_conflicting(&Footprint::none().writes(ELEMENTS, range));
     }
 
     /// Covers every pending sort whose comparator is tied to this thread.
     pub fn local_sorts(&self) -> Option<Range<usize>> {
-        let local = self.runtime.pending_ops().filter(|op| op.order().is_some_and(Order::is_local));
+        let local = self
+            .runtime
+            .pending_ops()
+            .filter(|op| op.order().is_some_and(|order| order.signature.is_local()));
         local.map(ArrayOp::range).reduce(|a, b| a.start.min(b.start)..a.end.max(b.end))
     }
 
@@ -127,11 +122,5 @@ impl<'a, T> Core<'a, T> {
         if let Some(range) = self.local_sorts() {
             self.force(&Footprint::none().reads(ELEMENTS, range));
         }
-    }
-
-    #[track_caller]
-    pub fn prepare_to_send(&mut self) {
-        self.finish_local_sorts();
-        self.sorted.forget_local_orders();
     }
 }

@@ -3,12 +3,24 @@
 use std::ops::Range;
 use std::panic::{self, AssertUnwindSafe};
 
-use super::array_core::Core;
+use super::array_core::{BeforeRead, Core};
 use crate::array::op::{ArrayOp, ELEMENTS};
 use crate::{Footprint, Reified};
 
 /// Finding more than this many ranks one by one takes longer than finishing the sort.
 const MAX_UNSEEN_EDITS: usize = 32;
+
+pub(super) struct UnseenEdits;
+
+impl<'a, T> BeforeRead<'a, T> for UnseenEdits {
+    fn run(&self, core: &mut Core<'a, T>, read: &Footprint) {
+        let is_read =
+            |range: &mut Range<usize>| read.span_within(ELEMENTS, range.clone()).is_some();
+        if core.planner.unseen_edits.take_if(is_read).is_some() {
+            core.run_unseen_edits(read);
+        }
+    }
+}
 
 impl<'a, T> Core<'a, T> {
     /// Makes ready for the elements from `start` on to move, by taking the operations on them out of the
@@ -45,9 +57,8 @@ impl<'a, T> Core<'a, T> {
     /// A write to an element that nobody has read waits for the sort under it, and so keeps a later sort
     /// from taking that over. For each such sort that `read` needs, this runs the writes first, each of which
     /// cuts the earlier sort as a read would, and then offers the later one again.
-    #[cold]
     #[track_caller]
-    pub fn run_unseen_edits(&mut self, read: &Footprint) {
+    fn run_unseen_edits(&mut self, read: &Footprint) {
         let is_needed =
             |op: &ArrayOp<'a, T>| !op.strays().is_empty() && op.effect().conflicts_with(read);
         let Some(first) = self.runtime.pending_ops().position(is_needed) else { return };

@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 use std::ops::RangeBounds;
 
 use super::array_core::Core;
+use super::edits::UnseenEdits;
 use super::sorted_ranges::SortedRanges;
 use crate::array::op::{ArrayOp, ELEMENTS, MAX_PICKED};
 use crate::inspect::{Explanation, Monitor};
@@ -66,7 +67,7 @@ impl<'a, T> LazySlice<'a, T> {
     #[must_use]
     #[track_caller]
     pub fn into_sendable(mut self) -> LazySlice<'a, T, Sendable> {
-        self.core.prepare_to_send();
+        self.core.finish_local_sorts();
         LazySlice::from_core(self.core)
     }
 }
@@ -115,7 +116,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     #[track_caller]
     pub fn slice(&mut self, range: impl RangeBounds<usize>) -> &[T] {
         let range = self.core.cells().bounds(range);
-        self.core.last_read = range.start;
+        self.core.planner.last_read = range.start;
         self.core.force(&Footprint::none().reads(ELEMENTS, range.clone())).range(range)
     }
 
@@ -155,12 +156,13 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         let write = ArrayOp::write(at, value);
         // Where it forces nothing it runs now, so as not to stand between the last sort and the next. A
         // few picked numbers are up to date too, but a partition waits to read them.
-        if self.core.sorted.note_replaced(at)
+        if self.core.planner.sorted.note_replaced(at)
             && self.core.runtime.settled_around(ELEMENTS, at).len() > MAX_PICKED
         {
             self.thaw();
             Error::or_panic(self.core.runtime.run(write));
         } else {
+            self.core.before_read = Some(&UnseenEdits);
             self.submit(write);
         }
     }
@@ -172,7 +174,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
         T: Clone,
     {
         let range = self.core.cells().bounds(range);
-        self.core.sorted.disturb(&range);
+        self.core.planner.sorted.disturb(&range);
         self.submit(ArrayOp::fill(range, value));
     }
 
@@ -192,7 +194,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// sorted keeps its elements, in no particular order.
     pub fn clear_failures(&mut self) {
         if !self.core.runtime.clear_failures().is_empty() {
-            self.core.sorted = SortedRanges::new();
+            self.core.planner.sorted = SortedRanges::new();
         }
     }
 

@@ -43,6 +43,6 @@ impl<I: Iterator> LazySorted for I {}
 fn always_lazy<'a, T>(items: Vec<T>) -> LazyVec<'a, T> {
     let mut items = LazyVec::from(items);
     let len = items.len();
-    items.core.settings.stay_lazy_on(len);
+    items.core.planner.settings.stay_lazy_on(len);
     items
 }

@@ -8,6 +8,7 @@ use super::array_core::Core;
 use super::iter::Iter;
 use super::lazy_slice::{LazySlice, Local, Sendable};
 use crate::array::op::{ArrayOp, ELEMENTS};
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::inspect::Monitor;
 use crate::share::Cells;
 use crate::{Error, Inspect, LazyRuntime, Mode};
@@ -61,15 +62,16 @@ impl<'a, T> LazyVec<'a, T> {
     /// Makes `elements` lazy, in the given mode.
     #[must_use]
     pub fn with_mode(elements: Vec<T>, mode: Mode) -> Self {
-        let core = Core::new(Cells::new(ELEMENTS, elements), mode);
-        Self(LazySlice::from_core(Core { is_private: true, ..core }))
+        let mut core = Core::new(Cells::new(ELEMENTS, elements), mode);
+        core.planner.settings.may_pick = true;
+        Self(LazySlice::from_core(core))
     }
 
     /// Makes the array `Send`. Pending sorts by a closure run first.
     #[must_use]
     #[track_caller]
     pub fn into_sendable(mut self) -> LazyVec<'a, T, Sendable> {
-        self.core.prepare_to_send();
+        self.core.finish_local_sorts();
         LazyVec(LazySlice::from_core(self.take()))
     }
 }
@@ -168,20 +170,17 @@ impl<T> FromIterator<T> for LazyVec<'_, T, Sendable> {
 impl<T: Clone, Threads> Clone for LazyVec<'_, T, Threads> {
     #[track_caller]
     fn clone(&self) -> Self {
-        let Core { runtime, sorted, last_read, unseen_edits, settings, .. } = &self.core;
+        let Core { runtime, planner, before_read, .. } = &self.core;
         if let Some(failure) = runtime.failures().into_iter().next() {
             panic!("{}", Error::from(failure));
         }
         let cells = Cells::new(ELEMENTS, self.core.cells().range(..).to_vec());
         let mut copy = Self(LazySlice::from_core(Core {
-            sorted: sorted.for_a_copy(),
-            last_read: *last_read,
-            unseen_edits: unseen_edits.clone(),
-            settings: *settings,
-            is_private: true,
+            planner: DropOutOfLine::new(planner.for_a_copy()),
+            before_read: *before_read,
             ..Core::new(cells, runtime.mode())
         }));
-        let premise = copy.core.sorted.premise();
+        let premise = copy.core.planner.sorted.premise();
         for op in runtime.pending_ops() {
             copy.core.submit(op.for_a_copy(&premise));
         }

@@ -156,7 +156,7 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     #[track_caller]
     fn require_sorted(&self, method: &str) {
         assert!(
-            self.len() < 2 || self.core.sorted.order_of(&(0..self.len())).is_some(),
+            self.len() < 2 || self.core.planner.sorted.order_of(&(0..self.len())).is_some(),
             "`{method}` needs a sorted array: call `sort(..)` or another sort after the last change"
         );
     }

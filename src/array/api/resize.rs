@@ -44,7 +44,7 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
         self.core.cut_at(at);
         let work = self.core.take_work_from(at);
         self.change(|elements| elements.insert(at, element));
-        self.core.sorted.note_inserted(at);
+        self.core.planner.sorted.note_inserted(at);
         self.core.put_back(work, 1);
     }
 
@@ -70,7 +70,7 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
         self.core.cut_at(at);
         let work = self.core.take_work_from(at);
         let element = self.change(|elements| elements.remove(at));
-        self.core.sorted.note_removed(at);
+        self.core.planner.sorted.note_removed(at);
         self.core.put_back(work, -1);
         element
     }
@@ -118,12 +118,12 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
     #[track_caller]
     pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
         self.flush();
-        let sorted = mem::replace(&mut self.core.sorted, SortedRanges::new());
+        let sorted = mem::replace(&mut self.core.planner.sorted, SortedRanges::new());
         let order = sorted.order_of(&(0..self.len())).cloned();
         self.change(|elements| elements.retain(keep));
         if let Some(order) = order {
             let all = 0..self.len();
-            self.core.sorted.insert(all, order);
+            self.core.planner.sorted.insert(all, order);
         }
     }
 

@@ -1,14 +1,12 @@
-//! Deciding what a new sort can take from those before it.
+//! Deciding what a new sort can take from those before it. This is not generic, and so is compiled once.
 
 use std::ops::Range;
 
-use super::array_core::Core;
-use super::sorted_ranges::Span;
-use crate::Mode;
-use crate::array::op::{ArrayOp, Backlog, ELEMENTS, MOST_NEW, QSort, Settings};
-use crate::array::order::{Likeness, Order};
+use super::sorted_ranges::{SortedRanges, Span};
+use crate::array::op::{Backlog, MOST_NEW, QSort, Settings};
+use crate::array::order::{Likeness, Signature};
 
-/// How many elements that were read are looked at, to tell two closures of one family apart.
+/// How many elements that were read are looked at, to tell apart two orders from one closure.
 const WITNESSES: usize = 32;
 
 /// After so many sorts in a row that seem to repeat the last, the unfinished one is finished and not
@@ -22,104 +20,137 @@ pub(super) enum SortKind {
     Bubble,
 }
 
+/// What an array knows of its earlier sorts and reads.
+pub(super) struct Planner {
+    pub sorted: SortedRanges,
+    /// An element of the latest read.
+    pub last_read: usize,
+    /// How many sorts in a row were by closures that seemed to mean the order of the one before.
+    lookalikes: u8,
+    /// The range of the latest sort that waits behind a write, which may wait for an earlier sort.
+    pub unseen_edits: Option<Range<usize>>,
+    /// What each new sort starts from.
+    pub settings: Settings,
+}
+
+/// A sort that has been asked for, and the array as it is.
+pub(super) struct Request<'r> {
+    pub range: Range<usize>,
+    pub order: &'r Signature,
+    pub kind: SortKind,
+    pub is_lazy: bool,
+    pub has_failures: bool,
+    /// The widest range around an element that is up to date.
+    pub settled_around: &'r dyn Fn(usize) -> Range<usize>,
+    /// Compares two elements in the order that is asked for.
+    pub is_less: &'r dyn Fn(usize, usize) -> bool,
+}
+
+pub(super) struct Plan {
+    pub sort: QSort,
+    /// That of the request, or an earlier one that is known to be the same.
+    pub order: Signature,
+    /// The order that the range will have, which may go on by the columns of an earlier one.
+    pub outcome: Signature,
+}
+
 /// What a new sort can take from those before it.
-struct Reuse<'a, T> {
-    /// Its own order, an earlier one that is known to be the same, or its own and then an earlier one.
-    order: Order<'a, T>,
+struct Reuse {
+    order: Signature,
     /// The start of its range, which is in that order or due to be.
     sorted: Span,
     keeps_ties: bool,
+    /// Another order that all its range is due to have, if the two sorts may merge.
+    follows: Option<Signature>,
 }
 
-impl<'a, T> Core<'a, T> {
-    /// The operation for a sort, and the order to remember it by; `None` if there is nothing to do.
-    pub fn plan_sort(
-        &mut self,
-        range: Range<usize>,
-        order: Order<'a, T>,
-        kind: SortKind,
-    ) -> Option<(ArrayOp<'a, T>, Order<'a, T>)> {
-        let Reuse { order, sorted, keeps_ties } = self.reuse(&range, order, kind);
+impl Planner {
+    pub fn new() -> Self {
+        Self {
+            sorted: SortedRanges::new(),
+            last_read: 0,
+            lookalikes: 0,
+            unseen_edits: None,
+            settings: Settings::new(true),
+        }
+    }
+
+    pub fn for_a_copy(&self) -> Self {
+        Self { sorted: self.sorted.for_a_copy(), unseen_edits: self.unseen_edits.clone(), ..*self }
+    }
+
+    /// `None` if there is nothing to do.
+    pub fn plan(&mut self, request: &Request<'_>) -> Option<Plan> {
+        let Request { ref range, is_lazy, .. } = *request;
+        let Reuse { order, sorted, keeps_ties, follows } = self.reuse(request);
         self.lookalikes = if keeps_ties { self.lookalikes.saturating_add(1) } else { 0 };
-        let is_lazy = self.runtime.mode() == Mode::Lazy;
         let new = range.len() - sorted.range.len() + sorted.strays.len();
         if is_lazy && new == 0 && !range.is_empty() {
             return None;
         }
         if new > 0 {
-            self.sorted.disturb(&range);
+            self.sorted.disturb(range);
         }
-        if kind == SortKind::Bubble {
-            return Some((ArrayOp::bubble_sort(range, order.clone()), order));
-        }
-        let settings = Settings {
-            is_stable: kind == SortKind::Stable,
-            keeps_ties,
-            may_pick: self.is_private,
-            ..self.settings
-        };
-        let mut sort = QSort::new(settings, None);
-        if is_lazy && range.len() >= settings.threshold && new <= range.len() / MOST_NEW {
-            if sorted.strays.iter().any(|&at| !self.is_settled(at..at + 1)) {
+        let is_stable = request.kind == SortKind::Stable;
+        let mut sort = QSort::new(Settings { is_stable, keeps_ties, ..self.settings }, None);
+        if is_lazy && range.len() >= self.settings.threshold && new <= range.len() / MOST_NEW {
+            if sorted.strays.iter().any(|&at| !request.is_settled(at..at + 1)) {
                 self.unseen_edits = Some(range.clone());
             }
             let premise = self.sorted.premise();
             sort.backlog = Some(Backlog::after_sorted(sorted.range.end, sorted.strays, premise));
         }
-        Some((ArrayOp::qsort(range, order.clone(), sort), order))
+        let merged = follows.as_ref().and_then(|older| order.merged_with(older));
+        if merged.is_some() {
+            sort.follows = follows;
+        }
+        Some(Plan { sort, outcome: merged.unwrap_or_else(|| order.clone()), order })
     }
 
-    fn reuse(&self, range: &Range<usize>, order: Order<'a, T>, kind: SortKind) -> Reuse<'a, T> {
+    fn reuse(&self, request: &Request<'_>) -> Reuse {
+        let Request { ref range, order, .. } = *request;
         let nothing = Span { range: range.start..range.start, strays: Vec::new() };
-        let mut reuse = Reuse { order, sorted: nothing, keeps_ties: false };
+        let mut reuse =
+            Reuse { order: order.clone(), sorted: nothing, keeps_ties: false, follows: None };
         let Some(known) = self.sorted.around(range.start) else {
             reuse.keeps_ties = self.sorted.has_forgotten;
             return reuse;
         };
         let span = known.span.part(range.clone());
-        let likeness = known.order.likeness_to(&reuse.order);
+        let likeness = known.order.likeness_to(order);
         if likeness == Likeness::Same {
             reuse.sorted = span;
             return reuse;
         }
-        reuse.keeps_ties = likeness != Likeness::None && self.last_read_agrees(&reuse.order, &span);
+        reuse.keeps_ties = likeness != Likeness::None && self.last_read_agrees(request, &span);
         // Once a sort has finished, its closure may go by a static that has changed.
-        if !self.is_under_way(&span) {
+        if request.has_failures || span.stretches().all(|stretch| request.is_settled(stretch)) {
             return reuse;
         }
         if reuse.keeps_ties && likeness == Likeness::SameFunctions {
-            reuse.order = known.order.leading(reuse.order.column_count());
+            reuse.order = known.order.leading(order.column_count());
             reuse.sorted = span;
-        } else if kind == SortKind::Stable
-            && self.runtime.mode() == Mode::Lazy
+        } else if request.kind == SortKind::Stable
+            && request.is_lazy
             && span.range == *range
             && span.strays.is_empty()
             && (!reuse.keeps_ties || self.lookalikes < MAX_LOOKALIKES)
-            && let Some(merged) = reuse.order.merged_with(&known.order)
         {
-            reuse.order = merged;
+            reuse.follows = Some(known.order.clone());
         }
         reuse
     }
 
-    fn is_under_way(&self, span: &Span) -> bool {
-        !self.runtime.has_failures() && span.stretches().any(|stretch| !self.is_settled(stretch))
-    }
-
     /// If it does not, the order is certainly a new one.
-    fn last_read_agrees(&self, order: &Order<'a, T>, span: &Span) -> bool {
-        let settled = self.runtime.settled_around(ELEMENTS, self.last_read);
-        let mut witnesses = span.part(settled);
-        witnesses.range.end =
-            witnesses.range.end.min(witnesses.range.start.saturating_add(WITNESSES));
-        let mut previous = None;
-        for at in witnesses.range.filter(|at| !witnesses.strays.contains(at)) {
-            let element = self.cells().get(at).expect("a sorted range is in bounds");
-            if previous.is_some_and(|previous| order.is_less(element, previous)) {
-                return false;
-            }
-            previous = Some(element);
-        }
-        true
+    fn last_read_agrees(&self, request: &Request<'_>, span: &Span) -> bool {
+        let Span { range, strays } = span.part((request.settled_around)(self.last_read));
+        let witnesses = range.take(WITNESSES).filter(|at| strays.binary_search(at).is_err());
+        witnesses.is_sorted_by(|&earlier, &later| !(request.is_less)(later, earlier))
+    }
+}
+
+impl Request<'_> {
+    fn is_settled(&self, range: Range<usize>) -> bool {
+        range.is_empty() || (self.settled_around)(range.start).end >= range.end
     }
 }

@@ -6,23 +6,23 @@ use std::ops::Range;
 use std::sync::{Arc, Weak};
 
 use crate::array::op::{MAX_STRAYS, contains, shift, within};
-use crate::array::order::Order;
+use crate::array::order::Signature;
 
 /// Each write looks through these, and forgetting one only costs a repeated sort.
 const MAX_RANGES: usize = 8;
 
-pub(super) struct SortedRanges<'a, T> {
+pub(super) struct SortedRanges {
     /// Disjoint, and the longest first.
-    ranges: Vec<Sorted<'a, T>>,
+    ranges: Vec<Sorted>,
     /// Whether there have been too many to remember.
     pub has_forgotten: bool,
     /// Lives as long as this knowledge does, for operations that count on it.
     premise: Option<Arc<()>>,
 }
 
-pub(super) struct Sorted<'a, T> {
+pub(super) struct Sorted {
     pub span: Span,
-    pub order: Order<'a, T>,
+    pub order: Signature,
 }
 
 /// A range whose elements are sorted, but for some that have been replaced or inserted.
@@ -33,7 +33,7 @@ pub(super) struct Span {
     pub strays: Vec<usize>,
 }
 
-impl<'a, T> SortedRanges<'a, T> {
+impl SortedRanges {
     pub fn new() -> Self {
         Self { ranges: Vec::new(), has_forgotten: false, premise: None }
     }
@@ -52,17 +52,17 @@ impl<'a, T> SortedRanges<'a, T> {
     }
 
     /// The order in which all of `range` is sorted.
-    pub fn order_of(&self, range: &Range<usize>) -> Option<&Order<'a, T>> {
+    pub fn order_of(&self, range: &Range<usize>) -> Option<&Signature> {
         let Sorted { span, order } = self.around(range.start)?;
         let is_sorted = contains(&span.range, range) && within(&span.strays, range).is_empty();
         if is_sorted { Some(order) } else { None }
     }
 
-    pub fn around(&self, at: usize) -> Option<&Sorted<'a, T>> {
+    pub fn around(&self, at: usize) -> Option<&Sorted> {
         self.ranges.iter().find(|sorted| sorted.span.range.contains(&at))
     }
 
-    pub fn insert(&mut self, range: Range<usize>, order: Order<'a, T>) {
+    pub fn insert(&mut self, range: Range<usize>, order: Signature) {
         if !self.order_of(&range).is_some_and(|known| known.is_same_as(&order)) {
             self.disturb(&range);
             self.keep(Span { range, strays: Vec::new() }, order);
@@ -70,7 +70,6 @@ impl<'a, T> SortedRanges<'a, T> {
     }
 
     /// Forgets what is known of `changed`. The parts on either side are still sorted.
-    #[inline]
     pub fn disturb(&mut self, changed: &Range<usize>) {
         while let Some(at) = self.ranges.iter().position(|sorted| sorted.span.overlaps(changed)) {
             let Sorted { span, order } = self.ranges.remove(at);
@@ -80,7 +79,6 @@ impl<'a, T> SortedRanges<'a, T> {
     }
 
     /// Notes that an element has been replaced. Returns whether it is now a stray of a sorted range.
-    #[inline]
     pub fn note_replaced(&mut self, at: usize) -> bool {
         let Some(nth) = self.ranges.iter().position(|it| it.span.range.contains(&at)) else {
             return false;
@@ -105,14 +103,7 @@ impl<'a, T> SortedRanges<'a, T> {
         }
     }
 
-    /// Drops the comparators that are tied to this thread. Their ranges stay known as sorted.
-    pub fn forget_local_orders(&mut self) {
-        for Sorted { order, .. } in self.ranges.iter_mut().filter(|it| it.order.is_local()) {
-            *order = order.for_other_threads();
-        }
-    }
-
-    fn keep(&mut self, span: Span, order: Order<'a, T>) {
+    fn keep(&mut self, span: Span, order: Signature) {
         let len = span.range.len();
         if len > 1 {
             let longer = self.ranges.iter().take_while(|it| it.span.range.len() > len).count();

@@ -1,13 +1,16 @@
 //! The ways to ask for a sort.
 
 use std::cmp::Ordering;
-use std::ops::RangeBounds;
+use std::ops::{Range, RangeBounds};
 
+use super::array_core::Core;
 use super::lazy_slice::LazySlice;
-use super::reuse::SortKind;
+use super::reuse::{Request, SortKind};
+use crate::Mode;
 use crate::array::number::Float;
-use crate::array::order::{Caching, ErasedComparator, Order, ThreadBound};
-use crate::array::sort::{By, ByKey, Forward, Kernel, StableForward};
+use crate::array::op::{ArrayOp, ELEMENTS};
+use crate::array::order::{Caching, Kind, Order, ThreadBound};
+use crate::array::sort::{By, ByKey, Comparator, Forward, Kernel, Purpose, StableForward};
 
 /// # Sorting
 ///
@@ -20,7 +23,7 @@ use crate::array::sort::{By, ByKey, Forward, Kernel, StableForward};
 /// ## Ties
 ///
 /// An unstable sort leaves equal elements in an order that depends on which elements are read first,
-/// so it may differ from that of [`Mode::Strict`](crate::Mode::Strict). Sorting again naturally, by
+/// so it may differ from that of [`Mode::Strict`]. Sorting again naturally, by
 /// the same [`Order`] or by the same closure moves none of them. An unstable sort by another closure may
 /// move them, even if it means the same order.
 impl<'a, T, Threads> LazySlice<'a, T, Threads> {
@@ -78,7 +81,7 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// Makes later sorts strict on fewer than `threshold` elements, and stops dividing their parts at
     /// that length. The default is 1,000. Lower it when comparisons are very dear.
     pub fn set_threshold(&mut self, threshold: usize) {
-        self.core.settings.threshold = threshold;
+        self.core.planner.settings.threshold = threshold;
     }
 
     /// Makes later sorts use `kernel` and not the fastest one.
@@ -92,16 +95,35 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
             Kernel::available().any(|other| other == kernel),
             "this processor cannot run the {kernel} kernel"
         );
-        self.core.settings.kernel = kernel;
+        self.core.planner.settings.kernel = kernel;
     }
 
     #[track_caller]
     fn submit_sort(&mut self, range: impl RangeBounds<usize>, order: Order<'a, T>, kind: SortKind) {
         let range = self.core.cells().bounds(range);
-        if let Some((sort, order)) = self.core.plan_sort(range.clone(), order, kind) {
-            self.submit(sort);
-            self.core.sorted.insert(range, order);
-        }
+        self.submit_sort_of(range, order, kind);
+    }
+
+    #[track_caller]
+    fn submit_sort_of(&mut self, range: Range<usize>, mut order: Order<'a, T>, kind: SortKind) {
+        let Core { runtime, planner, .. } = &mut self.core;
+        let element = |at| runtime.state_unforced().get(at).expect("a sorted range is in bounds");
+        let request = Request {
+            range: range.clone(),
+            order: &order.signature,
+            kind,
+            is_lazy: runtime.mode() == Mode::Lazy,
+            has_failures: runtime.has_failures(),
+            settled_around: &|at| runtime.settled_around(ELEMENTS, at),
+            is_less: &|a, b| order.is_less(element(a), element(b)),
+        };
+        let Some(plan) = planner.plan(&request) else { return };
+        order.signature = plan.order;
+        self.submit(match kind {
+            SortKind::Bubble => ArrayOp::bubble_sort(range.clone(), order),
+            _ => ArrayOp::qsort(range.clone(), order, plan.sort),
+        });
+        self.core.planner.sorted.insert(range, plan.outcome);
     }
 }
 
@@ -117,8 +139,7 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         cmp: impl FnMut(&T, &T) -> Ordering + 'a,
     ) {
-        let comparator = ThreadBound::<_, StableForward>::new(By(cmp));
-        self.submit_local_sort(range, comparator, SortKind::Stable);
+        self.submit_sort(range, local::<_, _, StableForward>(By(cmp)), SortKind::Stable);
     }
 
     /// A stable sort by a key. This is quicker than a comparator if the key is an integer or a string.
@@ -129,8 +150,7 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         key: impl FnMut(&T) -> K + 'a,
     ) {
-        let comparator = ThreadBound::<_, StableForward>::new(ByKey(key));
-        self.submit_local_sort(range, comparator, SortKind::Stable);
+        self.submit_sort(range, local::<_, _, StableForward>(ByKey(key)), SortKind::Stable);
     }
 
     /// A stable sort by a key that is dear to compute. The first read computes every key, once, and
@@ -147,9 +167,7 @@ impl<'a, T> LazySlice<'a, T> {
     ) {
         let range = self.core.cells().bounds(range);
         assert!(u32::try_from(range.len()).is_ok(), "keys can be cached for under 2^32 elements");
-        self.submit_local_sort(range.clone(), Caching::new(key), SortKind::Stable);
-        // Remembering the order would keep the keys alive.
-        self.core.sorted.insert(range, Order::forgotten());
+        self.submit_sort(range, Order::new(Caching::new(key), Kind::Cache), SortKind::Stable);
     }
 
     /// A sort by a comparator, with [ties in any order](Self#ties).
@@ -159,8 +177,7 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         cmp: impl FnMut(&T, &T) -> Ordering + 'a,
     ) {
-        let comparator = ThreadBound::<_, Forward>::new(By(cmp));
-        self.submit_local_sort(range, comparator, SortKind::Unstable);
+        self.submit_sort(range, local::<_, _, Forward>(By(cmp)), SortKind::Unstable);
     }
 
     /// A sort by a key, with [ties in any order](Self#ties).
@@ -170,17 +187,11 @@ impl<'a, T> LazySlice<'a, T> {
         range: impl RangeBounds<usize>,
         key: impl FnMut(&T) -> K + 'a,
     ) {
-        let comparator = ThreadBound::<_, Forward>::new(ByKey(key));
-        self.submit_local_sort(range, comparator, SortKind::Unstable);
+        self.submit_sort(range, local::<_, _, Forward>(ByKey(key)), SortKind::Unstable);
     }
+}
 
-    #[track_caller]
-    fn submit_local_sort(
-        &mut self,
-        range: impl RangeBounds<usize>,
-        comparator: impl ErasedComparator<T> + 'a,
-        kind: SortKind,
-    ) {
-        self.submit_sort(range, Order::local(comparator), kind);
-    }
+/// An order that must stay on this thread.
+fn local<'a, T, C: Comparator<T> + 'a, P: Purpose>(comparator: C) -> Order<'a, T> {
+    Order::new(ThreadBound::<C, P>::new(comparator), Kind::of_closure::<C>(true))
 }

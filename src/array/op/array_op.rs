@@ -7,9 +7,11 @@ use std::sync::Weak;
 use super::ELEMENTS;
 use super::backlog::shift;
 use super::late_partition::LatePartition;
+use super::merging::{self, Rearrangement, Survivor};
 use super::qsort::{QSort, Settings};
 use crate::array::order::Order;
 use crate::array::sort::Kernel;
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::{Footprint, Merge, Reified, Resource};
 
 /// An operation on an array, for use with a [`LazyRuntime`](crate::LazyRuntime) directly.
@@ -41,7 +43,7 @@ pub struct ArrayOp<'a, T> {
 pub(super) enum Action<'a, T> {
     QSort(Box<OrderedSort<'a, T>>),
     Part(Box<LatePartition>),
-    BSort(Order<'a, T>),
+    BSort(Box<Order<'a, T>>),
     Read(fn(&T) -> T),
     Write(T),
     Fill(T, fn(&mut [T], T)),
@@ -50,12 +52,12 @@ pub(super) enum Action<'a, T> {
 #[derive(Clone)]
 pub(super) struct OrderedSort<'a, T> {
     pub order: Order<'a, T>,
-    pub sort: QSort,
+    pub sort: DropOutOfLine<QSort>,
 }
 
 impl<'a, T> Action<'a, T> {
     pub fn qsort(order: Order<'a, T>, sort: QSort) -> Self {
-        Self::QSort(Box::new(OrderedSort { order, sort }))
+        Self::QSort(Box::new(OrderedSort { order, sort: DropOutOfLine::new(sort) }))
     }
 
     fn as_qsort_mut(&mut self) -> Option<&mut QSort> {
@@ -79,7 +81,7 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// BSort: one pass from right to left when forced, and the rest left pending.
     pub fn bubble_sort(range: Range<usize>, order: Order<'a, T>) -> Self {
-        Self { range, action: Action::BSort(order) }
+        Self { range, action: Action::BSort(Box::new(order)) }
     }
 
     /// Gives a clone of one element. Every other operation gives `None`.
@@ -149,7 +151,8 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// Whether it can follow its elements to other places.
     pub(in crate::array) fn may_shift(&self) -> bool {
-        !matches!(self.action, Action::Part(_)) && !self.order().is_some_and(Order::is_single_use)
+        !matches!(self.action, Action::Part(_))
+            && !self.order().is_some_and(|order| order.signature.is_cached())
     }
 
     /// For one that may.
@@ -177,7 +180,17 @@ impl<'a, T> ArrayOp<'a, T> {
         copy
     }
 
-    pub(super) fn as_qsort(&self) -> Option<&QSort> {
+    fn as_rearrangement(&mut self) -> Option<Rearrangement<'_>> {
+        let (order, sort) = match &mut self.action {
+            Action::QSort(ordered) => (Some(&ordered.order.signature), Some(&mut *ordered.sort)),
+            Action::BSort(order) => (Some(&order.signature), None),
+            Action::Part(_) => (None, None),
+            Action::Read(_) | Action::Write(_) | Action::Fill(..) => return None,
+        };
+        Some(Rearrangement { range: &self.range, order, sort })
+    }
+
+    fn as_qsort(&self) -> Option<&QSort> {
         match &self.action {
             Action::QSort(ordered) => Some(&ordered.sort),
             _ => None,
@@ -215,11 +228,21 @@ impl<T> Reified for ArrayOp<'_, T> {
     }
 
     fn merge(&mut self, mut newer: Self) -> Merge<Self> {
-        if !self.does_work_of(&newer) {
-            if !newer.replaces(self) {
-                return Merge::Separate(newer);
+        let survivor = match (self.as_rearrangement(), newer.as_rearrangement()) {
+            (Some(older), Some(newer)) => merging::merge(older, newer),
+            _ => None,
+        };
+        match survivor {
+            None => return Merge::Separate(newer),
+            Some(Survivor::Older) => {}
+            Some(Survivor::Newer(signature)) => {
+                if let (Some(signature), Some(older), Action::QSort(ordered)) =
+                    (signature, self.order(), &mut newer.action)
+                {
+                    ordered.order = ordered.order.joined(older, signature);
+                }
+                *self = newer;
             }
-            *self = newer;
         }
         Merge::Absorbed
     }

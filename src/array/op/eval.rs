@@ -10,6 +10,7 @@ use super::array_op::{Action, ArrayOp, OrderedSort};
 use super::late_partition::NumberCells;
 use super::run::{Demand, Leftover, Run};
 use crate::array::sort::{Kernel, Numbers, Sortable};
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::share::Cells;
 use crate::{Context, Eval};
 
@@ -28,7 +29,7 @@ impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
             Action::BSort(order) => {
                 order.lend(cx.state().range_mut(range.clone()), range.start, &mut bubble);
                 if range.len() > 2 {
-                    cx.submit(Self::bubble_sort(range.start + 1..range.end, order));
+                    cx.submit(Self::bubble_sort(range.start + 1..range.end, *order));
                 }
             }
             Action::QSort(sort) => run_qsort(*sort, range, cx),
@@ -53,18 +54,19 @@ fn run_qsort<'a, T>(
     range: Range<usize>,
     cx: &mut Context<'_, ArrayOp<'a, T>>,
 ) {
-    let mut run = Run {
+    let mut run = DropOutOfLine::new(Run {
         range: range.clone(),
-        sort,
+        sort: sort.into_inner(),
         demand: Demand::new(cx.demand(), range.clone()),
-        has_visible_ties: !order.is_of_plain_numbers(),
+        has_visible_ties: !order.signature.is_of_plain_numbers(),
         threads: cx.threads(),
         array_len: cx.state().len(),
         leftovers: Vec::new(),
-    };
+    });
     let start = range.start;
     order.lend(cx.state().range_mut(range), start, &mut |elements| run.advance(elements));
-    for (range, leftover) in run.leftovers {
+    run.leftovers.reverse();
+    while let Some((range, leftover)) = run.leftovers.pop() {
         let action = match leftover {
             Leftover::Sort(sort) => Action::qsort(order.clone(), sort),
             Leftover::Partition(partition) => Action::Part(Box::new(partition)),

@@ -1,6 +1,6 @@
 //! The instruction set of arrays.
 //!
-//! `array_op`, `merging` and `eval` are generic over the element. The other files see only lengths and ranges, and
+//! `array_op` and `eval` are generic over the element. The other files see only lengths and ranges, and
 //! are compiled once.
 
 mod array_op;

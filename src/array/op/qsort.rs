@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::backlog::{Backlog, Piece, contains, shift};
 use super::plan::History;
+use crate::array::order::Signature;
 use crate::array::sort::{Displaced, Kernel};
 
 /// Sorts of fewer elements are strict, unless set otherwise. A cut costs about a microsecond of
@@ -21,7 +22,8 @@ pub(in crate::array) struct Settings {
     pub is_stable: bool,
     /// Whether ties that an earlier sort has shown must stay where they are, if the orders agree.
     pub keeps_ties: bool,
-    /// Whether a read may leave the elements on its two sides mixed.
+    /// Whether a read may leave the elements on its two sides mixed. A borrowed slice can be seen after
+    /// `discard`, and is then expected to be partitioned around what was read.
     pub may_pick: bool,
     /// A shorter piece is not divided.
     pub threshold: usize,
@@ -55,6 +57,8 @@ pub(in crate::array) struct QSort {
     pub history: History,
     /// With one, it may take for granted what that says.
     pub backlog: Option<Backlog>,
+    /// An order that its whole range will have, once all earlier operations have run.
+    pub follows: Option<Signature>,
     /// What taking pages has left displaced, in ranges of the array that do not overlap.
     pub displaced: Vec<(Range<usize>, Displaced)>,
     /// Whether it has absorbed a sort that was under way, and so may have shown elements.
@@ -67,6 +71,7 @@ impl QSort {
             settings,
             history: History::default(),
             backlog,
+            follows: None,
             displaced: Vec::new(),
             continues_another: false,
         }

@@ -1,16 +1,17 @@
 //! Orders that can be recognised again.
 
 use std::cmp::Ordering;
+use std::fmt;
 use std::marker::PhantomData;
 use std::sync::Arc;
-use std::{fmt, slice};
 
-use super::column::Column;
-use super::erased::{ErasedComparator, Forgotten, Shared, Work};
-use super::table::lend_table;
+use super::erased::{ComparatorRef, ErasedComparator, Shared, Work};
+use super::signature::{Kind, Signature};
+use super::table::WithColumns;
 use crate::array::number::Float;
 use crate::array::sort::{
-    AnySort, By, ByFloat, ByKey, ByKeyRef, Floats, Natural, Purpose, SelfReversing,
+    AnySort, By, ByFloat, ByKey, ByKeyRef, Elements, Floats, Natural, Purpose, SelfReversing,
+    SharedComparator, is_plain_number, lend_compound,
 };
 
 /// A way to order elements.
@@ -27,12 +28,10 @@ use crate::array::sort::{
 /// words.sort_with(.., &by_length); // free
 /// assert_eq!(words.into_vec(), ["a", "to", "three"]);
 /// ```
-pub struct Order<'a, T: 'a>(Columns<'a, T>);
-
-/// Each settles the ties of those before it.
-enum Columns<'a, T: 'a> {
-    One(Column<'a, T>),
-    Several(Arc<[Column<'a, T>]>),
+pub struct Order<'a, T: 'a> {
+    pub(in crate::array) signature: Signature,
+    /// One for each column of that.
+    pub(super) comparators: Arc<[ComparatorRef<'a, T>]>,
 }
 
 impl<'a, T> Order<'a, T> {
@@ -57,14 +56,14 @@ impl<'a, T> Order<'a, T> {
     /// The order of a comparator.
     #[must_use]
     pub fn by(cmp: impl Fn(&T, &T) -> Ordering + Send + Sync + 'a) -> Self {
-        Self::custom(Shared::<_, AnySort>(By(cmp), PhantomData))
+        Self::shared::<_, AnySort>(By(cmp))
     }
 
     /// The order of a key. This is quicker than [`by`](Self::by) if the key is an integer, an `Option` of
     /// one, a `Duration` or a string.
     #[must_use]
     pub fn by_key<K: Ord>(key: impl Fn(&T) -> K + Send + Sync + 'a) -> Self {
-        Self::custom(Shared::<_, AnySort>(ByKey(key), PhantomData))
+        Self::shared::<_, AnySort>(ByKey(key))
     }
 
     /// The order of a key that borrows from its element, such as a row's own string.
@@ -79,7 +78,7 @@ impl<'a, T> Order<'a, T> {
     /// ```
     #[must_use]
     pub fn by_key_ref<K: Ord + ?Sized + 'a>(key: impl Fn(&T) -> &K + Send + Sync + 'a) -> Self {
-        Self::custom(Shared::<_, AnySort>(ByKeyRef(key, PhantomData), PhantomData))
+        Self::shared::<_, AnySort>(ByKeyRef(key, PhantomData))
     }
 
     /// The order of an `f32` or an `f64`. The two zeros tie. So do all NaNs, which come last even if the
@@ -95,7 +94,7 @@ impl<'a, T> Order<'a, T> {
     /// ```
     #[must_use]
     pub fn by_float<F: Float>(key: impl Fn(&T) -> F + Send + Sync + 'a) -> Self {
-        Self::custom(Shared::<_, SelfReversing>(ByFloat(key), PhantomData))
+        Self::shared::<_, SelfReversing>(ByFloat(key))
     }
 
     /// This order, with its ties settled by `next`. Each column keeps the speed that it has alone.
@@ -110,7 +109,7 @@ impl<'a, T> Order<'a, T> {
     /// ```
     #[must_use]
     pub fn then(self, next: Self) -> Self {
-        self.followed_by(&next, Column::is_same_as)
+        self.joined(&next, self.signature.then(&next.signature))
     }
 
     /// The opposite order, at the same speed. A stable sort still keeps ties as they came. After
@@ -125,103 +124,88 @@ impl<'a, T> Order<'a, T> {
     /// ```
     #[must_use]
     pub fn reversed(self) -> Self {
-        let mut columns = self.columns().to_vec();
-        for column in &mut columns {
-            column.is_reversed = !column.is_reversed;
-        }
-        Self::of(columns)
+        Self { signature: self.signature.reversed(), ..self }
     }
-}
 
-impl<'a, T> Order<'a, T> {
     pub(in crate::array) fn natural_for<P: Purpose>() -> Self
     where
         T: Ord,
     {
-        Self(Columns::One(Column::natural(|| &Shared::<_, P>(Natural, PhantomData))))
+        let kind = Kind::Natural { is_of_plain_numbers: is_plain_number::<T>() };
+        Self::new(Shared::<_, P>(Natural, PhantomData), kind)
     }
 
     pub(in crate::array) fn floats_for<P: Purpose>() -> Self
     where
         T: Float,
     {
-        Self(Columns::One(Column::natural(|| &Shared::<_, P>(Floats, PhantomData))))
+        Self::new(Shared::<_, P>(Floats, PhantomData), Kind::Natural { is_of_plain_numbers: true })
     }
 
-    /// An order that must stay on this thread.
-    pub(in crate::array) fn local(comparator: impl ErasedComparator<T> + 'a) -> Self {
-        Self(Columns::One(Column::custom(Arc::new(comparator), true)))
+    fn shared<C: SharedComparator<T> + Send + Sync + 'a, P: Purpose>(comparator: C) -> Self {
+        Self::new(Shared::<C, P>(comparator, PhantomData), Kind::of_closure::<C>(false))
     }
 
-    /// An order that equals no other, and may cross threads.
-    pub(in crate::array) fn forgotten() -> Self {
-        Self::custom(Forgotten)
+    pub(in crate::array) fn new(comparator: impl ErasedComparator<T> + 'a, kind: Kind) -> Self {
+        let comparator: ComparatorRef<'a, T> = Arc::new(comparator);
+        Self { signature: Signature::new(kind), comparators: Arc::new([comparator]) }
     }
 
-    fn custom(comparator: impl ErasedComparator<T> + 'a) -> Self {
-        Self(Columns::One(Column::custom(Arc::new(comparator), false)))
-    }
-
-    pub(super) fn of(mut columns: Vec<Column<'a, T>>) -> Self {
-        match columns.len() {
-            1 => Self(Columns::One(columns.swap_remove(0))),
-            _ => Self(Columns::Several(columns.into())),
+    /// The order with this signature, each of whose columns is one of its own or of the other's.
+    pub(in crate::array) fn joined(&self, other: &Self, signature: Signature) -> Self {
+        let mut comparators = Vec::with_capacity(signature.column_count());
+        for column in 0..signature.column_count() {
+            let comparator = match signature.find_in(column, &self.signature) {
+                Some(own) => &self.comparators[own],
+                None => {
+                    &other.comparators
+                        [signature.find_in(column, &other.signature).expect("one has it")]
+                }
+            };
+            comparators.push(Arc::clone(comparator));
         }
+        Self { signature, comparators: comparators.into() }
     }
 
-    /// There is at least one.
-    pub(super) fn columns(&self) -> &[Column<'a, T>] {
-        match &self.0 {
-            Columns::One(column) => slice::from_ref(column),
-            Columns::Several(columns) => columns,
+    /// The same order, for another array.
+    pub(in crate::array) fn for_a_copy(&self) -> Self {
+        let mut copy = self.clone();
+        if let Some(comparator) = self.comparators[0].with_empty_cache() {
+            copy.comparators = Arc::new([comparator]);
         }
-    }
-
-    /// Its columns, and those of `next` that could still settle a tie.
-    pub(super) fn followed_by(
-        &self,
-        next: &Self,
-        repeats: fn(&Column<'a, T>, &Column<'a, T>) -> bool,
-    ) -> Self {
-        let mut columns = self.columns().to_vec();
-        for column in next.columns() {
-            if !columns.iter().any(|own| !own.has_visible_ties() || repeats(own, column)) {
-                columns.push(column.clone());
-            }
-        }
-        Self::of(columns)
+        copy
     }
 
     pub(in crate::array) fn is_less(&self, a: &T, b: &T) -> bool {
-        let mut orderings = self.columns().iter().map(|column| column.compare(a, b));
-        orderings.find(|ordering| ordering.is_ne()) == Some(Ordering::Less)
+        for column in 0..self.comparators.len() {
+            let ordering =
+                self.comparators[column].compare(a, b, self.signature.is_reversed(column));
+            if ordering.is_ne() {
+                return ordering.is_lt();
+            }
+        }
+        false
     }
 
     /// Does the work on `v`, which begins at `start` in its array.
     pub(in crate::array) fn lend(&self, v: &mut [T], start: usize, work: Work<'_>) {
-        match &self.0 {
-            Columns::One(column) => column.lend(v, start, work),
-            Columns::Several(columns) => lend_table(v, columns, work),
+        let Self { signature, comparators } = self;
+        if let [only] = &comparators[..] {
+            return only.lend(v, start, signature.is_reversed(0), work);
         }
+        let mut table = WithColumns { elements: Elements::new(v), comparators, signature };
+        lend_compound(&mut table, comparators.len(), work);
     }
 }
 
 impl<T> Clone for Order<'_, T> {
     fn clone(&self) -> Self {
-        match &self.0 {
-            Columns::One(column) => Self(Columns::One(column.clone())),
-            Columns::Several(columns) => Self(Columns::Several(Arc::clone(columns))),
-        }
+        Self { signature: self.signature.clone(), comparators: Arc::clone(&self.comparators) }
     }
 }
 
 impl<T> fmt::Debug for Order<'_, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        for (nth, column) in self.columns().iter().enumerate() {
-            f.write_str(if nth == 0 { "" } else { ", then " })?;
-            f.write_str(if column.is_natural() { "natural order" } else { "custom order" })?;
-            f.write_str(if column.is_reversed { ", reversed" } else { "" })?;
-        }
-        Ok(())
+        self.signature.fmt(f)
     }
 }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use send_wrapper::SendWrapper;
 
 use super::any_order::Order;
-use super::column::Column;
-use super::erased::{ErasedComparator, Family, ReadWork, Work};
+use super::erased::{ErasedComparator, ReadWork, Work};
+use super::signature::Kind;
 use crate::array::sort::{Natural, Reading, lend_indices};
 
 /// Calls its work once, on the rows in one column's order.
@@ -24,25 +24,29 @@ impl<'a> Order<'a, usize> {
         let read = move |work: ReadWork<'_>| {
             work(&mut Reading { v: rows, comparator: Natural, is_reversed: false });
         };
-        Self::of(vec![column(Box::new(read), rows.len())])
+        Self::by_reading(Box::new(read), rows.len())
     }
 
     /// `order` must be one that a user has made.
     pub(in crate::array) fn by_rows<'o: 'a, T>(rows: &'a [T], order: &Order<'o, T>) -> Self {
-        let of_indices = |of_rows: &Column<'o, T>| {
-            let of_rows = of_rows.clone();
+        let columns = order.comparators.iter().enumerate().map(|(column, comparator)| {
+            let comparator = Arc::clone(comparator);
+            let is_reversed = order.signature.is_reversed(column);
             let read = move |work: ReadWork<'_>| {
-                let reader = of_rows.comparator().reader().expect("a user's order can read");
-                reader.read(rows, of_rows.is_reversed, work);
+                comparator.reader().expect("a user's order can read").read(rows, is_reversed, work);
             };
-            column(Box::new(read), rows.len())
-        };
-        Self::of(order.columns().iter().map(of_indices).collect())
+            Self::by_reading(Box::new(read), rows.len())
+        });
+        columns.reduce(Self::then).expect("an order has a column")
     }
-}
 
-fn column(read: Read<'_>, row_count: usize) -> Column<'_, usize> {
-    Column::custom(Arc::new(ByRows { read: SendWrapper::new(read), row_count }), true)
+    #[inline]
+    fn by_reading(read: Read<'a>, row_count: usize) -> Self {
+        Self::new(
+            ByRows { read: SendWrapper::new(read), row_count },
+            Kind::of_closure::<Read>(true),
+        )
+    }
 }
 
 /// Nobody holds such an order, and so it is never reversed.
@@ -55,9 +59,5 @@ impl ErasedComparator<usize> for ByRows<'_> {
         let mut ordering = Ordering::Equal;
         (self.read)(&mut |rows| ordering = rows.compare(a, b));
         ordering
-    }
-
-    fn family(&self) -> Option<Family> {
-        Some(Family::of::<Self>())
     }
 }

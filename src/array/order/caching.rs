@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use send_wrapper::SendWrapper;
 
-use super::erased::{ErasedComparator, Family, Work, in_direction};
+use super::erased::{ComparatorRef, ErasedComparator, Work, in_direction};
 use crate::array::sort::{ByCachedKey, Elements, Moves, Sorting, StableForward};
 
 /// Serves one sort, whose first step is on its whole range. Each step is taken on the keys, and the
@@ -59,11 +59,7 @@ impl<T, K: Ord, F: FnMut(&T) -> K> ErasedComparator<T> for Caching<K, F> {
         in_direction(key(a).cmp(&key(b)), is_reversed)
     }
 
-    fn family(&self) -> Option<Family> {
-        None
-    }
-
-    fn with_empty_cache<'a>(&self) -> Option<Arc<dyn ErasedComparator<T> + 'a>>
+    fn with_empty_cache<'a>(&self) -> Option<ComparatorRef<'a, T>>
     where
         Self: 'a,
     {

@@ -3,13 +3,12 @@
 mod any_order;
 mod by_rows;
 mod caching;
-mod column;
 mod erased;
-mod relations;
+mod signature;
 mod table;
 
 pub use self::any_order::Order;
 
 pub(super) use self::caching::Caching;
-pub(super) use self::erased::{ErasedComparator, ThreadBound};
-pub(super) use self::relations::Likeness;
+pub(super) use self::erased::ThreadBound;
+pub(super) use self::signature::{Kind, Likeness, Signature};

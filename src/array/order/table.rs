@@ -3,18 +3,15 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::column::Column;
-use super::erased::Work;
-use crate::array::sort::{Elements, Moves, Table, lend_compound};
+use super::erased::{ComparatorRef, Work};
+use super::signature::Signature;
+use crate::array::sort::{Elements, Moves, Table};
 
-/// Does the work on `v`, in the order of the columns. None of them may cache its keys.
-pub(super) fn lend_table<T>(v: &mut [T], columns: &[Column<'_, T>], work: Work<'_>) {
-    lend_compound(&mut WithColumns { elements: Elements::new(v), columns }, columns.len(), work);
-}
-
-struct WithColumns<'r, 'a, T> {
-    elements: Elements<'r, T>,
-    columns: &'r [Column<'a, T>],
+/// None of its comparators may cache keys.
+pub(super) struct WithColumns<'r, 'a, T> {
+    pub elements: Elements<'r, T>,
+    pub comparators: &'r [ComparatorRef<'a, T>],
+    pub signature: &'r Signature,
 }
 
 impl<T> Table for WithColumns<'_, '_, T> {
@@ -28,14 +25,19 @@ impl<T> Table for WithColumns<'_, '_, T> {
 
     fn lend_part(&mut self, range: Range<usize>, work: &mut dyn FnMut(&mut dyn Table)) {
         let elements = Elements::new(&mut self.elements.v[range]);
-        work(&mut WithColumns { elements, columns: self.columns });
+        work(&mut WithColumns {
+            elements,
+            comparators: self.comparators,
+            signature: self.signature,
+        });
     }
 
     fn lend_column(&mut self, column: usize, work: Work<'_>) {
-        self.columns[column].lend(self.elements.v, 0, work);
+        self.comparators[column].lend(self.elements.v, 0, self.signature.is_reversed(column), work);
     }
 
     fn compare(&mut self, column: usize, a: usize, b: usize) -> Ordering {
-        self.columns[column].compare(&self.elements.v[a], &self.elements.v[b])
+        let v = &*self.elements.v;
+        self.comparators[column].compare(&v[a], &v[b], self.signature.is_reversed(column))
     }
 }
