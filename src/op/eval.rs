@@ -6,6 +6,7 @@
 use std::fmt::Debug;
 
 use super::reified::Reified;
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::monitor::Monitor;
 use crate::runtime::{Described, Job, Nested};
 
@@ -45,7 +46,7 @@ pub struct Context<'a, Op: Eval> {
     /// The nested operations since the latest `state` or `run`. They reach the runtime's schedule
     /// only when `eval` has returned, so an evaluation can happen on any thread.
     pub(crate) submitted: &'a mut Vec<Described<Op>>,
-    pub(crate) nested: Option<Box<NestedOf<Op>>>,
+    pub(crate) nested: Option<DropOutOfLine<Box<NestedOf<Op>>>>,
 }
 
 type NestedOf<Op> = Nested<Op, <Op as Eval>::Output, <Op as Eval>::Error>;

@@ -1,6 +1,8 @@
 //! A schedule together with its operations. A runtime has one, and so has an operation that runs
 //! nested ones before it returns.
 
+use std::mem;
+
 use super::store::{Described, Store};
 use crate::drop_out_of_line::DropOutOfLine;
 use crate::footprint::Footprint;
@@ -13,14 +15,14 @@ use crate::trace::EntryId;
 
 pub(crate) struct Agenda<Op, T, E> {
     pub schedule: DropOutOfLine<Schedule>,
-    pub store: Store<Op, T, E>,
+    pub store: DropOutOfLine<Store<Op, T, E>>,
 }
 
 /// What an evaluation keeps besides its list of submitted operations. Most never need it.
 pub(crate) struct Nested<Op, T, E> {
     /// The nested operations that were submitted before the latest `state` or `run`.
     pub agenda: Agenda<Op, T, E>,
-    pub search: Search,
+    pub search: DropOutOfLine<Search>,
     /// Failures that have no entry, such as that of a nested operation that was refused.
     pub failures: Vec<Failure<E>>,
     pub retries: Retries<Op>,
@@ -41,7 +43,10 @@ impl<Op> Default for Retries<Op> {
 
 impl<Op: Reified, T, E> Agenda<Op, T, E> {
     pub fn new(rules: Rules) -> Self {
-        Self { schedule: DropOutOfLine::new(Schedule::new(rules)), store: Store::new() }
+        Self {
+            schedule: DropOutOfLine::new(Schedule::new(rules)),
+            store: DropOutOfLine::new(Store::new()),
+        }
     }
 
     /// The entry's operation, unless it has failed.
@@ -59,7 +64,7 @@ impl<Op: Reified, T, E> Agenda<Op, T, E> {
         unfinished: Vec<Described<Op>>,
     ) {
         self.store.successors = unfinished;
-        let lost = self.schedule.fail(id, effect, overtakes, &mut self.store);
+        let lost = self.schedule.fail(id, effect, overtakes, &mut *self.store);
         failures[0].add_lost(&lost.merged, &lost.dropped);
         if let Some(slot) = self.store.slots.get(id) {
             slot.lock().result = Some(Err(Error::new(failures.clone())));
@@ -93,19 +98,19 @@ impl<Op: Reified, T, E> Agenda<Op, T, E> {
 }
 
 impl<Op: Reified, T, E> Nested<Op, T, E> {
-    pub fn new(rules: Rules) -> Box<Self> {
-        Box::new(Self {
+    pub fn new(rules: Rules) -> DropOutOfLine<Box<Self>> {
+        DropOutOfLine::new(Box::new(Self {
             agenda: Agenda::new(rules),
-            search: Search::default(),
+            search: DropOutOfLine::new(Search::default()),
             failures: Vec::new(),
             retries: Retries::default(),
-        })
+        }))
     }
 
     /// Puts the operations that have not run in front of `submitted`. Returns the failures, oldest
     /// first, and the retries.
     pub fn dissolve(
-        mut self,
+        &mut self,
         submitted: &mut Vec<Described<Op>>,
     ) -> (Vec<Failure<E>>, Vec<Described<Op>>) {
         let Agenda { schedule, store } = &mut self.agenda;
@@ -120,6 +125,6 @@ impl<Op: Reified, T, E> Nested<Op, T, E> {
         failures.append(&mut self.failures);
         pending.append(submitted);
         *submitted = pending;
-        (failures, self.retries.ops)
+        (failures, mem::take(&mut self.retries.ops))
     }
 }

@@ -7,7 +7,7 @@ use std::fmt::{self, Debug};
 use std::panic::{self, AssertUnwindSafe};
 
 use super::agenda::Nested;
-use super::evaluate::{Abandoned, EvalFailure};
+use super::evaluate::{Abandoned, BoxedFailure, EvalFailure};
 use super::job::Job;
 use super::server::Server;
 use super::store::Described;
@@ -104,8 +104,8 @@ impl<Op: Eval> Context<'_, Op> {
         clippy::boxed_local,
         reason = "the caller's frame, which recursion repeats, stays small"
     )]
-    fn take_over(&mut self, job: &Job<'_>, failure: Box<EvalFailure<Op>>) -> Op::Error {
-        let EvalFailure { nested, cause, panic, unfinished, mut retries } = *failure;
+    fn take_over(&mut self, job: &Job<'_>, failure: BoxedFailure<Op>) -> Op::Error {
+        let EvalFailure { nested, cause, panic, unfinished, mut retries } = *failure.into_inner();
         self.nested().retries.ops.append(&mut retries);
         let failed = self.inherit(job, nested, unfinished);
         if let Some(payload) = panic {
@@ -299,7 +299,8 @@ impl<Op: Eval> Context<'_, Op> {
         work: impl FnOnce(&mut Server<'_, Op>) -> T,
     ) -> Result<T, Payload> {
         let job = self.job;
-        let nested = self.nested.get_or_insert_with(|| Nested::new(job.rules));
+        let nested: &mut Nested<_, _, _> =
+            self.nested.get_or_insert_with(|| Nested::new(job.rules));
         nested.agenda.store.successors.append(self.submitted);
         let call = Call { heeds_guards: false, ..*job.call };
         let mut server =

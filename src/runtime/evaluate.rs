@@ -5,11 +5,14 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::job::Job;
 use super::store::Described;
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::monitor::{Event, Monitor, Payload, Recorder};
 use crate::op::eval::{Context, Eval};
 use crate::op::failure::{Cause, Failure, panic_message};
 
-pub(super) type Outcome<T, Op> = Result<T, Box<EvalFailure<Op>>>;
+pub(super) type Outcome<T, Op> = Result<T, BoxedFailure<Op>>;
+
+pub(super) type BoxedFailure<Op> = DropOutOfLine<Box<EvalFailure<Op>>>;
 
 /// What an evaluation leaves when it does not succeed.
 pub(super) struct EvalFailure<Op: Eval> {
@@ -27,9 +30,13 @@ pub(super) struct EvalFailure<Op: Eval> {
 pub(super) struct Abandoned;
 
 impl<Op: Eval> EvalFailure<Op> {
-    pub fn new(cause: Option<Cause<Op::Error>>) -> Box<Self> {
+    pub fn new(cause: Option<Cause<Op::Error>>) -> BoxedFailure<Op> {
         let nested = Vec::new();
-        Box::new(Self { nested, cause, panic: None, unfinished: Vec::new(), retries: Vec::new() })
+        Self { nested, cause, panic: None, unfinished: Vec::new(), retries: Vec::new() }.boxed()
+    }
+
+    fn boxed(self) -> BoxedFailure<Op> {
+        DropOutOfLine::new(Box::new(self))
     }
 
     /// Takes out the failures of its nested operations, and adds its own. There is at least one.
@@ -119,7 +126,7 @@ impl<'a, Op: Eval> Context<'a, Op> {
             return Ok(());
         }
         let unfinished = mem::take(self.submitted);
-        Err(Box::new(EvalFailure { nested, cause, panic, unfinished, retries }))
+        Err(EvalFailure { nested, cause, panic, unfinished, retries }.boxed())
     }
 
     #[inline]
@@ -130,7 +137,7 @@ impl<'a, Op: Eval> Context<'a, Op> {
     /// Leaves in the list all nested operations that have not run. Returns the failures and the retries.
     pub(super) fn dissolve(&mut self) -> (Vec<Failure<Op::Error>>, Vec<Described<Op>>) {
         match self.nested.take() {
-            Some(nested) => nested.dissolve(self.submitted),
+            Some(mut nested) => nested.dissolve(self.submitted),
             None => (Vec::new(), Vec::new()),
         }
     }

@@ -69,9 +69,9 @@ pub(super) fn evaluate_batch<Op: Eval>(
     let mut ending = BatchEnding { outcomes, panic, remains: Remains::Nothing };
     if let Some(mut whole) = whole {
         if let Err(first) = &mut ending.outcomes[0] {
-            first.nested = whole.nested;
+            first.nested = mem::take(&mut whole.nested);
         }
-        let unfinished = Retries { ops: whole.unfinished, owners: Vec::new() };
+        let unfinished = Retries { ops: mem::take(&mut whole.unfinished), owners: Vec::new() };
         ending.share_out(unfinished, batch, monitor, &job);
         retries.ops.append(&mut whole.retries);
     }

@@ -29,7 +29,7 @@ impl<Op: Eval> Run for Runner<'_, Op> {
     #[inline]
     fn scheduler(&mut self) -> Scheduler<'_> {
         let Agenda { schedule, store } = &mut *self.agenda;
-        Scheduler { schedule, ops: store, monitor: self.monitor, call: &mut self.call }
+        Scheduler { schedule, ops: &mut **store, monitor: self.monitor, call: &mut self.call }
     }
 
     fn run(&mut self, batch: &Batch<'_>) -> Remains {
@@ -46,7 +46,7 @@ impl<Op: Eval> Runner<'_, Op> {
         let remains = if let ([only], [effect]) = (batch.members, batch.effects) {
             let Batch { demand, overtakes, .. } = *batch;
             let job = Job { demand, overtakes, ..Job::of(only, effect, &self.call, rules) };
-            let store = &mut self.agenda.store;
+            let store = &mut *self.agenda.store;
             let mut cx = Context::new(&job, self.state, self.monitor, &mut store.successors);
             let outcome = match closure {
                 Some(closure) => cx.evaluate(closure).map(|()| None),

@@ -22,6 +22,7 @@ use std::{fmt, mem, slice};
 use super::Share;
 use super::frozen::FrozenRanges;
 use super::rights::Rights;
+use crate::drop_out_of_line::DropOutOfLine;
 use crate::{Footprint, Resource};
 
 #[derive(Clone)]
@@ -34,7 +35,7 @@ struct Loan {
 enum Role<T> {
     Owner(Vec<T>),
     Borrower,
-    Part(Box<Loan>),
+    Part(DropOutOfLine<Box<Loan>>),
 }
 
 /// A `Vec` or a borrowed slice whose elements are the cells of one resource.
@@ -48,7 +49,7 @@ pub struct Cells<'a, T> {
     free_len: usize,
     role: Role<T>,
     /// In order of id.
-    loans: VecDeque<Loan>,
+    loans: DropOutOfLine<VecDeque<Loan>>,
     /// No loan reaches past this, so lending from left to right needs no search.
     lent_below: usize,
     frozen: FrozenRanges,
@@ -83,7 +84,7 @@ impl<'a, T> Cells<'a, T> {
             len,
             free_len,
             role,
-            loans: VecDeque::new(),
+            loans: DropOutOfLine::new(VecDeque::new()),
             lent_below: 0,
             frozen: FrozenRanges::default(),
             resource,
@@ -315,8 +316,13 @@ impl<T: Send + Sync> Share for Cells<'_, T> {
             self.lent_below = self.lent_below.max(span.end);
         }
         self.loans.push_back(loan.clone());
-        Self::assemble(self.resource, self.start, self.len, Role::Part(Box::new(loan)))
-            .with_cell_len(self.cell_len)
+        Self::assemble(
+            self.resource,
+            self.start,
+            self.len,
+            Role::Part(DropOutOfLine::new(Box::new(loan))),
+        )
+        .with_cell_len(self.cell_len)
     }
 
     fn reclaim(&mut self, part: Self) {

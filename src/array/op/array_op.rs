@@ -41,9 +41,9 @@ pub struct ArrayOp<'a, T> {
 /// The larger ones are boxed, so that a pending write is small. They are few, and each does a pass.
 #[derive(Clone)]
 pub(super) enum Action<'a, T> {
-    QSort(Box<OrderedSort<'a, T>>),
+    QSort(DropOutOfLine<Box<OrderedSort<'a, T>>>),
     Part(Box<LatePartition>),
-    BSort(Box<Order<'a, T>>),
+    BSort(DropOutOfLine<Box<Order<'a, T>>>),
     Read(fn(&T) -> T),
     Write(T),
     Fill(T, fn(&mut [T], T)),
@@ -52,12 +52,12 @@ pub(super) enum Action<'a, T> {
 #[derive(Clone)]
 pub(super) struct OrderedSort<'a, T> {
     pub order: Order<'a, T>,
-    pub sort: DropOutOfLine<QSort>,
+    pub sort: QSort,
 }
 
 impl<'a, T> Action<'a, T> {
     pub fn qsort(order: Order<'a, T>, sort: QSort) -> Self {
-        Self::QSort(Box::new(OrderedSort { order, sort: DropOutOfLine::new(sort) }))
+        Self::QSort(DropOutOfLine::new(Box::new(OrderedSort { order, sort })))
     }
 
     fn as_qsort_mut(&mut self) -> Option<&mut QSort> {
@@ -81,7 +81,7 @@ impl<'a, T> ArrayOp<'a, T> {
 
     /// BSort: one pass from right to left when forced, and the rest left pending.
     pub fn bubble_sort(range: Range<usize>, order: Order<'a, T>) -> Self {
-        Self { range, action: Action::BSort(Box::new(order)) }
+        Self { range, action: Action::BSort(DropOutOfLine::new(Box::new(order))) }
     }
 
     /// Gives a clone of one element. Every other operation gives `None`.
@@ -182,7 +182,10 @@ impl<'a, T> ArrayOp<'a, T> {
 
     fn as_rearrangement(&mut self) -> Option<Rearrangement<'_>> {
         let (order, sort) = match &mut self.action {
-            Action::QSort(ordered) => (Some(&ordered.order.signature), Some(&mut *ordered.sort)),
+            Action::QSort(ordered) => {
+                let OrderedSort { order, sort } = &mut ***ordered;
+                (Some(&order.signature), Some(sort))
+            }
             Action::BSort(order) => (Some(&order.signature), None),
             Action::Part(_) => (None, None),
             Action::Read(_) | Action::Write(_) | Action::Fill(..) => return None,

@@ -29,10 +29,10 @@ impl<'a, T: 'a> Eval for ArrayOp<'a, T> {
             Action::BSort(order) => {
                 order.lend(cx.state().range_mut(range.clone()), range.start, &mut bubble);
                 if range.len() > 2 {
-                    cx.submit(Self::bubble_sort(range.start + 1..range.end, *order));
+                    cx.submit(Self::bubble_sort(range.start + 1..range.end, *order.into_inner()));
                 }
             }
-            Action::QSort(sort) => run_qsort(*sort, range, cx),
+            Action::QSort(sort) => run_qsort(*sort.into_inner(), range, cx),
         }
         Ok(None)
     }
@@ -56,7 +56,7 @@ fn run_qsort<'a, T>(
 ) {
     let mut run = DropOutOfLine::new(Run {
         range: range.clone(),
-        sort: sort.into_inner(),
+        sort,
         demand: Demand::new(cx.demand(), range.clone()),
         has_visible_ties: !order.signature.is_of_plain_numbers(),
         threads: cx.threads(),
