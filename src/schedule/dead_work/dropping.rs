@@ -36,8 +36,10 @@ impl Scheduler<'_> {
     /// Drops the entry if it is unwanted, and says whether it did. Entries may be out, so a panic
     /// of the rule waits.
     pub(in crate::schedule) fn drop_if_unwanted(&mut self, id: EntryId) -> bool {
-        let is_unwanted =
-            self.is_expendable(id) && self.monitor.shield(|| self.ops.is_pure(id)) == Some(true);
+        let is_unwanted = self.schedule.is_pending(id)
+            && self.schedule.rules.overwrites
+            && self.monitor.shield(|| self.ops.is_pure(id)) == Some(true)
+            && self.is_unclaimed(id);
         if is_unwanted {
             self.give_up(id, Event::Dropped);
         }
