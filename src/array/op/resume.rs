@@ -44,9 +44,11 @@ impl Run {
 
     /// Makes each stray and new element part of the piece that it belongs in, if there is one.
     fn join_pieces(&self, elements: &mut dyn Sortable, backlog: &mut Backlog) -> Vec<Piece> {
-        self.place_strays(elements, backlog);
-        backlog.pieces = backlog.clusters();
-        backlog.strays.clear();
+        if !backlog.strays.is_empty() {
+            self.place_strays(elements, backlog);
+            backlog.pieces = backlog.clusters();
+            backlog.strays.clear();
+        }
         if backlog.old_end < self.range.end {
             let options = self.options();
             let new = self.own(&(backlog.old_end..self.range.end));
@@ -94,9 +96,6 @@ impl Run {
     }
 
     fn place_strays(&self, elements: &mut dyn Sortable, backlog: &mut Backlog) {
-        if backlog.strays.is_empty() {
-            return;
-        }
         let offset = self.range.start;
         let mut bags: Vec<_> = backlog.pieces.iter_mut().map(|piece| &mut piece.range).collect();
         elements.with_part(0..backlog.old_end - offset, |old| {

@@ -22,27 +22,16 @@ pub(super) fn keep_related(
     pivot: usize,
     found: &mut Vec<usize>,
 ) {
+    let (least, most) = relation.orderings().into_inner();
     for places in places.chunks(BATCH) {
+        let orderings = &mut [Ordering::Equal; BATCH][..places.len()];
+        elements.compare_each(places, Others::One(pivot), orderings);
         let first = found.len();
-        find_related(elements, places, relation, pivot, found);
+        list(orderings, |ordering| (least <= ordering) & (ordering <= most), found);
         for nth in &mut found[first..] {
             *nth = places[*nth];
         }
     }
-}
-
-/// The same for one batch, but it adds where in `places` they are.
-pub(super) fn find_related(
-    elements: &mut dyn Comparisons,
-    places: &[usize],
-    relation: Relation,
-    pivot: usize,
-    found: &mut Vec<usize>,
-) {
-    let orderings = &mut [Ordering::Equal; BATCH][..places.len()];
-    elements.compare_each(places, Others::One(pivot), orderings);
-    let (least, most) = relation.orderings().into_inner();
-    list(orderings, |ordering| (least <= ordering) & (ordering <= most), found);
 }
 
 /// Adds to `found` where the orderings are that pass `test`.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::slice;
 
 use super::aim::End;
-use super::batched::{self, BATCH};
+use super::batched::BATCH;
 use super::generic::Elements;
 use super::kernel::{Kernel, Numbers};
 use super::packed;
@@ -83,20 +83,7 @@ impl Sortable for Indices<'_> {
         pivot: usize,
         found: &mut Vec<usize>,
     ) {
-        let indices = &*self.indices.v;
-        for batch in batched::batches(range) {
-            let first = found.len();
-            batched::find_related(
-                self.rows,
-                &indices[batch.clone()],
-                relation,
-                indices[pivot],
-                found,
-            );
-            for nth in &mut found[first..] {
-                *nth += batch.start;
-            }
-        }
+        self.rows.find(self.indices.v, range, relation, pivot, found);
     }
 
     fn partition_stably(&mut self, pivot: usize, _: End) -> Option<usize> {

@@ -124,6 +124,16 @@ pub(in crate::array) trait Rows: Comparisons {
     /// [`Sortable::run_len`], from the first of these indices.
     fn run_len(&mut self, indices: &[usize], is_descending: bool) -> usize;
 
+    /// [`Sortable::find`], among these indices.
+    fn find(
+        &mut self,
+        indices: &[usize],
+        range: Range<usize>,
+        relation: Relation,
+        pivot: usize,
+        found: &mut Vec<usize>,
+    );
+
     /// The standard library's stable sort.
     fn sort_indices(&mut self, indices: &mut [usize]);
 }

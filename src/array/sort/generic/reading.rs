@@ -1,11 +1,12 @@
 //! A slice with its comparator, as something that is only read.
 
 use std::cmp::Ordering;
+use std::ops::Range;
 
 use super::{keys, scan};
 use crate::array::sort::batched::reverse_each;
-use crate::array::sort::comparator::Comparator;
-use crate::array::sort::sortable::{Comparisons, Keys, Others, Rows};
+use crate::array::sort::comparator::{By, Comparator};
+use crate::array::sort::sortable::{Comparisons, Keys, Others, Relation, Rows};
 
 pub(in crate::array) struct Reading<'r, T, C> {
     pub v: &'r [T],
@@ -44,6 +45,21 @@ impl<T, C: Comparator<T>> Rows for Reading<'_, T, C> {
         } else {
             scan::count_while(indices, |&first, &second| is_less(second, first) == is_descending)
         }
+    }
+
+    fn find(
+        &mut self,
+        indices: &[usize],
+        range: Range<usize>,
+        relation: Relation,
+        pivot: usize,
+        found: &mut Vec<usize>,
+    ) {
+        let Self { v, comparator, is_reversed } = self;
+        let v = *v;
+        let relation = if *is_reversed { relation.reversed() } else { relation };
+        let mut by_rows = By(|&a: &usize, &b: &usize| comparator.compare(&v[a], &v[b]));
+        scan::find(indices, &mut by_rows, range, relation, pivot, found);
     }
 
     fn sort_indices(&mut self, indices: &mut [usize]) {
