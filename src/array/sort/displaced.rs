@@ -11,7 +11,7 @@ use super::sortable::Moves;
 
 /// Up to one element in this many may stay displaced. Each later page compares those one by one, and
 /// restoring them takes scratch memory for all.
-const MOST_DISPLACED: usize = 48;
+const MOST_DISPLACED: usize = 32;
 
 /// The elements of a slice count as coming in this order: those of `front`, all that are in neither list,
 /// and those of `back`.
