@@ -78,3 +78,22 @@ fn threads_page_under_a_read_lock() {
     });
     assert_eq!((held.try_slice(..70_000), held.try_slice(9000..9000)), (None, Some(&[][..])));
 }
+
+#[test]
+fn a_closure_that_a_later_sort_takes_over_while_it_is_finished_stays_on_its_thread() {
+    let mut expected = Vec::from_iter((0..20_000).map(|i| (i * 7919 % 5000 + 1, i)));
+    let mut v = LazyVec::from(expected.clone());
+    let first = Order::by_key(|row: &(u32, u32)| row.0);
+    v.sort_by_key(.., |row| row.1 % 7);
+    v.sort_with(.., &first);
+    v.slice(10_000..);
+    v.set(5000, (0, 0));
+    v.extend((0..1000).map(|i| (0, i)));
+    v.sort_with(.., &first);
+    expected.sort_by_key(|row| (row.0, row.1 % 7));
+    expected[5000] = (0, 0);
+    expected.extend((0..1000).map(|i| (0, i)));
+    expected.sort_by_key(|row| row.0);
+    let v = v.into_sendable();
+    assert!(thread::spawn(move || v.into_vec()).join().unwrap() == expected);
+}

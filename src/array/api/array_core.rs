@@ -119,7 +119,8 @@ impl<'a, T> Core<'a, T> {
     /// Runs the sorts that no other thread may run.
     #[track_caller]
     pub fn finish_local_sorts(&mut self) {
-        if let Some(range) = self.local_sorts() {
+        // Forcing may let a later sort take one over, and move its pieces out of the range.
+        while let Some(range) = self.local_sorts() {
             self.force(&Footprint::none().reads(ELEMENTS, range));
         }
     }
