@@ -100,10 +100,6 @@ impl<Op: Eval> Context<'_, Op> {
 
     /// Takes on what is left of a nested operation that did not succeed, and gives its error.
     #[cold]
-    #[expect(
-        clippy::boxed_local,
-        reason = "the caller's frame, which recursion repeats, stays small"
-    )]
     fn take_over(&mut self, job: &Job<'_>, failure: BoxedFailure<Op>) -> Op::Error {
         let EvalFailure { nested, cause, panic, unfinished, mut retries } = *failure.into_inner();
         self.nested().retries.ops.append(&mut retries);

@@ -273,14 +273,14 @@ impl<'a, T> Cells<'a, T> {
 #[inline]
 #[track_caller]
 fn resolve(from: Bound<usize>, to: Bound<usize>, len: usize) -> Range<usize> {
-    let start = match from {
-        Bound::Included(start) => start,
-        Bound::Excluded(before) => before.saturating_add(1),
-        Bound::Unbounded => 0,
-    };
     // A slice of units takes no memory, and reports a bad range in the familiar words. Indexing it by the
     // pair of bounds would not name the caller's line.
     let units = &[(); usize::MAX][..len];
+    let start = match from {
+        Bound::Included(start) => start,
+        Bound::Excluded(before) => units[..=before].len(),
+        Bound::Unbounded => 0,
+    };
     let count = match to {
         Bound::Included(last) => units[start..=last].len(),
         Bound::Excluded(end) => units[start..end].len(),
