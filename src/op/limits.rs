@@ -28,12 +28,19 @@ pub struct Limits {
     pub(crate) bytes: usize,
     pub(crate) evict: Evict,
     pub(crate) batch: u32,
+    pub(crate) batch_bytes: usize,
 }
 
 impl Limits {
     /// 2^20 entries and 1 GiB, evicting the oldest, and batches of 4,096.
     pub const fn new() -> Self {
-        Self { entries: 1 << 20, bytes: 1 << 30, evict: Evict::Oldest, batch: DEFAULT_BATCH_LEN }
+        Self {
+            entries: 1 << 20,
+            bytes: 1 << 30,
+            evict: Evict::Oldest,
+            batch: DEFAULT_BATCH_LEN,
+            batch_bytes: usize::MAX,
+        }
     }
 
     /// At most this many operations.
@@ -52,6 +59,20 @@ impl Limits {
             batch: if operations < u32::MAX as usize { operations as u32 } else { u32::MAX },
             ..self
         }
+    }
+
+    /// At most this many [`heap_bytes`](crate::Reified::heap_bytes) in a batch, for a server that
+    /// limits the size of a request. A larger operation goes alone. By default there is no bound.
+    ///
+    /// ```
+    /// use lazy_effects::Limits;
+    ///
+    /// // The server takes 1 MiB. Leave room for what its protocol adds to each call.
+    /// let limits = Limits::new().batch(1000).batch_bytes(900 << 10);
+    /// assert_ne!(limits, Limits::new().batch(1000));
+    /// ```
+    pub const fn batch_bytes(self, bytes: usize) -> Self {
+        Self { batch_bytes: bytes, ..self }
     }
 
     /// What to run when the bound on entries or bytes is passed.

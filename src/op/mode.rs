@@ -45,6 +45,8 @@ pub(crate) struct Rules {
     pub split: bool,
     /// The most operations in a batch. Under 2 there are none.
     pub batch_len: u32,
+    /// The most heap bytes in a batch of several.
+    pub batch_bytes: usize,
 }
 
 impl Rules {
@@ -58,6 +60,7 @@ impl Rules {
             overwrites: lazy,
             split: lazy,
             batch_len: if lazy { DEFAULT_BATCH_LEN } else { 0 },
+            batch_bytes: usize::MAX,
         }
     }
 

@@ -95,7 +95,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
         if self.mode == Mode::Lazy {
-            self.agenda.schedule.set_batch_len(limits.batch);
+            self.agenda.schedule.limit_batches(&limits);
         }
     }
 

@@ -77,6 +77,10 @@ impl<Op: Reified, T, E> Operations for Store<Op, T, E> {
         self.ops[id].is_pure()
     }
 
+    fn heap_bytes(&self, id: EntryId) -> usize {
+        self.ops[id].heap_bytes()
+    }
+
     fn commute(&self, older: EntryId, newer: EntryId) -> bool {
         self.ops.get(newer).is_some_and(|newer| self.ops[older].commute(newer))
     }

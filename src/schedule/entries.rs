@@ -107,9 +107,10 @@ impl Schedule {
         self.rules
     }
 
-    pub fn set_batch_len(&mut self, len: u32) {
-        self.rules.batch_len = len;
-        if len < 2 {
+    pub fn limit_batches(&mut self, limits: &Limits) {
+        self.rules.batch_len = limits.batch;
+        self.rules.batch_bytes = limits.batch_bytes;
+        if limits.batch < 2 {
             self.candidates = Candidates::default();
         }
     }

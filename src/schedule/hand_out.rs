@@ -25,12 +25,21 @@ impl Scheduler<'_> {
             && self.schedule.candidates.has(batch)
             && !self.is_guarded()
         {
-            self.schedule.extras_mut(id).batch = Some(batch);
+            self.prepare_to_join(id, batch);
             goal.batch = Some(batch);
         } else {
             goal.may_hide = effect.has_overwrite();
         }
         goal
+    }
+
+    /// Notes what a batch must know of the incoming entry.
+    fn prepare_to_join(&mut self, id: EntryId, batch: u32) {
+        let bytes = self.ops.heap_bytes(id);
+        self.schedule.trace[id].bytes = u32::try_from(bytes).unwrap_or(u32::MAX);
+        let extras = self.schedule.extras_mut(id);
+        extras.bytes = bytes;
+        extras.batch = Some(batch);
     }
 
     /// Hands out the goal of a search that has ended, unless a batch has taken it along.
@@ -70,9 +79,11 @@ impl Scheduler<'_> {
         buffer: &'s mut BatchBuffer,
     ) -> Batch<'s> {
         buffer.members.clear();
+        let most_bytes = self.schedule.rules.batch_bytes;
         match self.schedule.batch_with_company(id) {
-            Some(batch) if !overtakes => {
-                self.collect_batch(batch, self.member(id, name), effect, goal, buffer);
+            Some(batch) if !overtakes && self.schedule.bytes_of(id) <= most_bytes => {
+                let bytes_left = most_bytes - self.schedule.bytes_of(id);
+                self.collect_batch(batch, self.member(id, name), effect, bytes_left, goal, buffer);
             }
             _ => {
                 buffer.members.push(self.member(id, name));

@@ -41,6 +41,8 @@ pub(crate) trait Operations {
 
     fn is_pure(&self, id: EntryId) -> bool;
 
+    fn heap_bytes(&self, id: EntryId) -> usize;
+
     /// `false` if `newer` has no operation, as the entry of a closure has none.
     fn commute(&self, older: EntryId, newer: EntryId) -> bool;
 

@@ -28,6 +28,10 @@ impl Operations for SecondaryMap<EntryId, Footprint> {
         false
     }
 
+    fn heap_bytes(&self, _: EntryId) -> usize {
+        0
+    }
+
     fn commute(&self, _: EntryId, _: EntryId) -> bool {
         false
     }

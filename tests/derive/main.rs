@@ -2,6 +2,7 @@
 #![warn(clippy::pedantic)]
 
 mod arguments;
+mod batch_limits;
 mod batches;
 mod drawing;
 mod hygiene;

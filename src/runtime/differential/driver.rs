@@ -13,8 +13,7 @@ use super::world::{CallSet, Diary, Hook, Injected, World};
 use crate::inspect::LazyGuard;
 use crate::runtime::Agenda;
 use crate::{
-    AccessKind, Calls, Cause, Delayed, Error, Eval, Failure, Footprint, Inspect, LazyRuntime,
-    Limits, Mode,
+    AccessKind, Calls, Cause, Delayed, Error, Eval, Failure, Footprint, Inspect, LazyRuntime, Mode,
 };
 
 /// Something that a program saw.
@@ -189,11 +188,9 @@ impl Driver {
             Step::Withdraw(ref range) => {
                 self.discard(|rt| drop(rt.withdraw(&reading(range), |_, _| true)));
             }
-            Step::Limit { entries, bytes, evict } => {
-                self.entries = entries;
-                self.rt.set_limits(
-                    Limits::new().entries(entries).bytes(bytes).evict(evict).batch(bytes % 7),
-                );
+            Step::Limit(limits) => {
+                self.entries = limits.entries;
+                self.rt.set_limits(limits);
             }
             Step::ToggleGuard => self.guard = self.guard.is_none().then(|| self.rt.stay_lazy()),
             Step::ToggleProfile => {

@@ -10,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 use super::model::Shape::{self, *};
 use super::model::{Act, LEN};
 use super::world::{Fuse, HOOKS, Hook};
-use crate::{Evict, Mode};
+use crate::{Evict, Limits, Mode};
 
 /// Each has a line of its own, and a bit of a `CallSet`.
 pub const MAX_OPERATIONS: usize = 24;
@@ -45,11 +45,7 @@ pub enum Step {
     ClearEveryOther,
     Discard(Range<usize>),
     Withdraw(Range<usize>),
-    Limit {
-        entries: usize,
-        bytes: usize,
-        evict: Evict,
-    },
+    Limit(Limits),
     ToggleGuard,
     ToggleProfile,
     Explain(Range<usize>),
@@ -176,14 +172,7 @@ impl Generator {
             (15, 0..4) => return Step::ClearEveryOther,
             (15, 4..6) => return Step::Withdraw(range),
             (15, _) => return Step::Discard(range),
-            (16..18, choice) => {
-                let evict = if choice % 2 == 0 { Evict::Oldest } else { Evict::Newest };
-                return Step::Limit {
-                    entries: handle % 8,
-                    bytes: self.rng.random_range(0..20),
-                    evict,
-                };
-            }
+            (16..18, _) => return Step::Limit(self.limits()),
             (18, _) => return Step::ToggleGuard,
             (_, 0..6) => return Step::ToggleProfile,
             _ => return Step::Explain(range),
@@ -194,6 +183,20 @@ impl Generator {
         let shape = repeated.unwrap_or_else(|| self.shape(cells, 2, true));
         self.latest = Some(shape.clone());
         Step::Issue { how, shape, is_strict }
+    }
+
+    fn limits(&mut self) -> Limits {
+        let rng = &mut self.rng;
+        let mut limits = Limits::new().batch(rng.random_range(0..7));
+        if rng.random_ratio(3, 4) {
+            let evict = if rng.random() { Evict::Oldest } else { Evict::Newest };
+            limits = limits.entries(rng.random_range(0..8)).bytes(rng.random_range(0..20));
+            limits = limits.evict(evict);
+        }
+        if rng.random() {
+            limits = limits.batch_bytes(rng.random_range(0..8));
+        }
+        limits
     }
 
     /// A shape within `cells`, with scripts nested up to `depth`.

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::convert::identity;
 use std::{fmt, mem};
 
-use super::instructions::Op;
+use super::instructions::{Op, bytes};
 use super::model::Shape::{self, *};
 use super::model::{Act, CellSet, LEN};
 use super::state::State;
@@ -97,6 +97,9 @@ impl Eval for Op {
         let world = World::get();
         let mut faults = world.diary().faults;
         assert!(ops.len() > 1);
+        let size: usize = ops.iter().map(|op| bytes(&op.shape)).sum();
+        // An entry whose rules keep panicking is taken to hold no bytes.
+        assert!(size <= cx.job.rules.batch_bytes || faults > 0, "a batch keeps to its bytes");
         // An `eval_batch` that is written by hand cannot say whose retries it leaves.
         let names_owners = ops[0].tag.0.trailing_zeros().is_multiple_of(2);
         let mut is_cut_off = false;

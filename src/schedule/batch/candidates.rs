@@ -35,7 +35,10 @@ pub(in crate::schedule) struct Candidates {
 pub(super) enum Verdict {
     Joins,
     IsBlocked,
+    /// It has left, changed, or is too large for any batch.
     IsGone,
+    /// The batch has too few bytes left for it, and so is complete.
+    DoesNotFit,
 }
 
 /// What a batch may still take.
@@ -64,6 +67,10 @@ impl Queue {
             match try_one(id) {
                 Verdict::IsBlocked => {
                     left.misses -= 1;
+                    continue;
+                }
+                Verdict::DoesNotFit => {
+                    left.members = 0;
                     continue;
                 }
                 Verdict::Joins => left.members -= 1,
@@ -132,6 +139,10 @@ impl Candidates {
         {
             match try_one(id) {
                 Verdict::Joins => left.members -= 1,
+                Verdict::DoesNotFit => {
+                    queue.untried.push_front(id);
+                    left.members = 0;
+                }
                 Verdict::IsBlocked if !queue.numbers.contains_key(&id) => {
                     queue.blocked.insert(queue.next_number, id);
                     queue.numbers.insert(id, queue.next_number);

@@ -21,6 +21,7 @@ struct Collection<'m> {
     /// Whether the members are the oldest entries, in order. Nothing else can then block the next
     /// oldest. Otherwise they are out of the index for now, so that they do not seem to block others.
     are_oldest: bool,
+    bytes_left: usize,
 }
 
 impl Schedule {
@@ -34,20 +35,21 @@ impl Schedule {
 }
 
 impl Scheduler<'_> {
-    /// Hands out `first`, whose way is clear, and as many others of its batch as can go. An incoming
-    /// entry, be it `first` or the goal's, goes last.
+    /// Hands out `first`, whose way is clear, and as many others of its batch as fit in `bytes_left`.
+    /// An incoming entry, be it `first` or the goal's, goes last.
     pub(in crate::schedule) fn collect_batch(
         &mut self,
         batch: u32,
         first: Member,
         first_effect: &Footprint,
+        bytes_left: usize,
         goal: Option<&Goal<'_>>,
         buffer: &mut BatchBuffer,
     ) {
         self.restore_index();
         buffer.effects.clear();
         let limit = self.schedule.rules.batch_len as usize;
-        let mut collection = Collection { batch, buffer, are_oldest: true };
+        let mut collection = Collection { batch, buffer, are_oldest: true, bytes_left };
         let is_first_incoming = first.event == Event::Immediate;
         if !is_first_incoming {
             self.prepare_to_try(first.id, &mut collection);
@@ -57,7 +59,8 @@ impl Scheduler<'_> {
         let try_one = &mut |id| self.try_to_join(id, &mut collection);
         candidates.try_each(batch, first.id, limit - 1, try_one);
         self.schedule.candidates = candidates;
-        if !collection.are_oldest {
+        let Collection { are_oldest, bytes_left, .. } = collection;
+        if !are_oldest {
             self.file_in_order(buffer);
         }
 
@@ -67,6 +70,7 @@ impl Scheduler<'_> {
             && let (Some(id), Some(name)) = (goal.entry, goal.incoming_name)
             && goal.batch == Some(batch)
             && buffer.members.len() < limit
+            && self.schedule.bytes_of(id) <= bytes_left
             && self.depends_only_on(&buffer.members, goal)
         {
             self.accept_strict(name);
@@ -101,6 +105,7 @@ impl Scheduler<'_> {
         crate::trace::count_step();
         if !self.schedule.is_pending(id)
             || self.schedule.batch_of(id) != Some(collection.batch)
+            || self.schedule.bytes_of(id) > self.schedule.rules.batch_bytes
             || self.drop_if_dead(id)
         {
             return Verdict::IsGone;
@@ -114,6 +119,10 @@ impl Scheduler<'_> {
         let Some(name) = self.monitor.shield(|| self.ops.name(id)) else {
             return Verdict::IsBlocked;
         };
+        let Some(bytes_left) = collection.bytes_left.checked_sub(self.schedule.bytes_of(id)) else {
+            return Verdict::DoesNotFit;
+        };
+        collection.bytes_left = bytes_left;
         self.join(self.member(id, name), collection);
         Verdict::Joins
     }
