@@ -82,7 +82,10 @@ impl<T: 'static, K: Threads> Object<T, K> {
     where
         K: Holds<T>,
     {
-        self.objects.fetch(self.id, &writing(self.id), Option::take).map(K::give_up)
+        let fetched = self.objects.fetch(self.id, &writing(self.id), Option::take);
+        // A value that is being returned would leak if this freed another, whose `Drop` panicked.
+        drop(self);
+        fetched.map(K::give_up)
     }
 
     /// What reading it would force, and why. This runs nothing.
