@@ -121,7 +121,7 @@ pub mod __private {
     pub use crate::macro_support::{
         CannotCopy, Cut, Handle, Kept, Modal, Probe, Slot, failure_of, or_panic, send_checked,
     };
-    pub use crate::runtime::later::{later, ready};
+    pub use crate::runtime::later::{force_all, later, ready};
 
     /// Has explanations say why calls of this name run at once.
     pub fn note_undelayable(

@@ -1,5 +1,6 @@
 //! The errors of a runtime's calls.
 
+use std::collections::HashSet;
 use std::convert::Infallible;
 use std::error::Error as StdError;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -26,6 +27,18 @@ impl<E> Error<E> {
     pub(crate) fn new(failures: Vec<Failure<E>>) -> Self {
         assert!(!failures.is_empty(), "an error has a failure");
         Self(Arc::new(Report { failures, blocked: 0, held_up: Calls::default(), is_repeat: false }))
+    }
+
+    /// All the values, or else all the failures, each once.
+    pub(crate) fn all_or_joined<T>(results: Vec<Result<T, Self>>) -> Result<Vec<T>, Self> {
+        let mut seen = HashSet::new();
+        let errors = results.iter().filter_map(|result| result.as_ref().err());
+        let failures =
+            errors.flat_map(Self::failures).filter(|failure| seen.insert(failure.address()));
+        match Vec::from_iter(failures.cloned()) {
+            none if none.is_empty() => results.into_iter().collect(),
+            failures => Err(Self::new(failures)),
+        }
     }
 
     pub(crate) fn holding_up(self, blocked: usize, held_up: Calls) -> Self {

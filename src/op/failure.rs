@@ -109,6 +109,11 @@ impl<E> Failure<E> {
         Self(Arc::new(Record { facts, cause }))
     }
 
+    /// What its clones have in common, and no other failure has while they live.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.0).addr()
+    }
+
     /// Adds to the calls that are lost with it.
     pub(crate) fn add_lost(&mut self, merged: &Calls, dropped: &Calls) {
         let record = Arc::get_mut(&mut self.0).expect("a failure is complete before it is shared");

@@ -29,6 +29,7 @@ pub struct Limits {
     pub(crate) evict: Evict,
     pub(crate) batch: u32,
     pub(crate) batch_bytes: usize,
+    pub(crate) batch_only_needed: bool,
 }
 
 impl Limits {
@@ -40,6 +41,7 @@ impl Limits {
             evict: Evict::Oldest,
             batch: DEFAULT_BATCH_LEN,
             batch_bytes: usize::MAX,
+            batch_only_needed: false,
         }
     }
 
@@ -73,6 +75,21 @@ impl Limits {
     /// ```
     pub const fn batch_bytes(self, bytes: usize) -> Self {
         Self { batch_bytes: bytes, ..self }
+    }
+
+    /// Whether to leave out of a batch the operations that nothing is waiting for. By default they
+    /// go along, since a trip costs more than a call. Turn this on if each call is dear, and ask for
+    /// several results together with [`force_all`](crate::LazyRuntime::force_all).
+    ///
+    /// ```
+    /// use lazy_effects::Limits;
+    ///
+    /// // A model that takes 32 texts at a time, and spends 10 ms on each.
+    /// let limits = Limits::new().batch(32).batch_only_needed(true);
+    /// assert_ne!(limits, Limits::new().batch(32));
+    /// ```
+    pub const fn batch_only_needed(self, only_needed: bool) -> Self {
+        Self { batch_only_needed: only_needed, ..self }
     }
 
     /// What to run when the bound on entries or bytes is passed.

@@ -47,6 +47,7 @@ pub(crate) struct Rules {
     pub batch_len: u32,
     /// The most heap bytes in a batch of several.
     pub batch_bytes: usize,
+    pub batch_only_needed: bool,
 }
 
 impl Rules {
@@ -61,6 +62,7 @@ impl Rules {
             split: lazy,
             batch_len: if lazy { DEFAULT_BATCH_LEN } else { 0 },
             batch_bytes: usize::MAX,
+            batch_only_needed: false,
         }
     }
 

@@ -47,6 +47,24 @@ impl<Op: Eval, T> Later<Op, T> {
     }
 }
 
+/// The values of typed handles, as [`LazyRuntime::force_all`] gives those of plain ones.
+#[track_caller]
+pub fn force_all<Op: Eval, T>(
+    runtime: &mut LazyRuntime<Op>,
+    handles: impl IntoIterator<Item = Later<Op, T>>,
+) -> Result<Vec<T>, Error<Op::Error>> {
+    let handles = Vec::from_iter(handles);
+    runtime.need(handles.iter().filter_map(|handle| match &handle.source {
+        Source::Delayed(delayed) => Some(delayed),
+        Source::Ready(_) => None,
+    }));
+    let mut results = Vec::with_capacity(handles.len());
+    for handle in handles {
+        results.push(handle.force(runtime));
+    }
+    Error::all_or_joined(results)
+}
+
 impl<Op: Eval, T> fmt::Debug for Later<Op, T> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.source {

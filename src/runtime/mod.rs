@@ -12,6 +12,7 @@ mod driver;
 mod dropping;
 mod evaluate;
 mod evaluate_batch;
+mod force_all;
 mod giving_up;
 mod job;
 #[cfg(feature = "derive")]

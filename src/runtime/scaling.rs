@@ -118,3 +118,15 @@ fn objects_are_dropped_among_standing_failures() {
         assert_eq!(objects.clear_failures().len(), n);
     });
 }
+
+#[test]
+fn the_needed_calls_are_found_once() {
+    assert_linear(200, |n| {
+        let mut rt = LazyRuntime::new(());
+        rt.set_limits(Limits::new().batch(10).batch_only_needed(true));
+        (0..n).for_each(|call| rt.submit(Op::Set(call % 2)).unwrap());
+        let handles = delay_gets(&mut rt, 2);
+        rt.force_all(handles).unwrap();
+        assert_eq!(rt.current_stats().batches as usize, n / 10 + 1);
+    });
+}

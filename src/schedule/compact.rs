@@ -48,6 +48,9 @@ impl Scheduler<'_> {
                     && new.rules.batch_len > 1
                 {
                     new.candidates.add(batch, id, &new.trace);
+                    if task.is_needed {
+                        new.needed.add(batch, id, &new.trace);
+                    }
                 }
                 new.extras.insert(id, extras);
             }

@@ -32,6 +32,8 @@ pub(crate) struct Schedule {
     pub(super) failures: Failures,
     pub(super) dead_work: DeadWork,
     pub(super) candidates: Candidates,
+    /// Those of the candidates that are marked as needed.
+    pub(super) needed: Candidates,
     pub(super) rules: Rules,
     pub(super) pending: usize,
     /// Of the pending entries. No sum of `usize`s overflows this.
@@ -88,6 +90,7 @@ impl Schedule {
             failures: Failures::default(),
             dead_work: DeadWork::default(),
             candidates: Candidates::default(),
+            needed: Candidates::default(),
             rules,
             pending: 0,
             bytes: 0,
@@ -110,7 +113,9 @@ impl Schedule {
     pub fn limit_batches(&mut self, limits: &Limits) {
         self.rules.batch_len = limits.batch;
         self.rules.batch_bytes = limits.batch_bytes;
+        self.rules.batch_only_needed = limits.batch_only_needed;
         if limits.batch < 2 {
+            self.needed = Candidates::default();
             self.candidates = Candidates::default();
         }
     }

@@ -27,6 +27,7 @@ impl Scheduler<'_> {
         while !self.schedule.has_failures() {
             let id = self.schedule.trace.after(None)?;
             if !self.drop_if_unwanted(id) {
+                self.schedule.need_from(id);
                 return Some(id);
             }
         }
@@ -48,6 +49,7 @@ impl Scheduler<'_> {
         while let Some(id) = self.schedule.oldest_runnable() {
             if !self.drop_if_unwanted(id) {
                 self.permit(id)?;
+                self.schedule.need_from(id);
                 return Ok(Some(id));
             }
         }

@@ -22,6 +22,9 @@ impl Scheduler<'_> {
         if self.has_left(goal) || self.schedule.trace.before(self.place_of(goal)).is_none() {
             return Ok(());
         }
+        if self.schedule.rules.batch_only_needed {
+            self.need_goal(goal, self.place_of(goal));
+        }
         self.push_waiter(search, goal, goal.entry, goal.footprint.clone())?;
         let Search { waiters, blockers, dead_after_goal, .. } = search;
         if goal.may_hide {
@@ -188,9 +191,18 @@ impl Scheduler<'_> {
         Ok(())
     }
 
-    fn push_successors(&self, all: Successors, waiter: &mut Waiter, blockers: &mut Vec<EntryId>) {
+    fn push_successors(
+        &mut self,
+        all: Successors,
+        waiter: &mut Waiter,
+        blockers: &mut Vec<EntryId>,
+    ) {
+        let first = blockers.len();
         for id in self.schedule.successors(all) {
             self.push_if_blocker(id, waiter, blockers);
+        }
+        if self.schedule.rules.batch_only_needed {
+            self.need(&blockers[first..]);
         }
     }
 

@@ -24,11 +24,20 @@ pub(crate) struct Task {
     pub has_handle: bool,
     /// Whether it has too many accesses for `commute` to be asked.
     pub is_wide: bool,
+    /// Whether a batch is to prefer it, because something has asked for what it does.
+    pub is_needed: bool,
 }
 
 impl Task {
     #[inline]
     pub fn incoming(issued_at: Line) -> Self {
-        Self { issued_at, bytes: 0, status: Status::Incoming, has_handle: false, is_wide: false }
+        Self {
+            issued_at,
+            bytes: 0,
+            status: Status::Incoming,
+            has_handle: false,
+            is_wide: false,
+            is_needed: false,
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use lazy_effects::{Limits, Resource, lazify};
+use lazy_effects::{Later, Limits, Resource, lazify};
 
 const TEXTS: Resource = Resource::new(0);
 
@@ -26,10 +26,17 @@ impl Model {
         id
     }
 
+    #[reified(reads_key(TEXTS, id), later, pure)]
+    fn embed(&mut self, id: u32) -> u32 {
+        self.requests.push(vec![id]);
+        id * 10
+    }
+
     fn send_many(&mut self, calls: Vec<ModelOp>) -> Vec<Result<ModelOutput, Infallible>> {
         let answer = |call| match call {
             ModelOp::Upload { id, .. } => (id, Ok(ModelOutput::NoValue)),
             ModelOp::Compare { id, .. } => (id, Ok(ModelOutput::Compare(id))),
+            ModelOp::Embed { id } => (id, Ok(ModelOutput::Embed(id * 10))),
         };
         let (ids, answers) = calls.into_iter().map(answer).unzip();
         self.requests.push(ids);
@@ -72,4 +79,52 @@ fn the_bytes_of_a_strict_call_count() {
         assert_eq!(model.compare(read, size), read);
         assert_eq!(model.discard().requests, expected);
     }
+}
+
+/// Asks for 512 embeddings, and forces every 32nd. The other handles are returned.
+fn force_sixteen(model: &mut LazyModel) -> Vec<Later<ModelOp, u32>> {
+    let (wanted, others): (Vec<_>, Vec<_>) =
+        (0..512).map(|id| (id, model.embed(id))).partition(|(id, _)| id % 32 == 31);
+    let (ids, handles): (Vec<u32>, Vec<_>) = wanted.into_iter().rev().unzip();
+    assert!(model.force_all(handles).into_iter().eq(ids.into_iter().map(|id| id * 10)));
+    others.into_iter().map(|(_, handle)| handle).collect()
+}
+
+fn sizes(model: LazyModel) -> Vec<usize> {
+    model.discard().requests.iter().map(Vec::len).collect()
+}
+
+#[test]
+fn force_all_takes_as_few_batches_as_the_limits_allow() {
+    let only_needed = Limits::new().batch_only_needed(true);
+    for (limits, expected) in [
+        (Limits::new(), &[512][..]),
+        (Limits::new().batch(20), &[20]),
+        (only_needed, &[16]),
+        (only_needed.batch(6), &[6, 6, 4]),
+    ] {
+        let mut model = model(limits);
+        let _others = force_sixteen(&mut model);
+        assert_eq!(sizes(model), expected);
+    }
+}
+
+#[test]
+fn what_the_needed_calls_depend_on_goes_with_them() {
+    let mut model = model(Limits::new().batch_only_needed(true));
+    (0..512).for_each(|id| model.upload(id, 1));
+    let mut others = force_sixteen(&mut model);
+    assert_eq!(model.force(others.remove(0)), 0);
+    assert_eq!(model.compare(1, 0), 1);
+    assert_eq!(sizes(model), [32, 2, 2]);
+}
+
+#[test]
+fn a_flush_needs_everything() {
+    let mut model = model(Limits::new().batch_only_needed(true));
+    (0..512).for_each(|id| model.upload(id, 1));
+    let others = force_sixteen(&mut model);
+    model.flush();
+    assert!(others.iter().all(Later::is_ready));
+    assert_eq!(sizes(model), [32, 992]);
 }

@@ -89,13 +89,17 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     }
 }
 
-fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 9] {
+fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 10] {
     let (Options { visibility, krate, .. }, state, op) =
         (&library.options, library.state, library.op_type());
     let error = library.error_type();
     let defaults = library.modal.defaults();
     let flush = library.returning(&quote!(()), &quote!(self.0.flush()));
     let force = library.returning(&quote!(LaterValue), &quote!(later.force(&mut self.0)));
+    let force_all = library.returning(
+        &quote!(::std::vec::Vec<LaterValue>),
+        &quote!(#krate::__private::force_all(&mut self.0, handles)),
+    );
     let finish = match &library.error {
         Some(error) => {
             quote!(-> ::core::result::Result<#state, #krate::FinishError<#state, #error>> { self.0.finish() })
@@ -154,6 +158,16 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 9] {
             quote! {
                 /// The result of a delayed call, as of that call's place in the program.
                 #[track_caller] #visibility fn force<LaterValue>(&mut self, later: #krate::Later<#op, LaterValue>) #force
+            },
+        ),
+        (
+            "force_all",
+            quote! {
+                /// The results of delayed calls, in order, in as few batches as the limits allow.
+                #[track_caller] #visibility fn force_all<LaterValue>(
+                    &mut self,
+                    handles: impl ::core::iter::IntoIterator<Item = #krate::Later<#op, LaterValue>>,
+                ) #force_all
             },
         ),
         (

@@ -142,12 +142,21 @@ impl Driver {
             |range: &Range<usize>| touching(Footprint::none(), AccessKind::Read, range.clone());
         match *step {
             Step::Issue { how, ref shape, is_strict } => self.issue(how, shape, is_strict),
-            Step::Force(_) | Step::Resolve(_) | Step::Release(_) if self.handles.is_empty() => {}
+            Step::Force(_) | Step::Resolve(_) | Step::Release(_) | Step::ForceAll(_)
+                if self.handles.is_empty() => {}
             Step::Force(at) => {
                 let (call, handle) = self.handles.swap_remove(at % self.handles.len());
                 let value = self
                     .attempt(|this| either!(this, force or par_force(handle)).map(Output::value));
                 self.answer(Question::Result { call }, value);
+            }
+            Step::ForceAll(at) => {
+                let (calls, handles): (Vec<_>, Vec<_>) =
+                    self.handles.drain(at % self.handles.len()..).unzip();
+                let values = self.attempt(|this| this.rt.force_all(handles));
+                for (call, output) in calls.into_iter().zip(values.into_iter().flatten()) {
+                    self.answer(Question::Result { call }, Some(output.value()));
+                }
             }
             Step::Resolve(at) => {
                 let at = at % self.handles.len();

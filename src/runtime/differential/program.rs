@@ -36,6 +36,8 @@ pub enum Step {
     Force(usize),
     Resolve(usize),
     Release(usize),
+    /// Forces the handles from this one on.
+    ForceAll(usize),
     /// Reads through `state_for`.
     Look(Range<usize>),
     /// Reads what `settled_around` says is up to date.
@@ -161,6 +163,7 @@ impl Generator {
             (1..4, 0) => How::RunWith,
             (1..4, _) => How::Run,
             (4..8, 0..4) => How::Delay,
+            (4..8, 4) if handle.is_multiple_of(2) => return Step::ForceAll(handle / 2),
             (4..8, 4..6) => return Step::Force(handle),
             (4..8, 6) => return Step::Resolve(handle),
             (4..8, _) => return Step::Release(handle),
@@ -196,7 +199,7 @@ impl Generator {
         if rng.random() {
             limits = limits.batch_bytes(rng.random_range(0..8));
         }
-        limits
+        limits.batch_only_needed(rng.random_ratio(1, 3))
     }
 
     /// A shape within `cells`, with scripts nested up to `depth`.

@@ -118,16 +118,17 @@ impl Candidates {
         self.len = self.queues.values().map(Queue::len).sum();
     }
 
-    /// Tries the candidates for a batch in turn, until `room` have joined. If `first`, which has
-    /// joined already, was once blocked, those after it have most likely been waiting for it.
+    /// Tries the candidates for a batch in turn, until `room` have joined, and returns the room that
+    /// is left. If `first`, which has joined already, was once blocked, those after it have most
+    /// likely been waiting for it.
     pub(super) fn try_each(
         &mut self,
         batch: u32,
         first: EntryId,
         room: usize,
         try_one: &mut dyn FnMut(EntryId) -> Verdict,
-    ) {
-        let Some(queue) = self.queues.get_mut(&batch) else { return };
+    ) -> usize {
+        let Some(queue) = self.queues.get_mut(&batch) else { return room };
         let len_before = queue.len();
         let mut left = Allowance { members: room, misses: self.credit.saturating_add(FREE_MISSES) };
         if let Some(&number) = queue.numbers.get(&first) {
@@ -156,5 +157,6 @@ impl Candidates {
         if queue.len() == 0 {
             self.queues.remove(&batch);
         }
+        left.members
     }
 }

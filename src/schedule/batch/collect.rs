@@ -56,8 +56,14 @@ impl Scheduler<'_> {
             self.join(first, &mut collection);
         }
         let mut candidates = mem::take(&mut self.schedule.candidates);
+        let mut needed = mem::take(&mut self.schedule.needed);
+        let takes_others = !self.schedule.rules.batch_only_needed;
         let try_one = &mut |id| self.try_to_join(id, &mut collection);
-        candidates.try_each(batch, first.id, limit - 1, try_one);
+        let room = needed.try_each(batch, first.id, limit - 1, try_one);
+        if takes_others {
+            candidates.try_each(batch, first.id, room, try_one);
+        }
+        self.schedule.needed = needed;
         self.schedule.candidates = candidates;
         let Collection { are_oldest, bytes_left, .. } = collection;
         if !are_oldest {

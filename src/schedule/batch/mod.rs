@@ -3,6 +3,7 @@
 mod candidates;
 mod collect;
 mod leftovers;
+mod needed;
 
 pub(super) use self::candidates::Candidates;
 pub(crate) use self::leftovers::Owners;

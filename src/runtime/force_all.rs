@@ -1,0 +1,51 @@
+//! Forcing several handles together.
+
+use std::panic::Location;
+
+use super::delayed::Delayed;
+use super::lazy_runtime::LazyRuntime;
+use crate::op::error::Error;
+use crate::op::eval::Eval;
+
+impl<Op: Eval> LazyRuntime<Op> {
+    /// The results of delayed operations, in the order given. They and what they depend on have
+    /// the first claim on each [batch](crate::Reified::batch), so as few are sent as the limits allow.
+    ///
+    /// ```
+    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
+    /// use lazy_effects::{LazyRuntime, share::Cells};
+    ///
+    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec![3, 1, 2]));
+    /// let handles = [rt.delay(ArrayOp::read(2))?, rt.delay(ArrayOp::read(0))?];
+    /// assert_eq!(rt.force_all(handles)?, [Some(2), Some(3)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Every failure that [`force`](Self::force) would give for one of them. All are tried.
+    #[track_caller]
+    pub fn force_all(
+        &mut self,
+        handles: impl IntoIterator<Item = Delayed<Op>>,
+    ) -> Result<Vec<Op::Output>, Error<Op::Error>> {
+        let handles = Vec::from_iter(handles);
+        self.need(handles.iter());
+        let mut results = Vec::with_capacity(handles.len());
+        for handle in handles {
+            results.push(self.force(handle));
+        }
+        Error::all_or_joined(results)
+    }
+
+    /// Says that these are about to be forced.
+    #[track_caller]
+    pub(super) fn need<'a>(&mut self, handles: impl Iterator<Item = &'a Delayed<Op>>)
+    where
+        Op: 'a,
+    {
+        let store = &self.agenda.store;
+        let entries = Vec::from_iter(handles.filter_map(|handle| store.entry_of(&handle.slot)));
+        self.enter(Location::caller(), |server, _| server.scheduler().need(&entries));
+    }
+}

@@ -1,0 +1,89 @@
+//! Which entries something is waiting for. They are offered to a batch before any other, and under
+//! `batch_only_needed` no other is.
+//!
+//! The marks only choose a batch's company, so a missing or a stale one changes no answer.
+
+use std::collections::BinaryHeap;
+
+use crate::footprint::Footprint;
+use crate::schedule::entries::Schedule;
+use crate::schedule::scheduler::Scheduler;
+use crate::schedule::search::Goal;
+use crate::trace::{Age, EntryId};
+
+/// Entries that are needed, newest on top. With each is whether it lies within the footprint that
+/// led to it, so that its own dependencies have been found already.
+type Found = BinaryHeap<(Age, EntryId, bool)>;
+
+impl Schedule {
+    /// Marks a pending entry as needed, and says whether that is news.
+    pub(in crate::schedule) fn mark_needed(&mut self, id: EntryId) -> bool {
+        if !self.is_pending(id) || self.trace[id].is_needed {
+            return false;
+        }
+        self.trace[id].is_needed = true;
+        if let Some(batch) = self.batch_of(id) {
+            self.needed.add(batch, id, &self.trace);
+        }
+        true
+    }
+
+    /// Marks the entries from `oldest` on, for a flush, until one is marked already.
+    pub(in crate::schedule) fn need_from(&mut self, oldest: EntryId) {
+        if !self.rules.batch_only_needed {
+            return;
+        }
+        let mut end = Some(oldest);
+        while end.is_some_and(|id| !self.trace[id].is_needed && self.is_pending(id)) {
+            end = self.trace.after(end);
+        }
+        // Newest first, so that they become candidates in program order.
+        while end != Some(oldest) {
+            end = self.trace.before(end);
+            self.mark_needed(end.expect("the oldest has not been reached"));
+        }
+    }
+
+    fn find_older(&self, footprint: &Footprint, place: Option<EntryId>, found: &mut Found) {
+        let mut conflicts = Vec::new();
+        self.trace.older_conflicts(footprint, place, &mut conflicts, &|_| false);
+        for (age, id) in conflicts {
+            crate::trace::count_step();
+            if !self.trace[id].is_needed {
+                found.push((age, id, footprint.covers(&self.trace.footprint(id))));
+            }
+        }
+    }
+}
+
+impl Scheduler<'_> {
+    /// Marks these entries as needed, and all that they depend on.
+    pub fn need(&mut self, entries: &[EntryId]) {
+        let trace = &self.schedule.trace;
+        self.need_all_of(entries.iter().map(|&id| (trace.age(id), id, false)).collect());
+    }
+
+    /// The same for a goal, which need not be pending.
+    pub(in crate::schedule) fn need_goal(&mut self, goal: &Goal<'_>, place: Option<EntryId>) {
+        match goal.entry {
+            Some(id) if self.schedule.is_pending(id) => self.need(&[id]),
+            _ => {
+                let mut found = Found::new();
+                self.schedule.find_older(goal.footprint, place, &mut found);
+                self.need_all_of(found);
+            }
+        }
+    }
+
+    fn need_all_of(&mut self, mut found: Found) {
+        if self.schedule.candidates.is_empty() {
+            return;
+        }
+        while let Some((_, id, is_covered)) = found.pop() {
+            crate::trace::count_step();
+            if !self.is_unwanted(id) && self.schedule.mark_needed(id) && !is_covered {
+                self.schedule.find_older(&self.schedule.trace.footprint(id), Some(id), &mut found);
+            }
+        }
+    }
+}
