@@ -104,6 +104,7 @@ pub use lazy_effects_derive::{Reified, lazify};
 pub use crate::footprint::{Access, AccessKind, Footprint, Resource, split_range, split_rect};
 pub use crate::inspect::Inspect;
 pub use crate::op::calls::Calls;
+pub use crate::op::dedupe::Dedupe;
 pub use crate::op::error::{Error, FinishError};
 pub use crate::op::eval::{Context, Eval};
 pub use crate::op::failure::{Cause, Failure};
@@ -122,6 +123,11 @@ pub mod __private {
         CannotCopy, Cut, Handle, Kept, Modal, Probe, Slot, failure_of, or_panic, send_checked,
     };
     pub use crate::runtime::later::{force_all, later, ready};
+
+    /// Puts the error for an argument that `dedupe` cannot compare on that argument.
+    pub fn dedupe_key<K: std::hash::Hash + Eq>(argument: &K) -> &K {
+        argument
+    }
 
     /// Has explanations say why calls of this name run at once.
     pub fn note_undelayable(

@@ -192,6 +192,10 @@ impl Rules {
                     "`split(field)` or `split(rows, columns)`, naming fields that are a `Range<usize>`",
                 )),
             },
+            ("dedupe", Meta::Path(_)) => Err(Error::new_spanned(
+                item,
+                "sharing a result needs its type, which only `Eval` knows: implement `Eval::dedupe`",
+            )),
             ("delegate", Meta::Path(path)) => set_once(&mut self.delegate, path.clone(), item),
             ("delegate", _) => Err(usage("just `delegate`")),
             _ => Err(Error::new_spanned(

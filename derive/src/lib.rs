@@ -112,6 +112,7 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// | Annotation | Meaning |
 /// |---|---|
 /// | `later` | Delays a method that returns a value. The wrapper gives a `Later` handle to `force`. |
+/// | `dedupe` | Equal pending calls of a `pure` method, with no write between them, run once. The arguments must be `Hash` and `Eq`, and the result `Clone`. |
 /// | `skip` | Leaves the method out of the wrapper. |
 /// | `unbatched` | Keeps the method out of [batches](#batches). |
 /// | `caller`, on a parameter | The wrapper fills in this `&'static Location<'static>` with its caller's line. |

@@ -24,6 +24,8 @@ pub enum Rule {
     Pure,
     /// `eval_batch` does not equal `eval` on each in turn. The suspects are the batch's operations.
     Batch,
+    /// `dedupe` gives equal keys to operations whose results differ.
+    Dedupe,
 }
 
 pub(super) struct Verdict {
@@ -71,6 +73,7 @@ impl Fault {
             Rule::Split => "a split rule is false",
             Rule::Pure => "a pure rule is false",
             Rule::Batch => "a batch is false",
+            Rule::Dedupe => "a dedupe rule is false",
             Rule::Repeatability => "the rules cannot be checked",
         };
         let lines: Vec<_> =

@@ -4,7 +4,9 @@
 //! in `runtime/context.rs`.
 
 use std::fmt::Debug;
+use std::hash::Hash;
 
+use super::dedupe::Dedupe;
 use super::reified::Reified;
 use crate::drop_out_of_line::DropOutOfLine;
 use crate::monitor::Monitor;
@@ -35,6 +37,52 @@ pub trait Eval: Reified + Debug {
         cx: &mut Context<'_, Self>,
     ) -> Vec<Result<Self::Output, Self::Error>> {
         ops.into_iter().enumerate().map(|(place, op)| cx.eval_in_turn(place, op)).collect()
+    }
+
+    /// Lets equal reads run once. If an operation is [delayed](crate::LazyRuntime::delay) while one
+    /// with an equal key is pending, and nothing between them conflicts with it, the two handles
+    /// share a result. It counts as merged. Only [pure](Reified::is_pure) operations take part.
+    ///
+    /// ```
+    /// use std::convert::Infallible;
+    /// use std::hash::Hash;
+    /// use lazy_effects::{Context, Dedupe, Eval, Footprint, Inspect, LazyRuntime, Reified};
+    ///
+    /// #[derive(Debug)]
+    /// struct Shout(String);
+    ///
+    /// impl Reified for Shout {
+    ///     fn effect(&self) -> Footprint {
+    ///         Footprint::none()
+    ///     }
+    ///
+    ///     fn is_pure(&self) -> bool {
+    ///         true
+    ///     }
+    /// }
+    ///
+    /// impl Eval for Shout {
+    ///     type State = ();
+    ///     type Output = String;
+    ///     type Error = Infallible;
+    ///
+    ///     fn eval(self, _: &mut Context<'_, Self>) -> Result<String, Infallible> {
+    ///         Ok(self.0.to_uppercase())
+    ///     }
+    ///
+    ///     fn dedupe(&self) -> Option<Dedupe<impl Hash + Eq, String>> {
+    ///         Some(Dedupe::by(&self.0))
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(());
+    /// let handles = [rt.delay(Shout("a".into()))?, rt.delay(Shout("a".into()))?];
+    /// assert_eq!(rt.force_all(handles)?, ["A", "A"]);
+    /// assert_eq!(rt.stats().ran(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    fn dedupe(&self) -> Option<Dedupe<impl Hash + Eq, Self::Output>> {
+        None::<Dedupe<(), _>>
     }
 }
 

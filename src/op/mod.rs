@@ -1,6 +1,7 @@
 //! What a user implements and sees: the two traits, modes, limits and errors.
 
 pub(crate) mod calls;
+pub(crate) mod dedupe;
 pub(crate) mod error;
 pub(crate) mod eval;
 pub(crate) mod failure;

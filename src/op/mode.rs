@@ -40,6 +40,7 @@ pub(crate) struct Rules {
     pub footprints: bool,
     pub commute: bool,
     pub merge: bool,
+    pub dedupe: bool,
     /// Whether work is dropped: what an overwrite hides, and what is pure and unwanted.
     pub overwrites: bool,
     pub split: bool,
@@ -58,6 +59,7 @@ impl Rules {
             footprints: mode != Mode::Coarse,
             commute: lazy,
             merge: lazy,
+            dedupe: lazy,
             overwrites: lazy,
             split: lazy,
             batch_len: if lazy { DEFAULT_BATCH_LEN } else { 0 },

@@ -28,7 +28,7 @@ impl<Op: Eval> Delayed<Op> {
 
     /// The result if the operation has run, which needs no runtime; or else the handle again.
     pub fn try_take(self) -> Result<Result<Op::Output, Error<Op::Error>>, Self> {
-        let answer = self.slot.lock().result.take();
+        let answer = self.slot.take_result();
         answer.ok_or(self)
     }
 }

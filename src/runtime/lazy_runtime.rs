@@ -8,6 +8,7 @@ use super::agenda::Agenda;
 use super::delayed::Delayed;
 #[cfg(feature = "parallel")]
 use super::pace::Pace;
+use super::repeats::Sharing;
 use super::result_slot::{ResultSlot, SpareSlots};
 use super::server::Server;
 use crate::drop_out_of_line::DropOutOfLine;
@@ -172,12 +173,18 @@ impl<Op: Eval> LazyRuntime<Op> {
             return Ok(Delayed { slot, name, issued_at });
         }
         let slot = self.spare_slots.take();
-        self.serve(issued_at, |server| {
+        let slot = self.serve(issued_at, |server| {
             let mut description = Description::of(&op, op.effect());
+            let sharing = server.runner.agenda.sharing(&op, &description.effect, Op::dedupe);
+            if let Sharing::With(id) = sharing {
+                server.scheduler().accept_repeat(id, name);
+                server.runner.monitor.dispose(op);
+                return Ok(server.runner.agenda.store.slots[id].other_end());
+            }
             let id = server.add_incoming(op);
-            server.runner.agenda.store.attach_slot(id, slot.other_end());
+            server.runner.agenda.attach_slot(id, &slot, sharing);
             server.scheduler().delay(id, &mut description);
-            Ok(())
+            Ok(slot)
         })?;
         Ok(Delayed { slot, name, issued_at })
     }
@@ -190,10 +197,9 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// another try, call [`resolve`](Self::resolve) first.
     #[track_caller]
     pub fn force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
-        let result = handle.slot.lock().result.take_if(|result| result.is_ok());
-        if let Some(result) = result {
+        if let Some(result) = handle.slot.take_own_value() {
             self.spare_slots.keep(handle.slot);
-            return result;
+            return Ok(result);
         }
         let resolved = self.resolve(&handle);
         if let Some(id) = self.agenda.store.entry_of(&handle.slot) {

@@ -22,6 +22,7 @@ mod lazy_runtime;
 mod pace;
 #[cfg(feature = "parallel")]
 mod parallel;
+mod repeats;
 mod result_slot;
 mod run;
 #[cfg(test)]

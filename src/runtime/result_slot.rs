@@ -10,14 +10,17 @@ pub(crate) struct Contents<T, E> {
     /// runtime can change it. It means something only to a runtime that has the other end.
     pub entry: Option<EntryId>,
     pub result: Option<Result<T, Error<E>>>,
+    /// How to copy the result, if there may be several handles.
+    pub copy: Option<fn(&T) -> T>,
 }
 
-/// A handle has one end and its entry the other, so the entry can tell when the handle is gone.
+/// A handle has one end and its entry the other, so the entry can tell when the handle is gone. Calls
+/// that repeat one another have an end each.
 pub(crate) struct ResultSlot<T, E>(Arc<Mutex<Contents<T, E>>>);
 
 impl<T, E> ResultSlot<T, E> {
     pub fn new(result: Option<Result<T, Error<E>>>) -> Self {
-        Self(Arc::new(Mutex::new(Contents { entry: None, result })))
+        Self(Arc::new(Mutex::new(Contents { entry: None, result, copy: None })))
     }
 
     pub fn other_end(&self) -> Self {
@@ -30,6 +33,24 @@ impl<T, E> ResultSlot<T, E> {
 
     pub fn is_awaited(&self) -> bool {
         Arc::strong_count(&self.0) > 1
+    }
+
+    /// The result, if there is one. The last handle takes it, and any others a copy.
+    pub fn take_result(&self) -> Option<Result<T, Error<E>>> {
+        let mut contents = self.lock();
+        match contents.copy {
+            Some(copy) if self.is_awaited() => {
+                Some(contents.result.as_ref()?.as_ref().map(copy).map_err(Error::clone))
+            }
+            _ => contents.result.take(),
+        }
+    }
+
+    /// The value, if the operation has succeeded and can have had no other handle.
+    pub fn take_own_value(&self) -> Option<T> {
+        let mut contents = self.lock();
+        let is_own = contents.copy.is_none();
+        contents.result.take_if(|result| is_own && result.is_ok())?.ok()
     }
 
     pub fn lock(&self) -> MutexGuard<'_, Contents<T, E>> {

@@ -57,6 +57,11 @@ impl Scheduler<'_> {
             ids.insert(old_id, id);
         }
 
+        for (hash, old_id) in old.repeatable.into_iter().flatten() {
+            if let Some(&id) = ids.get(old_id) {
+                new.note_repeatable(hash, id);
+            }
+        }
         let rename = |old: &[EntryId]| old.iter().filter_map(|&id| ids.get(id).copied()).collect();
         new.due = rename(&old.due);
         // What these hold up through footprints will be found again.

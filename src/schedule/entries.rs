@@ -12,6 +12,7 @@ use super::batch::Candidates;
 use super::dead_work::DeadWork;
 use super::failures::Failures;
 use super::operations::{Description, Operations};
+use super::repeats::Repeatable;
 use crate::footprint::{Footprint, KeyHolds};
 use crate::op::calls::Line;
 use crate::op::limits::Limits;
@@ -34,6 +35,8 @@ pub(crate) struct Schedule {
     pub(super) candidates: Candidates,
     /// Those of the candidates that are marked as needed.
     pub(super) needed: Candidates,
+    /// `None` until an entry has a `Dedupe` key.
+    pub(super) repeatable: Option<Repeatable>,
     pub(super) rules: Rules,
     pub(super) pending: usize,
     /// Of the pending entries. No sum of `usize`s overflows this.
@@ -91,6 +94,7 @@ impl Schedule {
             dead_work: DeadWork::default(),
             candidates: Candidates::default(),
             needed: Candidates::default(),
+            repeatable: None,
             rules,
             pending: 0,
             bytes: 0,

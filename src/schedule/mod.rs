@@ -13,6 +13,7 @@ mod hand_out;
 mod invariants;
 mod operations;
 mod repair;
+mod repeats;
 mod scheduler;
 mod search;
 mod split;

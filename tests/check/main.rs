@@ -2,6 +2,7 @@
 
 mod batches;
 mod blame;
+mod dedupe;
 mod instructions;
 mod keys;
 mod purity;

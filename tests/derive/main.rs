@@ -4,6 +4,7 @@
 mod arguments;
 mod batch_limits;
 mod batches;
+mod dedupe;
 mod drawing;
 mod hygiene;
 mod objects;

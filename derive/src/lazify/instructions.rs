@@ -11,7 +11,7 @@ use super::library::Library;
 use super::method::Method;
 use super::options::Options;
 use super::parameter::Parameter;
-use super::weights;
+use super::{dedupe, weights};
 use crate::annotation::local;
 
 impl Library<'_> {
@@ -68,14 +68,15 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     });
     let arms = operations().map(|method| {
         let arguments = method.parameters.iter().map(Parameter::restored);
-        let pattern = pattern(method);
+        let pattern = method.pattern();
         let body = library.evaluation(method, arguments, &cx);
         quote!(#pattern => #body,)
     });
     let eval_batch = library.sender.as_ref().map(|sender| sender.eval_batch(library));
+    let dedupe = dedupe::method(library);
     let formatter = local("formatter");
     let debug_arms = operations().map(|method| {
-        let pattern = pattern(method);
+        let pattern = method.pattern();
         let label = method.variant.unraw().to_string();
         let fields = method.parameters.iter().map(|Parameter { name, .. }| {
             let label = name.unraw().to_string();
@@ -131,13 +132,9 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
             }
 
             #eval_batch
+            #dedupe
         }
     }
-}
-
-fn pattern(Method { variant, parameters, .. }: &Method) -> TokenStream {
-    let fields = parameters.iter().map(|parameter| &parameter.name);
-    quote!(Self::#variant { #(#fields),* })
 }
 
 fn variant(library: &Library<'_>, method: &Method) -> TokenStream {

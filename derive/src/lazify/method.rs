@@ -1,7 +1,7 @@
 //! One method of the block, checked.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, format_ident};
+use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Attribute, Generics, Ident, ImplItemFn, Meta, Result, Type, Visibility};
 
@@ -15,7 +15,7 @@ use super::types::replace_self;
 use crate::annotation::{self, Rules, name_of};
 
 /// The annotations that only a method takes.
-const FLAGS: [&str; 3] = ["later", "skip", "unbatched"];
+const FLAGS: [&str; 4] = ["dedupe", "later", "skip", "unbatched"];
 
 pub struct Method {
     pub name: Ident,
@@ -30,6 +30,8 @@ pub struct Method {
     pub result: Option<ResultType>,
     /// Whether its caller waits for the value.
     pub is_strict: bool,
+    /// Whether equal calls share a result.
+    pub is_deduped: bool,
     pub rules: Rules,
     /// Its annotations but `strict`, for the variant's `#[reified(...)]`.
     pub forwarded: Vec<TokenStream>,
@@ -93,6 +95,9 @@ impl Method {
         }
         let is_strict = value.is_some() && flag("later").is_none();
         check_rules(&items, is_strict)?;
+        if let Some(word) = flag("dedupe") {
+            check_dedupe(word, &items, &parameters)?;
+        }
         let batch = items.iter().find(|item| name_of(item) == "batch");
         check_batching(batch, flag("unbatched"), &parameters, options)?;
         let is_annotated = !items.is_empty() || !flags.is_empty();
@@ -114,14 +119,41 @@ impl Method {
             value,
             result,
             is_strict,
+            is_deduped: flag("dedupe").is_some(),
             rules: Rules::parse(&items, "")?,
             forwarded: forwarded.map(ToTokens::to_token_stream).collect(),
         }))
     }
 
+    /// A pattern for its variant, which binds each argument by its name.
+    pub fn pattern(&self) -> TokenStream {
+        let variant = &self.variant;
+        let fields = self.parameters.iter().map(|parameter| &parameter.name);
+        quote!(Self::#variant { #(#fields),* })
+    }
+
     /// Whether an operation can stand for it, which takes a field for each argument.
     pub fn has_variant(&self) -> bool {
         !self.parameters.iter().any(|parameter| matches!(parameter.passing, Passing::Lent))
+    }
+}
+
+fn check_dedupe(word: &Meta, items: &[Meta], parameters: &[Parameter]) -> Result<()> {
+    let lent = parameters.iter().find(|parameter| matches!(parameter.passing, Passing::Lent));
+    if !items.iter().any(|item| name_of(item) == "pure") {
+        refuse(
+            word,
+            "only a call that changes nothing can run once for two: add `pure`, if that is true",
+        )
+    } else if let Some(Parameter { name, .. }) = lent {
+        refuse(
+            word,
+            &format!(
+                "no operation can hold `{name}`, so this call never waits: remove `dedupe`, or pass an owned value"
+            ),
+        )
+    } else {
+        Ok(())
     }
 }
 
@@ -149,7 +181,7 @@ fn check_batching(
 }
 
 fn check_rules(items: &[Meta], is_strict: bool) -> Result<()> {
-    let rules = Rules::parse(items, ", `later`, `unbatched` or `skip`")?;
+    let rules = Rules::parse(items, ", `later`, `dedupe`, `unbatched` or `skip`")?;
     if let Some(word) = &rules.delegate {
         return refuse(
             word,

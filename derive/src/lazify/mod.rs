@@ -4,6 +4,7 @@ mod batch;
 mod call;
 mod clip;
 mod conditions;
+mod dedupe;
 mod hazards;
 mod instructions;
 mod library;

@@ -33,6 +33,7 @@ pub(super) fn verdict<Op: Eval<Output: PartialEq + Debug> + Clone>(
     let overwrites = operations(program).any(|op| op.effect().has_overwrite());
     let dropping = if says_pure && !overwrites { Rule::Pure } else { Rule::Overwrite };
     let switches = [
+        (Rule::Dedupe, Rules { dedupe: false, ..lazy }),
         (Rule::Merge, Rules { merge: false, ..lazy }),
         (Rule::Commute, Rules { commute: false, ..lazy }),
         (dropping, Rules { overwrites: false, ..lazy }),

@@ -84,7 +84,7 @@ fn claims_of(rule: Rule) -> &'static [Claim] {
         Rule::Merge => &[Claim::Merge],
         Rule::Split => &[Claim::Split],
         Rule::Pure => &[Claim::Pure],
-        Rule::Repeatability | Rule::Batch => &[],
+        Rule::Repeatability | Rule::Batch | Rule::Dedupe => &[],
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::convert::identity;
+use std::hash::Hash;
 use std::{fmt, mem};
 
 use super::instructions::{Op, bytes};
@@ -9,7 +10,7 @@ use super::model::Shape::{self, *};
 use super::model::{Act, CellSet, LEN};
 use super::state::State;
 use super::world::{Hook, World};
-use crate::{Context, Eval, Footprint};
+use crate::{Context, Dedupe, Eval, Footprint};
 
 /// What a failure leaves in the cells that it was to write.
 const RUBBLE: i64 = 0x0BAD_0BAD_0BAD;
@@ -122,6 +123,12 @@ impl Eval for Op {
             results.push(Err(Broken { loses_nothing: false }));
         }
         results
+    }
+
+    fn dedupe(&self) -> Option<Dedupe<impl Hash + Eq, Output>> {
+        World::get().pass(Hook::Dedupe);
+        let Sum(range) = &self.shape else { return None };
+        Some(Dedupe::with_copy(range, |output: &Output| Output(output.0)))
     }
 }
 

@@ -29,6 +29,7 @@ hooks! {
     Batch,
     Miscount,
     Commute,
+    Dedupe,
     BeforeMerge,
     AfterMerge,
     Split,
