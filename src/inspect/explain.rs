@@ -1,23 +1,23 @@
 //! Working out what a read would force, without running it.
 
 use std::collections::{HashMap, HashSet};
+use std::fmt::{Debug, Display};
 use std::panic::Location;
 
 use slotmap::SecondaryMap;
 
 use super::text::{abbreviate, printable};
 use crate::footprint::{Area, Footprint};
+use crate::monitor::Monitor;
 use crate::op::calls::Line;
 use crate::op::error::Error;
-use crate::op::eval::Eval;
-use crate::runtime::{Agenda, LazyRuntime};
+use crate::op::reified::Reified;
+use crate::runtime::Agenda;
 use crate::shared_sort;
 use crate::trace::{EntryId, Task, Trace};
 
 /// How many operations are described one by one. It must leave a bit of a `u64` for the read.
 const MAX_STEPS: usize = 24;
-
-type AgendaOf<Op> = Agenda<Op, <Op as Eval>::Output, <Op as Eval>::Error>;
 
 /// A read, with its operation if it has one.
 type Read<'a, Op> = (&'a Footprint, Option<&'a Op>);
@@ -87,9 +87,12 @@ impl Explanation {
         &self.steps
     }
 
-    pub(super) fn of<Op: Eval>(runtime: &LazyRuntime<Op>, read: Option<Read<'_, Op>>) -> Self {
-        let agenda = &runtime.agenda;
-        let undelayable = runtime.monitor.undelayable.clone();
+    pub(super) fn of<Op: Reified + Debug, T, E: Display>(
+        agenda: &Agenda<Op, T, E>,
+        monitor: &Monitor,
+        read: Option<Read<'_, Op>>,
+    ) -> Self {
+        let undelayable = monitor.undelayable.clone();
         let ids = match read {
             Some(read) => needed_by(agenda, read),
             None => agenda.schedule.trace().keys_back_from(None).collect(),
@@ -133,7 +136,10 @@ impl Explanation {
 }
 
 /// The entries that `read` depends on, newest first.
-fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> Vec<EntryId> {
+fn needed_by<Op: Reified, T, E>(
+    agenda: &Agenda<Op, T, E>,
+    (footprint, op): Read<'_, Op>,
+) -> Vec<EntryId> {
     // What is needed so far, indexed so that asking "does any of it wait for this?" is quick.
     let mut waiters = Trace::default();
     let mut ops = SecondaryMap::new();
@@ -153,7 +159,11 @@ fn needed_by<Op: Eval>(agenda: &AgendaOf<Op>, (footprint, op): Read<'_, Op>) -> 
 }
 
 /// Whether the entry `older`, whose footprint conflicts with that of `newer`, must run first.
-fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: EntryId, newer: Option<&Op>) -> bool {
+fn blocks<Op: Reified, T, E>(
+    agenda: &Agenda<Op, T, E>,
+    older: EntryId,
+    newer: Option<&Op>,
+) -> bool {
     match newer {
         Some(newer) if agenda.schedule.may_commute(older) => {
             !agenda.store.ops[older].commute(newer)
@@ -162,7 +172,11 @@ fn blocks<Op: Eval>(agenda: &AgendaOf<Op>, older: EntryId, newer: Option<&Op>) -
     }
 }
 
-fn companions<Op: Eval>(agenda: &AgendaOf<Op>, needed: &[EntryId], read: Option<&Op>) -> usize {
+fn companions<Op: Reified, T, E>(
+    agenda: &Agenda<Op, T, E>,
+    needed: &[EntryId],
+    read: Option<&Op>,
+) -> usize {
     let batch = |id: EntryId| agenda.op(id).and_then(Op::batch);
     let own = needed.iter().filter_map(|&id| batch(id));
     let batches: HashSet<u32> = own.clone().chain(read.and_then(Op::batch)).collect();
@@ -174,13 +188,13 @@ fn companions<Op: Eval>(agenda: &AgendaOf<Op>, needed: &[EntryId], read: Option<
 }
 
 /// The listed entries, oldest first, and the read after them.
-struct View<'a, Op: Eval> {
-    agenda: &'a AgendaOf<Op>,
+struct View<'a, Op, T, E> {
+    agenda: &'a Agenda<Op, T, E>,
     ids: Vec<EntryId>,
     read: Option<Read<'a, Op>>,
 }
 
-impl<Op: Eval> View<'_, Op> {
+impl<Op: Reified + Debug, T, E: Display> View<'_, Op, T, E> {
     fn op(&self, id: EntryId) -> Option<&Op> {
         self.agenda.op(id)
     }

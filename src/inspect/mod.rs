@@ -56,17 +56,20 @@ pub trait Inspect {
     ///
     /// An operation that is listed may still turn out to be dead, or run only in part.
     fn explain(&self, read: &Footprint) -> Explanation {
-        Explanation::of(self.runtime(), Some((read, None)))
+        let LazyRuntime { agenda, monitor, .. } = self.runtime();
+        Explanation::of(agenda, monitor, Some((read, None)))
     }
 
     /// The same for running `op`, which takes its `commute` into account.
     fn explain_op(&self, op: &Self::Op) -> Explanation {
-        Explanation::of(self.runtime(), Some((&crate::Reified::effect(op), Some(op))))
+        let LazyRuntime { agenda, monitor, .. } = self.runtime();
+        Explanation::of(agenda, monitor, Some((&crate::Reified::effect(op), Some(op))))
     }
 
     /// Everything that is pending, and what waits for what.
     fn pending_trace(&self) -> Explanation {
-        Explanation::of(self.runtime(), None)
+        let LazyRuntime { agenda, monitor, .. } = self.runtime();
+        Explanation::of(agenda, monitor, None)
     }
 
     /// Makes forcing an error for as long as the guard lives, so that a test can pin that
@@ -93,7 +96,7 @@ pub trait Inspect {
     /// Ends the profile and returns it. It is empty if none was started.
     fn finish_profile(&mut self) -> Profile {
         let recorder = self.monitor().stop_recording();
-        recorder.map(|recorder| Profile::new(recorder, self.runtime())).unwrap_or_default()
+        recorder.map(|recorder| Profile::new(recorder, &self.runtime().agenda)).unwrap_or_default()
     }
 }
 

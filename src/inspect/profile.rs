@@ -9,8 +9,8 @@ use super::table::write_table;
 use super::text::printable;
 use crate::monitor::{Recorder, Span, Stats, Tally};
 use crate::op::calls::Line;
-use crate::op::eval::Eval;
-use crate::runtime::LazyRuntime;
+use crate::op::reified::Reified;
+use crate::runtime::Agenda;
 use crate::shared_sort;
 
 /// What happened to each kind of operation from each line, between
@@ -84,10 +84,13 @@ impl fmt::Display for Advice {
 }
 
 impl Profile {
-    pub(super) fn new<Op: Eval>(mut recorder: Recorder, runtime: &LazyRuntime<Op>) -> Self {
-        let trace = runtime.agenda.schedule.trace();
+    pub(super) fn new<Op: Reified, T, E>(
+        mut recorder: Recorder,
+        agenda: &Agenda<Op, T, E>,
+    ) -> Self {
+        let trace = agenda.schedule.trace();
         for id in trace.keys() {
-            if let Some(op) = runtime.agenda.op(id) {
+            if let Some(op) = agenda.op(id) {
                 let tally = recorder.tallies.entry((op.name(), trace[id].issued_at)).or_default();
                 tally.stats.pending += 1;
             }

@@ -131,18 +131,16 @@ impl Recorder {
     pub fn end_eval(&mut self, name: &'static str, issued_at: Line, forced_at: Line) {
         let (started, length, own) = self.stop();
         self.evaluated += own;
+        let start = started - self.epoch;
+        self.add(Span { name, issued_at, forced_at, start, length, thread: self.thread }, own);
+    }
+
+    /// Adds an evaluation that has ended, and took `own` without its nested operations.
+    fn add(&mut self, span: Span, own: Duration) {
         self.latest_time = own;
-        self.tallies.entry((name, issued_at)).or_default().time += own;
+        self.tallies.entry((span.name, span.issued_at)).or_default().time += own;
         if self.spans.len() < MAX_SPANS {
-            let start = started - self.epoch;
-            self.spans.push(Span {
-                name,
-                issued_at,
-                forced_at,
-                start,
-                length,
-                thread: self.thread,
-            });
+            self.spans.push(span);
         }
     }
 }

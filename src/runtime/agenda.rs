@@ -6,8 +6,10 @@ use std::mem;
 use super::store::{Described, Store};
 use crate::drop_out_of_line::DropOutOfLine;
 use crate::footprint::Footprint;
+use crate::monitor::Payload;
+use crate::op::calls::Line;
 use crate::op::error::Error;
-use crate::op::failure::Failure;
+use crate::op::failure::{Cause, Failure, panic_message};
 use crate::op::mode::Rules;
 use crate::op::reified::Reified;
 use crate::schedule::{Schedule, Search};
@@ -70,6 +72,15 @@ impl<Op: Reified, T, E> Agenda<Op, T, E> {
             slot.lock().result = Some(Err(Error::new(failures.clone())));
         }
         self.store.failures.insert(id, failures);
+    }
+
+    /// Turns an entry into a failure, because its operation vanished in a `merge` that panicked.
+    pub fn fail_lost(&mut self, id: EntryId, name: &'static str, line: Line, payload: &Payload) {
+        let effect = self.schedule.footprint(id);
+        let issued_at = self.schedule.trace()[id].issued_at;
+        let cause = Cause::Panic(panic_message(&**payload));
+        let failure = Failure::new(name, &effect, issued_at, line, cause);
+        self.fail(id, &effect, false, vec![failure], Vec::new());
     }
 
     /// The failures of these entries.

@@ -388,11 +388,7 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     pub(crate) fn current_stats(&self) -> Stats {
-        Stats {
-            pending: self.pending(),
-            pending_bytes: self.agenda.schedule.bytes(),
-            ..self.monitor.stats
-        }
+        self.agenda.schedule.stats(&self.monitor)
     }
 
     /// Whether eviction has failed to make room.

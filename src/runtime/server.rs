@@ -8,7 +8,7 @@ use super::run::{Closure, Runner};
 use crate::monitor::{Monitor, Payload};
 use crate::op::error::Error;
 use crate::op::eval::Eval;
-use crate::op::failure::{Cause, Failure, panic_message};
+use crate::op::failure::{Cause, Failure};
 use crate::op::limits::Limits;
 use crate::schedule::{Call, Goal, Scheduler, Search, Stop};
 use crate::trace::EntryId;
@@ -53,11 +53,7 @@ impl<'a, Op: Eval> Server<'a, Op> {
         self.runner.monitor.dispose(self.runner.own_output.take());
         let Some((id, name)) = self.scheduler().repair() else { return };
         let Runner { agenda, call, .. } = &mut self.runner;
-        let effect = agenda.schedule.footprint(id);
-        let issued_at = agenda.schedule.trace()[id].issued_at;
-        let cause = Cause::Panic(panic_message(&**payload));
-        let failure = Failure::new(name, &effect, issued_at, call.line, cause);
-        agenda.fail(id, &effect, false, vec![failure], Vec::new());
+        agenda.fail_lost(id, name, call.line, payload);
     }
 
     /// Gives the operation of the call that is being served an entry.

@@ -14,6 +14,7 @@ use super::failures::Failures;
 use super::operations::{Description, Operations};
 use super::repeats::Repeatable;
 use crate::footprint::{Footprint, KeyHolds};
+use crate::monitor::{Monitor, Stats};
 use crate::op::calls::Line;
 use crate::op::limits::Limits;
 use crate::op::mode::Rules;
@@ -130,6 +131,11 @@ impl Schedule {
 
     pub fn bytes(&self) -> usize {
         usize::try_from(self.bytes).unwrap_or(usize::MAX)
+    }
+
+    /// The monitor's counts, with those of what is pending.
+    pub fn stats(&self, monitor: &Monitor) -> Stats {
+        Stats { pending: self.pending, pending_bytes: self.bytes(), ..monitor.stats }
     }
 
     pub fn exceeds(&self, limits: &Limits) -> bool {

@@ -120,8 +120,13 @@ impl Schedule {
 
     /// The calls that the pending entries stand for.
     pub fn pending_calls(&self) -> Calls {
+        self.calls_of(&mut self.trace.keys().filter(|&id| self.is_pending(id)))
+    }
+
+    /// The calls that these entries stand for.
+    pub fn calls_of(&self, entries: &mut dyn Iterator<Item = EntryId>) -> Calls {
         let mut tally = Tally::default();
-        for id in self.trace.keys().filter(|&id| self.is_pending(id)) {
+        for id in entries {
             tally.calls.push(self.trace[id].issued_at);
             if let Some(absorbed) = self.extras.get(id).and_then(|extras| extras.absorbed.as_ref())
             {
