@@ -6,56 +6,21 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::instructions::{Op, bytes};
 use super::model::{LEN, Shape, first_row};
-use super::program::{Ending, How, MAX_OPERATIONS, Program, Step};
+use super::program::{Ending, How, Program, Step};
 use super::running::{Broken, Output};
 use super::state::{State, footprint, row_of, touching};
-use super::world::{CallSet, Diary, Hook, Injected, World};
+use super::transcript::{Answer, Caller, Question, Transcript, from_own_line};
+use super::world::{Hook, Injected, World};
 use crate::inspect::LazyGuard;
 use crate::runtime::Agenda;
 use crate::{
-    AccessKind, Calls, Cause, Delayed, Error, Eval, Failure, Footprint, Inspect, LazyRuntime, Mode,
+    AccessKind, Cause, Delayed, Error, Eval, Failure, Footprint, Inspect, LazyRuntime, Mode,
 };
-
-/// Something that a program saw.
-pub struct Answer {
-    pub question: Question,
-    pub value: i64,
-    /// Whether the program had gone on past a failure or a discard by then.
-    pub may_be_tainted: bool,
-}
-
-pub enum Question {
-    Result {
-        call: usize,
-    },
-    /// A cell, after so many of the calls that have an operation.
-    Cell {
-        at: usize,
-        calls: usize,
-    },
-}
-
-#[derive(Default)]
-pub struct Transcript {
-    pub answers: Vec<Answer>,
-    pub accepted: CallSet,
-    /// Accepted by a merge that then panicked, so that the runtime could not know.
-    pub smuggled: CallSet,
-    /// What failures named as issuing them or merged into them, and as dropped in their favour.
-    pub named: CallSet,
-    pub named_as_dropped: CallSet,
-    /// What was reported as not having taken effect, or was discarded.
-    pub lost: CallSet,
-    pub has_discarded: bool,
-    pub diary: Diary,
-}
 
 struct Driver {
     rt: LazyRuntime<Op>,
     world: &'static World,
     transcript: Transcript,
-    /// The line of each call that has an operation.
-    lines: Vec<&'static Location<'static>>,
     handles: Vec<(usize, Delayed<Op>)>,
     guard: Option<LazyGuard>,
     entries: usize,
@@ -65,36 +30,6 @@ struct Driver {
 }
 
 type Outcome<T> = Result<T, Error<Broken>>;
-
-type Caller = fn(&mut Driver, How, Op) -> Outcome<Option<i64>>;
-
-/// A line for each call, so that reports can be traced back.
-const LINES: [Caller; MAX_OPERATIONS] = [
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-    |driver, how, op| driver.call(how, op),
-];
 
 /// Calls the method, or its `par_` form.
 macro_rules! either {
@@ -116,7 +51,6 @@ pub fn run(program: &Program, world: &'static World) -> Transcript {
         rt: LazyRuntime::with_mode(State::new(first_row()), program.mode),
         world,
         transcript: Transcript::default(),
-        lines: Vec::new(),
         handles: Vec::new(),
         guard: None,
         entries: usize::MAX,
@@ -134,6 +68,31 @@ pub fn run(program: &Program, world: &'static World) -> Transcript {
     let mut transcript = driver.end(program.ending);
     transcript.diary = world.diary().clone();
     transcript
+}
+
+impl Caller for Driver {
+    type Answer = Outcome<Option<i64>>;
+
+    fn call(&mut self, how: How, op: Op) -> Outcome<Option<i64>> {
+        self.transcript.lines.push(Location::caller());
+        match how {
+            How::Run => return Ok(Some(either!(self, run or par_run(op))?.value())),
+            How::RunWith => {
+                let effect = footprint(&op.shape);
+                return Ok(Some(self.rt.run_with("Op", &effect, |cx| op.eval(cx))?.value()));
+            }
+            How::Delay => self.handles.push((self.transcript.lines.len() - 1, self.rt.delay(op)?)),
+            How::Submit => self.rt.submit(op)?,
+            How::Amend => {
+                let hooks = [Hook::BeforeAmend, Hook::AfterAmend];
+                let amend = |older: &mut Op| older.absorb(&op.shape, op.tag.0, hooks);
+                if !self.rt.amend(&footprint(&op.shape), amend)? {
+                    self.rt.submit(op)?;
+                }
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl Driver {
@@ -217,10 +176,10 @@ impl Driver {
     }
 
     fn issue(&mut self, how: How, shape: &Shape, is_strict: bool) {
-        let call = self.lines.len();
+        let call = self.transcript.lines.len();
         let before = self.rt.stats().submitted;
         let op = Op::new(shape.clone(), is_strict, 1 << call);
-        let value = self.attempt(|this| LINES[call](this, how, op));
+        let value = self.attempt(|this| from_own_line(call, this, how, op));
         if self.rt.stats().submitted > before {
             self.transcript.accepted |= 1 << call;
         } else if self.world.diary().absorbed & 1 << call != 0 {
@@ -233,29 +192,6 @@ impl Driver {
             assert!(self.rt.pending() <= self.entries, "the limits hold when a call returns");
         }
         self.answer(Question::Result { call }, value.flatten());
-    }
-
-    /// Makes the call, from the caller's line.
-    #[track_caller]
-    fn call(&mut self, how: How, op: Op) -> Outcome<Option<i64>> {
-        self.lines.push(Location::caller());
-        match how {
-            How::Run => return Ok(Some(either!(self, run or par_run(op))?.value())),
-            How::RunWith => {
-                let effect = footprint(&op.shape);
-                return Ok(Some(self.rt.run_with("Op", &effect, |cx| op.eval(cx))?.value()));
-            }
-            How::Delay => self.handles.push((self.lines.len() - 1, self.rt.delay(op)?)),
-            How::Submit => self.rt.submit(op)?,
-            How::Amend => {
-                let hooks = [Hook::BeforeAmend, Hook::AfterAmend];
-                let amend = |older: &mut Op| older.absorb(&op.shape, op.tag.0, hooks);
-                if !self.rt.amend(&footprint(&op.shape), amend)? {
-                    self.rt.submit(op)?;
-                }
-            }
-        }
-        Ok(None)
     }
 
     fn clear(&mut self, mut chosen: impl FnMut() -> bool) {
@@ -300,7 +236,7 @@ impl Driver {
     fn read(&mut self, cells: impl Iterator<Item = usize>) {
         for at in cells {
             let value = self.rt.state_unforced().get(at);
-            self.answer(Question::Cell { at, calls: self.lines.len() }, Some(value));
+            self.answer(Question::Cell { at, calls: self.transcript.lines.len() }, Some(value));
         }
     }
 
@@ -351,29 +287,11 @@ impl Driver {
         assert!(faults > 0 || self.rt.mode() != Mode::Strict || stats.pending == 0);
     }
 
-    fn calls_on(&self, lines: &[&Location<'_>]) -> CallSet {
-        let call = |line: &&Location<'_>| {
-            self.lines.iter().position(|own| own == line).expect("a call's line")
-        };
-        lines.iter().fold(0, |calls, line| calls | 1 << call(line))
-    }
-
-    fn calls_in(&self, calls: &Calls) -> CallSet {
-        assert!(calls.count() >= calls.lines().len() as u64);
-        self.calls_on(calls.lines())
-    }
-
     fn note(&mut self, failure: &Failure<Broken>) {
         match failure.cause() {
-            Cause::Forbidden => return assert!(self.guard.is_some()),
-            Cause::UnknownHandle => return assert!(self.transcript.has_discarded),
-            _ => assert!(self.world.diary().faults > 0, "nothing fails unless it is made to"),
-        }
-        let named = self.calls_on(&[failure.issued_at()]) | self.calls_in(failure.merged());
-        self.transcript.named |= named;
-        self.transcript.named_as_dropped |= self.calls_in(failure.dropped());
-        if !matches!(failure.cause(), Cause::Eval(Broken { loses_nothing: true })) {
-            self.transcript.lost |= named;
+            Cause::Forbidden => assert!(self.guard.is_some()),
+            Cause::UnknownHandle => assert!(self.transcript.has_discarded),
+            _ => self.transcript.note(failure),
         }
     }
 
@@ -393,7 +311,7 @@ impl Driver {
         } else {
             let state = rt.finish().unwrap_or_else(|unfinished| {
                 unfinished.error().failures().iter().for_each(|failure| self.note(failure));
-                self.transcript.lost |= self.calls_in(unfinished.error().held_up());
+                self.transcript.lost |= self.transcript.calls_in(unfinished.error().held_up());
                 self.has_gone_on = true;
                 unfinished.into_state()
             });

@@ -4,9 +4,9 @@
 //! without faults. After that, what the calls reported as lost would have written is unknown, and
 //! all else must still be right. So a call that is lost without a report shows as a wrong answer.
 
-use super::driver::{Question, Transcript};
 use super::model::{Act, CellSet, LEN, Row, Shape, first_row};
 use super::program::Program;
+use super::transcript::{Question, Transcript};
 use super::world::CallSet;
 
 /// The result of each call, and the cells before each and after the last.

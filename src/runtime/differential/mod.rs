@@ -19,6 +19,7 @@ mod objects;
 mod program;
 mod running;
 mod state;
+mod transcript;
 mod world;
 
 use std::env;
