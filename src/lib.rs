@@ -61,6 +61,7 @@
 //! | buffer writes to many files | [`fs`] |
 //! | wrap a library that hands out objects | [`object`] |
 //! | wrap a library in a few annotations | `#[lazify]` and `#[derive(Reified)]` |
+//! | batch the calls of an async client | [`AsyncRuntime`], or `#[lazify]` on `async` methods |
 //! | test that the annotations are true | `check` |
 //! | see why something ran, and whether laziness paid | [`inspect`] |
 //! | run independent operations on several threads | [`share`] |
@@ -73,6 +74,7 @@
 //! | `derive` | on | the two macros |
 //! | `parallel` | on | `par_flush` and its kin, on rayon |
 //! | `check` | on | the `check` module |
+//! | `tokio` | off | an [`AsyncRuntime`] that is dropped finishes its work in a spawned task |
 //! | `tracing` | off | a `tracing` span for each operation that runs, and an event for each that is submitted, merged or dropped |
 
 pub mod array;
@@ -103,6 +105,7 @@ pub use lazy_effects_derive::{Reified, lazify};
 
 pub use crate::footprint::{Access, AccessKind, Footprint, Resource, split_range, split_rect};
 pub use crate::inspect::Inspect;
+pub use crate::op::async_eval::AsyncEval;
 pub use crate::op::calls::Calls;
 pub use crate::op::dedupe::Dedupe;
 pub use crate::op::error::{Error, FinishError};
@@ -113,7 +116,7 @@ pub use crate::op::mode::Mode;
 pub use crate::op::reified::{Merge, Reified};
 #[cfg(feature = "derive")]
 pub use crate::runtime::later::Later;
-pub use crate::runtime::{Delayed, LazyRuntime};
+pub use crate::runtime::{AsyncRuntime, Delayed, LazyRuntime};
 
 /// For generated code only. It may change in any release.
 #[cfg(feature = "derive")]
@@ -121,6 +124,7 @@ pub use crate::runtime::{Delayed, LazyRuntime};
 pub mod __private {
     pub use crate::macro_support::{
         CannotCopy, Cut, Handle, Kept, Modal, Probe, Slot, failure_of, or_panic, send_checked,
+        send_checked_async,
     };
     pub use crate::runtime::later::{force_all, later, ready};
 
@@ -139,12 +143,22 @@ pub mod __private {
             monitor.undelayable.push((name, why));
         }
     }
+
+    /// The same for an async runtime.
+    pub fn note_awaited<Op: crate::AsyncEval>(
+        runtime: &crate::AsyncRuntime<Op>,
+        name: &'static str,
+        why: &'static str,
+    ) {
+        note_undelayable(&mut runtime.lock().monitor, name, why);
+    }
 }
 
 /// Compiles and runs the code in the README and the manual.
 #[cfg(all(doctest, feature = "derive", feature = "check", feature = "parallel"))]
 #[doc = include_str!("../README.md")]
 #[doc = include_str!("../docs/arrays.md")]
+#[doc = include_str!("../docs/async.md")]
 #[doc = include_str!("../docs/batches.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/generators.md")]

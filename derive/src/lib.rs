@@ -254,6 +254,45 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// batch. The function may take `cx: &mut Context<'_, StoreOp>` in place of `self`, to keep calls
 /// with `cx.retry_with`. Its errors convert to the wrapper's with `From`.
 ///
+/// # Async
+///
+/// If a method or the sender is `async`, the wrapper is made on an `AsyncRuntime`. It is `Clone`,
+/// `Send` and `Sync`, and all its methods take `&self` and return futures. Calls that are awaited side
+/// by side share a batch.
+///
+/// ```
+/// use std::convert::Infallible;
+/// use futures::{executor::block_on, future::join_all};
+/// use lazy_effects::{Resource, lazify};
+///
+/// const USERS: Resource = Resource::new(0);
+///
+/// struct Db;
+///
+/// #[lazify(LazyDb, batch = send_many)]
+/// impl Db {
+///     #[reified(reads_key(USERS, id), pure, dedupe)]
+///     async fn name(&self, id: u32) -> String {
+///         format!("user {id}")
+///     }
+///
+///     async fn send_many(&self, calls: Vec<DbOp>) -> Vec<Result<DbOutput, Infallible>> {
+///         let answer = |DbOp::Name { id }| Ok(DbOutput::Name(format!("user {id}")));
+///         calls.into_iter().map(answer).collect()
+///     }
+/// }
+///
+/// let db = LazyDb::new(Db);
+/// let names = block_on(join_all([1, 2, 1].map(|id| db.name(id))));
+/// assert_eq!(names, ["user 1", "user 2", "user 1"]);
+/// assert_eq!((db.stats().batches, db.stats().batched), (1, 2));
+/// ```
+///
+/// The block's methods take `&self`, and each argument is owned or a `&T` that can be copied. There is
+/// no `later`, `modal` or `Context`. Besides those methods, the wrapper has `new`, `with_mode`, `flush`,
+/// `clear_failures`, `discard_pending`, `set_limits`, `stats` and `runtime`. Dropping it cannot wait,
+/// so await `flush` first.
+///
 /// # Objects
 ///
 /// With `objects`, the wrapper is a handle to one value of the type, and there are no footprints to

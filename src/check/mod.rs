@@ -41,6 +41,7 @@
 
 mod batch;
 mod blame;
+mod blocking;
 mod dice;
 mod fault;
 mod piece;
@@ -54,11 +55,14 @@ mod suspect;
 mod trial;
 
 use std::fmt::{self, Debug};
+use std::pin::Pin;
+use std::rc::Rc;
 
+pub use self::blocking::{Blocking, BlockingState};
 pub use self::dice::Dice;
 pub use self::fault::{Fault, Rule};
 use self::subject::{Forcing, Subject};
-use crate::Eval;
+use crate::{AsyncEval, Eval};
 
 /// How many failing programs are shrunk, to report the smallest.
 const ATTEMPTS: usize = 8;
@@ -176,6 +180,55 @@ where
         if let Err(fault) = self.run() {
             panic!("{fault}");
         }
+    }
+}
+
+impl<'a, Op> Checker<'a, Blocking<'a, Op>>
+where
+    Op: AsyncEval<Output: PartialEq + Debug> + Clone,
+{
+    /// A checker for operations that await. It is made as with [`new`](Self::new), and also takes
+    /// your executor's way to wait for a future.
+    ///
+    /// ```
+    /// # #[cfg(feature = "derive")] {
+    /// use std::sync::atomic::{AtomicU32, Ordering::SeqCst};
+    /// use lazy_effects::check::{Checker, Rule};
+    /// use lazy_effects::{Resource, lazify};
+    ///
+    /// const COUNT: Resource = Resource::new(0);
+    ///
+    /// struct Counter(AtomicU32);
+    ///
+    /// #[lazify(LazyCounter, check)]
+    /// impl Counter {
+    ///     #[reified(writes(COUNT), pure)] // wrong: it changes the count
+    ///     async fn next(&self) -> u32 {
+    ///         self.0.fetch_add(1, SeqCst)
+    ///     }
+    /// }
+    ///
+    /// let checker = Checker::new_async(
+    ///     || Counter(AtomicU32::new(0)),
+    ///     |_| CounterOp::Next,
+    ///     |a, b| a.0.load(SeqCst) == b.0.load(SeqCst),
+    ///     |work| futures::executor::block_on(work), // or a tokio runtime's `block_on`
+    /// );
+    /// assert_eq!(checker.run().unwrap_err().rule(), Rule::Pure);
+    /// # }
+    /// ```
+    pub fn new_async(
+        new_state: impl Fn() -> Op::State + 'a,
+        new_op: impl Fn(&mut Dice) -> Op + 'a,
+        same_state: impl Fn(&Op::State, &Op::State) -> bool + 'a,
+        block_on: impl Fn(Pin<&mut (dyn Future<Output = ()> + '_)>) + 'a,
+    ) -> Self {
+        let block_on = Rc::new(block_on);
+        Self::new(
+            move || BlockingState::new(new_state(), Rc::clone(&block_on) as _),
+            move |dice| Blocking::new(new_op(dice)),
+            move |a, b| same_state(a.inner(), b.inner()),
+        )
     }
 }
 

@@ -363,6 +363,16 @@ impl Footprint {
             self.areas().filter(Area::is_write).map(|area| area.with_kind(AccessKind::Write));
         Self::none().with_areas(written).holding(self.keys().iter().cloned())
     }
+
+    /// The same cells, with each overwrite as a plain write.
+    pub(crate) fn without_overwrites(self) -> Self {
+        if !self.has_overwrite() {
+            return self;
+        }
+        let plain =
+            |area: Area| if area.is_write() { area.with_kind(AccessKind::Write) } else { area };
+        Self::none().with_areas(self.areas().map(plain)).holding(self.keys().iter().cloned())
+    }
 }
 
 impl Clone for Footprint {

@@ -20,7 +20,10 @@ use crate::trace::{EntryId, Task, Trace};
 const MAX_STEPS: usize = 24;
 
 /// A read, with its operation if it has one.
-type Read<'a, Op> = (&'a Footprint, Option<&'a Op>);
+pub(super) type Read<'a, Op> = (&'a Footprint, Option<&'a Op>);
+
+/// The name of an entry's operation, if that has been sent and has not ended.
+type InFlight<'a> = &'a dyn Fn(EntryId) -> Option<&'static str>;
 
 /// Pending operations, and why each would run.
 ///
@@ -90,12 +93,16 @@ impl Explanation {
     pub(super) fn of<Op: Reified + Debug, T, E: Display>(
         agenda: &Agenda<Op, T, E>,
         monitor: &Monitor,
+        in_flight: InFlight<'_>,
         read: Option<Read<'_, Op>>,
     ) -> Self {
         let undelayable = monitor.undelayable.clone();
         let ids = match read {
             Some(read) => needed_by(agenda, read),
-            None => agenda.schedule.trace().keys_back_from(None).collect(),
+            None => {
+                let all = agenda.schedule.trace().keys_back_from(None);
+                all.filter(|&id| !agenda.schedule.is_barrier(id)).collect()
+            }
         };
         let companions = read.map_or(0, |(_, op)| companions(agenda, &ids, op));
         let splits = |footprint, &id| {
@@ -107,7 +114,7 @@ impl Explanation {
                 && ids.iter().take(MAX_STEPS).any(|id| splits(footprint, id))
         });
         let (listed, older) = ids.split_at(ids.len().min(MAX_STEPS));
-        let view = View { agenda, ids: listed.iter().rev().copied().collect(), read };
+        let view = View { agenda, in_flight, ids: listed.iter().rev().copied().collect(), read };
 
         let mut counts = HashMap::new();
         for &id in older {
@@ -190,6 +197,7 @@ fn companions<Op: Reified, T, E>(
 /// The listed entries, oldest first, and the read after them.
 struct View<'a, Op, T, E> {
     agenda: &'a Agenda<Op, T, E>,
+    in_flight: InFlight<'a>,
     ids: Vec<EntryId>,
     read: Option<Read<'a, Op>>,
 }
@@ -200,7 +208,16 @@ impl<Op: Reified + Debug, T, E: Display> View<'_, Op, T, E> {
     }
 
     fn name(&self, id: EntryId) -> &'static str {
-        self.op(id).map_or_else(|| self.agenda.store.failures[id][0].operation(), Op::name)
+        let name = self.op(id).map(Op::name).or_else(|| (self.in_flight)(id));
+        name.unwrap_or_else(|| self.agenda.store.failures[id][0].operation())
+    }
+
+    fn description(&self, id: EntryId) -> String {
+        match (self.op(id), (self.in_flight)(id)) {
+            (Some(op), _) => abbreviate(op),
+            (None, Some(name)) => printable(&format!("{name}, which is in flight")),
+            (None, None) => printable(&Error::new(self.agenda.failures_of(&[id])).to_string()),
+        }
     }
 
     fn steps(&self) -> Vec<Step> {
@@ -227,10 +244,7 @@ impl<Op: Reified + Debug, T, E: Display> View<'_, Op, T, E> {
                     waiters.push(((later < self.ids.len()).then_some(later), conflict));
                 }
             }
-            let description = self.op(id).map_or_else(
-                || printable(&Error::new(self.agenda.failures_of(&[id])).to_string()),
-                abbreviate,
-            );
+            let description = self.description(id);
             let footprint = self.describe(own, |_| true);
             steps.push(Step {
                 name: self.name(id),

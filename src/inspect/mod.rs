@@ -16,6 +16,7 @@
 //! assert_eq!(v.stats().forced, 0); // explaining runs nothing
 //! ```
 
+mod asynchronous;
 mod compare;
 mod explain;
 mod graph;
@@ -57,19 +58,19 @@ pub trait Inspect {
     /// An operation that is listed may still turn out to be dead, or run only in part.
     fn explain(&self, read: &Footprint) -> Explanation {
         let LazyRuntime { agenda, monitor, .. } = self.runtime();
-        Explanation::of(agenda, monitor, Some((read, None)))
+        Explanation::of(agenda, monitor, &|_| None, Some((read, None)))
     }
 
     /// The same for running `op`, which takes its `commute` into account.
     fn explain_op(&self, op: &Self::Op) -> Explanation {
         let LazyRuntime { agenda, monitor, .. } = self.runtime();
-        Explanation::of(agenda, monitor, Some((&crate::Reified::effect(op), Some(op))))
+        Explanation::of(agenda, monitor, &|_| None, Some((&crate::Reified::effect(op), Some(op))))
     }
 
     /// Everything that is pending, and what waits for what.
     fn pending_trace(&self) -> Explanation {
         let LazyRuntime { agenda, monitor, .. } = self.runtime();
-        Explanation::of(agenda, monitor, None)
+        Explanation::of(agenda, monitor, &|_| None, None)
     }
 
     /// Makes forcing an error for as long as the guard lives, so that a test can pin that

@@ -16,5 +16,5 @@ pub use self::copying::{CannotCopy, Kept};
 pub use self::cut::Cut;
 pub use self::modal::Modal;
 pub use self::probe::Probe;
-pub use self::replies::send_checked;
+pub use self::replies::{send_checked, send_checked_async};
 pub use self::slot::{Handle, Slot, failure_of, or_panic};

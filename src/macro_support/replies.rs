@@ -1,27 +1,55 @@
 //! Checking that each call of a batch got its own kind of result.
 
+use crate::op::async_eval::AsyncEval;
 use crate::op::eval::Eval;
 
-/// Gives `ops` to `send`, which is the user's function `sender`. `expected` names an operation's
-/// method and the variant that it gives, and `variant_of` names that of a result.
+/// An operation's method, and the variant of the results that it gives.
+type Expected = (&'static str, &'static str);
+
+/// Gives `ops` to `send`, which is the user's function `sender`. `variant_of` names the variant of a
+/// result.
 ///
 /// # Panics
 ///
-/// On a result of another variant. The others may then be out of place too, so all must fail.
+/// On a result of another variant than is `expected`. The others may then be out of place too, so all
+/// must fail.
 pub fn send_checked<Op: Eval<Error: From<E>>, E>(
     ops: Vec<Op>,
     sender: &str,
     send: impl FnOnce(Vec<Op>) -> Vec<Result<Op::Output, E>>,
-    expected: impl Fn(&Op) -> (&'static str, &'static str),
-    variant_of: impl Fn(&Op::Output) -> &'static str,
+    expected: fn(&Op) -> Expected,
+    variant_of: fn(&Op::Output) -> &'static str,
 ) -> Vec<Result<Op::Output, Op::Error>> {
     let expected: Vec<_> = ops.iter().map(expected).collect();
-    let count = ops.len();
-    let results = send(ops);
+    checked(send(ops), sender, &expected, variant_of)
+}
+
+/// The same for a sender that awaits.
+pub async fn send_checked_async<Op: AsyncEval<Error: From<E>>, E, F>(
+    ops: Vec<Op>,
+    sender: &str,
+    send: impl FnOnce(Vec<Op>) -> F,
+    expected: fn(&Op) -> Expected,
+    variant_of: fn(&Op::Output) -> &'static str,
+) -> Vec<Result<Op::Output, Op::Error>>
+where
+    F: Future<Output = Vec<Result<Op::Output, E>>>,
+{
+    let expected: Vec<_> = ops.iter().map(expected).collect();
+    checked(send(ops).await, sender, &expected, variant_of)
+}
+
+fn checked<T, E, Converted: From<E>>(
+    results: Vec<Result<T, E>>,
+    sender: &str,
+    expected: &[Expected],
+    variant_of: fn(&T) -> &'static str,
+) -> Vec<Result<T, Converted>> {
+    let count = expected.len();
     // The runtime itself reports a wrong number of results.
     if results.len() == count {
-        for (place, ((method, wanted), result)) in (1..).zip(expected.into_iter().zip(&results)) {
-            let given = result.as_ref().map_or(wanted, &variant_of);
+        for (place, (&(method, wanted), result)) in (1..).zip(expected.iter().zip(&results)) {
+            let given = result.as_ref().map_or(wanted, variant_of);
             assert!(
                 given == wanted,
                 "`{sender}` answered call {place} of {count}, to `{method}`, with `{given}` in place of `{wanted}`"

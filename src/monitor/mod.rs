@@ -141,7 +141,7 @@ impl Monitor {
         }
     }
 
-    fn take_panic(&mut self) -> Option<Payload> {
+    pub(crate) fn take_panic(&mut self) -> Option<Payload> {
         Some(self.held_panic.take()?.into_inner().unwrap_or_else(PoisonError::into_inner))
     }
 
@@ -160,6 +160,10 @@ impl Monitor {
         if let Some(recorder) = &mut self.recorder {
             record(recorder);
         }
+    }
+
+    pub(crate) fn is_recording(&self) -> bool {
+        self.recorder.is_some()
     }
 
     pub(crate) fn start_recording(&mut self) {

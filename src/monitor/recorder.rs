@@ -135,6 +135,21 @@ impl Recorder {
         self.add(Span { name, issued_at, forced_at, start, length, thread: self.thread }, own);
     }
 
+    /// Adds an evaluation that went on between calls. One that `started` before the profile counts
+    /// from the profile's start.
+    pub fn end_flight(
+        &mut self,
+        name: &'static str,
+        issued_at: Line,
+        forced_at: Line,
+        started: Option<Instant>,
+        thread: usize,
+    ) {
+        let start = started.map_or(Duration::ZERO, |started| started - self.epoch);
+        let length = self.epoch.elapsed().saturating_sub(start);
+        self.add(Span { name, issued_at, forced_at, start, length, thread }, length);
+    }
+
     /// Adds an evaluation that has ended, and took `own` without its nested operations.
     fn add(&mut self, span: Span, own: Duration) {
         self.latest_time = own;

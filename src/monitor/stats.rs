@@ -13,7 +13,7 @@ pub struct Stats {
     pub submitted: u64,
     /// Issued by another operation, or split from one.
     pub nested: u64,
-    /// Run at once, without entering the trace.
+    /// Run at once, for a caller that waited.
     pub immediate: u64,
     /// Run from the trace: for a read or a flush, or on turning strict.
     pub forced: u64,

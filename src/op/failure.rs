@@ -238,3 +238,8 @@ pub(crate) fn panic_message(payload: &(dyn std::any::Any + Send)) -> String {
     let text = text.or_else(|| payload.downcast_ref::<String>().map(String::as_str));
     text.unwrap_or("(a payload that is not text)").to_owned()
 }
+
+/// What is wrong with a batch that gave the wrong number of results.
+pub(crate) fn miscount(results: usize, members: usize) -> String {
+    format!("`eval_batch` gave {results} results for {members} operations")
+}

@@ -1,5 +1,6 @@
 //! What a user implements and sees: the two traits, modes, limits and errors.
 
+pub(crate) mod async_eval;
 pub(crate) mod calls;
 pub(crate) mod dedupe;
 pub(crate) mod error;

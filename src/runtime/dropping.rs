@@ -46,7 +46,7 @@ impl<Op: Eval> Drop for LazyRuntime<Op> {
     }
 }
 
-fn complain(made_at: Line, complaint: &dyn Display) {
+pub(super) fn complain(made_at: Line, complaint: &dyn Display) {
     // `eprintln!` would panic if standard error is closed.
     let _ = writeln!(
         io::stderr(),

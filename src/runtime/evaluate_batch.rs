@@ -8,7 +8,7 @@ use super::job::Job;
 use super::store::Described;
 use crate::monitor::{Monitor, Payload};
 use crate::op::eval::{Context, Eval};
-use crate::op::failure::{Cause, panic_message};
+use crate::op::failure::{Cause, miscount, panic_message};
 use crate::schedule::{Batch, Call, Owners, Remains};
 
 pub(super) struct BatchEnding<Op: Eval> {
@@ -123,9 +123,7 @@ impl Problem {
         if let Some(payload) = panic {
             Some(Self::Panic(panic_message(&**payload)))
         } else if results != members && (results > 0 || !has_failed) {
-            Some(Self::Other(format!(
-                "`eval_batch` gave {results} results for {members} operations"
-            )))
+            Some(Self::Other(miscount(results, members)))
         } else if has_failed {
             Some(Self::Other("a nested operation failed".to_owned()))
         } else {

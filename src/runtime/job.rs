@@ -37,10 +37,15 @@ impl<'a> Job<'a> {
 
     #[cfg(feature = "tracing")]
     pub(super) fn enter_span(&self) -> tracing::span::EnteredSpan {
-        tracing::debug_span!(
-            target: "lazy_effects", "eval",
-            operation = self.name, issued_at = %self.issued_at, forced_at = %self.call.line
-        )
-        .entered()
+        eval_span(self.name, self.issued_at, self.call.line).entered()
     }
+}
+
+#[cfg(feature = "tracing")]
+pub(super) fn eval_span(
+    operation: &'static str,
+    issued_at: Line,
+    forced_at: Line,
+) -> tracing::Span {
+    tracing::debug_span!(target: "lazy_effects", "eval", operation, %issued_at, %forced_at)
 }

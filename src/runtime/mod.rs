@@ -4,6 +4,7 @@
 //! decisions are in `schedule/`.
 
 mod agenda;
+mod asynchronous;
 mod context;
 mod delayed;
 #[cfg(test)]
@@ -31,6 +32,7 @@ mod server;
 mod store;
 
 pub(crate) use self::agenda::{Agenda, Nested};
+pub use self::asynchronous::AsyncRuntime;
 pub use self::delayed::Delayed;
 pub(crate) use self::job::Job;
 pub use self::lazy_runtime::LazyRuntime;

@@ -21,7 +21,9 @@ const MAX_SLACK: usize = if cfg!(test) { 2 } else { 16 };
 impl Schedule {
     pub fn is_mostly_empty(&self) -> bool {
         let capacity = self.trace.capacity();
-        capacity > KEPT_CAPACITY && capacity / MAX_SLACK > self.trace.len()
+        capacity > KEPT_CAPACITY
+            && capacity / MAX_SLACK > self.trace.len()
+            && self.barriers.is_empty()
     }
 }
 
@@ -35,6 +37,7 @@ impl Scheduler<'_> {
         let new = &mut *self.schedule;
         new.pending = old.pending;
         new.bytes = old.bytes;
+        new.replacements = old.replacements + 1;
         new.dead_work = old.dead_work;
         new.dead_work.is_swept = false;
 

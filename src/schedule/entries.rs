@@ -44,7 +44,9 @@ pub(crate) struct Schedule {
     pub(super) bytes: u128,
     /// Strict nested operations still to run, oldest last. Some may have left since.
     pub(super) due: Vec<EntryId>,
-    /// Counts the times that an entry has failed, or left others in its place.
+    /// The entries that stand for flushes under way, oldest first.
+    pub(super) barriers: Vec<EntryId>,
+    /// Counts the times that an entry has failed, merged, moved or left others in its place.
     pub(super) replacements: u64,
     /// How many rectangles in a row have found no merge.
     pub(super) declined_rectangles: u64,
@@ -100,6 +102,7 @@ impl Schedule {
             pending: 0,
             bytes: 0,
             due: Vec::new(),
+            barriers: Vec::new(),
             replacements: 0,
             declined_rectangles: 0,
             changing: None,
@@ -202,6 +205,11 @@ impl Schedule {
 
     pub(super) fn extras_mut(&mut self, id: EntryId) -> &mut Extras {
         self.extras.entry(id).expect("the entry is in the trace").or_default()
+    }
+
+    /// Notes that a handle to the entry's result is given out.
+    pub fn note_handle(&mut self, id: EntryId) {
+        self.trace[id].has_handle = true;
     }
 
     /// Marks a pending or incoming entry as out.

@@ -122,6 +122,8 @@ impl Scheduler<'_> {
         }
         if let Err(stop) = self.permit(id) {
             self.hold_waiters(search, id);
+            // For a search that goes on once this has ended.
+            search.blockers.push(id);
             return Err(stop);
         }
         match self.split(id, &waiter.effect) {

@@ -11,6 +11,7 @@ impl Schedule {
     pub fn assert_invariants(
         &self,
         describe: &dyn Fn(EntryId) -> (Footprint, usize),
+        is_in_flight: &dyn Fn(EntryId) -> bool,
         has_panicked: bool,
     ) {
         assert!(self.changing.is_none() && self.offered.is_none(), "no merge is half made");
@@ -19,13 +20,15 @@ impl Schedule {
         assert!(self.extras.keys().all(|id| self.status(id).is_some()), "extras have entries");
 
         let mut pending = 0;
+        let mut out = 0;
         let mut bytes = 0;
         for id in self.trace.keys() {
             let filed = self.trace.footprint(id);
             match self.trace[id].status {
                 Status::Pending => {
                     let (effect, own_bytes) = describe(id);
-                    let is_filed = filed == *self.rules.ordering(&effect);
+                    let is_filed = filed == *self.rules.ordering(&effect)
+                        || self.trace[id].has_handle && filed == effect.without_overwrites();
                     assert!(is_filed || has_panicked && filed.is_everything());
                     assert!(
                         self.bytes_of(id) == own_bytes || has_panicked && self.bytes_of(id) == 0
@@ -34,11 +37,12 @@ impl Schedule {
                     bytes += self.bytes_of(id);
                 }
                 Status::Failed => assert_eq!(filed, self.failures.failed[&id].damage),
+                Status::Out if is_in_flight(id) || self.is_barrier(id) => out += 1,
                 status => panic!("an entry is {status:?} between calls"),
             }
         }
         assert_eq!((self.pending, self.bytes()), (pending, bytes));
-        assert_eq!(self.failures.failed.len(), self.trace.len() - pending);
+        assert_eq!(self.failures.failed.len(), self.trace.len() - pending - out);
         assert!(has_panicked || !self.due.iter().any(|&id| self.is_pending(id)), "nothing is due");
         self.assert_holds();
     }

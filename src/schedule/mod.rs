@@ -3,6 +3,7 @@
 mod absorbed;
 mod batch;
 mod compact;
+mod concurrent;
 mod dead_work;
 mod entries;
 mod failures;
@@ -25,6 +26,7 @@ mod tests;
 mod waves;
 
 pub(crate) use self::batch::Owners;
+pub(crate) use self::concurrent::{Cursor, OwnedBatch, ResumableSearch};
 pub(crate) use self::entries::Schedule;
 pub(crate) use self::operations::{Description, Operations};
 pub(crate) use self::scheduler::{Call, Scheduler, Stop};

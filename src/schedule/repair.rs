@@ -20,6 +20,7 @@ impl Scheduler<'_> {
             let mut description =
                 ask(|| self.ops.describe(id)).unwrap_or_else(Description::unknown);
             self.schedule.file(id, &mut description);
+            self.schedule.replacements += 1;
             self.monitor.dispose(description);
             self.schedule.expect_dead_work();
         }

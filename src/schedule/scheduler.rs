@@ -67,7 +67,7 @@ impl Scheduler<'_> {
     }
 
     /// Whether the entry is pending, and need not keep its identity for a handle's sake.
-    pub(super) fn is_unclaimed(&self, id: EntryId) -> bool {
+    pub fn is_unclaimed(&self, id: EntryId) -> bool {
         let task = &self.schedule.trace[id];
         task.status == Status::Pending && !(task.has_handle && self.ops.is_awaited(id))
     }
@@ -94,7 +94,7 @@ impl Scheduler<'_> {
         }
     }
 
-    pub(super) fn give_up(&mut self, id: EntryId, fate: Event) {
+    pub fn give_up(&mut self, id: EntryId, fate: Event) {
         let removed = self.schedule.remove(id);
         self.dispose(removed, fate);
     }

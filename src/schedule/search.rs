@@ -103,8 +103,8 @@ pub(super) struct Waiter {
 }
 
 /// A search for what a goal depends on. It stays valid for as long as the schedule changes only
-/// through the batches that it hands out, each ending before the next is asked for. Between searches
-/// it is kept for its capacity.
+/// through the batches that it hands out; `concurrent/resumable.rs` says what else it survives. Between
+/// searches it is kept for its capacity.
 #[derive(Default)]
 pub(crate) struct Search {
     pub(super) waiters: Vec<Waiter>,

@@ -37,7 +37,7 @@ impl Scheduler<'_> {
 
     /// Delays the incoming entry of a call whose result is wanted, and which therefore cannot merge.
     pub fn delay(&mut self, id: EntryId, description: &mut Description) {
-        self.schedule.trace[id].has_handle = true;
+        self.schedule.note_handle(id);
         self.submit(id, description);
         if self.schedule.dead_work.note_handle(self.schedule.trace.len()) {
             self.drop_all_unwanted();
@@ -93,6 +93,7 @@ impl Scheduler<'_> {
             let mut description = self.ops.describe(id);
             self.schedule.file(id, &mut description);
             self.schedule.changing = None;
+            self.schedule.replacements += 1;
             if !description.effect.keys().is_empty() {
                 self.monitor.dispose(description.effect.take_keys());
             }

@@ -27,21 +27,30 @@ impl Sender {
         });
         let name = &self.name;
         let label = self.name.unraw().to_string();
-        let receiver = if self.takes_context { quote!(#cx) } else { quote!(#cx.state()) };
-        let send = quote_spanned!(self.returned=> |#ops| <#state>::#name(#receiver, #ops));
+        let receiver = library.receiver(self.takes_context, &cx);
+        let call = quote_spanned!(self.returned=> <#state>::#name(#receiver, #ops));
+        let (_, asyncness, context) = library.eval_trait();
+        let send = match library.is_async && !self.is_async {
+            true => quote_spanned!(self.returned=> |#ops| ::core::future::ready(#call)),
+            false => quote_spanned!(self.returned=> |#ops| #call),
+        };
+        let (send_checked, wait) = match library.is_async {
+            true => (quote!(send_checked_async), quote!(.await)),
+            false => (quote!(send_checked), quote!()),
+        };
         quote! {
             #[allow(unreachable_patterns, clippy::match_wildcard_for_single_variants)]
-            fn eval_batch(
+            #asyncness fn eval_batch(
                 #ops: ::std::vec::Vec<Self>,
-                #cx: &mut #krate::Context<'_, Self>,
+                #cx: #context,
             ) -> ::std::vec::Vec<::core::result::Result<Self::Output, Self::Error>> {
-                #krate::__private::send_checked(
+                #krate::__private::#send_checked(
                     #ops,
                     #label,
                     #send,
                     |#found| match #found { #(#expected)* _ => ::core::unreachable!("no other operation can be made") },
                     |#found| match #found { #(#names)* _ => "NoValue" },
-                )
+                ) #wait
             }
         }
     }

@@ -67,16 +67,21 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     };
     let fillings = parameters.iter().filter_map(Parameter::filling);
     let modal = library.modal.fillings(parameters);
-    let clip = parameters.iter().find_map(|parameter| {
+    let clip = clip_filling(parameters, krate);
+    let rest = library.returning(&value, &quote!({ #(#fillings)* #modal #clip #reason #choice }));
+    let inputs = parameters.iter().filter_map(Parameter::declaration);
+    quote!(#(#docs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
+}
+
+/// A statement that gives the clip its first value, if there is one.
+pub(super) fn clip_filling(parameters: &[Parameter], krate: &Path) -> Option<TokenStream> {
+    parameters.iter().find_map(|parameter| {
         let name = &parameter.name;
         let ty = &parameter.ty;
         let others = parameters.iter().filter(|other| other.name != *name);
         let rectangle = with_fields(others, parameter.clip()?, krate);
         Some(quote!(let #name: #ty = #rectangle;))
-    });
-    let rest = library.returning(&value, &quote!({ #(#fillings)* #modal #clip #reason #choice }));
-    let inputs = parameters.iter().filter_map(Parameter::declaration);
-    quote!(#(#docs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
+    })
 }
 
 /// Whether the runtime would run the operation at once, and has no other use for it.
@@ -94,7 +99,7 @@ fn is_due(method: &Method, krate: &Path) -> TokenStream {
     }
 }
 
-fn extractor(library: &Library<'_>, Method { variant, .. }: &Method) -> TokenStream {
+pub(super) fn extractor(library: &Library<'_>, Method { variant, .. }: &Method) -> TokenStream {
     let (output, found) = (&library.options.output, local("value"));
     quote! {
         |#found| match #found {

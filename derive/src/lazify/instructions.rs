@@ -19,6 +19,20 @@ impl Library<'_> {
         self.error.as_ref().map_or(quote!(::core::convert::Infallible), |error| quote!(#error))
     }
 
+    /// The first argument of a function of the block, from the last of `eval`.
+    pub fn receiver(&self, takes_context: bool, cx: &Ident) -> TokenStream {
+        if takes_context || self.is_async { quote!(#cx) } else { quote!(#cx.state()) }
+    }
+
+    /// The trait that evaluates, the word before its methods, and the type of their last parameter.
+    pub fn eval_trait(&self) -> (TokenStream, Option<TokenStream>, TokenStream) {
+        let krate = &self.options.krate;
+        match self.is_async {
+            true => (quote!(#krate::AsyncEval), Some(quote!(async)), quote!(&Self::State)),
+            false => (quote!(#krate::Eval), None, quote!(&mut #krate::Context<'_, Self>)),
+        }
+    }
+
     /// An expression that calls the method, and gives what `eval` returns.
     pub fn evaluation(
         &self,
@@ -28,8 +42,9 @@ impl Library<'_> {
     ) -> TokenStream {
         let (Method { name, variant, .. }, state, output) =
             (method, self.state, &self.options.output);
-        let receiver = if method.takes_context { quote!(#cx) } else { quote!(#cx.state()) };
-        let mut call = quote!(<#state>::#name(#receiver, #(#arguments),*));
+        let receiver = self.receiver(method.takes_context, cx);
+        let wait = method.is_async.then(|| quote!(.await));
+        let mut call = quote!(<#state>::#name(#receiver, #(#arguments),*) #wait);
         if let Some(result) = &method.result {
             call = quote_spanned!(result.written.span()=> #call?);
         }
@@ -73,6 +88,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
         quote!(#pattern => #body,)
     });
     let eval_batch = library.sender.as_ref().map(|sender| sender.eval_batch(library));
+    let (eval_trait, asyncness, context) = library.eval_trait();
     let dedupe = dedupe::method(library);
     let formatter = local("formatter");
     let debug_arms = operations().map(|method| {
@@ -122,12 +138,12 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
 
         #[automatically_derived]
         #[allow(clippy::used_underscore_binding, clippy::useless_conversion)]
-        impl #generics #krate::Eval for #op #arguments #bounds {
+        impl #generics #eval_trait for #op #arguments #bounds {
             type State = #state;
             type Output = #output #arguments;
             type Error = #error;
 
-            fn eval(self, #cx: &mut #krate::Context<'_, Self>) -> ::core::result::Result<Self::Output, Self::Error> {
+            #asyncness fn eval(self, #cx: #context) -> ::core::result::Result<Self::Output, Self::Error> {
                 match self { #(#arms)* #phantom_arm }
             }
 
@@ -147,10 +163,11 @@ fn variant(library: &Library<'_>, method: &Method) -> TokenStream {
     });
     let fields = (!parameters.is_empty()).then(|| quote!({ #(#fields),* }));
 
-    // What was borrowed is the operation's own once it is a field.
-    let moved = parameters.iter().filter(|parameter| !parameter.is_borrowed());
+    // A blocking wrapper makes no operation of a borrow that cannot wait.
+    let moved = parameters.iter().filter(|parameter| library.is_async || !parameter.is_borrowed());
     let strict = match (Hazards::of(moved, krate).condition(), &rules.strict) {
-        _ if method.is_strict => Some(quote!(strict,)),
+        // An async call waits in the trace while its caller awaits it, as a `later` one does.
+        _ if method.is_strict && !library.is_async => Some(quote!(strict,)),
         (Some(hazard), Some(asked)) => Some(quote!(strict = #hazard || (#asked),)),
         (Some(hazard), None) => Some(quote!(strict = #hazard,)),
         (None, asked) => asked.as_ref().map(|asked| quote!(strict = #asked,)),

@@ -6,7 +6,7 @@ use super::method::Method;
 use super::modal::ModalState;
 use super::options::Options;
 use super::sender::Sender;
-use super::{conditions, types};
+use super::{awaiting, conditions, types};
 
 /// Everything that the generated code is made from.
 pub struct Library<'a> {
@@ -16,6 +16,7 @@ pub struct Library<'a> {
     pub methods: Vec<Method>,
     pub sender: Option<Sender>,
     pub modal: ModalState,
+    pub is_async: bool,
     /// `None` if no method can fail.
     pub error: Option<Type>,
 }
@@ -26,13 +27,15 @@ impl<'a> Library<'a> {
         let generics = &block.generics;
         let mut methods = Vec::new();
         let mut absent = Vec::new();
-        let sender = options.sender.as_ref().map(|name| Sender::find(name, block)).transpose()?;
+        let is_async = awaiting::is_async(block, &options);
+        let sender =
+            options.sender.as_ref().map(|name| Sender::find(name, block, is_async)).transpose()?;
         for item in &block.items {
             let ImplItem::Fn(function) = item else { continue };
             if options.sender.as_ref() == Some(&function.sig.ident) {
                 continue;
             }
-            let method = Method::parse(function, state, generics, &options);
+            let method = Method::parse(function, state, generics, &options, is_async);
             match conditions::is_absent(function) {
                 true => absent.extend(method.ok().flatten()),
                 false => methods.extend(method?),
@@ -50,7 +53,7 @@ impl<'a> Library<'a> {
             None => common_error(&methods)?.or_else(|| common_error(&absent).ok().flatten()),
         };
         let modal = ModalState::parse(block, &methods)?;
-        Ok(Self { options, state, generics, methods, sender, modal, error })
+        Ok(Self { options, state, generics, methods, sender, modal, is_async, error })
     }
 }
 

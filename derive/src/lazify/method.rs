@@ -5,13 +5,13 @@ use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
 use syn::{Attribute, Generics, Ident, ImplItemFn, Meta, Result, Type, Visibility};
 
-use super::clip;
 use super::options::Options;
 use super::parameter::{Parameter, Passing};
 use super::signature::{
-    self, ResultType, check_signature, docs, parse_output, refuse, typed_inputs,
+    self, ResultType, check_can_wait, check_signature, docs, parse_output, refuse, typed_inputs,
 };
 use super::types::replace_self;
+use super::{awaiting, clip};
 use crate::annotation::{self, Rules, name_of};
 
 /// The annotations that only a method takes.
@@ -24,6 +24,7 @@ pub struct Method {
     pub docs: Vec<Attribute>,
     /// Whether it takes a `Context` in place of `self`.
     pub takes_context: bool,
+    pub is_async: bool,
     pub parameters: Vec<Parameter>,
     /// What it returns on success, unless that is `()`.
     pub value: Option<Type>,
@@ -44,6 +45,7 @@ impl Method {
         state: &Type,
         generics: &Generics,
         options: &Options,
+        is_block_async: bool,
     ) -> Result<Option<Self>> {
         let signature = &function.sig;
         let (flags, mut items): (Vec<_>, Vec<_>) = (annotation::items(&function.attrs)?
@@ -75,11 +77,25 @@ impl Method {
                 "the runtime keeps the state: take `&self` or `&mut self`, or mark it `#[reified(skip)]`",
             );
         }
-        check_signature(signature)?;
+        if is_block_async {
+            awaiting::check_receiver(function)?;
+            check_can_wait(signature)?;
+        } else {
+            check_signature(signature)?;
+        }
 
         let typed = typed_inputs(signature).skip(usize::from(takes_context));
         let parameters: Vec<_> =
             typed.map(|typed| Parameter::parse(typed, state, generics)).collect::<Result<_>>()?;
+        if is_block_async {
+            awaiting::check_parameters(function, &parameters)?;
+        }
+        if let Some(later) = flag("later").filter(|_| is_block_async) {
+            return refuse(
+                later,
+                "an async call's future is its handle: remove `later`, and join the futures that should share a batch",
+            );
+        }
         let (value, result) = parse_output(&signature.output, state)?;
         if let (Some(later), None) = (flag("later"), &value) {
             return refuse(
@@ -115,6 +131,7 @@ impl Method {
             visibility: function.vis.clone(),
             docs: docs(function),
             takes_context,
+            is_async: signature.asyncness.is_some(),
             parameters,
             value,
             result,

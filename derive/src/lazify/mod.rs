@@ -1,5 +1,7 @@
 //! `#[lazify]`.
 
+mod async_wrapper;
+mod awaiting;
 mod batch;
 mod call;
 mod clip;
@@ -67,7 +69,8 @@ fn generate(options: Options, block: &ItemImpl) -> Result<TokenStream> {
         return objects::generate(options, block);
     }
     let library = Library::parse(options, block)?;
-    Ok([instructions::generate(&library), wrapper::generate(&library)].into_iter().collect())
+    let wrapper = if library.is_async { async_wrapper::generate } else { wrapper::generate };
+    Ok([instructions::generate(&library), wrapper(&library)].into_iter().collect())
 }
 
 fn strip_annotations(block: &mut ItemImpl) {

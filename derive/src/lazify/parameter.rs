@@ -168,7 +168,7 @@ impl Parameter {
     }
 
     /// Converts what is copied, inside the `Option` that `open` gives if there is one.
-    fn converted(
+    pub fn converted(
         &self,
         value: TokenStream,
         open: TokenStream,

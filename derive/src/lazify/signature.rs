@@ -41,13 +41,23 @@ pub fn takes_context(signature: &Signature) -> bool {
     matches!(types::ungrouped(&first.ty), Type::Reference(reference) if types::is_named(&reference.elem, "Context"))
 }
 
+/// For a function that must block.
 pub fn check_signature(signature: &Signature) -> Result<()> {
+    match &signature.asyncness {
+        Some(word) => refuse(
+            word,
+            "only the methods of a state can be `async`: make it block, or mark it `#[reified(skip)]`",
+        ),
+        None => check_can_wait(signature),
+    }
+}
+
+/// For any function that becomes an operation.
+pub fn check_can_wait(signature: &Signature) -> Result<()> {
     let or_skip = |tokens: &dyn ToTokens, problem: &str| {
         refuse(tokens, &format!("{problem}, or mark it `#[reified(skip)]`"))
     };
-    if let Some(word) = &signature.asyncness {
-        or_skip(word, "an operation cannot be `async`: make it block")
-    } else if let syn::Safety::Unsafe(word) = &signature.safety {
+    if let syn::Safety::Unsafe(word) = &signature.safety {
         or_skip(
             word,
             "a caller could not vouch for a call that happens later: wrap this in a safe method",

@@ -39,16 +39,45 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     };
     let built_ins =
         built_ins(library).into_iter().filter(|(name, _)| is_free(name)).map(|(_, method)| method);
-    let state = super::types::last_segment(library.state)
-        .map_or("state".to_owned(), |segment| format!("`{}`", segment.ident));
-    let doc =
-        format!("A lazy {state}: calls are delayed, and run only when a result depends on them.");
+    let doc = documentation(library);
+    let allowed = allowed_lints();
 
     quote! {
         #[doc = #doc]
         #[derive(::core::fmt::Debug)]
         #visibility struct #wrapper #declared (#krate::LazyRuntime<#op>, #modal_fields) #bounds;
 
+        #allowed
+        impl #generics #wrapper #arguments #bounds {
+            #(#built_ins)*
+            #modal_calls
+            #(#methods)*
+        }
+
+        #[automatically_derived]
+        impl #generics #krate::Inspect for #wrapper #arguments #bounds {
+            type Op = #op;
+
+            fn runtime(&self) -> &#krate::LazyRuntime<#op> {
+                &self.0
+            }
+
+            fn monitor(&mut self) -> &mut #krate::inspect::Monitor {
+                #krate::Inspect::monitor(&mut self.0)
+            }
+        }
+    }
+}
+
+pub(super) fn documentation(library: &Library<'_>) -> String {
+    let state = super::types::last_segment(library.state)
+        .map_or("state".to_owned(), |segment| format!("`{}`", segment.ident));
+    format!("A lazy {state}: calls are delayed, and run only when a result depends on them.")
+}
+
+/// For a wrapper's methods, whose signatures are the user's.
+pub(super) fn allowed_lints() -> TokenStream {
+    quote! {
         #[allow(
             dead_code,
             unreachable_patterns,
@@ -68,24 +97,6 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
             clippy::used_underscore_binding,
             clippy::wrong_self_convention,
         )]
-        impl #generics #wrapper #arguments #bounds {
-            #(#built_ins)*
-            #modal_calls
-            #(#methods)*
-        }
-
-        #[automatically_derived]
-        impl #generics #krate::Inspect for #wrapper #arguments #bounds {
-            type Op = #op;
-
-            fn runtime(&self) -> &#krate::LazyRuntime<#op> {
-                &self.0
-            }
-
-            fn monitor(&mut self) -> &mut #krate::inspect::Monitor {
-                #krate::Inspect::monitor(&mut self.0)
-            }
-        }
     }
 }
 

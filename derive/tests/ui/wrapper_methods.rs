@@ -7,13 +7,6 @@ impl S0 {
     fn call(self) {}
 }
 
-struct S1;
-
-#[lazify(Lazy1)]
-impl S1 {
-    async fn call(&self) {}
-}
-
 struct S2;
 
 #[lazify(Lazy2)]

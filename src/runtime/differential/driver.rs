@@ -43,10 +43,7 @@ macro_rules! either {
 }
 
 pub fn run(program: &Program, world: &'static World) -> Transcript {
-    world.reset(&program.fuses);
-    world.is_keyed.store(program.is_keyed, Relaxed);
-    world.batched.store(program.batched, Relaxed);
-    world.is_square.store(program.is_square, Relaxed);
+    program.prepare(world);
     let mut driver = Driver {
         rt: LazyRuntime::with_mode(State::new(first_row()), program.mode),
         world,
@@ -272,7 +269,7 @@ impl Driver {
         };
         let Agenda { schedule, store } = &self.rt.agenda;
         let describe = |id| (footprint(&store.ops[id].shape), bytes(&store.ops[id].shape));
-        schedule.assert_invariants(&describe, panics > 0);
+        schedule.assert_invariants(&describe, &|_| false, panics > 0);
         assert_eq!(store.ops.len(), schedule.pending(), "only pending entries have operations");
         assert_eq!(store.failures.len(), schedule.failed_entries().len());
         assert!(

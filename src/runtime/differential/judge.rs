@@ -63,6 +63,18 @@ fn with_those_overtaken(shapes: &[&Shape], lost: CallSet, has_batch_gone_on: boo
         .fold(lost, |all, call| all | 1 << call)
 }
 
+/// Additions commute, so a cell that has had only some of them may be in no state of the model's.
+fn is_added_to(shapes: &[&Shape], at: usize) -> bool {
+    shapes
+        .iter()
+        .any(|shape| matches!(**shape, Shape::Add(own, _) | Shape::Subtract(own, _) if own == at))
+}
+
+/// Whether one of `calls`, from number `first` on, writes the cell.
+fn is_written(shapes: &[&Shape], calls: CallSet, first: usize, at: usize) -> bool {
+    (first..shapes.len()).any(|call| has(calls, call) && shapes[call].cells().1 & 1 << at != 0)
+}
+
 pub fn judge(program: &Program, transcript: &Transcript) {
     let shapes: Vec<&Shape> = program.shapes().collect();
     let Transcript { accepted, lost, ref diary, .. } = *transcript;
@@ -79,6 +91,14 @@ pub fn judge(program: &Program, transcript: &Transcript) {
         let (expected, call) = match answer.question {
             Question::Result { call } => (history.results[call], call),
             Question::Cell { at, calls } => (history.rows[calls][at], calls),
+            Question::FlushedCell { at, calls } => {
+                let is_in_doubt =
+                    is_added_to(&shapes[calls..], at) || is_written(&shapes, lost, calls, at);
+                let mut since = history.rows[calls..].iter().map(|row| row[at]);
+                let is_flushed = since.any(|cell| cell.is_none_or(|value| value == answer.value));
+                assert!(is_flushed || is_in_doubt, "cell {at} after the flush at call {calls}");
+                continue;
+            }
         };
         assert_eq!(answer.value, expected.unwrap_or(answer.value), "an answer at call {call}");
     }

@@ -2,8 +2,8 @@
 //!
 //! A seed gives a program, a mode, limits and a few faults: a failure or a panic at some call into
 //! user code. `driver` runs the program and checks the invariants after each call. `judge` then
-//! compares what it saw with `model`, which shares no code with the runtime. `objects` does
-//! the same through the `object` module.
+//! compares what it saw with `model`, which shares no code with the runtime. `asynchronous` runs
+//! the same programs as tasks, and `objects` has its own for the `object` module.
 //!
 //! `LAZY_EFFECTS_PROGRAMS` sets the number of programs, and `LAZY_EFFECTS_SEED` the first seed:
 //!
@@ -11,6 +11,7 @@
 //! LAZY_EFFECTS_PROGRAMS=10000000 cargo test --release --all-features --lib differential
 //! ```
 
+mod asynchronous;
 mod driver;
 mod instructions;
 mod judge;
@@ -43,6 +44,10 @@ fn run_programs() {
         let check = || judge::judge(&program, &driver::run(&program, world));
         if panic::catch_unwind(AssertUnwindSafe(check)).is_err() {
             panic!("LAZY_EFFECTS_SEED={seed} fails:\n{program}");
+        }
+        let check = || judge::judge(&program, &asynchronous::run(&program, seed, world));
+        if seed % 2 == 1 && panic::catch_unwind(AssertUnwindSafe(check)).is_err() {
+            panic!("LAZY_EFFECTS_SEED={seed} fails on an async runtime:\n{program}");
         }
         if seed % 4 == 0 && panic::catch_unwind(|| objects::check(seed, program.mode)).is_err() {
             panic!("LAZY_EFFECTS_SEED={seed} fails on objects");

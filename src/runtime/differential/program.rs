@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rand::rngs::SmallRng;
 use rand::seq::IndexedRandom;
@@ -9,7 +10,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::model::Shape::{self, *};
 use super::model::{Act, LEN};
-use super::world::{Fuse, HOOKS, Hook};
+use super::world::{Fuse, HOOKS, Hook, World};
 use crate::{Evict, Limits, Mode};
 
 /// Each has a line of its own, and a bit of a `CallSet`.
@@ -125,6 +126,14 @@ impl Program {
         let batched = if generator.rng.random_ratio(1, 3) { generator.rng.random() } else { 0 };
         let is_keyed = !is_square && generator.rng.random_ratio(1, 4);
         Self { mode, steps, fuses, ending, is_square, is_keyed, strip_len, batched }
+    }
+
+    /// Sets the faults, and how operations describe themselves.
+    pub fn prepare(&self, world: &World) {
+        world.reset(&self.fuses);
+        world.is_keyed.store(self.is_keyed, Relaxed);
+        world.batched.store(self.batched, Relaxed);
+        world.is_square.store(self.is_square, Relaxed);
     }
 
     /// The shapes of the calls that have one.

@@ -13,11 +13,15 @@ use super::world::{Hook, World};
 use crate::{Context, Dedupe, Eval, Footprint};
 
 /// What a failure leaves in the cells that it was to write.
-const RUBBLE: i64 = 0x0BAD_0BAD_0BAD;
+pub const RUBBLE: i64 = 0x0BAD_0BAD_0BAD;
 
 pub struct Output(i64);
 
 impl Output {
+    pub fn new(value: i64) -> Self {
+        Self(value)
+    }
+
     pub fn value(self) -> i64 {
         mem::ManuallyDrop::new(self).0
     }
@@ -63,10 +67,7 @@ impl Eval for Op {
         let (is_outermost, _under_way) =
             (EVALS_UNDER_WAY.replace(EVALS_UNDER_WAY.get() + 1) == 0, UnderWay);
         let (world, (read, written)) = (World::get(), self.shape.cells());
-        let mut diary = world.diary();
-        diary.evaluated |= self.tag.0;
-        diary.trespassed |= if diary.has_gone_on { 0 } else { diary.spoilt & (read | written) };
-        drop(diary);
+        world.diary().note_eval(self.tag.0, read | written);
         if let Refuse(_) = self.shape {
             return Err(Broken { loses_nothing: false });
         }

@@ -25,6 +25,11 @@ pub enum Question {
         at: usize,
         calls: usize,
     },
+    /// The same at the end of a flush, which later calls may have gone along with.
+    FlushedCell {
+        at: usize,
+        calls: usize,
+    },
 }
 
 #[derive(Default)]
@@ -76,9 +81,11 @@ pub trait Caller {
     fn call(&mut self, how: How, op: Op) -> Self::Answer;
 }
 
+type CallFrom<C> = fn(&mut C, How, Op) -> <C as Caller>::Answer;
+
 /// Makes the call with this number from a line of its own, so that reports can be traced back.
 pub fn from_own_line<C: Caller>(call: usize, caller: &mut C, how: How, op: Op) -> C::Answer {
-    let lines: [fn(&mut C, How, Op) -> C::Answer; MAX_OPERATIONS] = [
+    let lines: [CallFrom<C>; MAX_OPERATIONS] = [
         |caller, how, op| caller.call(how, op),
         |caller, how, op| caller.call(how, op),
         |caller, how, op| caller.call(how, op),

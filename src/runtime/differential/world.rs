@@ -97,6 +97,14 @@ pub struct Diary {
     pub trespassed: CellSet,
 }
 
+impl Diary {
+    /// An operation of these calls is about to use these cells.
+    pub fn note_eval(&mut self, calls: CallSet, cells: CellSet) {
+        self.evaluated |= calls;
+        self.trespassed |= if self.has_gone_on { 0 } else { self.spoilt & cells };
+    }
+}
+
 #[derive(Default)]
 pub struct World {
     /// Faults fire only while the runtime is being called.

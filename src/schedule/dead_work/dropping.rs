@@ -73,6 +73,7 @@ impl Scheduler<'_> {
         let mut hiders = Hiders::new();
         let trace = &self.schedule.trace;
         if !self.is_expendable(id)
+            || self.schedule.is_before_barrier(id)
             || !trace.is_overwritten(id, &Footprint::none(), &|_| false, steps, &mut hiders)
         {
             return false;

@@ -60,13 +60,20 @@ impl Schedule {
         lost
     }
 
-    /// Moves a failed entry to where it ran: ahead of the older entries that it overtook.
+    /// Moves an entry to where it runs: ahead of the older entries that it overtakes.
     /// Those must wait for it, since half of it need not commute with them.
-    fn move_ahead_of_overtaken(&mut self, id: EntryId, effect: &Footprint) {
+    pub(in crate::schedule) fn move_ahead_of_overtaken(&mut self, id: EntryId, effect: &Footprint) {
         let mut overtaken = Vec::new();
         self.trace.older_conflicts(effect, Some(id), &mut overtaken, &|_| false);
         if let Some(&(_, oldest)) = overtaken.last() {
             self.trace.move_before(id, oldest);
+            if self
+                .failures
+                .stuck_through
+                .is_some_and(|last| self.trace.age(last) > self.trace.age(id))
+            {
+                self.failures.stuck_through = self.trace.before(Some(id));
+            }
         }
     }
 
@@ -108,7 +115,7 @@ impl Schedule {
     }
 
     /// Whether the entry has failed, and left no cell in doubt.
-    pub(in crate::schedule) fn is_harmless_failure(&self, id: EntryId) -> bool {
+    pub fn is_harmless_failure(&self, id: EntryId) -> bool {
         self.failures.failed.get(&id).is_some_and(|failed| failed.damage.is_none())
     }
 
