@@ -3,8 +3,10 @@
 //! No method of a [`Schedule`] asks a rule, and the keys of what leaves are handed back. So no code
 //! of the user's can run, or panic, in the middle of a change.
 
+use std::collections::HashMap;
 use std::mem;
 
+use foldhash::fast::RandomState;
 use slotmap::SecondaryMap;
 
 use super::absorbed::{AbsorbedCalls, Fate};
@@ -12,7 +14,6 @@ use super::batch::Candidates;
 use super::dead_work::DeadWork;
 use super::failures::Failures;
 use super::operations::{Description, Operations};
-use super::repeats::Repeatable;
 use crate::footprint::{Footprint, KeyHolds};
 use crate::monitor::{Monitor, Stats};
 use crate::op::calls::Line;
@@ -36,8 +37,8 @@ pub(crate) struct Schedule {
     pub(super) candidates: Candidates,
     /// Those of the candidates that are marked as needed.
     pub(super) needed: Candidates,
-    /// `None` until an entry has a `Dedupe` key.
-    pub(super) repeatable: Option<Repeatable>,
+    /// The newest entry for each hash of a `Dedupe` key, once there is one. Some may have left since.
+    pub(super) repeatable: Option<HashMap<u64, EntryId, RandomState>>,
     pub(super) rules: Rules,
     pub(super) pending: usize,
     /// Of the pending entries. No sum of `usize`s overflows this.

@@ -1,19 +1,12 @@
 //! Finding the pending entry that a new read repeats, so that the two can share its result.
 
-use std::collections::HashMap;
-
-use foldhash::fast::RandomState;
-
 use super::entries::Schedule;
 use super::scheduler::Scheduler;
 use crate::footprint::Footprint;
 use crate::monitor::Event;
 use crate::trace::{EntryId, Nearest};
 
-/// The newest entry for each hash of a `Dedupe` key. Some may have left since.
-pub(super) type Repeatable = HashMap<u64, EntryId, RandomState>;
-
-/// How many that have left may stay in a small table.
+/// How many entries that have left may stay in a small table.
 const SLACK: usize = 64;
 
 impl Schedule {
