@@ -1,11 +1,8 @@
 //! A connection that counts its round trips, and tells the fate of each command. Nothing here is lazy.
 
-use std::time::Duration;
+use redis::{Client, Cmd, ConnectionLike, FromRedisValue, RedisError, RedisResult, Value};
 
-use redis::{Client, Cmd, Connection, FromRedisValue, RedisError, RedisResult, Value};
-
-/// A server that is silent for this long counts as lost.
-const TIMEOUT: Duration = Duration::from_secs(30);
+use crate::wire::Wire;
 
 /// Commands are sent on once they fill this many bytes, so that the server starts on the first while
 /// the rest are being written.
@@ -36,48 +33,40 @@ pub fn parse<T: FromRedisValue>(reply: Reply) -> Reply<T> {
 }
 
 pub struct Link {
-    connection: Connection,
-    is_lost: bool,
+    wire: Wire,
     pub trips: usize,
 }
 
 impl Link {
     pub fn open(client: &Client) -> RedisResult<Self> {
-        let connection = client.get_connection_with_timeout(TIMEOUT)?;
-        connection.set_read_timeout(Some(TIMEOUT))?;
-        connection.set_write_timeout(Some(TIMEOUT))?;
-        Ok(Self { connection, is_lost: false, trips: 0 })
+        Ok(Self { wire: Wire::open(client)?, trips: 0 })
     }
 
     /// The connection, for one round trip.
-    pub fn trip(&mut self) -> &mut Connection {
+    pub fn trip(&mut self) -> &mut Wire {
         self.trips += 1;
-        &mut self.connection
+        &mut self.wire
     }
 
     /// A reply for each command, in one trip. `Pipeline::query` would throw away the replies that
     /// came before the connection was lost.
     pub fn exchange(&mut self, commands: &[Command<'_>]) -> Vec<Reply> {
         let mut replies = Vec::with_capacity(commands.len());
-        if self.is_lost {
-            replies.resize(commands.len(), Err(CallError::NotSent));
-        } else if let Err(error) =
-            self.send(commands).and_then(|()| self.receive(&mut replies, commands.len()))
-        {
-            // Even a write that fails may have delivered some commands.
-            self.is_lost = true;
-            replies.resize(commands.len(), Err(CallError::FateUnknown(error)));
+        let sent = if self.wire.is_open() { self.send(commands) } else { 0 };
+        while replies.len() < sent {
+            match self.wire.receive() {
+                Ok(reply) => replies.push(reply.extract_error().map_err(CallError::Refused)),
+                Err(error) => replies.resize(sent, Err(CallError::FateUnknown(error))),
+            }
         }
+        replies.resize(commands.len(), Err(CallError::NotSent));
         replies
     }
 
-    fn send(&mut self, commands: &[Command<'_>]) -> RedisResult<()> {
-        let (connection, mut words, mut packet) = (self.trip(), Cmd::new(), Vec::new());
-        for &command in commands {
-            if packet.len() >= PACKET {
-                connection.send_packed_command(&packet)?;
-                packet.clear();
-            }
+    /// Returns how many may have reached the server. Even a write that fails may deliver some.
+    fn send(&mut self, commands: &[Command<'_>]) -> usize {
+        let (wire, mut words, mut packet) = (self.trip(), Cmd::new(), Vec::new());
+        for (count, &command) in (1..).zip(commands) {
             words.clear();
             match command {
                 Command::Get(key) => words.arg("GET").arg(key),
@@ -85,18 +74,13 @@ impl Link {
                 Command::Increment(key) => words.arg("INCR").arg(key),
             };
             words.write_packed_command(&mut packet);
-        }
-        connection.send_packed_command(&packet)
-    }
-
-    fn receive(&mut self, replies: &mut Vec<Reply>, count: usize) -> RedisResult<()> {
-        while replies.len() < count {
-            match self.connection.recv_response()? {
-                // A notice from the server, which answers no command.
-                Value::Push { .. } => {}
-                reply => replies.push(reply.extract_error().map_err(CallError::Refused)),
+            if packet.len() >= PACKET || count == commands.len() {
+                if wire.send(&packet).is_err() {
+                    return count;
+                }
+                packet.clear();
             }
         }
-        Ok(())
+        commands.len()
     }
 }

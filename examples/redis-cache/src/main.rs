@@ -9,6 +9,7 @@ mod server;
 mod store;
 #[cfg(test)]
 mod tests;
+mod wire;
 mod work;
 
 use std::io::{self, Write};

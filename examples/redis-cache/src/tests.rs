@@ -2,6 +2,7 @@
 
 use std::os::unix::net::UnixStream;
 use std::panic::{self, AssertUnwindSafe};
+use std::process::Command;
 use std::thread;
 
 use lazy_effects::{Cause, Failure, Footprint, Inspect};
@@ -176,4 +177,51 @@ fn a_server_killed_during_a_batch_keeps_the_replies_that_came_and_nothing_is_sen
     assert_eq!((cache.clear_failures().len(), cache.stats().pending), (2, 1));
     cache.flush().unwrap();
     assert_eq!(other.mget(&["count", "flag"]), Ok((value("1"), None::<String>)));
+}
+
+#[test]
+fn the_replies_that_came_before_a_failed_send_are_kept() {
+    let (_server, mut cache, mut other) = start();
+    // The server hangs up in the middle of a longer command.
+    cmd("CONFIG").arg("SET").arg("client-query-buffer-limit").arg("1mb").exec(&mut other).unwrap();
+    cache.set(b"before", b"1").unwrap();
+    let before = cache.fetch(b"before").unwrap();
+    cache.set(b"huge", &vec![0; 16 << 20]).unwrap();
+    cache.increment(b"after").unwrap();
+
+    assert_eq!(cache.force(before).unwrap(), value("1"));
+    assert_eq!(fates(&cache.clear_failures()), [("Set", "unknown"), ("Increment", "not sent")]);
+}
+
+#[test]
+fn being_stopped_and_continued_loses_no_reply() {
+    let (_server, mut cache, mut other) = start();
+    cmd("CLIENT").arg("PAUSE").arg(60_000).arg("WRITE").exec(&mut other).unwrap();
+    cache.set(b"name", b"Ada").unwrap();
+    let suspender = thread::spawn(move || {
+        while !cmd("INFO")
+            .arg("clients")
+            .query::<String>(&mut other)
+            .unwrap()
+            .contains("blocked_clients:1")
+        {
+            thread::yield_now();
+        }
+        let suspend = "sleep 0.1; kill -STOP $PPID; sleep 0.1; kill -CONT $PPID";
+        assert!(Command::new("sh").args(["-c", suspend]).status().unwrap().success());
+        cmd("CLIENT").arg("UNPAUSE").exec(&mut other).unwrap();
+    });
+    assert_eq!(cache.get(b"name").unwrap(), value("Ada"));
+    suspender.join().unwrap();
+}
+
+#[test]
+fn a_password_and_a_database_in_the_url_are_used() {
+    let (server, _, mut other) = start();
+    cmd("CONFIG").arg("SET").arg("requirepass").arg("secret").exec(&mut other).unwrap();
+    let url = |password| format!("redis+unix://{}?db=3&pass={password}", server.socket().display());
+    assert!(Link::open(&Client::open(url("wrong")).unwrap()).is_err());
+    let client = Client::open(url("secret")).unwrap();
+    LazyCache::new(Cache(Link::open(&client).unwrap())).set(b"name", b"Ada").unwrap();
+    assert_eq!(client.get_connection().unwrap().get("name"), Ok(value("Ada")));
 }
