@@ -26,7 +26,7 @@ mod tests;
 mod waves;
 
 pub(crate) use self::batch::Owners;
-pub(crate) use self::concurrent::{Cursor, OwnedBatch, ResumableSearch};
+pub(crate) use self::concurrent::{Cursor, IsRead, OwnedBatch, ResumableSearch};
 pub(crate) use self::entries::Schedule;
 pub(crate) use self::operations::{Description, Operations};
 pub(crate) use self::scheduler::{Call, Scheduler, Stop};

@@ -188,3 +188,31 @@ fn strict_mode_sends_each_call_by_itself_and_waits_for_it() {
     without_hanging(try_join_all([1, 1].map(|key| store.get(key)))).unwrap();
     assert_eq!(server.sizes(), [1, 1, 1]);
 }
+
+#[test]
+fn needed_calls_on_one_key_share_a_trip() {
+    let (store, server) = store();
+    store.set_limits(Limits::new().batch_only_needed(true));
+    let count = async |_| {
+        store.add(7).await?;
+        store.get(7).await
+    };
+    assert!(without_hanging(try_join_all((0..500).map(count))).unwrap().into_iter().eq(9..509));
+    assert_eq!(server.sizes(), [1000]);
+}
+
+#[test]
+fn a_full_trace_makes_room_without_waiting_for_a_slow_batch() {
+    let (store, server) = store();
+    store.set_limits(Limits::new().entries(10));
+    let slow = begun(store.swap(SLOW, 1));
+    without_hanging(async {
+        for key in 0..25 {
+            store.add(key).await.unwrap();
+        }
+        assert_eq!(store.get(77).await.unwrap(), 78);
+        server.open();
+        slow.await.unwrap();
+    });
+    assert_eq!(server.sizes(), [1, 11, 11, 4]);
+}

@@ -79,3 +79,17 @@ fn a_batch_that_has_lost_its_callers_does_not_keep_the_only_connection() {
     assert_eq!(without_hanging(unrelated).unwrap(), 2);
     assert_eq!(server.value(SLOW), 5);
 }
+
+#[cfg(feature = "tokio")]
+#[test]
+fn on_tokio_nor_does_it_keep_the_connection_from_another_wrapper() {
+    for runtime in tokio_runtimes() {
+        let server = Store::with_connections(1).0;
+        let [first, second] = [(); 2].map(|()| LazyStore::new(Store(Arc::clone(&server))));
+        runtime.block_on(or_fail(async {
+            drop(begun(first.swap(SLOW, 5)));
+            server.open();
+            assert_eq!(second.get(SLOW).await.unwrap(), 5);
+        }));
+    }
+}

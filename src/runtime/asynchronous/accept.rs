@@ -15,7 +15,7 @@ impl<Op: AsyncEval> Dispatcher<Op> {
     pub(super) fn accept_delayed(&mut self, call: &mut Option<Op>, wait: &mut Wait<Op>) {
         let op = call.as_ref().expect("a call has an operation");
         let schedule = &self.agenda.schedule;
-        let is_jammed = schedule.has_failures() && schedule.exceeds(&self.limits);
+        let is_jammed = schedule.has_failures() && schedule.is_overfull(&self.limits);
         if !schedule.rules().delay || op.is_strict() || is_jammed {
             return self.accept_awaited(call, wait);
         }
@@ -87,10 +87,7 @@ impl<Op: AsyncEval> Dispatcher<Op> {
         match self.agenda.schedule.status(id) {
             Some(Status::Out) => self.cancel_if_unwanted(self.flights.entries[id].flight),
             Some(Status::Failed) => self.with_scheduler(|scheduler| scheduler.acknowledge(id)),
-            _ => {
-                self.with_scheduler(|scheduler| scheduler.give_up(id, Event::Dropped));
-                self.note_withdrawal();
-            }
+            _ => self.withdraw(id, Event::Dropped),
         }
     }
 }

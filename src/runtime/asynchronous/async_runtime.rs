@@ -109,7 +109,7 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
         Self(Arc::new(Shared::new(Arc::new(state), mode, Location::caller())))
     }
 
-    /// Bounds the trace and the batches, from the next call on. Operations in flight count as entries.
+    /// Bounds the trace and the batches, from the next call on. Operations in flight do not count.
     pub fn set_limits(&self, limits: Limits) {
         let mut dispatcher = self.lock();
         dispatcher.limits = limits;

@@ -6,7 +6,6 @@ use std::task::Waker;
 
 use slotmap::SecondaryMap;
 
-use super::shared_future::Sleepers;
 use crate::footprint::Footprint;
 use crate::monitor::Payload;
 use crate::op::async_eval::AsyncEval;
@@ -16,15 +15,13 @@ use crate::trace::EntryId;
 
 #[derive(Default)]
 pub(super) struct Deferred {
-    sleepers: Vec<Sleepers>,
+    wakers: Vec<Waker>,
     garbage: Vec<Box<dyn Send>>,
 }
 
 impl Deferred {
-    pub fn wake(&mut self, sleepers: Sleepers) {
-        if !sleepers.is_empty() {
-            self.sleepers.push(sleepers);
-        }
+    pub fn wake(&mut self, mut wakers: Vec<Waker>) {
+        self.wakers.append(&mut wakers);
     }
 
     pub fn dispose<T: Send + 'static>(&mut self, value: Option<T>) {
@@ -35,7 +32,7 @@ impl Deferred {
 
     /// Does it all, and returns the first panic.
     pub fn run(self) -> Option<Payload> {
-        self.sleepers.into_iter().flat_map(Sleepers::into_values).for_each(Waker::wake);
+        self.wakers.into_iter().for_each(Waker::wake);
         let mut first_panic = None;
         for value in self.garbage {
             first_panic =

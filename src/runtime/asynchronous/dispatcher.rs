@@ -8,7 +8,7 @@ use slotmap::SecondaryMap;
 use super::deferred::{Deferred, DeferringStore};
 use super::flights::Flights;
 use super::shared_future::WaiterId;
-use crate::monitor::{Monitor, Payload};
+use crate::monitor::{Event, Monitor, Payload};
 use crate::op::async_eval::AsyncEval;
 use crate::op::error::Error;
 use crate::op::failure::Failure;
@@ -82,8 +82,16 @@ impl<Op: AsyncEval> Dispatcher<Op> {
         self.agenda.store.slots.get(id).is_some_and(|slot| slot.is_awaited())
     }
 
+    /// Gives up a pending entry.
+    pub(super) fn withdraw(&mut self, id: EntryId, fate: Event) {
+        if self.agenda.schedule.may_have_dependent(id) {
+            self.note_withdrawal();
+        }
+        self.with_scheduler(|scheduler| scheduler.give_up(id, fate));
+    }
+
     /// Has every waiter look again at what it depends on, because a pending entry has been given up.
-    pub(super) fn note_withdrawal(&mut self) {
+    fn note_withdrawal(&mut self) {
         self.withdrawals += 1;
         self.flights.wake_all(&mut self.deferred);
     }

@@ -45,6 +45,7 @@ impl<Op: AsyncEval> Shared<Op> {
         let mut rest = Self::new(self.state.clone(), self.mode, self.made_at);
         rest.is_finishing = true;
         std::mem::swap(&mut rest.dispatcher, &mut self.dispatcher);
+        let rest = std::sync::Arc::new(rest);
         tokio.spawn(async move {
             let _ = Waiter::new(&rest, rest.made_at).flush().await;
         });

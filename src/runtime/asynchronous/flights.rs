@@ -67,8 +67,12 @@ impl<R: 'static> Flights<R> {
         deferred.dispose(flight.future.remove_sleeper(waiter));
         flight.waiters -= 1;
         if flight.waiters == 0 {
+            match self.orphans.first() {
+                // Whoever sleeps does so on every orphan.
+                Some(&older) => deferred.wake(self.all[older].future.wakers()),
+                None => self.wake_all(deferred),
+            }
             self.orphans.push(id);
-            self.wake_all(deferred);
         }
     }
 
@@ -98,7 +102,7 @@ impl<R: 'static> Flights<R> {
     /// Every waiter that sleeps does so on some flight.
     pub fn wake_all(&self, deferred: &mut Deferred) {
         for flight in self.all.values() {
-            deferred.wake(flight.future.take_sleepers());
+            deferred.wake(flight.future.wakers());
         }
     }
 
@@ -109,7 +113,7 @@ impl<R: 'static> Flights<R> {
             self.orphans.retain(|&orphan| orphan != id);
         }
         deferred.dispose(flight.future.cancel());
-        deferred.wake(flight.future.take_sleepers());
+        deferred.wake(flight.future.take_wakers());
         Some(flight)
     }
 }

@@ -1,6 +1,6 @@
 //! [`AsyncRuntime`]: the futures of its calls as a driver of the scheduler.
 //!
-//! No task or thread of ours runs. Each call that has to wait is a *waiter* (`waiter.rs`). Whenever it
+//! Each call that has to wait is a *waiter* (`waiter.rs`). Whenever it
 //! is polled, it takes the lock on the `Dispatcher` and asks for its next step (`steps.rs`):
 //!
 //! 1. It yields, until other calls have stopped arriving (`turns.rs`).
@@ -10,7 +10,7 @@
 //!    (`shared_future.rs`). The one that sees it end gives each member its result (`ending.rs`).
 //!
 //! A flight that has lost all its waiters is an *orphan*. It may hold a connection that others are
-//! waiting for, so every waiter polls it too. One of nothing but unwanted reads is dropped instead.
+//! waiting for, so every waiter polls it too, and with the feature `tokio` a task takes it on. One of nothing but unwanted reads is dropped instead.
 //!
 //! Only the rules of `Reified` are asked under the lock. Wakers are called, and the user's operations
 //! and results are dropped, once it has been released (`deferred.rs`).

@@ -17,8 +17,6 @@ pub(super) type BoxedFuture<T> = Pin<Box<dyn Future<Output = T> + Send>>;
 /// Waiters are numbered as they come, and woken in that order.
 pub(super) type WaiterId = u64;
 
-pub(super) type Sleepers = BTreeMap<WaiterId, Waker>;
-
 pub(super) struct SharedFuture<T>(Mutex<Inner<T>>);
 
 struct Inner<T> {
@@ -26,12 +24,12 @@ struct Inner<T> {
     future: Option<BoxedFuture<T>>,
     is_woken: bool,
     is_cancelled: bool,
-    sleepers: Sleepers,
+    sleepers: BTreeMap<WaiterId, Waker>,
 }
 
 impl<T: 'static> SharedFuture<T> {
     pub fn new(future: BoxedFuture<T>) -> Arc<Self> {
-        let sleepers = Sleepers::new();
+        let sleepers = BTreeMap::new();
         let inner = Inner { future: Some(future), is_woken: true, is_cancelled: false, sleepers };
         Arc::new(Self(Mutex::new(inner)))
     }
@@ -55,8 +53,15 @@ impl<T: 'static> SharedFuture<T> {
         self.lock().sleepers.remove(&waiter)
     }
 
-    pub fn take_sleepers(&self) -> Sleepers {
-        mem::take(&mut self.lock().sleepers)
+    /// They stay here, to be woken again when the future ends. Otherwise the first to be woken could
+    /// see it end, and send its next call, before another thread had woken its siblings.
+    pub fn wakers(&self) -> Vec<Waker> {
+        self.lock().sleepers.values().cloned().collect()
+    }
+
+    /// The same for the last time.
+    pub fn take_wakers(&self) -> Vec<Waker> {
+        mem::take(&mut self.lock().sleepers).into_values().collect()
     }
 
     /// Takes the future out for good. It holds its own waker, so it would otherwise never be freed.
@@ -115,10 +120,7 @@ impl<T: 'static> Wake for SharedFuture<T> {
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        let mut inner = self.lock();
-        inner.is_woken = true;
-        let sleepers = mem::take(&mut inner.sleepers);
-        drop(inner);
-        sleepers.into_values().for_each(Waker::wake);
+        self.lock().is_woken = true;
+        self.wakers().into_iter().for_each(Waker::wake);
     }
 }

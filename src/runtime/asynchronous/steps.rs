@@ -7,10 +7,11 @@ use super::dispatcher::{Dispatcher, Results};
 use super::flights::{FlightId, ToPoll};
 use super::shared_future::WaiterId;
 use super::wait::{Attachment, Claim, Wait};
+use crate::monitor::Event;
 use crate::op::async_eval::AsyncEval;
 use crate::op::error::Error;
 use crate::runtime::agenda::Agenda;
-use crate::schedule::{Scheduler, Stop};
+use crate::schedule::{IsRead, Scheduler, Stop};
 use crate::trace::EntryId;
 
 /// What a call waits for.
@@ -21,6 +22,8 @@ pub(super) enum Until {
     Answered,
     /// All before its barrier has ended, or cannot run.
     Flushed,
+    #[cfg(feature = "tokio")]
+    Landed(FlightId),
 }
 
 pub(super) enum Step<Op: AsyncEval> {
@@ -66,10 +69,20 @@ impl<Op: AsyncEval> Dispatcher<Op> {
     /// The entry, pending or out, that must end next.
     fn next_goal(&mut self, until: Until, wait: &mut Wait<Op>) -> Option<EntryId> {
         match until {
+            // What it has sent to make room takes memory until it has landed.
             Until::WithinLimits => {
-                let limits = self.limits;
-                self.with_scheduler(|scheduler| scheduler.next_for_room(&limits))
+                match wait.attachment.and_then(|known| self.first_member(known.flight)) {
+                    Some(member) => Some(member),
+                    None => {
+                        let limits = self.limits;
+                        self.passing_reads(|scheduler, is_read| {
+                            scheduler.next_for_room(&limits, is_read)
+                        })
+                    }
+                }
             }
+            #[cfg(feature = "tokio")]
+            Until::Landed(flight) => self.first_member(flight),
             Until::Answered => {
                 let id = self.agenda.store.entry_of(&wait.claim.as_ref()?.slot)?;
                 if self.agenda.schedule.stuck_behind(id) != Some(id) {
@@ -79,24 +92,27 @@ impl<Op: AsyncEval> Dispatcher<Op> {
                 self.with_scheduler(|scheduler| scheduler.acknowledge(id));
                 None
             }
-            Until::Flushed => {
-                let Self {
-                    agenda: Agenda { schedule, store },
-                    monitor,
-                    call,
-                    deferred,
-                    flights,
-                    ..
-                } = self;
-                let ops = &mut DeferringStore::<Op> { store, deferred };
-                let is_read = |scheduler: &Scheduler<'_>, id| match flights.entries.get(id) {
-                    Some(entry) => entry.is_read,
-                    None => !scheduler.is_unclaimed(id) && scheduler.ops.is_pure(id),
-                };
-                let mut scheduler = Scheduler { schedule, ops, monitor, call };
-                scheduler.next_before_barrier(wait.barrier?, &mut wait.cursor, &is_read)
-            }
+            Until::Flushed => self.passing_reads(|scheduler, is_read| {
+                scheduler.next_before_barrier(wait.barrier?, &mut wait.cursor, is_read)
+            }),
         }
+    }
+
+    /// `None` once the flight has ended.
+    fn first_member(&self, flight: FlightId) -> Option<EntryId> {
+        Some(self.flights.all.get(flight)?.batch.members[0].id)
+    }
+
+    /// Lends the scheduler, and a test for the entries that only their own callers want.
+    fn passing_reads<T>(&mut self, walk: impl FnOnce(&mut Scheduler<'_>, IsRead<'_>) -> T) -> T {
+        let Self { agenda: Agenda { schedule, store }, monitor, call, deferred, flights, .. } =
+            self;
+        let ops = &mut DeferringStore::<Op> { store, deferred };
+        let is_read = |scheduler: &Scheduler<'_>, id| match flights.entries.get(id) {
+            Some(entry) => entry.is_read,
+            None => !scheduler.is_unclaimed(id) && scheduler.ops.is_pure(id),
+        };
+        walk(&mut Scheduler { schedule, ops, monitor, call }, &is_read)
     }
 
     /// The flight that the goal is in, or that it was found to depend on.
@@ -158,7 +174,6 @@ impl<Op: AsyncEval> Dispatcher<Op> {
         }
         let Some(Claim { slot, .. }) = &wait.claim else { return };
         slot.lock().result = Some(Err(self.agenda.refusal(failed)));
-        self.with_scheduler(|scheduler| scheduler.discard(id));
-        self.note_withdrawal();
+        self.withdraw(id, Event::Discarded);
     }
 }

@@ -1,6 +1,7 @@
 //! A call from its first poll until it returns or is dropped.
 
 use std::future::poll_fn;
+use std::sync::Arc;
 use std::task::{Context, Poll};
 use std::{panic, thread};
 
@@ -13,7 +14,7 @@ use crate::op::calls::Line;
 use crate::op::error::Error;
 
 pub(super) struct Waiter<'a, Op: AsyncEval> {
-    shared: &'a Shared<Op>,
+    shared: &'a Arc<Shared<Op>>,
     line: Line,
     wait: Wait<Op>,
 }
@@ -21,7 +22,7 @@ pub(super) struct Waiter<'a, Op: AsyncEval> {
 type Accept<Op> = fn(&mut Dispatcher<Op>, &mut Option<Op>, &mut Wait<Op>);
 
 impl<'a, Op: AsyncEval> Waiter<'a, Op> {
-    pub fn new(shared: &'a Shared<Op>, line: Line) -> Self {
+    pub fn new(shared: &'a Arc<Shared<Op>>, line: Line) -> Self {
         Self { shared, line, wait: Wait::new() }
     }
 
@@ -40,12 +41,13 @@ impl<'a, Op: AsyncEval> Waiter<'a, Op> {
         self.wait.claim.take()?.slot.take_result()
     }
 
-    /// Says whether the trace is still within its limits.
+    /// Says whether the call may go on without making room. A read needs none: it ends with its caller.
     fn join_trace(&mut self, op: Op, accept: Accept<Op>) -> bool {
         let mut call = Some(op);
         self.shared.enter(self.line, |dispatcher| {
             accept(dispatcher, &mut call, &mut self.wait);
-            !dispatcher.agenda.schedule.exceeds(&dispatcher.limits)
+            let is_read = self.wait.claim.as_ref().is_some_and(|claim| claim.is_pure);
+            is_read || !dispatcher.agenda.schedule.is_overfull(&dispatcher.limits)
         })
     }
 
@@ -79,11 +81,37 @@ impl<'a, Op: AsyncEval> Waiter<'a, Op> {
     }
 }
 
+#[cfg(feature = "tokio")]
+impl<Op: AsyncEval> Waiter<'_, Op> {
+    /// Gives a flight to a task, if this was its last waiter. The connection that it holds may be needed
+    /// by others than this runtime's waiters.
+    fn drive_in_task(&self, flight: super::flights::FlightId) {
+        let is_orphan =
+            self.shared.lock().flights.all.get(flight).is_some_and(|own| own.waiters == 0);
+        if is_orphan && let Ok(tokio) = tokio::runtime::Handle::try_current() {
+            let shared = Arc::clone(self.shared);
+            let line = self.line;
+            tokio.spawn(async move {
+                let _ = Waiter::new(&shared, line).until(Until::Landed(flight)).await;
+            });
+        }
+    }
+}
+
 impl<Op: AsyncEval> Drop for Waiter<'_, Op> {
     fn drop(&mut self) {
-        if self.wait.is_registered()
-            && let Err(payload) =
-                self.shared.try_enter(self.line, |dispatcher| dispatcher.abandon(&mut self.wait))
+        if !self.wait.is_registered() {
+            return;
+        }
+        #[cfg(feature = "tokio")]
+        let flight = self.wait.attachment.map(|known| known.flight);
+        let ending =
+            self.shared.try_enter(self.line, |dispatcher| dispatcher.abandon(&mut self.wait));
+        #[cfg(feature = "tokio")]
+        if let Some(flight) = flight {
+            self.drive_in_task(flight);
+        }
+        if let Err(payload) = ending
             && !thread::panicking()
         {
             panic::resume_unwind(payload);

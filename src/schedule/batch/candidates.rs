@@ -91,18 +91,28 @@ impl Candidates {
         self.queues.is_empty()
     }
 
+    /// The newest entry is tried last. Any other takes an older one's place, and so is tried first.
     pub fn add(&mut self, batch: u32, id: EntryId, trace: &Trace) {
-        if self.len > 2 * trace.len() + FREE_MISSES {
-            self.forget_gone(trace);
-        }
-        let untried = &mut self.queues.entry(batch).or_default().untried;
+        let untried = self.room_in(batch, trace);
         if trace.after(Some(id)).is_none() {
             untried.push_back(id);
         } else {
             untried.push_front(id);
         }
+    }
+
+    pub fn add_last(&mut self, batch: u32, id: EntryId, trace: &Trace) {
+        self.room_in(batch, trace).push_back(id);
+    }
+
+    /// Counts one more candidate, and returns the queue that it is to join.
+    fn room_in(&mut self, batch: u32, trace: &Trace) -> &mut VecDeque<EntryId> {
+        if self.len > 2 * trace.len() + FREE_MISSES {
+            self.forget_gone(trace);
+        }
         self.len += 1;
         self.credit = self.credit.saturating_add(CREDIT_PER_ENTRY);
+        &mut self.queues.entry(batch).or_default().untried
     }
 
     fn forget_gone(&mut self, trace: &Trace) {

@@ -16,31 +16,26 @@ use crate::trace::{Age, EntryId};
 type Found = BinaryHeap<(Age, EntryId, bool)>;
 
 impl Schedule {
-    /// Marks a pending entry as needed, and says whether that is news.
-    pub(in crate::schedule) fn mark_needed(&mut self, id: EntryId) -> bool {
-        if !self.is_pending(id) || self.trace[id].is_needed {
-            return false;
+    /// Marks a pending entry as needed. Mark older ones first: they are tried in this order.
+    pub(in crate::schedule) fn mark_needed(&mut self, id: EntryId) {
+        if self.is_unmarked(id) {
+            self.trace[id].is_needed = true;
+            if let Some(batch) = self.batch_of(id) {
+                self.needed.add_last(batch, id, &self.trace);
+            }
         }
-        self.trace[id].is_needed = true;
-        if let Some(batch) = self.batch_of(id) {
-            self.needed.add(batch, id, &self.trace);
-        }
-        true
+    }
+
+    fn is_unmarked(&self, id: EntryId) -> bool {
+        self.is_pending(id) && !self.trace[id].is_needed
     }
 
     /// Marks the entries from `oldest` on, for a flush, until one is marked already.
     pub(in crate::schedule) fn need_from(&mut self, oldest: EntryId) {
-        if !self.rules.batch_only_needed {
-            return;
-        }
-        let mut end = Some(oldest);
-        while end.is_some_and(|id| !self.trace[id].is_needed && self.is_pending(id)) {
-            end = self.trace.after(end);
-        }
-        // Newest first, so that they become candidates in program order.
-        while end != Some(oldest) {
-            end = self.trace.before(end);
-            self.mark_needed(end.expect("the oldest has not been reached"));
+        let mut next = self.rules.batch_only_needed.then_some(oldest);
+        while let Some(id) = next.filter(|&id| self.is_unmarked(id)) {
+            self.mark_needed(id);
+            next = self.trace.after(next);
         }
     }
 
@@ -79,11 +74,21 @@ impl Scheduler<'_> {
         if self.schedule.candidates.is_empty() {
             return;
         }
+        let mut newest_first = Vec::new();
         while let Some((_, id, is_covered)) = found.pop() {
             crate::trace::count_step();
-            if !self.is_unwanted(id) && self.schedule.mark_needed(id) && !is_covered {
+            // An entry that was found twice comes off the heap twice in a row.
+            if newest_first.last() == Some(&id)
+                || !self.schedule.is_unmarked(id)
+                || self.is_unwanted(id)
+            {
+                continue;
+            }
+            newest_first.push(id);
+            if !is_covered {
                 self.schedule.find_older(&self.schedule.trace.footprint(id), Some(id), &mut found);
             }
         }
+        newest_first.into_iter().rev().for_each(|id| self.schedule.mark_needed(id));
     }
 }

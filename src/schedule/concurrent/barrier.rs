@@ -11,7 +11,16 @@ use crate::trace::EntryId;
 /// The last entry that a walk from the oldest has passed over.
 pub(crate) type Cursor = Option<EntryId>;
 
+/// Whether an entry, pending or out, is one that only its own caller wants.
+pub(crate) type IsRead<'a> = &'a dyn Fn(&Scheduler<'_>, EntryId) -> bool;
+
 impl Schedule {
+    /// Like `exceeds`, without the entries that are out.
+    pub fn is_overfull(&self, limits: &Limits) -> bool {
+        self.pending + self.failures.failed.len() > limits.entries
+            || self.bytes > limits.bytes as u128
+    }
+
     pub fn is_barrier(&self, id: EntryId) -> bool {
         self.barrier_place(id).is_ok()
     }
@@ -31,9 +40,10 @@ impl Scheduler<'_> {
         self.drop_all_dead();
         if self.schedule.rules.batch_only_needed {
             let since = self.schedule.barriers.last().copied();
-            let newest_first = self.schedule.trace.keys_back_from(None);
-            for id in Vec::from_iter(newest_first.take_while(|&id| Some(id) != since)) {
+            let mut next = self.schedule.trace.after(since);
+            while let Some(id) = next {
                 self.schedule.mark_needed(id);
+                next = self.schedule.trace.after(next);
             }
         }
         let barrier = self.schedule.add_incoming(self.call.line);
@@ -49,12 +59,12 @@ impl Scheduler<'_> {
     }
 
     /// The oldest entry, pending or out, that a flush must still see ended. It need not wait for those
-    /// that are stuck, or that `is_read` says only their own callers want.
+    /// that are stuck, or for reads.
     pub fn next_before_barrier(
         &mut self,
         barrier: EntryId,
         cursor: &mut Cursor,
-        is_read: &dyn Fn(&Self, EntryId) -> bool,
+        is_read: IsRead<'_>,
     ) -> Option<EntryId> {
         *cursor = cursor.filter(|&id| self.schedule.status(id).is_some());
         let is_from_oldest = cursor.is_none();
@@ -67,15 +77,18 @@ impl Scheduler<'_> {
         self.next_wanted(Some(barrier), cursor, is_read)
     }
 
-    /// An entry, pending or out, to see ended, until the schedule is within `limits` or all that is left
-    /// is stuck.
-    pub fn next_for_room(&mut self, limits: &Limits) -> Option<EntryId> {
-        while self.schedule.exceeds(limits) {
-            let newest =
-                self.schedule.trace.before(None).filter(|&newest| {
-                    limits.evict == Evict::Newest && !self.is_passed_over(newest)
-                });
-            let id = newest.or_else(|| self.next_wanted(None, &mut None, &|_, _| false))?;
+    /// A pending entry to send, until the schedule is within `limits` or only reads and stuck entries
+    /// are left.
+    pub fn next_for_room(&mut self, limits: &Limits, is_read: IsRead<'_>) -> Option<EntryId> {
+        let must_stay =
+            |this: &Scheduler<'_>, id| !this.schedule.is_pending(id) || is_read(this, id);
+        while self.schedule.is_overfull(limits) {
+            let newest = self.schedule.trace.before(None).filter(|&newest| {
+                limits.evict == Evict::Newest
+                    && !self.is_passed_over(newest)
+                    && !must_stay(self, newest)
+            });
+            let id = newest.or_else(|| self.next_wanted(None, &mut None, &must_stay))?;
             if !self.drop_if_dead(id) {
                 return Some(id);
             }
@@ -91,7 +104,7 @@ impl Scheduler<'_> {
         &mut self,
         end: Option<EntryId>,
         cursor: &mut Cursor,
-        is_read: &dyn Fn(&Self, EntryId) -> bool,
+        is_read: IsRead<'_>,
     ) -> Option<EntryId> {
         if cursor.is_none() {
             let oldest = self.schedule.oldest_runnable()?;

@@ -3,5 +3,5 @@
 mod barrier;
 mod resumable;
 
-pub(crate) use self::barrier::Cursor;
+pub(crate) use self::barrier::{Cursor, IsRead};
 pub(crate) use self::resumable::{OwnedBatch, ResumableSearch};

@@ -5,9 +5,10 @@
 //! out. Those that change or move do, and `Schedule::replacements` counts them.
 
 use crate::footprint::Footprint;
+use crate::schedule::entries::Schedule;
 use crate::schedule::scheduler::{Scheduler, Stop};
 use crate::schedule::search::{Batch, Goal, Member, Search};
-use crate::trace::EntryId;
+use crate::trace::{EntryId, Nearest};
 
 pub(crate) struct ResumableSearch {
     goal: EntryId,
@@ -27,6 +28,17 @@ pub(crate) struct OwnedBatch {
 impl From<Batch<'_>> for OwnedBatch {
     fn from(Batch { members, effects, overtakes, .. }: Batch<'_>) -> Self {
         Self { members: members.to_vec(), effects: effects.to_vec(), overtakes }
+    }
+}
+
+impl Schedule {
+    /// `false` if a bounded search shows that no newer entry conflicts with this one.
+    pub fn may_have_dependent(&self, id: EntryId) -> bool {
+        match self.trace.nearest_conflict(&self.trace.footprint(id), None) {
+            Nearest::Nothing => false,
+            Nearest::Entry(newest) => self.trace.age(newest) > self.trace.age(id),
+            Nearest::Unknown => true,
+        }
     }
 }
 
