@@ -29,16 +29,12 @@ impl<E> Error<E> {
         Self(Arc::new(Report { failures, blocked: 0, held_up: Calls::default(), is_repeat: false }))
     }
 
-    /// All the values, or else all the failures, each once.
-    pub(crate) fn all_or_joined<T>(results: Vec<Result<T, Self>>) -> Result<Vec<T>, Self> {
+    /// All their failures, each once, unless there is none.
+    pub(crate) fn joined(errors: &[Self]) -> Option<Self> {
         let mut seen = HashSet::new();
-        let errors = results.iter().filter_map(|result| result.as_ref().err());
         let failures =
-            errors.flat_map(Self::failures).filter(|failure| seen.insert(failure.address()));
-        match Vec::from_iter(failures.cloned()) {
-            none if none.is_empty() => results.into_iter().collect(),
-            failures => Err(Self::new(failures)),
-        }
+            errors.iter().flat_map(Self::failures).filter(|failure| seen.insert(failure.address()));
+        (!errors.is_empty()).then(|| Self::new(failures.cloned().collect()))
     }
 
     pub(crate) fn holding_up(self, blocked: usize, held_up: Calls) -> Self {

@@ -29,13 +29,32 @@ impl<Op: Eval> LazyRuntime<Op> {
         &mut self,
         handles: impl IntoIterator<Item = Delayed<Op>>,
     ) -> Result<Vec<Op::Output>, Error<Op::Error>> {
-        let handles = Vec::from_iter(handles);
-        self.need(handles.iter());
-        let mut results = Vec::with_capacity(handles.len());
-        for handle in handles {
-            results.push(self.force(handle));
+        let handles = self.resolve_all(Vec::from_iter(handles), |handle| Some(handle))?;
+        handles.into_iter().map(|handle| self.force(handle)).collect()
+    }
+
+    /// Gives the handles back, once each has its value. `delayed` finds the plain handle in one.
+    #[track_caller]
+    pub(super) fn resolve_all<H>(
+        &mut self,
+        handles: Vec<H>,
+        delayed: fn(&H) -> Option<&Delayed<Op>>,
+    ) -> Result<Vec<H>, Error<Op::Error>> {
+        let all = || handles.iter().filter_map(delayed);
+        self.need(all());
+        let mut errors = Vec::new();
+        for handle in all() {
+            errors.extend(self.resolve(handle).err());
         }
-        Error::all_or_joined(results)
+        let Some(error) = Error::joined(&errors) else { return Ok(handles) };
+        let entries =
+            Vec::from_iter(all().filter_map(|handle| self.agenda.store.entry_of(&handle.slot)));
+        drop(handles);
+        // Not before now, since a panic could have taken the error's place.
+        self.enter(Location::caller(), |server, _| {
+            entries.into_iter().for_each(|id| server.scheduler().acknowledge(id));
+        });
+        Err(error)
     }
 
     /// Says that these are about to be forced.

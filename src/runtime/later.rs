@@ -53,16 +53,11 @@ pub fn force_all<Op: Eval, T>(
     runtime: &mut LazyRuntime<Op>,
     handles: impl IntoIterator<Item = Later<Op, T>>,
 ) -> Result<Vec<T>, Error<Op::Error>> {
-    let handles = Vec::from_iter(handles);
-    runtime.need(handles.iter().filter_map(|handle| match &handle.source {
+    let handles = runtime.resolve_all(Vec::from_iter(handles), |handle| match &handle.source {
         Source::Delayed(delayed) => Some(delayed),
         Source::Ready(_) => None,
-    }));
-    let mut results = Vec::with_capacity(handles.len());
-    for handle in handles {
-        results.push(handle.force(runtime));
-    }
-    Error::all_or_joined(results)
+    })?;
+    handles.into_iter().map(|handle| handle.force(runtime)).collect()
 }
 
 impl<Op: Eval, T> fmt::Debug for Later<Op, T> {

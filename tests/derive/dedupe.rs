@@ -116,3 +116,18 @@ fn each_caller_gets_the_failure() {
     assert_eq!(directory.force_all(handles).unwrap_err().failures().len(), 2);
     assert_eq!(directory.finish().unwrap().asked, ["name 9", "name 9", "name 0", "name 8"]);
 }
+
+#[test]
+fn a_panic_in_force_all_loses_no_earlier_error() {
+    let mut directory = directory(Mode::Lazy);
+    let handles = [directory.name(9).unwrap(), directory.initials(9).unwrap()];
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| directory.force_all(handles)))
+        .unwrap_err();
+    assert!(
+        directory
+            .clear_failures()
+            .iter()
+            .map(lazy_effects::Failure::operation)
+            .eq(["Name", "Initials"])
+    );
+}

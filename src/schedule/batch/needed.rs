@@ -9,7 +9,7 @@ use crate::footprint::Footprint;
 use crate::schedule::entries::Schedule;
 use crate::schedule::scheduler::Scheduler;
 use crate::schedule::search::Goal;
-use crate::trace::{Age, EntryId};
+use crate::trace::{Age, EntryId, Nearest};
 
 /// Entries that are needed, newest on top. With each is whether it lies within the footprint that
 /// led to it, so that its own dependencies have been found already.
@@ -39,7 +39,18 @@ impl Schedule {
         }
     }
 
-    fn find_older(&self, footprint: &Footprint, place: Option<EntryId>, found: &mut Found) {
+    fn find_older(&self, footprint: &Footprint, mut place: Option<EntryId>, found: &mut Found) {
+        // Among many calls on one key, the nearest write leads to all the others.
+        while let Nearest::Entry(id) = self.trace.nearest_conflict(footprint, place) {
+            crate::trace::count_step();
+            let own = self.trace.footprint(id);
+            let leads_on = own.covers(footprint);
+            found.push((self.trace.age(id), id, !leads_on && footprint.covers(&own)));
+            if leads_on {
+                return;
+            }
+            place = Some(id);
+        }
         let mut conflicts = Vec::new();
         self.trace.older_conflicts(footprint, place, &mut conflicts, &|_| false);
         for (age, id) in conflicts {
