@@ -1,7 +1,7 @@
 //! Reading `#[reified(...)]`.
 
 use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote};
+use quote::{ToTokens, format_ident, quote};
 use syn::parse::Parser;
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Error, Expr, Ident, Meta, MetaNameValue, Path, Result, Token};
@@ -19,6 +19,15 @@ pub fn items(attributes: &[Attribute]) -> Result<Vec<Meta>> {
         items.extend(list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated)?);
     }
     Ok(items)
+}
+
+/// Whether one of the items has this name. Malformed ones are left for whoever reads them all.
+pub fn has(attributes: &[Attribute], word: &str) -> bool {
+    items(attributes).is_ok_and(|items| items.iter().any(|item| name_of(item) == word))
+}
+
+pub fn refuse<T>(tokens: impl ToTokens, message: &str) -> Result<T> {
+    Err(Error::new_spanned(tokens, message))
 }
 
 pub fn is_ours(attribute: &Attribute) -> bool {

@@ -7,24 +7,8 @@ use std::panic::RefUnwindSafe;
 use std::sync::{self, atomic, mpsc};
 
 use super::holder::Holder;
-use super::probe::{Fourth, Last, Probe, Second, Third};
+use super::probe::{Fourth, Last, Probe, Second, Third, answers};
 use super::weight::Standard;
-
-/// Answers a question with a constant, on the given ranks.
-macro_rules! answers {
-    ($question:ident $parameters:tt: $($rank:ident[$($bound:tt)*] => $answer:expr,)*) => {$(
-        impl<T: $($bound)*> $rank<T> {
-            answers!(@method $question $parameters $answer);
-        }
-    )*};
-    (@method $question:ident($($parameter:ident)?) $answer:expr) => {
-        #[inline]
-        #[allow(unused_variables, reason = "not every rank needs it")]
-        pub fn $question(&self $(, $parameter: bool)?) -> bool {
-            $answer
-        }
-    };
-}
 
 // What is not `Send` has a pointer, an `Rc` or a `dyn` in it. With nothing to drop, it owns none of
 // them, so it points at something of the caller's.

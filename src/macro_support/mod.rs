@@ -6,15 +6,15 @@ mod cut;
 mod hazard;
 mod holder;
 mod modal;
+mod objects;
 mod probe;
 mod replies;
 mod show;
-mod slot;
 mod weight;
 
 pub use self::copying::{CannotCopy, Kept};
 pub use self::cut::Cut;
 pub use self::modal::Modal;
+pub use self::objects::or_panic;
 pub use self::probe::Probe;
-pub use self::replies::{send_checked, send_checked_async};
-pub use self::slot::{Handle, Slot, failure_of, or_panic};
+pub use self::replies::{Fallible, send_checked, send_checked_async};

@@ -34,3 +34,21 @@ impl<T: ?Sized> Probe<T> {
         Self::NEW
     }
 }
+
+/// Answers a question with a constant, on the given ranks.
+macro_rules! answers {
+    ($question:ident $parameters:tt: $($rank:ident[$($bound:tt)*] => $answer:expr,)*) => {$(
+        impl<T: $($bound)*> $rank<T> {
+            answers!(@method $question $parameters $answer);
+        }
+    )*};
+    (@method $question:ident($($parameter:ident)?) $answer:expr) => {
+        #[inline]
+        #[allow(unused_variables, reason = "not every rank needs it")]
+        pub fn $question(&self $(, $parameter: bool)?) -> bool {
+            $answer
+        }
+    };
+}
+
+pub(super) use answers;

@@ -1,7 +1,19 @@
-//! Checking that each call of a batch got its own kind of result.
+//! What calls return, and checking that each call of a batch got its own kind.
 
 use crate::op::async_eval::AsyncEval;
 use crate::op::eval::Eval;
+
+/// Looks behind an alias of `Result`.
+#[diagnostic::on_unimplemented(
+    message = "`result = …` must name an alias of `Result`, and `{Self}` is not one"
+)]
+pub trait Fallible {
+    type Error;
+}
+
+impl<T, E> Fallible for Result<T, E> {
+    type Error = E;
+}
 
 /// An operation's method, and the variant of the results that it gives.
 type Expected = (&'static str, &'static str);

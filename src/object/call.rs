@@ -1,5 +1,6 @@
 //! The instruction set of objects: one closure, and the objects that it names.
 
+use std::cell::Cell;
 use std::fmt;
 use std::panic::{self, AssertUnwindSafe};
 
@@ -7,21 +8,28 @@ use super::closure::{Closure, ClosureBox};
 use super::error::CallError;
 use super::store::Store;
 use super::threads::Keeping;
-use super::uses::{Uses, footprint};
+use super::uses::{Use, Uses, footprint};
 use crate::{Context, Eval, Footprint, Reified, Resource};
 
-pub(super) struct Call<K: Keeping> {
-    pub closure: ClosureBox<K::Closure>,
-    /// The object that it makes, if it makes one, is last.
+pub struct Call<K: Keeping> {
+    pub(super) closure: ClosureBox<K::Closure>,
+    /// The objects that it makes are last.
     pub uses: Uses,
     pub bytes: usize,
+    /// Nobody can see what it writes from this use on. `None` if it is made for an effect outside the
+    /// objects, and so is never dropped.
+    pub unseen_from: Option<Cell<u32>>,
 }
 
 impl<K: Keeping> Call<K> {
-    /// Whether it writes, and only to objects that have no handle.
+    /// Whether nobody can see what it writes. That never changes back, so a long list is looked
+    /// through only once, however often this is asked.
     pub fn is_unreachable(&self, store: &Store<K>) -> bool {
-        let mut written = self.uses.iter().filter(|used| used.is_write()).peekable();
-        written.peek().is_some() && written.all(|used| !store.has_handle(used.id()))
+        let Some(unseen_from) = &self.unseen_from else { return false };
+        let is_seen = |used: &Use| used.is_write() && store.ledger.is_held(used.id());
+        let last_seen = self.uses[..unseen_from.get() as usize].iter().rposition(is_seen);
+        unseen_from.set(last_seen.map_or(0, |at| at as u32 + 1));
+        last_seen.is_none()
     }
 }
 
@@ -57,7 +65,7 @@ impl<K: Keeping> Eval for Call<K> {
         let Self { mut closure, uses, .. } = self;
         let store = cx.state();
         if let Some((_, loan)) = &mut store.loan {
-            return closure.run(loan);
+            return store.family.helping(|| closure.run(loan));
         }
         let mut loan = store.check_out(&uses);
         let ending = panic::catch_unwind(AssertUnwindSafe(|| closure.run(&mut loan)));

@@ -31,15 +31,16 @@ where
     R: FnOnce(F, &mut [Option<V>]) -> Result<(), CallError>,
 {
     fn name(&self) -> &'static str {
-        let mut name = std::any::type_name::<F>();
-        while let Some(outer) = name.strip_suffix("::{{closure}}") {
-            name = outer;
-        }
-        name
+        function_name::<F>()
     }
 
     fn run(&mut self, values: &mut [Option<V>]) -> Result<(), CallError> {
         let (closure, run) = self.0.take().expect("a call runs once");
         run(closure, values)
     }
+}
+
+/// The function that a closure was written in, or `F` itself if it is a function.
+pub(super) fn function_name<F>() -> &'static str {
+    std::any::type_name::<F>().trim_end_matches("::{{closure}}")
 }

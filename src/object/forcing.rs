@@ -3,7 +3,7 @@
 //! Making calls is generic, so a program that uses objects compiles their runtime itself. What is not
 //! generic is `#[inline]`, here and in `Objects`, so that the library does not compile it as well.
 
-use super::shared::{Outcome, Shared};
+use super::shared::{Outcome, Runtime};
 #[cfg(feature = "parallel")]
 use super::threads::Parallel;
 use super::threads::{Keeping, Local};
@@ -13,7 +13,7 @@ use crate::Footprint;
 pub trait Forcing: Keeping {
     /// Runs what conflicts with `footprint`, or else everything.
     #[track_caller]
-    fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()>;
+    fn force(runtime: &mut Runtime<Self>, footprint: Option<&Footprint>) -> Outcome<()>;
 }
 
 /// [`Local`] or `Parallel`.
@@ -23,10 +23,10 @@ impl Threads for Local {}
 
 impl Forcing for Local {
     #[inline]
-    fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
+    fn force(runtime: &mut Runtime<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
         match footprint {
-            Some(footprint) => shared.runtime().state_for(footprint).map(drop),
-            None => shared.runtime().flush(),
+            Some(footprint) => runtime.state_for(footprint).map(drop),
+            None => runtime.flush(),
         }
     }
 }
@@ -37,10 +37,10 @@ impl Threads for Parallel {}
 #[cfg(feature = "parallel")]
 impl Forcing for Parallel {
     #[inline]
-    fn force(shared: &Shared<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
+    fn force(runtime: &mut Runtime<Self>, footprint: Option<&Footprint>) -> Outcome<()> {
         match footprint {
-            Some(footprint) => shared.runtime().par_state_for(footprint).map(drop),
-            None => shared.runtime().par_flush(),
+            Some(footprint) => runtime.par_state_for(footprint).map(drop),
+            None => runtime.par_flush(),
         }
     }
 }

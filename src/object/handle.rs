@@ -2,13 +2,14 @@
 
 use std::fmt;
 use std::marker::PhantomData;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::error::CallError;
 use super::forcing::Threads;
 use super::objects::{Objects, or_panic};
+use super::shared::store;
 use super::threads::{Holds, Local};
-use super::uses::{Id, reading, writing};
+use super::uses::{Id, Naming, Use, footprint};
 use crate::inspect::Explanation;
 use crate::{Error, Inspect};
 
@@ -54,11 +55,12 @@ impl<T: 'static, K: Threads> Object<T, K> {
     /// If one has.
     #[track_caller]
     pub fn try_with<R>(&self, read: impl FnOnce(&T) -> R) -> Result<R, Error<CallError>> {
-        let value = self.objects.fetch(self.id, &reading(self.id), |value| value.clone())?;
+        let value = self.objects.fetch(Use::new(self.id, false))?;
         Ok(read(K::get(&value)))
     }
 
-    /// Runs the calls that the value depends on, and those that read it, and returns it.
+    /// Runs the calls that the value depends on, and those that read it, and returns it. If it
+    /// [points into](super::Borrows) other objects, it no longer keeps them alive.
     ///
     /// # Panics
     ///
@@ -82,7 +84,7 @@ impl<T: 'static, K: Threads> Object<T, K> {
     where
         K: Holds<T>,
     {
-        let fetched = self.objects.fetch(self.id, &writing(self.id), Option::take);
+        let fetched = self.objects.fetch(Use::new(self.id, true));
         // A value that is being returned would leak if this freed another, whose `Drop` panicked.
         drop(self);
         fetched.map(K::give_up)
@@ -91,14 +93,16 @@ impl<T: 'static, K: Threads> Object<T, K> {
     /// What reading it would force, and why. This runs nothing.
     #[track_caller]
     pub fn explain(&self) -> Explanation {
-        self.objects.0.runtime().explain(&reading(self.id))
+        let runtime = &mut *self.objects.0.runtime();
+        let uses = store(runtime).ledger.uses(&Naming::of(Use::new(self.id, false)));
+        runtime.explain(&footprint(&uses))
     }
 
     #[inline]
     #[track_caller]
     pub(super) fn id_in(&self, objects: &Objects<K>) -> Id {
         assert!(
-            Rc::ptr_eq(&self.objects.0, &objects.0),
+            Arc::ptr_eq(&self.objects.0, &objects.0),
             "this object belongs to another `Objects`: move it with `into_inner` and `insert`"
         );
         self.id

@@ -21,13 +21,19 @@
 #![allow(missing_debug_implementations, reason = "the types without it cannot be named outside")]
 
 mod arguments;
+mod at_once;
 mod call;
 mod closure;
+mod ended;
 mod error;
 mod forcing;
 mod handle;
 mod issue;
+mod ledger;
+mod lock;
+mod markers;
 mod objects;
+mod parts;
 mod shared;
 mod store;
 mod threads;
@@ -37,7 +43,11 @@ pub use self::arguments::Arguments;
 pub use self::error::CallError;
 pub use self::forcing::Threads;
 pub use self::handle::Object;
+pub use self::markers::{Borrows, Mutates};
+#[doc(hidden)]
+pub use self::markers::{MutatesIf, Weighs};
 pub use self::objects::Objects;
+pub use self::parts::Parts;
 pub use self::threads::Local;
 #[cfg(feature = "parallel")]
 pub use self::threads::Parallel;

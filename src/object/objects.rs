@@ -1,19 +1,18 @@
 //! A family of objects: making one, flushing it and looking inside.
 
-use std::cell::RefMut;
 use std::fmt;
-use std::rc::Rc;
+use std::sync::Arc;
 
 use super::error::CallError;
 use super::forcing::Threads;
-use super::shared::{Outcome, Shared};
-use super::store::Store;
+use super::shared::{Outcome, Shared, store};
+use super::store::Loan;
 use super::threads::Local;
 #[cfg(feature = "parallel")]
 use super::threads::Parallel;
-use super::uses::{Id, reading};
+use super::uses::{Naming, Use, footprint};
 use crate::inspect::{Explanation, HasStats, LazyGuard, Monitor, Profile, Stats};
-use crate::{Error, Failure, Footprint, Inspect, LazyRuntime, Limits, Mode};
+use crate::{Error, Failure, Footprint, Inspect, Limits, Mode};
 
 /// Makes lazy calls on [`Object`](super::Object)s. The [module's page](super) has an example.
 ///
@@ -28,7 +27,7 @@ use crate::{Error, Failure, Footprint, Inspect, LazyRuntime, Limits, Mode};
 /// # Panics
 ///
 /// Every method panics if it is used from inside a call's closure, or given another family's object.
-pub struct Objects<K: Threads = Local>(pub(super) Rc<Shared<K>>);
+pub struct Objects<K: Threads = Local>(pub(super) Arc<Shared<K>>);
 
 impl Objects {
     /// Objects of any type, in [`Mode::Lazy`].
@@ -52,6 +51,9 @@ impl Objects {
 impl Objects<Parallel> {
     /// Objects whose independent calls run at the same time, on the current rayon pool, whenever
     /// they are read or flushed. Values must be `Send` and `Sync`, and closures `Send`.
+    ///
+    /// These objects and their handles are `Send` and `Sync` themselves. While one thread runs their
+    /// calls, the others wait to read or to make any.
     #[inline]
     #[must_use]
     #[track_caller]
@@ -59,7 +61,7 @@ impl Objects<Parallel> {
         Self::in_mode(mode)
     }
 
-    /// As for [`LazyRuntime::set_parallel_threshold`].
+    /// As for [`LazyRuntime::set_parallel_threshold`](crate::LazyRuntime::set_parallel_threshold).
     #[inline]
     #[track_caller]
     pub fn set_parallel_threshold(&self, threshold: std::time::Duration) {
@@ -70,26 +72,30 @@ impl Objects<Parallel> {
 impl<K: Threads> Objects<K> {
     #[track_caller]
     fn in_mode(mode: Mode) -> Self {
-        Self(Rc::new(Shared::new(LazyRuntime::with_mode(Store::new(), mode))))
+        Self(Arc::new(Shared::new(mode)))
     }
 
-    /// Runs what conflicts with `after`, and then `get`s an object's value. It is here, and not with
-    /// the handle, so as to be compiled once for all types of value.
+    /// Runs what a use of an object depends on, and then gets its value: a write takes it, and a read
+    /// shares it. It is here, and not with the handle, so as to be compiled once for all types of value.
     #[track_caller]
-    pub(super) fn fetch(
-        &self,
-        id: Id,
-        after: &Footprint,
-        get: fn(&mut Option<K::Value>) -> Option<K::Value>,
-    ) -> Outcome<K::Value> {
-        let fetched = match K::force(&self.0, Some(after)) {
-            Ok(()) => self.0.runtime().run_with("read", &reading(id), |cx| {
-                get(cx.state().value(id)).ok_or(CallError::UNMADE)
-            }),
-            Err(error) => Err(error),
-        };
+    pub(super) fn fetch(&self, used: Use) -> Outcome<K::Value> {
+        let fetched = self.check_out(&Naming::of(used));
         self.0.collect();
-        fetched
+        Ok(fetched?.swap_remove(0).expect("it has been made"))
+    }
+
+    /// Runs what a call depends on, and takes out the values that it names.
+    #[track_caller]
+    pub(super) fn check_out(&self, naming: &Naming) -> Outcome<Loan<K>> {
+        let runtime = &mut *self.0.runtime();
+        let effect = footprint(&store(runtime).ledger.uses(naming));
+        K::force(runtime, Some(&effect))?;
+        // Nothing has been changed yet, so a failure here must hold nothing up.
+        runtime.run_with("read", &Footprint::none(), |cx| {
+            let is_made = naming.named.iter().all(|used| cx.state().value(used.id()).is_some());
+            if is_made { Ok(()) } else { Err(CallError::UNMADE) }
+        })?;
+        Ok(store(runtime).check_out(&naming.named))
     }
 
     /// Runs every pending call.
@@ -109,7 +115,7 @@ impl<K: Threads> Objects<K> {
     /// Every failure that has not been cleared.
     #[track_caller]
     pub fn try_flush(&self) -> Result<(), Error<CallError>> {
-        let flushed = K::force(&self.0, None);
+        let flushed = K::force(&mut self.0.runtime(), None);
         self.0.collect();
         flushed
     }
@@ -144,8 +150,8 @@ impl<K: Threads> Objects<K> {
     /// For generated code only.
     #[doc(hidden)]
     #[track_caller]
-    pub fn monitor(&self) -> RefMut<'_, Monitor> {
-        RefMut::map(self.0.runtime(), Inspect::monitor)
+    pub fn with_monitor(&self, note: impl FnOnce(&mut Monitor)) {
+        note(self.0.runtime().monitor());
     }
 
     /// As for [`Inspect::stay_lazy`].
@@ -184,7 +190,7 @@ impl<K: Threads> HasStats for Objects<K> {
 
 impl<K: Threads> Clone for Objects<K> {
     fn clone(&self) -> Self {
-        Self(Rc::clone(&self.0))
+        Self(Arc::clone(&self.0))
     }
 }
 

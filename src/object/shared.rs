@@ -1,39 +1,29 @@
 //! The runtime that all handles share, and freeing what they no longer reach.
 
-use std::cell::{Cell, RefCell, RefMut};
+use std::cell::Cell;
+use std::mem;
 use std::panic::{self, AssertUnwindSafe};
 
 use super::call::Call;
+use super::closure::ClosureBox;
+use super::ended::{Ended, Reference};
 use super::error::CallError;
-use super::store::Store;
+use super::lock::{FamilyId, Guard, Lock};
+use super::store::{Loan, Store};
 use super::threads::Keeping;
-use super::uses::{Id, OBJECTS, Use, Uses, writing};
-use crate::{Error, Failure, Footprint, Inspect, LazyRuntime};
+use super::uses::{Id, Naming, OBJECTS, Use, Uses, writing};
+use crate::{Error, Failure, Footprint, Inspect, LazyRuntime, Mode};
 
-pub(super) type Runtime<K> = LazyRuntime<Call<K>>;
+pub type Runtime<K> = LazyRuntime<Call<K>>;
 
 pub(super) type Outcome<T> = Result<T, Error<CallError>>;
 
-/// The list of ended references keeps the room for this many, once it is empty.
-const KEPT_REFERENCES: usize = 1 << 10;
-
-enum Reference {
-    Handle(Id),
-    Use(Id),
-}
+type Locked<'a, K> = Guard<'a, Runtime<K>>;
 
 pub struct Shared<K: Keeping> {
-    /// Borrowed while a call runs.
-    runtime: RefCell<Runtime<K>>,
-    /// References that have ended, and that the store still counts. A list, and not recursion, since
-    /// one may end a million others, or end inside a call.
-    ended: RefCell<Vec<Reference>>,
-    is_collecting: Cell<bool>,
-    /// Ids that no object has, but on which a failure stands. It would hold up a new object there,
-    /// so they stay taken until it is cleared.
-    failed_ids: RefCell<Vec<Id>>,
-    /// The heap memory that the next call holds, if its wrapper knows.
-    pub(super) weight: Cell<usize>,
+    /// Locked while a call runs.
+    runtime: Lock<Runtime<K>>,
+    ended: Ended,
 }
 
 #[inline]
@@ -42,40 +32,31 @@ pub(super) fn store<K: Keeping>(runtime: &mut Runtime<K>) -> &mut Store<K> {
 }
 
 impl<K: Keeping> Shared<K> {
-    pub(super) fn new(runtime: Runtime<K>) -> Self {
-        Self {
-            runtime: RefCell::new(runtime),
-            ended: RefCell::default(),
-            is_collecting: Cell::new(false),
-            failed_ids: RefCell::default(),
-            weight: Cell::new(0),
-        }
+    #[track_caller]
+    pub(super) fn new(mode: Mode) -> Self {
+        let family = FamilyId::new();
+        let runtime = LazyRuntime::with_mode(Store::new(family), mode);
+        Self { runtime: Lock::new(runtime, family), ended: Ended::default() }
     }
 
     /// Call [`collect`](Self::collect) afterwards, if a call may have run.
     #[inline]
     #[track_caller]
-    pub(super) fn runtime(&self) -> RefMut<'_, Runtime<K>> {
-        let Ok(runtime) = self.runtime.try_borrow_mut() else {
-            panic!(
-                "a call on objects cannot read another object, or make a call, while it runs: \
-                 name that object among its arguments"
-            );
-        };
-        runtime
+    pub(super) fn runtime(&self) -> Locked<'_, K> {
+        self.runtime.lock()
     }
 
     #[track_caller]
     pub(super) fn add(&self, value: Option<K::Value>) -> Id {
         let runtime = &mut *self.runtime();
-        let unused_from = store(runtime).unused_from;
+        let unused_from = store(runtime).ledger.unused_from;
         let mut id = store(runtime).add();
         // In a mode without footprints a failure stands on every id, so the search ends at a new one.
         while runtime.has_failures()
             && (id as usize) < unused_from
             && runtime.settled_around(OBJECTS, id as usize).is_empty()
         {
-            self.failed_ids.borrow_mut().push(id);
+            store(runtime).ledger.failed_ids.push(id);
             id = store(runtime).add();
         }
         *store(runtime).value(id) = value;
@@ -83,9 +64,21 @@ impl<K: Keeping> Shared<K> {
     }
 
     #[track_caller]
-    pub(super) fn submit(&self, call: Call<K>) -> Outcome<()> {
+    pub(super) fn submit(
+        &self,
+        closure: ClosureBox<K::Closure>,
+        naming: &Naming,
+        made: &[Id],
+    ) -> Outcome<()> {
         let mut runtime = self.runtime();
-        store(&mut runtime).refer_to(&call.uses);
+        let ledger = &mut store(&mut runtime).ledger;
+        let mut uses = ledger.uses(naming);
+        made.iter().for_each(|&id| uses.push(Use::new(id, true)));
+        ledger.refer_to(&uses);
+        ledger.adopt(made, naming);
+        let may_die = naming.has_change || !made.is_empty();
+        let unseen_from = may_die.then(|| Cell::new(uses.len() as u32));
+        let call = Call { closure, uses, bytes: naming.bytes, unseen_from };
         // Only a failure can get a call refused.
         let result = if runtime.has_failures() {
             self.submit_or_end(runtime, call)
@@ -98,7 +91,7 @@ impl<K: Keeping> Shared<K> {
 
     #[cold]
     #[track_caller]
-    fn submit_or_end(&self, runtime: RefMut<'_, Runtime<K>>, call: Call<K>) -> Outcome<()> {
+    fn submit_or_end(&self, runtime: Locked<'_, K>, call: Call<K>) -> Outcome<()> {
         let uses = call.uses.clone();
         let submitted = runtime.stats().submitted;
         let mut runtime = Finally(runtime, |runtime: &Runtime<K>| {
@@ -112,36 +105,33 @@ impl<K: Keeping> Shared<K> {
     #[track_caller]
     pub(super) fn clear_failures(&self) -> Vec<Failure<CallError>> {
         let runtime = &mut *self.runtime();
-        for id in self.failed_ids.take() {
-            store(runtime).release(id);
+        for id in mem::take(&mut store(runtime).ledger.failed_ids) {
+            store(runtime).release(id, &mut Loan::<K>::new());
         }
         runtime.clear_failures()
     }
 
     pub(super) fn drop_handle(&self, id: Id) {
-        self.ended.borrow_mut().push(Reference::Handle(id));
+        self.ended.extend([Reference::Hold(id)]);
         self.collect();
     }
 
     /// Frees the objects and drops the calls that nothing refers to any more.
     #[inline]
     pub(super) fn collect(&self) {
-        if !self.ended.borrow().is_empty() && !self.is_collecting.get() {
+        if self.ended.has_any() && self.ended.begin_settling() {
             self.end_all();
         }
     }
 
     fn end_all(&self) {
-        self.is_collecting.set(true);
         // One `Drop` that panics must not keep the others from running.
         let mut first_panic = None;
-        while let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| while self.end_one() {})) {
+        let end_each = || while self.ended.has_any() && self.end_one() {};
+        while let Err(payload) = panic::catch_unwind(AssertUnwindSafe(end_each)) {
             first_panic.get_or_insert(payload);
         }
-        self.is_collecting.set(false);
-        if self.ended.borrow().is_empty() {
-            self.ended.borrow_mut().shrink_to(KEPT_REFERENCES);
-        }
+        self.ended.end_settling();
         if let Some(payload) = first_panic
             && !std::thread::panicking()
         {
@@ -151,29 +141,35 @@ impl<K: Keeping> Shared<K> {
 
     /// Settles one reference that has ended; `false` if there is none, or a call is running.
     fn end_one(&self) -> bool {
-        let Ok(mut runtime) = self.runtime.try_borrow_mut() else { return false };
-        let id = match self.ended.borrow_mut().pop() {
-            Some(Reference::Handle(id)) => {
-                store(&mut runtime).lose_handle(id);
+        let Some(mut runtime) = self.runtime.try_lock() else { return false };
+        let ledger = &mut store(&mut runtime).ledger;
+        let id = match self.ended.pop() {
+            Some(Reference::Hold(id)) => {
+                let parents = ledger.lose_hold(id);
+                if !parents.is_empty() {
+                    self.ended.extend(parents.iter().copied().map(Reference::Hold));
+                }
                 id
             }
             Some(Reference::Use(id)) => {
-                store(&mut runtime).lose_use(id);
+                ledger.lose_use(id);
                 id
             }
             None => return false,
         };
-        if let Some(value) = store(&mut runtime).release(id) {
+        let mut freed = Loan::<K>::new();
+        store(&mut runtime).release(id, &mut freed);
+        if !freed.is_empty() {
             // Values and closures are dropped last, since they may hold handles or use them.
-            drop((runtime, value));
-        } else if store(&mut runtime).may_have_dead_use(id) {
+            drop((runtime, freed));
+        } else if store(&mut runtime).ledger.may_have_dead_use(id) {
             drop(self.withdraw_last_use(runtime, id));
         }
         true
     }
 
     /// An object's last use keeps all the earlier ones alive, so only that one can be dead.
-    fn withdraw_last_use(&self, runtime: RefMut<'_, Runtime<K>>, id: Id) -> Option<Call<K>> {
+    fn withdraw_last_use(&self, runtime: Locked<'_, K>, id: Id) -> Option<Call<K>> {
         let uses = Cell::new(Uses::new());
         let dropped = runtime.stats().dropped;
         let mut runtime = Finally(runtime, |runtime: &Runtime<K>| {
@@ -182,18 +178,28 @@ impl<K: Keeping> Shared<K> {
             }
         });
         runtime.0.withdraw(&writing(id), |call, store| {
-            uses.set(call.uses.clone());
-            call.is_unreachable(store)
+            let is_unreachable = call.is_unreachable(store);
+            if is_unreachable {
+                uses.set(call.uses.clone());
+            }
+            is_unreachable
         })
     }
 
     fn end(&self, uses: &[Use]) {
-        self.ended.borrow_mut().extend(uses.iter().map(|used| Reference::Use(used.id())));
+        self.ended.extend(uses.iter().map(|used| Reference::Use(used.id())));
+    }
+}
+
+impl<K: Keeping> Drop for Shared<K> {
+    fn drop(&mut self) {
+        // A handle that went while another thread had the lock may not have been settled.
+        self.collect();
     }
 }
 
 /// Looks at what became of a call, whether the runtime returns or a subscriber panics.
-struct Finally<'a, K: Keeping, F: Fn(&Runtime<K>)>(RefMut<'a, Runtime<K>>, F);
+struct Finally<'a, K: Keeping, F: Fn(&Runtime<K>)>(Locked<'a, K>, F);
 
 impl<K: Keeping, F: Fn(&Runtime<K>)> Drop for Finally<'_, K, F> {
     fn drop(&mut self) {

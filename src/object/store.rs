@@ -1,133 +1,106 @@
-//! The values of objects, each for as long as a handle or a pending call refers to it.
+//! The values of objects, each for as long as a handle, a child or a pending call refers to it.
 
-use slotmap::{DefaultKey, Key, SlotMap};
 use smallvec::SmallVec;
 
+use super::ledger::Ledger;
+use super::lock::FamilyId;
 use super::threads::Keeping;
-use super::uses::{Id, MAX_OBJECTS, Use, Uses};
+use super::uses::{Id, Use, Uses};
 
-/// An empty store keeps the room for this many objects, so that round after round does not
-/// allocate it again.
-const KEPT_OBJECTS: usize = 1 << 15;
-
-struct Slot<K: Keeping> {
-    /// `None` until it is made, and while a call is changing it.
-    value: Option<K::Value>,
-    /// Its key in [`Store::taken`].
-    key: DefaultKey,
-    /// Its handle, and each use by a call that has neither run nor been dropped.
-    references: u32,
-    has_handle: bool,
-    /// Whether its newest use is known only to read it.
-    was_last_read: bool,
-}
-
-/// The values that one call is given, in the order of its uses.
+/// The values that one call is given, in the order of its uses. Also values to be dropped, in order.
 pub(super) type Loan<K> = SmallVec<[Option<<K as Keeping>::Value>; 3]>;
 
-pub(super) struct Store<K: Keeping> {
-    /// Hands out the ids, and takes them back. The slots are not in it, because a loan must find
-    /// them from a footprint, which has a key's index but not its version.
-    taken: SlotMap<DefaultKey, ()>,
-    /// By id.
-    slots: Vec<Slot<K>>,
-    /// No object has ever had this id, or a greater one.
-    pub unused_from: usize,
-    /// On another thread the store has no slots, but only the loan for one call.
+pub struct Store<K: Keeping> {
+    pub(super) ledger: Ledger,
+    /// By id. `None` until it is made, while a call is changing it, and once it has been consumed.
+    values: Vec<Option<K::Value>>,
+    pub(super) family: FamilyId,
+    /// On another thread the store has no objects, but only the loan for one call.
     pub loan: Option<(Uses, Loan<K>)>,
 }
 
 impl<K: Keeping> Store<K> {
-    pub fn new() -> Self {
-        Self { taken: SlotMap::new(), slots: Vec::new(), unused_from: 0, loan: None }
+    pub(super) fn new(family: FamilyId) -> Self {
+        Self { ledger: Ledger::default(), values: Vec::new(), family, loan: None }
     }
 
     /// Adds an object that has a handle, and no value yet.
     pub fn add(&mut self) -> Id {
-        assert!(self.taken.len() < MAX_OBJECTS, "at most 2^31 objects can be alive");
-        let key = self.taken.insert(());
-        // The low half is the key's index, and slotmap counts those from 1.
-        let id = key.data().as_ffi() as Id - 1;
-        let slot = Slot { value: None, key, references: 1, has_handle: true, was_last_read: false };
-        if id as usize == self.slots.len() {
-            self.slots.push(slot);
-            self.unused_from = self.unused_from.max(self.slots.len());
-        } else {
-            self.slots[id as usize] = slot;
+        let id = self.ledger.add();
+        if id as usize == self.values.len() {
+            self.values.push(None);
         }
         id
     }
 
     pub fn value(&mut self, id: Id) -> &mut Option<K::Value> {
-        &mut self.slots[id as usize].value
+        &mut self.values[id as usize]
     }
 
-    pub fn has_handle(&self, id: Id) -> bool {
-        self.slots[id as usize].has_handle
-    }
-
-    /// The handle's reference is still to be released.
-    pub fn lose_handle(&mut self, id: Id) {
-        self.slots[id as usize].has_handle = false;
-    }
-
-    pub fn refer_to(&mut self, uses: &[Use]) {
-        for used in uses {
-            let slot = &mut self.slots[used.id() as usize];
-            slot.references += 1;
-            slot.was_last_read = !used.is_write();
-        }
-    }
-
-    /// A use of it has been dropped, and which is now the newest is not known.
-    pub fn lose_use(&mut self, id: Id) {
-        self.slots[id as usize].was_last_read = false;
-    }
-
-    /// Whether its newest use may be a write that nobody can see.
-    pub fn may_have_dead_use(&self, id: Id) -> bool {
-        let slot = &self.slots[id as usize];
-        !slot.has_handle && !slot.was_last_read
-    }
-
-    /// Ends one reference. If it was the last, this returns the value, if there is one, to be dropped.
+    /// Ends one reference. If it was the last, the value goes to `freed`, and then those of the ancestors
+    /// that only it kept alive. They are not dropped here, since a `Drop` may panic or use objects.
     #[inline]
-    pub fn release(&mut self, id: Id) -> Option<Option<K::Value>> {
-        let slot = &mut self.slots[id as usize];
-        slot.references -= 1;
-        if slot.references > 0 {
-            return None;
+    pub fn release(&mut self, id: Id, freed: &mut Loan<K>) {
+        if self.ledger.release(id) {
+            self.remove(id, freed);
         }
-        let value = slot.value.take();
-        self.taken.remove(slot.key);
-        if self.taken.is_empty() && self.slots.len() > KEPT_OBJECTS {
-            self.taken = SlotMap::new();
-            self.slots = Vec::new();
+    }
+
+    fn remove(&mut self, id: Id, freed: &mut Loan<K>) {
+        let mut unneeded = Vec::new();
+        let mut next = Some(id);
+        while let Some(id) = next {
+            freed.push(self.value(id).take());
+            self.ledger.remove(id, &mut unneeded);
+            next = unneeded.pop();
         }
-        Some(value)
+        if self.ledger.is_unused() {
+            self.values = Vec::new();
+        }
     }
 
     #[inline]
     pub fn check_out(&mut self, uses: &[Use]) -> Loan<K> {
-        let mut loan = Loan::<K>::new();
+        let mut loan = Loan::<K>::with_capacity(uses.len());
+        // The reads come first, since a call may also write what it reads.
         for used in uses {
-            let value = self.value(used.id());
-            loan.push(if used.is_write() { value.take() } else { value.clone() });
+            loan.push(if used.is_write() { None } else { self.value(used.id()).clone() });
+        }
+        for (used, value) in uses.iter().zip(&mut loan) {
+            if used.is_write() {
+                *value = self.value(used.id()).take();
+            }
         }
         loan
+    }
+
+    /// Takes back the values that were checked out to be written, and empties the loan.
+    #[inline]
+    pub fn put_back(&mut self, uses: &[Use], loan: &mut Loan<K>) {
+        for (used, value) in uses.iter().zip(&mut *loan) {
+            if used.is_write() {
+                *self.value(used.id()) = value.take();
+            }
+        }
+        loan.clear();
     }
 
     /// Takes back the loan of a call that is over, and frees what only that call still needed.
     #[inline]
     pub fn check_in(&mut self, uses: &[Use], mut loan: Loan<K>) {
-        for (used, value) in uses.iter().zip(&mut loan) {
-            if used.is_write() {
-                *self.value(used.id()) = value.take();
-            }
-            // The loan keeps these until the store is in order, since a `Drop` may panic.
-            if let Some(freed) = self.release(used.id()) {
-                *value = freed;
-            }
+        self.put_back(uses, &mut loan);
+        for used in uses {
+            self.release(used.id(), &mut loan);
+        }
+    }
+}
+
+impl<K: Keeping> Drop for Store<K> {
+    /// Values are left only if a failure holds up calls that use them.
+    fn drop(&mut self) {
+        if self.values.iter().any(Option::is_some) {
+            let order = self.ledger.children_first();
+            drop(Vec::from_iter(order.into_iter().map(|id| self.value(id).take())));
         }
     }
 }
@@ -142,12 +115,14 @@ impl crate::share::Share for Store<super::threads::Parallel> {
         let uses: Uses = (footprint.accesses().iter())
             .map(|access| Use::new(access.range().start as Id, access.kind().is_write()))
             .collect();
+        let mut part = Self::new(self.family);
         let loan = self.check_out(&uses);
-        Self { loan: Some((uses, loan)), ..Self::new() }
+        part.loan = Some((uses, loan));
+        part
     }
 
-    fn reclaim(&mut self, part: Self) {
-        if let Some((uses, loan)) = part.loan {
+    fn reclaim(&mut self, mut part: Self) {
+        if let Some((uses, loan)) = part.loan.take() {
             self.check_in(&uses, loan);
         }
     }

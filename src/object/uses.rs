@@ -20,6 +20,27 @@ pub struct Use(u32);
 /// Enough for three inputs and a result.
 pub type Uses = SmallVec<[Use; 4]>;
 
+/// What the arguments of a call say about its objects.
+#[derive(Default)]
+pub struct Naming {
+    /// In the order in which the closure is given them. Those that it gets alone are writes.
+    pub(super) named: Uses,
+    /// Of those: the ones that it changes through a `&`, consumes, and makes children of.
+    pub(super) mutated: Vec<Id>,
+    pub(super) moved: Vec<Id>,
+    pub(super) parents: Vec<Id>,
+    /// Whether it changes one that it does not consume.
+    pub(super) has_change: bool,
+    /// The heap memory that the call holds, if its wrapper knows.
+    pub(super) bytes: usize,
+}
+
+impl Naming {
+    pub(super) fn of(only: Use) -> Self {
+        Self { named: Uses::from_slice(&[only]), ..Self::default() }
+    }
+}
+
 impl Use {
     #[inline]
     pub fn new(id: Id, is_write: bool) -> Self {
@@ -56,10 +77,6 @@ pub(super) fn footprint(uses: &[Use]) -> Footprint {
         [first, second] => second.add_to(first.add_to(Footprint::none())),
         _ => uses.iter().fold(Footprint::none(), |footprint, used| used.add_to(footprint)),
     }
-}
-
-pub(super) fn reading(id: Id) -> Footprint {
-    Use::new(id, false).add_to(Footprint::none())
 }
 
 pub(super) fn writing(id: Id) -> Footprint {

@@ -130,3 +130,33 @@ fn the_needed_calls_are_found_once() {
         assert_eq!(rt.current_stats().batches as usize, n / 10 + 1);
     });
 }
+
+#[test]
+fn so_are_those_that_come_one_at_a_time() {
+    assert_linear(200, |n| {
+        let mut rt = LazyRuntime::new(());
+        let write_and_read = |_| {
+            rt.submit(Op::Set(0)).unwrap();
+            let handle = rt.delay(Op::Get(0)).unwrap();
+            rt.need([&handle].into_iter());
+            handle
+        };
+        let handles = Vec::from_iter((0..n).map(write_and_read));
+        assert_eq!(rt.force_all(handles).unwrap().len(), n);
+    });
+}
+
+#[test]
+fn a_call_on_a_long_list_of_objects_is_linear() {
+    assert_linear(200, |n| {
+        let objects = Objects::new();
+        let make = || Vec::from_iter((0..n).map(|at| objects.call((), move |()| at)));
+        let (read, mut changed) = (make(), make());
+        let sum = objects.call(&read[..], |all| all.into_iter().sum::<usize>());
+        let count = objects.call(make(), |all| all.len());
+        objects.update(Vec::from_iter(&mut changed), |_| ());
+        drop((read, changed));
+        assert_eq!((sum.into_inner(), count.into_inner()), (n * (n - 1) / 2, n));
+        assert_eq!(objects.stats().dropped as usize, n + 1);
+    });
+}

@@ -4,12 +4,15 @@
 mod arguments;
 mod batch_limits;
 mod batches;
+mod bindings;
+mod bounds;
 mod dedupe;
 mod drawing;
 mod hygiene;
 mod objects;
 mod purity;
 mod reified;
+mod results;
 mod signatures;
 mod weights;
 mod wrapper;

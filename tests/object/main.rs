@@ -8,6 +8,9 @@ mod process;
 mod calls;
 mod failures;
 mod lifetimes;
+mod parents;
+#[cfg(feature = "parallel")]
+mod threads;
 
 use std::cell::Cell;
 

@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
+use syn::WhereClause;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
@@ -11,7 +12,8 @@ use super::library::Library;
 use super::method::Method;
 use super::options::Options;
 use super::parameter::Parameter;
-use super::wrapper::{allowed_lints, documentation};
+use super::signature::Signature;
+use super::wrapper::allowed_lints;
 use crate::annotation::local;
 
 pub(super) fn generate(library: &Library<'_>) -> TokenStream {
@@ -20,20 +22,22 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     let (generics, arguments, bounds) = declared.split_for_impl();
     let op = library.op_type();
     let methods = library.methods.iter().map(|method| wrap(library, method));
-    let is_free = |name: &str| library.methods.iter().all(|method| method.name != name);
+    let is_free = |name: &str| library.methods.iter().all(|method| method.signature.name != name);
     let built_ins =
         built_ins(library).into_iter().filter(|(name, _)| is_free(name)).map(|(_, method)| method);
-    let doc = documentation(library);
+    let Library { documentation, allow_deprecated, .. } = library;
     let allowed = allowed_lints();
     let label = wrapper.unraw().to_string();
     let formatter = local("formatter");
 
     quote! {
-        #[doc = #doc]
-        #[doc = "A clone is another handle to the same calls. Await `flush` before the last one goes."]
+        #documentation
+        #[doc = ""]
+        #[doc = " A clone is another handle to the same calls. Await `flush` before the last one goes."]
         #visibility struct #wrapper #declared (#krate::AsyncRuntime<#op>) #bounds;
 
         #allowed
+        #allow_deprecated
         impl #generics #wrapper #arguments #bounds {
             #(#built_ins)*
             #(#methods)*
@@ -67,6 +71,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
 fn returning(
     library: &Library<'_>,
     value: &TokenStream,
+    bounds: Option<&WhereClause>,
     setup: &TokenStream,
     result: &TokenStream,
 ) -> TokenStream {
@@ -78,7 +83,7 @@ fn returning(
         None => (quote!(#value), quote!(#krate::Error::or_panic(#result))),
     };
     quote! {
-        -> impl ::core::future::Future<Output = #output> + ::core::marker::Send {
+        -> impl ::core::future::Future<Output = #output> + ::core::marker::Send #bounds {
             #setup
             async move { #result }
         }
@@ -86,7 +91,8 @@ fn returning(
 }
 
 fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
-    let Method { name, variant, visibility, docs, parameters, .. } = method;
+    let Method { variant, signature, .. } = method;
+    let Signature { name, visibility, parameters, bounds, .. } = signature;
     let Options { op, krate, .. } = &library.options;
     let call = local("call");
     let fields = parameters.iter().map(|parameter| {
@@ -97,7 +103,7 @@ fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
         if parameter.is_borrowed() { quote!(#name: #kept) } else { kept }
     });
     let operation = quote!(#op::#variant { #(#fields),* });
-    let (value, send, result) = match &method.value {
+    let (value, send, result) = match &method.signature.value {
         Some(value) => {
             let extract = extractor(library, method);
             (quote!(#value), quote!(self.0.run(#operation)), quote!(#call.await.map(#extract)))
@@ -108,15 +114,17 @@ fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     let clip = clip_filling(parameters, krate);
     let note = note_if_undelayable(library, method);
     let setup = quote!(#(#fillings)* #clip #note let #call = #send;);
-    let rest = returning(library, &value, &setup, &result);
+    let rest = returning(library, &value, bounds.as_ref(), &setup, &result);
     let inputs = parameters.iter().filter_map(Parameter::declaration);
-    quote!(#(#docs)* #[track_caller] #visibility fn #name(&self, #(#inputs),*) #rest)
+    let attributes = signature.attributes(&[]);
+    quote!(#attributes #visibility fn #name(&self, #(#inputs),*) #rest)
 }
 
 /// Has explanations say why a call that returns nothing is awaited all the same.
 fn note_if_undelayable(library: &Library<'_>, method: &Method) -> Option<TokenStream> {
     let krate = &library.options.krate;
-    let reason = Hazards::of(&method.parameters, krate).reason().filter(|_| !method.is_strict)?;
+    let reason =
+        Hazards::of(&method.signature.parameters, krate).reason().filter(|_| !method.is_strict)?;
     let label = method.variant.unraw().to_string();
     let why = local("why");
     Some(quote! {
@@ -132,8 +140,13 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 8] {
     let op = library.op_type();
     let error = library.error_type();
     let call = local("call");
-    let flush =
-        returning(library, &quote!(()), &quote!(let #call = self.0.flush();), &quote!(#call.await));
+    let flush = returning(
+        library,
+        &quote!(()),
+        None,
+        &quote!(let #call = self.0.flush();),
+        &quote!(#call.await),
+    );
     [
         (
             "new",

@@ -16,15 +16,17 @@ impl Sender {
         let (cx, ops, found) = (local("cx"), local("ops"), local("found"));
         let expected = library.methods.iter().filter(|method| method.has_variant()).map(|method| {
             let variant = &method.variant;
-            let name = method.name.unraw().to_string();
+            let name = method.signature.name.unraw().to_string();
             let result = result_name(method);
             quote!(Self::#variant { .. } => (#name, #result),)
         });
-        let names = library.methods.iter().filter(|method| method.value.is_some()).map(|method| {
-            let variant = &method.variant;
-            let result = result_name(method);
-            quote!(#output::#variant(_) => #result,)
-        });
+        let names = library.methods.iter().filter(|method| method.signature.value.is_some()).map(
+            |method| {
+                let variant = &method.variant;
+                let result = result_name(method);
+                quote!(#output::#variant(_) => #result,)
+            },
+        );
         let name = &self.name;
         let label = self.name.unraw().to_string();
         let receiver = library.receiver(self.takes_context, &cx);
@@ -58,5 +60,9 @@ impl Sender {
 
 /// The variant of the enum of results that a method gives.
 fn result_name(method: &Method) -> String {
-    method.value.as_ref().map_or("NoValue".to_owned(), |_| method.variant.unraw().to_string())
+    method
+        .signature
+        .value
+        .as_ref()
+        .map_or("NoValue".to_owned(), |_| method.variant.unraw().to_string())
 }

@@ -3,14 +3,15 @@
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::ext::IdentExt;
-use syn::{Ident, Path};
+use syn::{Expr, Ident, Path};
 
 use super::hazards::Hazards;
 use super::library::Library;
-use super::method::Method;
+use super::method::{Method, pointer_field};
 use super::options::Options;
 use super::parameter::{Parameter, Passing};
-use super::types;
+use super::signature::Signature;
+use super::{notes, types};
 use crate::annotation::local;
 
 /// Methods that mean the same on a borrow as on its copy, so that an annotation needs no copy.
@@ -31,7 +32,8 @@ const BLIND_TO_OWNERSHIP: [&str; 13] = [
 ];
 
 pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
-    let Method { name, variant, visibility, docs, parameters, .. } = method;
+    let Method { variant, signature, .. } = method;
+    let Signature { name, visibility, parameters, bounds, .. } = signature;
     let krate = &library.options.krate;
     let (hazards, why) = (Hazards::of(parameters, krate), local("why"));
     let label = variant.unraw().to_string();
@@ -60,7 +62,7 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     };
 
     let op = library.op_type();
-    let value = match &method.value {
+    let value = match &method.signature.value {
         None => quote!(()),
         Some(value) if method.is_strict => quote!(#value),
         Some(value) => quote!(#krate::Later<#op, #value>),
@@ -68,9 +70,23 @@ pub(super) fn wrap(library: &Library<'_>, method: &Method) -> TokenStream {
     let fillings = parameters.iter().filter_map(Parameter::filling);
     let modal = library.modal.fillings(parameters);
     let clip = clip_filling(parameters, krate);
-    let rest = library.returning(&value, &quote!({ #(#fillings)* #modal #clip #reason #choice }));
+    let rest = library.returning_where(
+        &value,
+        bounds.as_ref(),
+        &quote!({ #(#fillings)* #modal #clip #reason #choice }),
+    );
     let inputs = parameters.iter().filter_map(Parameter::declaration);
-    quote!(#(#docs)* #[track_caller] #visibility fn #name(&mut self, #(#inputs),*) #rest)
+    let attributes = signature.attributes(note_on_timing(method, &hazards).as_slice());
+    quote!(#attributes #visibility fn #name(&mut self, #(#inputs),*) #rest)
+}
+
+fn note_on_timing(method: &Method, hazards: &Hazards) -> Option<String> {
+    match (&method.signature.value, &method.rules.strict) {
+        (Some(value), _) if method.is_strict => Some(notes::returns_value(value)),
+        (_, Some(Expr::Lit(_))) => Some(notes::MARKED_STRICT.to_owned()),
+        (_, Some(_)) => Some("It runs at once if the condition of its `strict` holds.".to_owned()),
+        (_, None) => notes::about_arguments(hazards),
+    }
 }
 
 /// A statement that gives the clip its first value, if there is one.
@@ -91,7 +107,7 @@ fn is_due(method: &Method, krate: &Path) -> TokenStream {
         // Only an operation can be shown to `commute`, or join what is pending in a batch.
         _ if method.is_strict => quote!(self.0.pending() == 0),
         Some(condition) => {
-            let condition = with_fields(&method.parameters, &quote!(#condition), krate);
+            let condition = with_fields(&method.signature.parameters, &quote!(#condition), krate);
             let is_alone = method.rules.batch.is_some().then(|| quote!(self.0.pending() == 0 &&));
             quote!(#in_strict_mode || (#is_alone #condition))
         }
@@ -111,15 +127,20 @@ pub(super) fn extractor(library: &Library<'_>, Method { variant, .. }: &Method) 
 
 fn as_operation(library: &Library<'_>, method: &Method) -> TokenStream {
     let Options { op, krate, .. } = &library.options;
-    let fields = method.parameters.iter().map(|parameter| {
+    let fields = method.signature.parameters.iter().map(|parameter| {
         let name = &parameter.name;
         let kept = parameter.kept(&quote!(copy_to_field), krate);
         if parameter.is_borrowed() { quote!(#name: #kept) } else { kept }
     });
     let variant = &method.variant;
     let extract = extractor(library, method);
-    let call = quote!(#op::#variant { #(#fields),* });
-    match method.value {
+    let pointer = method.pointer.as_ref().map(|_| {
+        let field = pointer_field();
+        let function = library.function(method);
+        quote!(#field: #function)
+    });
+    let call = quote!(#op::#variant { #(#fields,)* #pointer });
+    match method.signature.value {
         None => quote!(self.0.submit(#call)),
         Some(_) if method.is_strict => quote!(self.0.run(#call).map(#extract)),
         Some(_) => quote!(#krate::__private::later(self.0.delay(#call), #extract)),
@@ -129,12 +150,14 @@ fn as_operation(library: &Library<'_>, method: &Method) -> TokenStream {
 /// The call on the caller's own arguments.
 fn at_once(library: &Library<'_>, method: &Method, label: &str) -> TokenStream {
     let (krate, cx, effect) = (&library.options.krate, local("cx"), local("effect"));
-    let footprint = with_fields(&method.parameters, &method.rules.footprint(krate), krate);
-    let arguments = method.parameters.iter().map(|parameter| parameter.name.to_token_stream());
-    let work = library.evaluation(method, arguments, &cx);
+    let footprint =
+        with_fields(&method.signature.parameters, &method.rules.footprint(krate), krate);
+    let arguments =
+        method.signature.parameters.iter().map(|parameter| parameter.name.to_token_stream());
+    let work = library.evaluation(method, &library.function(method), arguments, &cx);
     let extract = extractor(library, method);
     let run = quote!(self.0.run_with(#label, &#effect, |#cx| #work));
-    let result = match method.value {
+    let result = match method.signature.value {
         None => quote!(#run.map(|_: <<Self as #krate::Inspect>::Op as #krate::Eval>::Output| ())),
         Some(_) if method.is_strict => {
             let output = quote!(<<Self as #krate::Inspect>::Op as #krate::Eval>::Output);

@@ -6,9 +6,8 @@ use syn::{Expr, Meta, Result, Token};
 
 use super::options::Options;
 use super::parameter::Parameter;
-use super::signature::refuse;
 use super::types;
-use crate::annotation::name_of;
+use crate::annotation::{name_of, refuse};
 
 /// Gives the clip's rows and columns to each access that names it, and splits along it.
 pub fn spell_out(items: &mut Vec<Meta>, parameters: &[Parameter], options: &Options) -> Result<()> {

@@ -20,7 +20,7 @@ pub(super) fn method(library: &Library<'_>) -> Option<TokenStream> {
     // A key has a place for the arguments of each method. Pairs, unlike tuples, have no longest.
     let key = methods.iter().fold(quote!(()), |others, method| {
         let pattern = method.pattern();
-        let arguments = method.parameters.iter().fold(quote!(()), |others, parameter| {
+        let arguments = method.signature.parameters.iter().fold(quote!(()), |others, parameter| {
             let name = &parameter.name;
             let argument =
                 quote_spanned!(parameter.ty.span()=> #krate::__private::dedupe_key(#name));
@@ -31,7 +31,8 @@ pub(super) fn method(library: &Library<'_>) -> Option<TokenStream> {
     let variants = methods.iter().map(|method| &method.variant);
     let copies = methods.iter().map(|method| {
         let variant = &method.variant;
-        let copy = quote_spanned!(method.value.span()=> ::core::clone::Clone::clone(#found));
+        let copy =
+            quote_spanned!(method.signature.value.span()=> ::core::clone::Clone::clone(#found));
         quote!(#output::#variant(#found) => #output::#variant(#copy),)
     });
     Some(quote! {

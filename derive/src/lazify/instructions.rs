@@ -1,16 +1,17 @@
 //! Writing the enum of operations, the enum of results, and `Eval`.
 
 use proc_macro2::TokenStream;
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::Ident;
 use syn::ext::IdentExt;
 use syn::spanned::Spanned;
 
 use super::hazards::Hazards;
 use super::library::Library;
-use super::method::Method;
+use super::method::{Method, pointer_field};
 use super::options::Options;
 use super::parameter::Parameter;
+use super::signature::{Receiver, Signature};
 use super::{dedupe, weights};
 use crate::annotation::local;
 
@@ -33,22 +34,37 @@ impl Library<'_> {
         }
     }
 
-    /// An expression that calls the method, and gives what `eval` returns.
+    /// The path of the block's own function.
+    pub fn function(&self, method: &Method) -> TokenStream {
+        let state = self.state;
+        let name = &method.signature.name;
+        quote!(<#state>::#name)
+    }
+
+    /// An expression that calls the method as `function`, and gives what `eval` returns.
     pub fn evaluation(
         &self,
-        method: &Method,
+        Method { signature, variant, .. }: &Method,
+        function: &TokenStream,
         arguments: impl Iterator<Item = TokenStream>,
         cx: &Ident,
     ) -> TokenStream {
-        let (Method { name, variant, .. }, state, output) =
-            (method, self.state, &self.options.output);
-        let receiver = self.receiver(method.takes_context, cx);
-        let wait = method.is_async.then(|| quote!(.await));
-        let mut call = quote!(<#state>::#name(#receiver, #(#arguments),*) #wait);
-        if let Some(result) = &method.result {
-            call = quote_spanned!(result.written.span()=> #call?);
+        let output = &self.options.output;
+        let receiver = self.receiver(signature.receiver == Receiver::Context, cx);
+        let wait = signature.is_async.then(|| quote!(.await));
+        let mut call = quote!(#function(#receiver, #(#arguments),*) #wait);
+        if let Some(result) = &signature.result {
+            let boxing = self
+                .boxed_error
+                .as_ref()
+                .map(|boxed| quote!(.map_err(<#boxed as ::core::convert::From<_>>::from)));
+            call = quote_spanned!(result.written.span()=> #call #boxing?);
+            if result.is_declared && signature.value.is_none() {
+                // An alias without arguments is taken to give `()`.
+                call = quote_spanned!(result.written.span()=> let () = #call);
+            }
         }
-        match method.value {
+        match signature.value {
             Some(_) => quote!(::core::result::Result::Ok(#output::#variant(#call))),
             None => quote!({ #call; ::core::result::Result::Ok(#output::NoValue) }),
         }
@@ -70,6 +86,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
         options: Options { visibility, wrapper, op, output, hooks, krate, check, .. },
         state,
         methods,
+        allow_deprecated,
         ..
     } = library;
     let (declared, (generics, arguments, bounds)) =
@@ -78,13 +95,17 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
 
     let operations = || methods.iter().filter(|method| method.has_variant());
     let variants = operations().map(|method| variant(library, method));
-    let results = methods.iter().filter_map(|Method { variant, value, .. }| {
-        value.as_ref().map(|value| quote!(#variant(#value),))
+    let results = methods.iter().filter_map(|Method { variant, signature, .. }| {
+        signature.value.as_ref().map(|value| quote!(#variant(#value),))
     });
     let arms = operations().map(|method| {
-        let arguments = method.parameters.iter().map(Parameter::restored);
+        let arguments = method.signature.parameters.iter().map(Parameter::restored);
         let pattern = method.pattern();
-        let body = library.evaluation(method, arguments, &cx);
+        let function = match method.pointer {
+            Some(_) => pointer_field().into_token_stream(),
+            None => library.function(method),
+        };
+        let body = library.evaluation(method, &function, arguments, &cx);
         quote!(#pattern => #body,)
     });
     let eval_batch = library.sender.as_ref().map(|sender| sender.eval_batch(library));
@@ -94,7 +115,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     let debug_arms = operations().map(|method| {
         let pattern = method.pattern();
         let label = method.variant.unraw().to_string();
-        let fields = method.parameters.iter().map(|Parameter { name, .. }| {
+        let fields = method.signature.parameters.iter().map(|Parameter { name, .. }| {
             let label = name.unraw().to_string();
             quote!(.field(#label, #krate::__private::Probe::of(#name).show(#name)))
         });
@@ -138,6 +159,7 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
 
         #[automatically_derived]
         #[allow(clippy::used_underscore_binding, clippy::useless_conversion)]
+        #allow_deprecated
         impl #generics #eval_trait for #op #arguments #bounds {
             type State = #state;
             type Output = #output #arguments;
@@ -154,14 +176,20 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
 }
 
 fn variant(library: &Library<'_>, method: &Method) -> TokenStream {
-    let Method { variant, docs, rules, forwarded, parameters, .. } = method;
+    let Method { variant, rules, forwarded, signature: Signature { docs, parameters, .. }, .. } =
+        method;
     let krate = &library.options.krate;
     let fields = parameters.iter().map(|parameter| {
         let name = &parameter.name;
         let ty = parameter.field_type(krate);
         quote!(#name: #ty)
     });
-    let fields = (!parameters.is_empty()).then(|| quote!({ #(#fields),* }));
+    let pointer = method.pointer.as_ref().map(|ty| {
+        let field = pointer_field();
+        quote!(#[doc(hidden)] #field: #ty)
+    });
+    let fields = Vec::from_iter(fields.chain(pointer));
+    let fields = (!fields.is_empty()).then(|| quote!({ #(#fields),* }));
 
     // A blocking wrapper makes no operation of a borrow that cannot wait.
     let moved = parameters.iter().filter(|parameter| library.is_async || !parameter.is_borrowed());

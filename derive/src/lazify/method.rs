@@ -3,32 +3,24 @@
 use proc_macro2::TokenStream;
 use quote::{ToTokens, format_ident, quote};
 use syn::ext::IdentExt;
-use syn::{Attribute, Generics, Ident, ImplItemFn, Meta, Result, Type, Visibility};
+use syn::{Ident, ImplItemFn, Meta, Result};
 
 use super::options::Options;
-use super::parameter::{Parameter, Passing};
-use super::signature::{
-    self, ResultType, check_can_wait, check_signature, docs, parse_output, refuse, typed_inputs,
-};
+use super::parameter::{Parameter, Passing, check_is_stateless};
+use super::signature::{self, Block, Receiver, Signature};
 use super::types::replace_self;
-use super::{awaiting, clip};
-use crate::annotation::{self, Rules, name_of};
+use super::{awaiting, bounds, clip, context};
+use crate::annotation::{self, Rules, name_of, refuse};
 
 /// The annotations that only a method takes.
 const FLAGS: [&str; 4] = ["dedupe", "later", "skip", "unbatched"];
 
 pub struct Method {
-    pub name: Ident,
+    pub signature: Signature,
     pub variant: Ident,
-    pub visibility: Visibility,
-    pub docs: Vec<Attribute>,
-    /// Whether it takes a `Context` in place of `self`.
-    pub takes_context: bool,
-    pub is_async: bool,
-    pub parameters: Vec<Parameter>,
-    /// What it returns on success, unless that is `()`.
-    pub value: Option<Type>,
-    pub result: Option<ResultType>,
+    /// If it has bounds that the block lacks: the type of a pointer to it. Only the wrapper's method may
+    /// name it then, so its operation carries that pointer.
+    pub pointer: Option<TokenStream>,
     /// Whether its caller waits for the value.
     pub is_strict: bool,
     /// Whether equal calls share a result.
@@ -42,12 +34,10 @@ impl Method {
     /// `None` for a function that is not to be wrapped.
     pub fn parse(
         function: &ImplItemFn,
-        state: &Type,
-        generics: &Generics,
-        options: &Options,
+        block: Block<'_>,
         is_block_async: bool,
     ) -> Result<Option<Self>> {
-        let signature = &function.sig;
+        let Block { ty: state, options, .. } = block;
         let (flags, mut items): (Vec<_>, Vec<_>) = (annotation::items(&function.attrs)?
             .into_iter())
         .partition(
@@ -60,50 +50,30 @@ impl Method {
                 refuse(other, "a skipped method takes no other annotation: remove this, or `skip`")
             });
         }
-        let takes_context = signature::takes_context(signature);
-        if signature.receiver().is_none() && !takes_context {
+        let takes_context = context::takes_context(function, options);
+        if function.sig.receiver().is_none() && !takes_context {
             let message = "only a method can be an operation: take `&self`, `&mut self` or `cx: &mut Context<'_, Op>` first";
             return if items.is_empty() && flags.is_empty() {
                 Ok(None)
             } else {
-                refuse(&signature.ident, message)
+                refuse(&function.sig.ident, message)
             };
         }
-        if let Some(receiver) = (signature.receiver())
-            .filter(|receiver| !matches!(receiver.kind, syn::ReceiverKind::Reference(..)))
-        {
-            return refuse(
-                receiver,
-                "the runtime keeps the state: take `&self` or `&mut self`, or mark it `#[reified(skip)]`",
-            );
-        }
-        if is_block_async {
-            awaiting::check_receiver(function)?;
-            check_can_wait(signature)?;
-        } else {
-            check_signature(signature)?;
-        }
-
-        let typed = typed_inputs(signature).skip(usize::from(takes_context));
-        let parameters: Vec<_> =
-            typed.map(|typed| Parameter::parse(typed, state, generics)).collect::<Result<_>>()?;
-        if is_block_async {
-            awaiting::check_parameters(function, &parameters)?;
-        }
+        let signature = checked_signature(function, block, takes_context, is_block_async)?;
+        let Signature { parameters, value, .. } = &signature;
         if let Some(later) = flag("later").filter(|_| is_block_async) {
             return refuse(
                 later,
                 "an async call's future is its handle: remove `later`, and join the futures that should share a batch",
             );
         }
-        let (value, result) = parse_output(&signature.output, state)?;
-        if let (Some(later), None) = (flag("later"), &value) {
+        if let (Some(later), None) = (flag("later"), value) {
             return refuse(
                 later,
                 "a method that returns no value is delayed already: remove `later`",
             );
         }
-        if let (Some(pure), None) = (items.iter().find(|item| name_of(item) == "pure"), &value) {
+        if let (Some(pure), None) = (items.iter().find(|item| name_of(item) == "pure"), value) {
             return refuse(
                 pure,
                 "a pure method that returns no value would never run: remove `pure`",
@@ -112,47 +82,111 @@ impl Method {
         let is_strict = value.is_some() && flag("later").is_none();
         check_rules(&items, is_strict)?;
         if let Some(word) = flag("dedupe") {
-            check_dedupe(word, &items, &parameters)?;
+            check_dedupe(word, &items, parameters)?;
         }
         let batch = items.iter().find(|item| name_of(item) == "batch");
-        check_batching(batch, flag("unbatched"), &parameters, options)?;
+        check_batching(batch, flag("unbatched"), parameters, options)?;
         let is_annotated = !items.is_empty() || !flags.is_empty();
         if options.sender.is_some() && is_annotated && batch.or(flag("unbatched")).is_none() {
             items.push(syn::parse_quote!(batch));
         }
-        clip::spell_out(&mut items, &parameters, options)?;
+        clip::spell_out(&mut items, parameters, options)?;
         let items: Vec<Meta> = (items.iter())
             .map(|item| syn::parse2(replace_self(item.to_token_stream(), state)))
             .collect::<Result<_>>()?;
         let forwarded = items.iter().filter(|item| name_of(item) != "strict");
         Ok(Some(Self {
-            name: signature.ident.clone(),
-            variant: camel_case(&signature.ident),
-            visibility: function.vis.clone(),
-            docs: docs(function),
-            takes_context,
-            is_async: signature.asyncness.is_some(),
-            parameters,
-            value,
-            result,
+            variant: camel_case(&signature.name),
+            pointer: pointer_type(function, &signature, block, is_block_async)?,
             is_strict,
             is_deduped: flag("dedupe").is_some(),
             rules: Rules::parse(&items, "")?,
             forwarded: forwarded.map(ToTokens::to_token_stream).collect(),
+            signature,
         }))
     }
 
     /// A pattern for its variant, which binds each argument by its name.
     pub fn pattern(&self) -> TokenStream {
         let variant = &self.variant;
-        let fields = self.parameters.iter().map(|parameter| &parameter.name);
-        quote!(Self::#variant { #(#fields),* })
+        let fields = self.signature.parameters.iter().map(|parameter| &parameter.name);
+        let pointer = self.pointer.as_ref().map(|_| pointer_field());
+        quote!(Self::#variant { #(#fields,)* #pointer })
     }
 
     /// Whether an operation can stand for it, which takes a field for each argument.
     pub fn has_variant(&self) -> bool {
-        !self.parameters.iter().any(|parameter| matches!(parameter.passing, Passing::Lent))
+        !self
+            .signature
+            .parameters
+            .iter()
+            .any(|parameter| matches!(parameter.passing, Passing::Lent))
     }
+}
+
+/// The field of an operation that has its method's [`pointer`](Method::pointer).
+pub fn pointer_field() -> Ident {
+    format_ident!("_lazy_effects_method")
+}
+
+fn checked_signature(
+    function: &ImplItemFn,
+    block: Block<'_>,
+    takes_context: bool,
+    is_block_async: bool,
+) -> Result<Signature> {
+    if let Some(receiver) = (function.sig.receiver())
+        .filter(|receiver| !matches!(receiver.kind, syn::ReceiverKind::Reference(..)))
+    {
+        return refuse(
+            receiver,
+            "the runtime keeps the state: take `&self` or `&mut self`, or mark it `#[reified(skip)]`",
+        );
+    }
+    let signature = Signature::parse(function, block, takes_context)?;
+    signature::check_result_is_owned(&function.sig.output, block)?;
+    if let Some(word) = signature.parameters.iter().find_map(|parameter| parameter.each.as_ref()) {
+        return refuse(
+            word,
+            "this is for a wrapper of objects: remove it, or add `objects` to `#[lazify]`",
+        );
+    }
+    if is_block_async {
+        awaiting::check_receiver(function)?;
+        awaiting::check_method(function, &signature)?;
+    } else {
+        signature::check_blocks(&function.sig)?;
+    }
+    Ok(signature)
+}
+
+fn pointer_type(
+    function: &ImplItemFn,
+    signature: &Signature,
+    block: Block<'_>,
+    is_block_async: bool,
+) -> Result<Option<TokenStream>> {
+    let Some(bounds) = signature.bounds.as_ref().filter(|own| bounds::narrow(own, block.generics))
+    else {
+        return Ok(None);
+    };
+    if is_block_async {
+        return refuse(
+            bounds,
+            "the methods of an async wrapper share their bounds: move these to the `impl`",
+        );
+    }
+    let state = block.ty;
+    let receiver = match signature.receiver {
+        Receiver::Shared => quote!(&#state),
+        Receiver::Context => {
+            replace_self(context::named_context(&function.sig).to_token_stream(), state)
+        }
+        _ => quote!(&mut #state),
+    };
+    let parameters = signature.parameters.iter().map(|parameter| &parameter.ty);
+    let returned = &signature.returned;
+    Ok(Some(quote!(fn(#receiver, #(#parameters),*) -> #returned)))
 }
 
 fn check_dedupe(word: &Meta, items: &[Meta], parameters: &[Parameter]) -> Result<()> {
@@ -205,7 +239,7 @@ fn check_rules(items: &[Meta], is_strict: bool) -> Result<()> {
             "a method cannot delegate: give it a footprint, such as `writes(RESOURCE)`",
         );
     }
-    items.iter().try_for_each(|item| signature::check_is_stateless(item.to_token_stream()))?;
+    items.iter().try_for_each(|item| check_is_stateless(item.to_token_stream()))?;
     if let Some(item) = items
         .iter()
         .find(|item| is_strict && matches!(item, Meta::NameValue(_)) && name_of(item) == "strict")

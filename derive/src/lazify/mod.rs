@@ -3,20 +3,25 @@
 mod async_wrapper;
 mod awaiting;
 mod batch;
+mod bounds;
 mod call;
 mod clip;
 mod conditions;
+mod context;
 mod dedupe;
 mod hazards;
 mod instructions;
 mod library;
 mod method;
 mod modal;
+mod notes;
 mod objects;
 mod options;
 mod parameter;
 mod sender;
 mod signature;
+#[cfg(test)]
+mod tests;
 mod types;
 mod weights;
 mod wrapper;

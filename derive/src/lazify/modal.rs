@@ -3,46 +3,37 @@
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{
-    Attribute, Ident, ImplItem, ImplItemFn, Index, ItemImpl, Path, Result, Type, Visibility,
-};
+use syn::{Ident, ImplItem, ImplItemFn, Index, ItemImpl, Path, Result, Type};
 
 use super::conditions::is_absent;
+use super::context::takes_context;
 use super::method::Method;
 use super::parameter::Parameter;
-use super::signature::{check_signature, docs, refuse, takes_context, typed_inputs};
+use super::signature::{Block, Signature, check_blocks, typed_inputs};
 use super::types;
-use crate::annotation::{self, name_of};
+use crate::annotation::{self, refuse};
 
 pub struct ModalState {
     /// In the order of the wrapper's fields, which come after its runtime.
     values: Vec<(Ident, Type)>,
-    calls: Vec<ModalCall>,
-}
-
-/// A function without `self` that has a `modal` parameter.
-struct ModalCall {
-    name: Ident,
-    visibility: Visibility,
-    docs: Vec<Attribute>,
-    parameters: Vec<Parameter>,
-    returned: Type,
+    /// The functions without `self` that have a `modal` parameter.
+    pub calls: Vec<Signature>,
 }
 
 impl ModalState {
-    pub fn parse(block: &ItemImpl, methods: &[Method]) -> Result<Self> {
+    pub fn parse(items: &ItemImpl, block: Block<'_>, methods: &[Method]) -> Result<Self> {
         let mut calls = Vec::new();
         let mut absent = Vec::new();
-        for item in &block.items {
+        for item in &items.items {
             let ImplItem::Fn(function) = item else { continue };
-            let call = ModalCall::parse(function, block);
+            let call = modal_call(function, block);
             match is_absent(function) {
                 true => absent.extend(call.ok().flatten()),
                 false => calls.extend(call?),
             }
         }
         let present = (calls.iter().flat_map(|call| &call.parameters))
-            .chain(methods.iter().flat_map(|method| &method.parameters))
+            .chain(methods.iter().flat_map(|method| &method.signature.parameters))
             .filter(|parameter| parameter.is_modal());
         let setters = (present.clone().chain(absent.iter().flat_map(|call| &call.parameters)))
             .filter(|parameter| parameter.is_modal() && types::is_mutable_borrow(&parameter.ty));
@@ -96,16 +87,17 @@ impl ModalState {
 
     /// The wrapper's methods for the modal calls.
     pub fn calls(&self, state: &Type) -> TokenStream {
-        let wrap = |ModalCall { name, visibility, docs, parameters, returned }: &ModalCall| {
+        let wrap = |call: &Signature| {
+            let Signature { name, visibility, parameters, bounds, returned, .. } = call;
+            let attributes = call.attributes(&[]);
             let inputs = parameters.iter().filter_map(Parameter::declaration);
             let lines = parameters.iter().filter_map(Parameter::filling);
             let modal = self.fillings(parameters);
             let arguments = parameters.iter().map(|parameter| &parameter.name);
             quote! {
-                #(#docs)*
+                #attributes
                 #[inline]
-                #[track_caller]
-                #visibility fn #name(&mut self, #(#inputs),*) -> #returned {
+                #visibility fn #name(&mut self, #(#inputs),*) -> #returned #bounds {
                     #(#lines)* #modal
                     <#state>::#name(#(#arguments),*)
                 }
@@ -115,38 +107,21 @@ impl ModalState {
     }
 }
 
-impl ModalCall {
-    /// `None` for any other function.
-    fn parse(function: &ImplItemFn, block: &ItemImpl) -> Result<Option<Self>> {
-        let signature = &function.sig;
-        let state = &*block.self_ty;
-        let has = |attributes: &[Attribute], word: &str| {
-            annotation::items(attributes)
-                .is_ok_and(|items| items.iter().any(|item| name_of(item) == word))
-        };
-        if signature.receiver().is_some()
-            || takes_context(signature)
-            || has(&function.attrs, "skip")
-            || !typed_inputs(signature).any(|typed| has(&typed.attrs, "modal"))
-        {
-            return Ok(None);
+/// The signature of a function without `self` that has a `modal` parameter; `None` for any other.
+fn modal_call(function: &ImplItemFn, block: Block<'_>) -> Result<Option<Signature>> {
+    if function.sig.receiver().is_some()
+        || takes_context(function, block.options)
+        || annotation::has(&function.attrs, "skip")
+        || !typed_inputs(&function.sig).any(|typed| annotation::has(&typed.attrs, "modal"))
+    {
+        return Ok(None);
+    }
+    check_blocks(&function.sig)?;
+    let signature = Signature::parse(function, block, false)?;
+    match signature.parameters.iter().find(|own| own.clip().is_some()) {
+        Some(clip) => {
+            refuse(&clip.name, "only a method has a clip: take `&mut self`, or remove this")
         }
-        check_signature(signature)?;
-        let parameters: Vec<_> = typed_inputs(signature)
-            .map(|typed| Parameter::parse(typed, state, &block.generics))
-            .collect::<Result<_>>()?;
-        if let Some(clip) = parameters.iter().find(|own| own.clip().is_some()) {
-            return refuse(
-                &clip.name,
-                "only a method has a clip: take `&mut self`, or remove this",
-            );
-        }
-        Ok(Some(Self {
-            name: signature.ident.clone(),
-            visibility: function.vis.clone(),
-            docs: docs(function),
-            parameters,
-            returned: types::returned(&signature.output, state)?,
-        }))
+        None => Ok(Some(signature)),
     }
 }

@@ -15,6 +15,8 @@ pub struct Options {
     pub op: Ident,
     pub output: Ident,
     pub error: Option<Type>,
+    /// The aliases of `Result` that `result = …` names.
+    pub result_aliases: Vec<Ident>,
     pub check: bool,
     /// The function of the block that sends a batch.
     pub sender: Option<Ident>,
@@ -48,6 +50,7 @@ impl Options {
         let mut op = None;
         let mut output = None;
         let mut error = None;
+        let mut result_aliases = Vec::new();
         let mut check = None;
         let mut sender = None;
         let mut hooks = Vec::new();
@@ -61,12 +64,11 @@ impl Options {
                 && input.fork().parse::<Ident>().is_ok_and(|word| word == "error")
             {
                 let (word, _): (Ident, Token![=]) = (input.parse()?, input.parse()?);
-                for_a_state.get_or_insert(Path::from(word.clone()));
                 set_once(&mut error, input.parse()?, &Meta::Path(word.into()))?;
                 continue;
             }
             let item: Meta = input.parse()?;
-            if !["objects", "parallel", "crate"].contains(&&*name_of(&item)) {
+            if !["objects", "parallel", "crate", "result"].contains(&&*name_of(&item)) {
                 for_a_state.get_or_insert(item.path().clone());
             }
             let name = |item| path_value(item, "Name")?.require_ident().cloned();
@@ -77,6 +79,10 @@ impl Options {
                     let function = path_value(&item, "send_many")?.require_ident()?.clone();
                     set_once(&mut sender, function, &item)?;
                 }
+                ("result", _) => {
+                    let alias = path_value(&item, "MyResult")?;
+                    result_aliases.extend(alias.segments.last().map(|last| last.ident.clone()));
+                }
                 ("check", Meta::Path(_)) => set_once(&mut check, (), &item)?,
                 ("objects", _) => set_once(&mut objects, parse_others(&item)?, &item)?,
                 ("parallel", Meta::Path(word)) => set_once(&mut parallel, word.clone(), &item)?,
@@ -85,7 +91,7 @@ impl Options {
                     hooks.push(item);
                 }
                 _ => {
-                    let message = "unknown option: write `error = Type`, `merge = path`, `commute = path`, `split = path`, \
+                    let message = "unknown option: write `error = Type`, `result = Alias`, `merge = path`, `commute = path`, `split = path`, \
                                    `batch = function`, `op = Name`, `output = Name`, `crate = path`, `check`, `objects` or `parallel`";
                     return Err(Error::new_spanned(item, message));
                 }
@@ -107,6 +113,7 @@ impl Options {
             op,
             output,
             error,
+            result_aliases,
             check: check.is_some(),
             sender,
             hooks,

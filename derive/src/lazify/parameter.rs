@@ -4,15 +4,16 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 use syn::{Generics, Ident, Meta, Pat, PatType, Path, Result, Type};
 
-use super::signature::{check_is_stateless, refuse};
 use super::types;
-use crate::annotation::{self, local};
+use crate::annotation::{self, local, refuse};
 
 pub struct Parameter {
     pub name: Ident,
     pub ty: Type,
     pub passing: Passing,
     pub origin: Origin,
+    /// The word, if it is a container whose items are objects.
+    pub each: Option<Path>,
     /// Whether its type has a type parameter in it, whose auto traits cannot be asked for.
     pub is_generic: bool,
     /// Whether its type has no parameter of any kind, so that a constant can speak of it.
@@ -57,8 +58,13 @@ impl Parameter {
                 "this parameter needs a concrete type: write one, such as `&str`, `Range<u32>` or `&mut dyn Write`",
             );
         }
+        let mut each = None;
         let origin = match &annotation::items(&typed.attrs)?[..] {
             [] => Origin::Given,
+            [Meta::Path(word)] if word.is_ident("each") => {
+                each = Some(word.clone());
+                Origin::Given
+            }
             [Meta::Path(word)] if word.is_ident("caller") => Origin::Line,
             [Meta::Path(word)] if word.is_ident("modal") => Origin::Modal,
             [Meta::NameValue(pair)] if pair.path.is_ident("clip") => {
@@ -68,7 +74,7 @@ impl Parameter {
             [item, ..] => {
                 return refuse(
                     item,
-                    "a parameter takes only one of `caller`, `modal` and `clip = rectangle`: put anything else on the method",
+                    "a parameter takes only one of `caller`, `each`, `modal` and `clip = rectangle`: put anything else on the method",
                 );
             }
         };
@@ -81,7 +87,7 @@ impl Parameter {
         let is_concrete = !is_generic
             && !generics.const_params().any(|parameter| has(&parameter.ident))
             && !generics.lifetimes().any(|parameter| has(&parameter.lifetime.ident));
-        Ok(Self { name: pattern.ident.clone(), ty, passing, origin, is_generic, is_concrete })
+        Ok(Self { name: pattern.ident.clone(), ty, passing, origin, each, is_generic, is_concrete })
     }
 
     /// The type that a delayed call copies.
@@ -184,6 +190,15 @@ impl Parameter {
             Passing::Moved | Passing::Lent | Passing::Caller => value,
         }
     }
+}
+
+pub fn check_is_stateless(annotation: TokenStream) -> Result<()> {
+    types::find_self_value(annotation).map_or(Ok(()), |word| {
+        refuse(
+            word,
+            "an annotation cannot see the state, which may be out of date: use only the arguments",
+        )
+    })
 }
 
 impl Passing {

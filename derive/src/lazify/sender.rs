@@ -6,8 +6,8 @@ use syn::{Ident, ImplItem, ItemImpl, Result, ReturnType};
 
 use super::awaiting;
 use super::conditions::is_absent;
-use super::signature::{refuse, takes_context};
-use crate::annotation;
+use super::context::named_context;
+use crate::annotation::{self, refuse};
 
 pub struct Sender {
     pub name: Ident,
@@ -42,7 +42,7 @@ impl Sender {
         }
         let signature = &function.sig;
         let is_async = signature.asyncness.is_some();
-        let takes_context = takes_context(&function.sig);
+        let takes_context = named_context(signature).is_some();
         let has_state = takes_context || signature.receiver().is_some();
         match &signature.output {
             ReturnType::Type(_, returned) if has_state && signature.inputs.len() == 2 => Ok(Self {

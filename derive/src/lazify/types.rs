@@ -96,6 +96,28 @@ pub fn has_elided_lifetime(ty: &Type) -> bool {
     holds(ty, |token, next| (token == "&" && next != "'") || (token == "'" && next == "_"))
 }
 
+/// The first token of such a borrow, if there is one.
+pub fn elided_lifetime(ty: &Type) -> Option<TokenTree> {
+    fn find(tokens: TokenStream) -> Option<TokenTree> {
+        let tokens = Vec::from_iter(tokens);
+        tokens.iter().enumerate().find_map(|(at, token)| {
+            let next = tokens.get(at + 1).map(ToString::to_string).unwrap_or_default();
+            match token {
+                TokenTree::Group(group) => find(group.stream()),
+                _ if is_punct(token, '&') && next != "'" => Some(token.clone()),
+                _ => (is_punct(token, '\'') && next == "_").then(|| token.clone()),
+            }
+        })
+    }
+    has_elided_lifetime(ty).then(|| find(ty.to_token_stream()))?
+}
+
+/// What is behind a `Box<dyn Trait>`.
+pub fn boxed_trait(ty: &Type) -> Option<&Type> {
+    let [inner] = type_arguments(ty)[..] else { return None };
+    (is_named(ty, "Box") && matches!(ungrouped(inner), Type::TraitObject(_))).then_some(inner)
+}
+
 pub fn has_raw_pointer(ty: &Type) -> bool {
     holds(ty, |token, next| matches!((token, next), ("*", "const" | "mut") | ("NonNull", "<")))
 }

@@ -2,6 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::WhereClause;
 
 use super::call::wrap;
 use super::library::Library;
@@ -16,12 +17,21 @@ impl Library<'_> {
     /// The return type and the body of a wrapper's method, from the `Result` that the runtime
     /// gives for it.
     pub fn returning(&self, value: &TokenStream, result: &TokenStream) -> TokenStream {
+        self.returning_where(value, None, result)
+    }
+
+    pub fn returning_where(
+        &self,
+        value: &TokenStream,
+        bounds: Option<&WhereClause>,
+        result: &TokenStream,
+    ) -> TokenStream {
         let krate = &self.options.krate;
         match &self.error {
             Some(error) => {
-                quote!(-> ::core::result::Result<#value, #krate::Error<#error>> { #result })
+                quote!(-> ::core::result::Result<#value, #krate::Error<#error>> #bounds { #result })
             }
-            None => quote!(-> #value { #krate::Error::or_panic(#result) }),
+            None => quote!(-> #value #bounds { #krate::Error::or_panic(#result) }),
         }
     }
 }
@@ -35,19 +45,21 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
     let modal_fields = library.modal.fields(krate);
     let modal_calls = library.modal.calls(library.state);
     let is_free = |name: &str| {
-        library.methods.iter().all(|method| method.name != name) && !library.modal.has_call(name)
+        library.methods.iter().all(|method| method.signature.name != name)
+            && !library.modal.has_call(name)
     };
     let built_ins =
         built_ins(library).into_iter().filter(|(name, _)| is_free(name)).map(|(_, method)| method);
-    let doc = documentation(library);
+    let Library { documentation, allow_deprecated, .. } = library;
     let allowed = allowed_lints();
 
     quote! {
-        #[doc = #doc]
+        #documentation
         #[derive(::core::fmt::Debug)]
         #visibility struct #wrapper #declared (#krate::LazyRuntime<#op>, #modal_fields) #bounds;
 
         #allowed
+        #allow_deprecated
         impl #generics #wrapper #arguments #bounds {
             #(#built_ins)*
             #modal_calls
@@ -67,12 +79,6 @@ pub(super) fn generate(library: &Library<'_>) -> TokenStream {
             }
         }
     }
-}
-
-pub(super) fn documentation(library: &Library<'_>) -> String {
-    let state = super::types::last_segment(library.state)
-        .map_or("state".to_owned(), |segment| format!("`{}`", segment.ident));
-    format!("A lazy {state}: calls are delayed, and run only when a result depends on them.")
 }
 
 /// For a wrapper's methods, whose signatures are the user's.

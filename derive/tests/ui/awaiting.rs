@@ -46,4 +46,22 @@ impl Client {
     async fn h(&self) {}
 }
 
+type ClientResult<T> = std::io::Result<T>;
+
+#[lazify(Aliased)]
+impl Client {
+    async fn i(&self) -> ClientResult<()> {
+        Ok(())
+    }
+}
+
+#[lazify(Boxing)]
+impl Client {
+    async fn j(&self) {}
+
+    fn k(&self) -> std::pin::Pin<Box<dyn Future<Output = ()> + Send>> {
+        Box::pin(async {})
+    }
+}
+
 fn main() {}

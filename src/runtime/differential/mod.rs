@@ -3,7 +3,7 @@
 //! A seed gives a program, a mode, limits and a few faults: a failure or a panic at some call into
 //! user code. `driver` runs the program and checks the invariants after each call. `judge` then
 //! compares what it saw with `model`, which shares no code with the runtime. `asynchronous` runs
-//! the same programs as tasks, and `objects` has its own for the `object` module.
+//! the same programs as tasks, and `objects` and `bindings` have their own for the `object` module.
 //!
 //! `LAZY_EFFECTS_PROGRAMS` sets the number of programs, and `LAZY_EFFECTS_SEED` the first seed:
 //!
@@ -12,6 +12,7 @@
 //! ```
 
 mod asynchronous;
+mod bindings;
 mod driver;
 mod instructions;
 mod judge;
@@ -51,6 +52,9 @@ fn run_programs() {
         }
         if seed % 4 == 0 && panic::catch_unwind(|| objects::check(seed, program.mode)).is_err() {
             panic!("LAZY_EFFECTS_SEED={seed} fails on objects");
+        }
+        if seed % 4 == 2 && panic::catch_unwind(|| bindings::check(seed, program.mode)).is_err() {
+            panic!("LAZY_EFFECTS_SEED={seed} fails on the objects of a binding");
         }
     }
     for hook in HOOKS.iter().copied().filter(|hook| hook.is_built() && count >= 10_000) {

@@ -134,7 +134,7 @@ fn replay(calls: &[Call], answers: &[(usize, i64, usize)]) {
 }
 
 /// Makes a call with the faults armed. `None` if it panics.
-fn attempt<T>(call: impl FnOnce() -> T) -> Option<T> {
+pub fn attempt<T>(call: impl FnOnce() -> T) -> Option<T> {
     World::get().arm(true);
     let ending = panic::catch_unwind(AssertUnwindSafe(call));
     World::get().arm(false);

@@ -1,74 +1,68 @@
 //! Writing one method of a handle.
 
 use proc_macro2::TokenStream;
-use quote::{ToTokens, quote};
+use quote::{ToTokens, quote, quote_spanned};
 use syn::ext::IdentExt;
+use syn::spanned::Spanned;
 
-use super::function::{Access, Argument, Function, Object, Outcome};
-use super::library::{Library, Wrapped};
+use super::argument::Object;
+use super::function::Function;
+use super::library::Library;
+use super::notes;
+use super::outcome::{Made, Outcome};
 use crate::annotation::local;
 use crate::lazify::hazards::Hazards;
 use crate::lazify::parameter::Parameter;
+use crate::lazify::signature::Signature;
 use crate::lazify::weights;
 
 pub fn method(library: &Library<'_>, function: &Function) -> TokenStream {
-    let Function { name, visibility, docs, arguments, outcome, .. } = function;
-    let (krate, threads, objects) = (&library.options.krate, library.threads(), local("objects"));
-    let inputs = arguments.iter().enumerate().filter_map(|(at, argument)| match argument {
-        Argument::Plain(parameter) => parameter.declaration(),
-        Argument::Object(Object { name, ty: Wrapped { handle, .. }, access }) => {
-            let borrow = match access {
-                Access::Reads => quote!(&),
-                Access::Writes => quote!(&mut),
-                Access::Consumes => quote!(),
-            };
-            let is_receiver = at == 0 && function.has_receiver;
-            Some(if is_receiver { quote!(#borrow self) } else { quote!(#name: #borrow #handle) })
+    let Signature { name, visibility, parameters, bounds, .. } = &function.signature;
+    let krate = &library.options.krate;
+    let objects = local("objects");
+    let receiver =
+        function.objects.iter().filter(|object| object.is_receiver()).map(Object::declaration);
+    let inputs = receiver.chain(parameters.iter().filter_map(|parameter| {
+        function.object_for(parameter).map(Object::declaration).or_else(|| parameter.declaration())
+    }));
+    // A list may be empty, and so cannot say which family it is of.
+    let (family_input, family) = match function.objects.iter().find(|own| own.container.is_none()) {
+        Some(Object { name, .. }) => {
+            (None, Some(quote!(let #objects = ::core::clone::Clone::clone(#name.objects());)))
         }
-    });
-    let (family_input, family) = match function.objects().next() {
-        None => (quote!(#objects: &#krate::object::Objects<#threads>,), quote!()),
-        Some(Object { name, access, .. }) => {
-            let first =
-                if *access == Access::Writes { quote!(#name.object()) } else { quote!(#name) };
-            (quote!(), quote!(let #objects = ::core::clone::Clone::clone(#first.objects());))
+        None => {
+            let threads = library.threads();
+            (Some(quote!(#objects: &#krate::object::Objects<#threads>,)), None)
         }
     };
-    let mut returned = match outcome {
-        Outcome::Makes(Wrapped { handle, .. }) => handle.clone(),
-        Outcome::Changes => quote!(()),
-        Outcome::Answers(ty) => quote!(#ty),
-    };
-    if function.is_fallible {
-        returned =
-            quote!(::core::result::Result<#returned, #krate::Error<#krate::object::CallError>>);
-    }
-    let this = local("self");
-    let receiver = function.has_receiver.then(|| quote!(let #this = self;));
-    let openings = function.objects().map(|object| open(library, object));
+    let attributes = function.signature.attributes(&notes::of(function, library));
+    let returned = returned(library, function);
+    let openings = function.objects.iter().map(|object| object.opening(library));
     let fillings = function.plain().filter_map(Parameter::filling);
     let body = choose(library, function);
     quote! {
-        #(#docs)*
-        #[track_caller]
-        #visibility fn #name(#family_input #(#inputs),*) -> #returned {
-            #receiver #(#openings)* #(#fillings)* #family #body
+        #attributes
+        #visibility fn #name(#family_input #(#inputs),*) -> #returned #bounds {
+            #(#openings)* #(#fillings)* #family #body
         }
     }
 }
 
-/// Gives a handle's name to what is inside it: its slot if it is written, and else its object.
-fn open(library: &Library<'_>, Object { name, ty, access }: &Object) -> TokenStream {
+fn returned(library: &Library<'_>, function: &Function) -> TokenStream {
+    let Signature { returned, value, result, .. } = &function.signature;
     let krate = &library.options.krate;
-    let threads = library.threads();
-    let value = &ty.value;
-    let object = library.object_of(value);
-    match access {
-        Access::Reads => quote!(let #name = ::core::convert::AsRef::<#object>::as_ref(#name);),
-        Access::Writes => {
-            quote!(let #name = #krate::__private::Handle::<#value, #threads>::slot(#name);)
+    let success = match (&function.outcome, value) {
+        (Outcome::Makes(made), _) => made.ty(),
+        (_, Some(value)) => quote!(#value),
+        (_, None) => quote!(()),
+    };
+    match (&library.options.error, result) {
+        (_, None) => success,
+        (Some(error), _) => quote!(::core::result::Result<#success, #error>),
+        _ if function.can_fail() => {
+            quote!(::core::result::Result<#success, #krate::Error<#krate::object::CallError>>)
         }
-        Access::Consumes => quote!(let mut #name: #object = ::core::convert::From::from(#name);),
+        _ => quote!(#returned),
     }
 }
 
@@ -76,15 +70,15 @@ fn choose(library: &Library<'_>, function: &Function) -> TokenStream {
     let krate = &library.options.krate;
     let hazards = Hazards::of(function.plain(), krate);
     let at_once = at_once(library, function);
-    let answers = matches!(function.outcome, Outcome::Answers(_));
-    if answers || function.is_strict {
+    if !function.has_handles_only() || function.words.strict.is_some() {
         return at_once;
     }
-    let (objects, why, label) = (local("objects"), local("why"), function.name.unraw().to_string());
+    let (objects, why, monitor) = (local("objects"), local("why"), local("monitor"));
+    let label = function.signature.name.unraw().to_string();
     let note = hazards.reason().map(|reason| {
         quote! {
             if let ::core::option::Option::Some(#why) = #reason {
-                #krate::__private::note_undelayable(&mut #objects.monitor(), #label, #why);
+                #objects.with_monitor(|#monitor| #krate::__private::note_undelayable(#monitor, #label, #why));
             }
         }
     });
@@ -92,12 +86,12 @@ fn choose(library: &Library<'_>, function: &Function) -> TokenStream {
     if hazards.certain.is_some() {
         return at_once;
     }
-    let consumed = function.objects().filter(|object| object.access == Access::Consumes);
-    let untakable = consumed.map(|Object { ty: Wrapped { value, .. }, .. }| {
-        quote!(!#krate::__private::Probe::<#value>::NEW.can_take())
+    let unasked = function.consumed_unasked().map(|object| {
+        let value = &object.ty.value;
+        quote!(!#krate::__private::Probe::<#value>::NEW.is_default_or_clone())
     });
-    let (reasons, delayed): (Vec<_>, _) =
-        (untakable.chain(hazards.condition()).collect(), delayed(library, function));
+    let reasons = Vec::from_iter(unasked.chain(hazards.condition()));
+    let delayed = delayed(library, function);
     if reasons.is_empty() {
         delayed
     } else {
@@ -105,114 +99,98 @@ fn choose(library: &Library<'_>, function: &Function) -> TokenStream {
     }
 }
 
-/// The library's own function, on the given arguments.
-fn direct(
+/// The library's own function, on the lent objects and the given plain arguments.
+fn work(
     library: &Library<'_>,
-    Function { name, arguments, .. }: &Function,
-    object: impl Fn(&Object) -> TokenStream,
+    function: &Function,
     plain: impl Fn(&Parameter) -> TokenStream,
 ) -> TokenStream {
-    let arguments = arguments.iter().map(|argument| match argument {
-        Argument::Object(own) => object(own),
-        Argument::Plain(own) => plain(own),
-    });
-    let value = library.value;
-    quote!(<#value>::#name(#(#arguments),*))
-}
-
-/// Nested pairs, which unlike a tuple can name any number of objects.
-fn nested(items: impl DoubleEndedIterator<Item = TokenStream>) -> TokenStream {
-    items.rev().reduce(|rest, item| quote!((#item, #rest))).unwrap_or_else(|| quote!(()))
-}
-
-fn named(Object { name, access, .. }: &Object) -> TokenStream {
-    match access {
-        Access::Reads => quote!(#name),
-        Access::Writes => quote!(#name.object_mut()),
-        Access::Consumes => quote!(&mut #name),
+    let Signature { name, parameters, .. } = &function.signature;
+    let receiver = function.objects.iter().filter(|object| object.is_receiver()).map(Object::lent);
+    let argument =
+        |parameter| function.object_for(parameter).map_or_else(|| plain(parameter), Object::lent);
+    let arguments = receiver.chain(parameters.iter().map(argument));
+    let (value, krate, error) = (library.value, &library.options.krate, local("error"));
+    let call = quote!(<#value>::#name(#(#arguments),*));
+    match function.can_fail() {
+        true => {
+            quote!(::core::result::Result::map_err(#call, |#error| #krate::__private::Probe::of(&#error).boxed(#error)))
+        }
+        false => call,
     }
 }
 
+/// The objects of the call, and the pattern by which its closure takes them. Both are nested pairs,
+/// which unlike a tuple can have any length.
+fn arguments(library: &Library<'_>, function: &Function) -> (TokenStream, TokenStream) {
+    let nested = |item: &dyn Fn(&Object) -> TokenStream| {
+        let items = function.objects.iter().rev().map(item);
+        items.reduce(|rest, item| quote!((#item, #rest))).unwrap_or_else(|| quote!(()))
+    };
+    (nested(&|object| object.named(library)), nested(&|object| object.name.to_token_stream()))
+}
+
+/// Converts the error of a `Result` to the one that `error = …` names, if it names one.
+fn with_named_error(library: &Library<'_>, result: TokenStream) -> TokenStream {
+    let Some(error) = &library.options.error else { return result };
+    let convert = quote_spanned!(error.span()=> <#error as ::core::convert::From<_>>::from);
+    quote!(::core::result::Result::map_err(#result, #convert))
+}
+
 fn delayed(library: &Library<'_>, function: &Function) -> TokenStream {
-    let (krate, objects) = (&library.options.krate, local("objects"));
+    let (krate, objects, given) = (&library.options.krate, local("objects"), local("given"));
     let copies = function.plain().filter(|parameter| parameter.is_borrowed()).map(|parameter| {
         let name = &parameter.name;
         let kept = parameter.kept(&quote!(copy), krate);
         quote!(let #name = #kept;)
     });
-    let weighing = weights::heap_bytes(function.plain(), false, krate).map(|bytes| {
-        let names = function.plain().map(|parameter| &parameter.name);
-        quote!(#objects.weigh_next_call({ #(let #names = &#names;)* #bytes });)
-    });
-    let lent = |Object { name, ty: Wrapped { value, .. }, access }: &Object| match access {
-        Access::Consumes => quote!(#krate::__private::Probe::<#value>::NEW.take(#name)),
-        Access::Reads | Access::Writes => quote!(#name),
+    let (mut names, pattern) = arguments(library, function);
+    if let Some(bytes) = weights::heap_bytes(function.plain(), false, krate) {
+        let plain = function.plain().map(|parameter| &parameter.name);
+        names = quote!(#krate::object::Weighs({ #(let #plain = &#plain;)* #bytes }, #names));
+    }
+    let (issue, try_issue) = match &function.outcome {
+        Outcome::Makes(Made::Tuple(_)) => (quote!(call_parts), quote!(try_call_parts)),
+        Outcome::Makes(_) => (quote!(call), quote!(try_call)),
+        _ => (quote!(update), quote!(try_update)),
     };
-    let work = direct(library, function, lent, Parameter::restored);
-    let pattern = nested(function.objects().map(|object| object.name.to_token_stream()));
-    let names = nested(function.objects().map(named));
-    let (call, handle) =
-        (quote!(#names, move |#pattern| #work), quote!(::core::convert::From::from));
-    let issue = match (&function.outcome, function.is_fallible) {
-        (Outcome::Makes(_), false) => quote!(#handle(#objects.call(#call))),
-        (Outcome::Makes(_), true) => quote!(#objects.try_call(#call).map(#handle)),
-        (_, false) => quote!(#objects.update(#call)),
-        (_, true) => quote!(#objects.try_update(#call)),
+    let handles = match &function.outcome {
+        Outcome::Makes(made) => made.built_from(&quote!(#given), &Clone::clone),
+        _ => quote!(#given),
     };
-    quote!(#(#copies)* #weighing #issue)
+    let work = work(library, function, Parameter::restored);
+    let call = quote!(#names, move |#pattern| #work);
+    let result = match function.can_fail() {
+        true => {
+            with_named_error(library, quote!(#objects.#try_issue(#call).map(|#given| #handles)))
+        }
+        false => quote!({ let #given = #objects.#issue(#call); #handles }),
+    };
+    quote!(#(#copies)* #result)
 }
 
 /// Forces the objects, and makes the call on the caller's own arguments.
 fn at_once(library: &Library<'_>, function: &Function) -> TokenStream {
-    let (krate, objects, result) = (&library.options.krate, local("objects"), local("result"));
-    let checked = |outcome: TokenStream| match function.is_fallible {
-        true => quote!(#outcome?),
-        false => quote!(#krate::__private::or_panic(#outcome)),
+    let (krate, objects) = (&library.options.krate, local("objects"));
+    let (maker, given) = (local("maker"), local("given"));
+    let (names, pattern) = arguments(library, function);
+    let work = work(library, function, |parameter| parameter.name.to_token_stream());
+    let handles = match &function.outcome {
+        Outcome::Makes(made) => {
+            made.built_from(&quote!(#given), &|value| quote!(#maker.insert(#value)))
+        }
+        _ => quote!(#given),
     };
-    let having = |access| function.objects().filter(move |object| object.access == access);
-
-    // Inside a closure, a failure could be neither returned nor given the caller's line.
-    let settling = having(Access::Reads)
-        .skip(1)
-        .map(|Object { name, .. }| checked(quote!(#name.try_with(|_| ()))));
-    let takings = having(Access::Writes).chain(having(Access::Consumes)).map(
-        |Object { name, access, .. }| {
-            let how = if *access == Access::Writes { quote!(lend) } else { quote!(try_into_inner) };
-            let taken = checked(quote!(#name.#how()));
-            quote!(let mut #name = #taken;)
-        },
-    );
-    let lent = |Object { name, access, .. }: &Object| match access {
-        Access::Writes => quote!(#name.value()),
-        Access::Reads | Access::Consumes => quote!(#name),
-    };
-    let mut work = direct(library, function, lent, |parameter| parameter.name.to_token_stream());
-    let mut read = having(Access::Reads).map(|object| &object.name);
-    if let Some(first) = read.next() {
-        work = read.fold(work, |work, name| quote!(#name.with(|#name| #work)));
-        work = checked(quote!(#first.try_with(|#first| #work)));
+    if function.can_fail() {
+        let call =
+            quote!(#objects.try_call_now(#names, |#pattern, #maker| #work.map(|#given| #handles)));
+        return with_named_error(library, call);
     }
-
-    let success = match &function.outcome {
-        Outcome::Makes(_) => quote!(::core::convert::From::from(#objects.insert(#result))),
-        Outcome::Changes | Outcome::Answers(_) => quote!(#result),
-    };
-    let ok = quote!(::core::result::Result::Ok);
-    let err = quote!(::core::result::Result::Err);
-    let written = nested(having(Access::Writes).map(named));
-    let ending = match function.is_fallible {
-        false => success,
-        // Its error goes the way of a delayed call's: it gets a line, and holds up what was written.
-        true => quote! {
-            match #result {
-                #ok(#result) => #ok(#success),
-                #err(#result) => #err(#krate::__private::failure_of(#objects.try_call(#written, move |_| #err(#result)))),
-            }
-        },
-    };
-    quote! {
-        #(#settling;)*
-        let #result = { #(#takings)* let #result = #work; #result };
-        #ending
+    let call =
+        quote!(#objects.call_now(#names, |#pattern, #maker| { let #given = #work; #handles }));
+    if library.options.error.is_none() || function.signature.result.is_none() {
+        return quote!(#krate::__private::or_panic(#call));
     }
+    let forced = with_named_error(library, call);
+    with_named_error(library, quote!(#forced?))
 }

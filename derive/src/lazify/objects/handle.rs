@@ -2,22 +2,23 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
+use syn::ItemImpl;
 
 use super::call;
 use super::function::Function;
 use super::library::Library;
 use crate::annotation::local;
+use crate::lazify::notes::about_wrapper;
 use crate::lazify::options::Options;
-use crate::lazify::types;
+use crate::lazify::signature::allow_deprecated;
 
-pub fn generate(library: &Library<'_>, functions: &[Function]) -> TokenStream {
+pub fn generate(library: &Library<'_>, block: &ItemImpl, functions: &[Function]) -> TokenStream {
     let Library { options: Options { visibility, wrapper, krate, .. }, value, .. } = library;
     let (declared, (generics, arguments, bounds)) =
         (library.generics, library.generics.split_for_impl());
     let (threads, object, given) = (library.threads(), library.object_of(value), local("given"));
-    let slot = quote!(#krate::__private::Slot<#value, #threads>);
     let methods = functions.iter().map(|function| call::method(library, function));
-    let is_free = |name: &str| functions.iter().all(|function| function.name != name);
+    let is_free = |name: &str| functions.iter().all(|function| function.signature.name != name);
     let from_inner = is_free("from_inner").then(|| {
         quote! {
             /// Makes an object of a value that exists already.
@@ -31,19 +32,19 @@ pub fn generate(library: &Library<'_>, functions: &[Function]) -> TokenStream {
         quote! {
             /// Runs the calls that the value depends on, and those that read it, and returns it.
             #[track_caller]
-            #visibility fn into_inner(self) -> #value { self.0.into_object().into_inner() }
+            #visibility fn into_inner(self) -> #value { self.0.into_inner() }
         }
     });
-    let name =
-        types::last_segment(value).map_or("value".to_owned(), |last| format!("`{}`", last.ident));
-    let doc =
-        format!("A lazy {name}: calls are delayed, and run only when a result depends on them.");
+    let wrapped = Vec::from_iter(functions.iter().map(|function| &function.signature.name));
+    let reason = "it neither takes nor returns an object. `#[reified(later)]` would bring it in.";
+    let documentation = about_wrapper(block, library.block(), &wrapped, reason);
+    let allow_deprecated = allow_deprecated(block);
 
     quote! {
-        #[doc = #doc]
+        #documentation
         #[derive(::core::fmt::Debug)]
         #[must_use = "a call whose result is dropped never runs"]
-        #visibility struct #wrapper #declared (#slot) #bounds;
+        #visibility struct #wrapper #declared (#object) #bounds;
 
         #[allow(
             dead_code,
@@ -54,6 +55,7 @@ pub fn generate(library: &Library<'_>, functions: &[Function]) -> TokenStream {
             clippy::pedantic,
             reason = "the signatures are linted where they were written"
         )]
+        #allow_deprecated
         impl #generics #wrapper #arguments #bounds {
             #from_inner
             #into_inner
@@ -63,31 +65,26 @@ pub fn generate(library: &Library<'_>, functions: &[Function]) -> TokenStream {
         #[automatically_derived]
         impl #generics ::core::convert::From<#object> for #wrapper #arguments #bounds {
             #[inline]
-            fn from(#given: #object) -> Self { Self(#krate::__private::Slot::new(#given)) }
+            fn from(#given: #object) -> Self { Self(#given) }
         }
 
         #[automatically_derived]
         impl #generics ::core::convert::From<#wrapper #arguments> for #object #bounds {
             #[inline]
-            fn from(#given: #wrapper #arguments) -> Self { #given.0.into_object() }
+            fn from(#given: #wrapper #arguments) -> Self { #given.0 }
         }
 
         #[automatically_derived]
         impl #generics ::core::convert::AsRef<#object> for #wrapper #arguments #bounds {
             #[inline]
-            fn as_ref(&self) -> &#object { self.0.object() }
+            fn as_ref(&self) -> &#object { &self.0 }
         }
 
         #[automatically_derived]
         impl #generics ::core::convert::AsMut<#object> for #wrapper #arguments #bounds {
             #[inline]
-            fn as_mut(&mut self) -> &mut #object { self.0.object_mut() }
+            fn as_mut(&mut self) -> &mut #object { &mut self.0 }
         }
 
-        #[automatically_derived]
-        impl #generics #krate::__private::Handle<#value, #threads> for #wrapper #arguments #bounds {
-            #[inline]
-            fn slot(&mut self) -> &mut #slot { &mut self.0 }
-        }
     }
 }

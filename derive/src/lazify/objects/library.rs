@@ -5,6 +5,7 @@ use quote::{ToTokens, quote};
 use syn::{Generics, ItemImpl, Type};
 
 use crate::lazify::options::Options;
+use crate::lazify::signature::Block;
 use crate::lazify::types;
 
 pub struct Library<'a> {
@@ -23,6 +24,10 @@ pub struct Wrapped {
 impl<'a> Library<'a> {
     pub fn new(options: Options, block: &'a ItemImpl) -> Self {
         Self { options, value: &block.self_ty, generics: &block.generics }
+    }
+
+    pub fn block(&self) -> Block<'_> {
+        Block { ty: self.value, generics: self.generics, options: &self.options }
     }
 
     /// `Local` or `Parallel`.
@@ -53,5 +58,12 @@ impl<'a> Library<'a> {
         let (value, handle) =
             others.find(|(value, _)| types::is_same(ty, types::ungrouped(value)))?;
         Some(Wrapped { value: value.clone(), handle: handle.to_token_stream() })
+    }
+
+    /// Whether one of the types that have handles is named anywhere in `ty`.
+    pub fn is_within(&self, ty: &Type) -> bool {
+        let others = self.options.objects.iter().flatten().map(|(value, _)| value);
+        let mut names = others.chain([self.value]).filter_map(types::last_segment);
+        names.any(|name| types::mentions(ty.to_token_stream(), &name.ident))
     }
 }
