@@ -159,6 +159,7 @@ pub mod __private {
 #[doc = include_str!("../docs/arrays.md")]
 #[doc = include_str!("../docs/async.md")]
 #[doc = include_str!("../docs/batches.md")]
+#[doc = include_str!("../docs/bindings.md")]
 #[doc = include_str!("../docs/files.md")]
 #[doc = include_str!("../docs/generators.md")]
 #[doc = include_str!("../docs/inspecting.md")]

@@ -31,6 +31,11 @@ assert_impl!([StdError + Send + Sync + 'static] for
     Error<io::Error>, Failure<io::Error>, FinishError<std::cell::Cell<u8>, io::Error>, FsError, CompareError,
     InitError, ForceError, Unbalanced,
 );
+#[cfg(feature = "parallel")]
+assert_impl!([Send + Sync] for
+    lazy_effects::object::Objects<lazy_effects::object::Parallel>,
+    lazy_effects::object::Object<u8, lazy_effects::object::Parallel>,
+);
 assert_impl!([Into<io::Error>] for Error<FsError>, FinishError<(), FsError>, FsError, Unbalanced);
 assert_impl!([Default] for LazyVec<'static, u8>, LazyRuntime<FsOp>, Options, Limits, Stats, Doc<'static>);
 assert_impl!([FromIterator<u8> + Extend<u8> + IntoIterator<Item = u8> + Into<Vec<u8>>] for LazyVec<'static, u8>);

@@ -124,7 +124,8 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 ///
 /// | After the wrapper's name | Meaning |
 /// |---|---|
-/// | `error = Type` | The error type, to which the methods' errors convert. Needed if they differ, or are hidden by an alias. |
+/// | `error = Type` | The error type, to which the methods' errors convert. Needed if they differ, or are hidden by an alias called `Result`. |
+/// | `result = Alias` | An alias of `Result` that has another name. Without this it is a plain value. It may be given several times. |
 /// | `merge = path`, `commute = path`, `split = path`, `crate = path` | As for the derive. |
 /// | `batch = function` | The function of the block that [sends many calls](#batches). |
 /// | `op = Name`, `output = Name` | Other names for the enums. |
@@ -327,12 +328,23 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 ///
 /// A function that makes an object, or only changes some, is delayed. Any other runs at once. One
 /// that is given no object takes the `&Objects` first. The handle also has `from_inner` and
-/// `into_inner`, and reaches its `Object` through `From`, `AsRef` and `AsMut`. Methods take only
-/// `strict` and `skip`.
+/// `into_inner`, and reaches its `Object` through `From`, `AsRef` and `AsMut`. Its documentation
+/// says why each other method runs at once, or is left out.
+///
+/// | Annotation | Meaning |
+/// |---|---|
+/// | `later` | Delays a call that returns a value. Each object of a tuple gets its handle, and any other value comes as an `Object`. |
+/// | `each`, on a parameter | This slice, `Vec` or `Option` is of handles. |
+/// | `each`, on a method | So is its result, or the objects of its tuple. It runs at once. |
+/// | `mutates`, `mutates(name, …)` | The call changes `self`, or these arguments, although it takes them by `&`. |
+/// | `borrows(self, …)` | The result points into these objects, which then outlive it. |
+/// | `strict`, `skip` | Runs it at once; leaves it out. |
 ///
 /// | After the handle's name | Meaning |
 /// |---|---|
 /// | `objects(Other = LazyOther, …)` | Other types in the signatures that have handles. |
+/// | `error = Type` | Every `Result` has this error, which an earlier call's `Error<CallError>` converts to as well. |
+/// | `result = Alias` | As for a state. |
 /// | `parallel` | The handles belong to an `Objects<Parallel>`. |
 /// | `crate = path` | As for the derive. |
 #[proc_macro_attribute]

@@ -42,5 +42,10 @@ where
 
 /// The function that a closure was written in, or `F` itself if it is a function.
 pub(super) fn function_name<F>() -> &'static str {
-    std::any::type_name::<F>().trim_end_matches("::{{closure}}")
+    let mut name = std::any::type_name::<F>();
+    // Every call that runs is asked for its name, and unlike `trim_end_matches` this folds to a constant.
+    while let Some(outer) = name.strip_suffix("::{{closure}}") {
+        name = outer;
+    }
+    name
 }

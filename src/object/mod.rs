@@ -1,7 +1,7 @@
 //! Lazy calls on the objects that a library hands out: numbers, matrices, surfaces, statements.
 //!
 //! A call names its objects by `&` or `&mut`, and its closure is given those and no others. So
-//! there are no footprints to write, and none can be false.
+//! there are no footprints to write. [`Mutates`] and [`Borrows`] say what a borrow does not show.
 //!
 //! ```
 //! use lazy_effects::object::Objects;

@@ -7,6 +7,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use super::entry::{Age, EntryId};
 use super::list::Trace;
 use super::search::{Flow, GO_ON, Search, Stop, Visitor};
+use super::steps::count_step;
 use crate::footprint::{AccessKind, Area, Footprint};
 
 /// The fruitless steps that a search for a merge partner may take. More would find partners
@@ -31,7 +32,7 @@ impl Trace {
         if filed.is_everything() {
             return !footprint.is_none();
         }
-        filed.areas().any(|own| footprint.conflicts_with_area(&own))
+        filed.areas().inspect(|_| count_step()).any(|own| footprint.conflicts_with_area(&own))
     }
 
     pub fn has_overwrite(&self, id: EntryId) -> bool {
@@ -177,7 +178,8 @@ impl Trace {
     #[inline(never)]
     fn search_for_nearest(&self, footprint: &Footprint, place: Option<EntryId>) -> Nearest {
         let Some(previous) = self.before(place) else { return Nearest::Nothing };
-        if self.conflicts(previous, footprint) {
+        // The index is quicker than a look through a long list of accesses.
+        if !self[previous].is_wide && self.conflicts(previous, footprint) {
             return Nearest::Entry(previous);
         }
         if footprint.is_everything() {
