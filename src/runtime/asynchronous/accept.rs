@@ -30,7 +30,7 @@ impl<Op: AsyncEval> Dispatcher<Op> {
             let slot = ResultSlot::new(None);
             self.agenda.store.attach_slot(id, slot.other_end());
             self.agenda.schedule.note_handle(id);
-            wait.claim = Some(Claim { slot, is_pure: false, is_merged: true });
+            wait.claim = Some(Claim { slot, entry: id, is_pure: false, is_merged: true });
         }
     }
 
@@ -45,13 +45,13 @@ impl<Op: AsyncEval> Dispatcher<Op> {
             let name = op.name();
             self.with_scheduler(|scheduler| scheduler.accept_repeat(id, name));
             let slot = self.agenda.store.slots[id].other_end();
-            wait.claim = Some(Claim { slot, is_pure, is_merged: false });
+            wait.claim = Some(Claim { slot, entry: id, is_pure, is_merged: false });
             return;
         }
         let id = self.add_incoming(call);
         let slot = ResultSlot::new(None);
         self.agenda.attach_slot(id, &slot, sharing);
-        wait.claim = Some(Claim { slot, is_pure, is_merged: false });
+        wait.claim = Some(Claim { slot, entry: id, is_pure, is_merged: false });
         self.with_scheduler(|scheduler| {
             scheduler.delay(id, &mut description);
             if scheduler.schedule.rules().batch_only_needed {

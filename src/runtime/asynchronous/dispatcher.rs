@@ -30,6 +30,8 @@ pub(crate) struct Dispatcher<Op: AsyncEval> {
     pub(super) call: Call,
     pub(super) deferred: Deferred,
     pub(super) next_waiter: WaiterId,
+    /// Counts the turns that waiters have given their siblings.
+    pub(super) turns: u64,
     /// Counts the times that a pending entry has been given up.
     pub(super) withdrawals: u64,
 }
@@ -45,6 +47,7 @@ impl<Op: AsyncEval> Dispatcher<Op> {
             call: Call::at(Location::caller()),
             deferred: Deferred::default(),
             next_waiter: 0,
+            turns: 0,
             withdrawals: 0,
         }
     }

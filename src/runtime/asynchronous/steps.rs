@@ -6,6 +6,7 @@ use super::deferred::DeferringStore;
 use super::dispatcher::{Dispatcher, Results};
 use super::flights::{FlightId, ToPoll};
 use super::shared_future::WaiterId;
+use super::turns::Counts;
 use super::wait::{Attachment, Claim, Wait};
 use crate::monitor::Event;
 use crate::op::async_eval::AsyncEval;
@@ -84,7 +85,7 @@ impl<Op: AsyncEval> Dispatcher<Op> {
             #[cfg(feature = "tokio")]
             Until::Landed(flight) => self.first_member(flight),
             Until::Answered => {
-                let id = self.agenda.store.entry_of(&wait.claim.as_ref()?.slot)?;
+                let id = self.entry_of(wait.claim.as_ref()?)?;
                 if self.agenda.schedule.stuck_behind(id) != Some(id) {
                     return Some(id);
                 }
@@ -95,6 +96,15 @@ impl<Op: AsyncEval> Dispatcher<Op> {
             Until::Flushed => self.passing_reads(|scheduler, is_read| {
                 scheduler.next_before_barrier(wait.barrier?, &mut wait.cursor, is_read)
             }),
+        }
+    }
+
+    /// `None` once it has left. Most polls ask this, so the slot's lock is taken only if the id is stale.
+    fn entry_of(&self, claim: &Claim<Op>) -> Option<EntryId> {
+        let store = &self.agenda.store;
+        match store.slots.get(claim.entry) {
+            Some(slot) if slot.is_other_end_of(&claim.slot) => Some(claim.entry),
+            _ => store.entry_of(&claim.slot),
         }
     }
 
@@ -125,8 +135,10 @@ impl<Op: AsyncEval> Dispatcher<Op> {
         (is_current && self.flights.all.contains_key(known.flight)).then_some(known.flight)
     }
 
-    fn take_turn(&self, wait: &mut Wait<Op>) -> bool {
-        wait.turns.take(self.monitor.stats.submitted, self.agenda.schedule.rules().batch_len)
+    fn take_turn(&mut self, wait: &mut Wait<Op>) -> bool {
+        self.turns += 1;
+        let now = Counts { calls: self.monitor.stats.submitted, turns: self.turns };
+        wait.turns.take(now, self.agenda.schedule.rules().batch_len)
     }
 
     /// A flight that a pending entry is in or depends on, which may be a new one; or else the failed

@@ -23,6 +23,8 @@ pub(super) struct Wait<Op: AsyncEval> {
 /// An interest in the result of an entry.
 pub(super) struct Claim<Op: AsyncEval> {
     pub slot: ResultSlot<Op::Output, Op::Error>,
+    /// Its id when the claim was made.
+    pub entry: EntryId,
     pub is_pure: bool,
     /// Whether the entry stands for earlier calls too, so that it must be kept if it cannot run.
     pub is_merged: bool,
