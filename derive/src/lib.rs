@@ -120,7 +120,8 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// | `clip = rectangle`, on a parameter | The wrapper fills in this pair of rows and columns, and the call may be cut along it. |
 ///
 /// A function that takes `cx: &mut Context<'_, PageOp>` in place of `self` is wrapped too, and can
-/// split itself into nested calls with `cx.submit`.
+/// split itself into nested calls with `cx.submit`. If the library has a `Context` of its own, mark
+/// `skip` any function that takes it first by `&mut` and is no constructor.
 ///
 /// | After the wrapper's name | Meaning |
 /// |---|---|

@@ -84,6 +84,7 @@ impl Socket {
         Self(Self::next_port(context))
     }
 
+    #[reified(skip)]
     fn next_port(context: &mut Context) -> u16 {
         context.0 += 1;
         context.0
@@ -108,4 +109,24 @@ fn only_our_own_context_makes_an_operation() {
     #[expect(deprecated)]
     socket.hop();
     assert_eq!((socket.finish().0, Socket::open_next(&mut Context(1)).0), (10, 2));
+}
+
+mod aliased {
+    type Context<'a> = lazy_effects::Context<'a, LogOp>;
+
+    struct Log(Vec<u32>);
+
+    #[lazy_effects::lazify(LazyLog)]
+    impl Log {
+        fn twice(cx: &mut Context, number: u32) {
+            cx.state().0.extend([number, number]);
+        }
+    }
+
+    #[test]
+    fn our_context_may_stand_behind_an_alias() {
+        let mut log = LazyLog::new(Log(Vec::new()));
+        log.twice(1);
+        assert_eq!(log.finish().0, [1, 1]);
+    }
 }

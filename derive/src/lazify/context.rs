@@ -1,7 +1,7 @@
 //! Telling this crate's `Context` from a library's own type of that name.
 
 use quote::ToTokens;
-use syn::{FnArg, ImplItemFn, PathArguments, Signature, Type, TypeReference};
+use syn::{FnArg, ImplItemFn, Signature, Type, TypeReference};
 
 use super::options::Options;
 use super::types;
@@ -20,11 +20,9 @@ pub fn takes_context(function: &ImplItemFn, options: &Options) -> bool {
     let Some(reference) = named_context(&function.sig) else { return false };
     let names_op = types::mentions(reference.elem.to_token_stream(), &options.op);
     let is_annotated = function.attrs.iter().any(annotation::is_ours);
-    let is_generic = types::last_segment(&reference.elem)
-        .is_some_and(|segment| !matches!(segment.arguments, PathArguments::None));
     let is_constructor = types::mentions(
         function.sig.output.to_token_stream(),
         &syn::Token![Self](proc_macro2::Span::call_site()).into(),
     );
-    names_op || reference.mutability.is_some() && (is_annotated || is_generic && !is_constructor)
+    names_op || reference.mutability.is_some() && (is_annotated || !is_constructor)
 }
