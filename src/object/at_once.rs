@@ -1,5 +1,6 @@
 //! Calls that run at once, on their caller's own borrows.
 
+use super::ancestry::Kin;
 use super::arguments::{Arguments, Held, Lent};
 use super::closure::function_name;
 use super::error::{AnyError, CallError};
@@ -14,13 +15,14 @@ use super::uses::{Naming, footprint};
 /// A call that is running at once. It gives the values back even if the call panics.
 struct Lending<'a, K: Threads> {
     maker: Maker<'a, K>,
+    naming: &'a Naming,
     values: Loan<K>,
 }
 
 /// For generated code only: makes objects of what a call that runs at once returns.
 pub struct Maker<'a, K: Threads> {
     objects: &'a Objects<K>,
-    naming: &'a Naming,
+    kin: Kin,
 }
 
 impl<K: Threads> Maker<'_, K> {
@@ -30,14 +32,14 @@ impl<K: Threads> Maker<'_, K> {
     {
         let object = self.objects.insert(value);
         let made = [object.id_in(self.objects)];
-        store(&mut self.objects.0.runtime()).ledger.adopt(&made, self.naming);
+        store(&mut self.objects.0.runtime()).ledger.adopt(&made, &self.kin);
         object
     }
 }
 
 impl<K: Threads> Drop for Lending<'_, K> {
     fn drop(&mut self) {
-        let Maker { objects, naming } = self.maker;
+        let (objects, naming) = (self.maker.objects, self.naming);
         if naming.named.iter().any(|used| used.is_write()) {
             store(&mut objects.0.runtime()).put_back(&naming.named, &mut self.values);
         }
@@ -83,9 +85,11 @@ impl<K: Threads> Objects<K> {
     /// It is here, and not with its caller, so as to be compiled once for all calls.
     #[track_caller]
     fn begin_lending<'a>(&'a self, naming: &'a Naming) -> Outcome<Lending<'a, K>> {
-        let lending = self
-            .check_out(naming)
-            .map(|values| Lending { maker: Maker { objects: self, naming }, values });
+        let maker = match store(&mut self.0.runtime()).ledger.kin(naming) {
+            Ok(kin) => Maker { objects: self, kin },
+            Err(cycle) => cycle.refuse(),
+        };
+        let lending = self.check_out(naming).map(|values| Lending { maker, naming, values });
         self.0.collect();
         lending
     }

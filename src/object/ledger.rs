@@ -1,12 +1,8 @@
-//! Who refers to each object, and which objects point into which. It is not generic.
-//!
-//! A child keeps its parents alive. For the order of calls only its *roots* matter: its ancestors that
-//! have no parent. A call on any descendant uses them, so a long chain of children costs no more than one.
-
-use std::collections::HashSet;
+//! Who refers to each object, and which objects a call uses. It is not generic.
 
 use slotmap::{DefaultKey, Key, SlotMap};
 
+use super::ancestry::Ancestry;
 use super::uses::{Id, MAX_OBJECTS, Naming, Use, Uses};
 
 /// An empty ledger keeps the room for this many objects, so that round after round does not
@@ -26,12 +22,6 @@ struct Account {
 }
 
 #[derive(Default)]
-struct Ancestry {
-    parents: Vec<Id>,
-    roots: Vec<Id>,
-}
-
-#[derive(Default)]
 pub(super) struct Ledger {
     /// Hands out the ids, and takes them back. The accounts are not in it, because a loan must find
     /// them from a footprint, which has a key's index but not its version.
@@ -43,11 +33,8 @@ pub(super) struct Ledger {
     /// Ids that no object has, but on which a failure stands. It would hold up a new object there,
     /// so they stay taken until it is cleared.
     pub failed_ids: Vec<Id>,
-}
-
-fn sort_distinct(ids: &mut Vec<Id>) {
-    ids.sort_unstable();
-    ids.dedup();
+    /// How often an object that has children has been given parents, which may change anybody's roots.
+    pub relinks: u64,
 }
 
 impl Ledger {
@@ -56,8 +43,28 @@ impl Ledger {
         &mut self.accounts[id as usize]
     }
 
-    fn ancestry(&self, id: Id) -> Option<&Ancestry> {
+    pub fn ancestry(&self, id: Id) -> Option<&Ancestry> {
         self.accounts[id as usize].ancestry.as_deref()
+    }
+
+    pub fn ancestry_mut(&mut self, id: Id) -> &mut Option<Box<Ancestry>> {
+        &mut self.account(id).ancestry
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = Id> {
+        0..self.accounts.len() as Id
+    }
+
+    /// Whether any are held. The object must have its handle.
+    pub fn has_children(&self, id: Id) -> bool {
+        self.accounts[id as usize].holds > 1
+    }
+
+    /// Notes a new child, which must be held.
+    pub fn hold_for_child(&mut self, parent: Id) {
+        let account = self.account(parent);
+        account.holds += 1;
+        account.references += 2;
     }
 
     pub fn parents(&self, id: Id) -> &[Id] {
@@ -147,7 +154,7 @@ impl Ledger {
     /// The uses of a call: what it names, in order, and then the roots of those. An object is written
     /// at most once, so that its value can be taken out of the store for that use.
     #[inline]
-    pub fn uses(&self, naming: &Naming) -> Uses {
+    pub fn uses(&mut self, naming: &Naming) -> Uses {
         let has_parent = |used: &Use| self.accounts[used.id() as usize].ancestry.is_some();
         if naming.mutated.is_empty() && !naming.named.iter().any(has_parent) {
             Uses::from_slice(&naming.named)
@@ -156,12 +163,12 @@ impl Ledger {
         }
     }
 
-    fn with_unnamed_uses(&self, naming: &Naming) -> Uses {
+    fn with_unnamed_uses(&mut self, naming: &Naming) -> Uses {
         let mutated = naming.mutated.iter().map(|&id| Use::new(id, true));
         let mut unnamed = Vec::from_iter(mutated.clone());
         for used in naming.named.iter().copied().chain(mutated) {
             let roots = self.roots(used.id());
-            unnamed.extend(roots.into_iter().map(|root| Use::new(root, used.is_write())));
+            unnamed.extend(roots.iter().map(|&root| Use::new(root, used.is_write())));
         }
         unnamed.sort_unstable_by_key(|used| (used.id(), !used.is_write()));
         unnamed.dedup_by_key(|used| used.id());
@@ -178,100 +185,5 @@ impl Ledger {
         let others = unnamed.into_iter().zip(is_named).filter(|&(_, is_named)| !is_named);
         uses.extend(others.map(|(used, _)| used));
         uses
-    }
-
-    /// Empty if it has no parent. A root that has been consumed leads on to what was made of it.
-    fn roots(&self, id: Id) -> Vec<Id> {
-        let mut roots = self.ancestry(id).map_or(Vec::new(), |ancestry| ancestry.roots.clone());
-        let mut at = 0;
-        while let Some(&root) = roots.get(at) {
-            for further in self.ancestry(root).iter().flat_map(|ancestry| &ancestry.roots) {
-                if !roots.contains(further) {
-                    roots.push(*further);
-                }
-            }
-            at += 1;
-        }
-        roots
-    }
-
-    /// Gives the objects that a call makes their parents.
-    #[inline]
-    pub fn adopt(&mut self, made: &[Id], naming: &Naming) {
-        if !naming.parents.is_empty() || !naming.moved.is_empty() {
-            self.adopt_all(made, naming);
-        }
-    }
-
-    fn adopt_all(&mut self, made: &[Id], Naming { parents, moved, .. }: &Naming) {
-        // What is made of a child may point where that did.
-        let inherited = moved.iter().flat_map(|&id| self.parents(id));
-        let mut parents = Vec::from_iter(parents.iter().chain(inherited).copied());
-        sort_distinct(&mut parents);
-        // And the children of what is consumed may now point into what is made of it.
-        let mut consumed_parents = moved.clone();
-        consumed_parents.retain(|&id| self.accounts[id as usize].holds > 1);
-        if !consumed_parents.is_empty() {
-            let ancestors = self.with_ancestors(&parents);
-            consumed_parents.retain(|id| !ancestors.contains(id));
-        }
-        for &id in made {
-            self.add_parents(id, &parents);
-        }
-        for id in consumed_parents {
-            self.add_parents(id, made);
-        }
-    }
-
-    fn with_ancestors(&self, ids: &[Id]) -> HashSet<Id> {
-        let mut found = HashSet::new();
-        let mut left = ids.to_vec();
-        while let Some(id) = left.pop() {
-            if found.insert(id) {
-                left.extend(self.parents(id));
-            }
-        }
-        found
-    }
-
-    /// The child must be held.
-    fn add_parents(&mut self, child: Id, parents: &[Id]) {
-        if parents.is_empty() {
-            return;
-        }
-        let mut ancestry = self.account(child).ancestry.take().unwrap_or_default();
-        for &parent in parents {
-            let account = self.account(parent);
-            account.holds += 1;
-            account.references += 2;
-            match &account.ancestry {
-                Some(own) => ancestry.roots.extend(&own.roots),
-                None => ancestry.roots.push(parent),
-            }
-        }
-        ancestry.parents.extend(parents);
-        sort_distinct(&mut ancestry.roots);
-        self.account(child).ancestry = Some(ancestry);
-    }
-
-    /// Every id, with each child before its parents.
-    pub fn children_first(&self) -> Vec<Id> {
-        let mut children = vec![0_u32; self.accounts.len()];
-        let all = 0..self.accounts.len() as Id;
-        all.clone()
-            .flat_map(|id| self.parents(id))
-            .for_each(|&parent| children[parent as usize] += 1);
-        let mut order = Vec::from_iter(all.filter(|&id| children[id as usize] == 0));
-        let mut at = 0;
-        while let Some(&id) = order.get(at) {
-            for &parent in self.parents(id) {
-                children[parent as usize] -= 1;
-                if children[parent as usize] == 0 {
-                    order.push(parent);
-                }
-            }
-            at += 1;
-        }
-        order
     }
 }

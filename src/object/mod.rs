@@ -20,6 +20,7 @@
 //! Everything here is built on the crate's public API alone.
 #![allow(missing_debug_implementations, reason = "the types without it cannot be named outside")]
 
+mod ancestry;
 mod arguments;
 mod at_once;
 mod call;

@@ -72,10 +72,14 @@ impl<K: Keeping> Shared<K> {
     ) -> Outcome<()> {
         let mut runtime = self.runtime();
         let ledger = &mut store(&mut runtime).ledger;
+        let kin = match ledger.kin(naming) {
+            Ok(kin) => kin,
+            Err(cycle) => cycle.refuse(),
+        };
         let mut uses = ledger.uses(naming);
         made.iter().for_each(|&id| uses.push(Use::new(id, true)));
         ledger.refer_to(&uses);
-        ledger.adopt(made, naming);
+        ledger.adopt(made, &kin);
         let may_die = naming.has_change || !made.is_empty();
         let unseen_from = may_die.then(|| Cell::new(uses.len() as u32));
         let call = Call { closure, uses, bytes: naming.bytes, unseen_from };

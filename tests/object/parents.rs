@@ -1,6 +1,6 @@
 //! Objects that point into others.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::fmt;
 use std::rc::Rc;
 
@@ -82,4 +82,55 @@ fn an_update_that_only_consumes_is_never_dropped() {
     objects.update(file, |file| drop(file.beside("closed")));
     drop(objects);
     assert_eq!(*log.borrow(), ["closed", "file"]);
+}
+
+#[test]
+fn a_parent_that_is_consumed_with_one_descendant_lives_on_for_the_others() {
+    let (objects, log) = (Objects::new(), Log::default());
+    let document = objects.insert(Named("document", Rc::clone(&log)));
+    let branch = objects.call(Borrows(&document), |document| document.beside("branch"));
+    let leaf = objects.call(Borrows(&branch), |branch| branch.beside("leaf"));
+    drop(objects.call((document, leaf), |(document, _)| document));
+    objects.flush();
+    assert_eq!(*log.borrow(), ["leaf"]);
+    drop(branch);
+    assert_eq!(*log.borrow(), ["leaf", "branch", "document"]);
+}
+
+#[test]
+fn children_come_to_point_into_what_their_consumed_parent_is_made_to_borrow() {
+    let objects = Objects::new();
+    let surface = objects.insert(());
+    let pen = objects.call(Borrows(&surface), |()| Rc::new(RefCell::new(Rc::new(Cell::new(0)))));
+    let same_pen = objects.call(Borrows(&pen), Rc::clone);
+    let mut colour = objects.insert(Rc::new(Cell::new(1)));
+    let _pen = objects.call((pen, Borrows(&colour)), |(pen, colour)| {
+        pen.replace(Rc::clone(colour));
+        pen
+    });
+    objects.update(&mut colour, |colour| colour.set(2));
+    assert_eq!(same_pen.with(|pen| pen.borrow().get()), 2);
+}
+
+#[test]
+fn the_parts_of_a_consumed_parent_do_not_keep_each_other() {
+    let (objects, log) = (Objects::new(), Log::default());
+    let whole = objects.insert(Named("first", Rc::clone(&log)));
+    let child = objects.call(Borrows(&whole), |_| ());
+    let parts = objects.call_now(whole, |whole, maker| {
+        let second = whole.beside("second");
+        (maker.insert(whole), maker.insert(second))
+    });
+    let (first, _second) = parts.unwrap();
+    drop((first, child));
+    assert_eq!(*log.borrow(), ["first"]);
+}
+
+#[test]
+#[should_panic = "a result cannot borrow a child of an object that its call consumes"]
+fn objects_that_would_keep_each_other_alive_are_refused() {
+    let objects = Objects::new();
+    let document = objects.insert(1);
+    let node = objects.call(Borrows(&document), |_| 2);
+    drop(objects.call((document, Borrows(&node)), |(document, _)| document));
 }

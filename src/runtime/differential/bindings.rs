@@ -101,6 +101,12 @@ impl Direct {
         self.0.extend([first, second]);
     }
 
+    /// Whether both exist, and nothing points into the one that is to go.
+    fn can_go_into(&self, going: usize, staying: usize) -> bool {
+        let is_leaf = |node: &Node| Arc::weak_count(&node.number) == 0;
+        self.0[staying].is_some() && self.0[going].as_ref().is_some_and(is_leaf)
+    }
+
     fn read(&self, id: usize) -> Option<i64> {
         self.0[id].as_ref().map(Node::read)
     }
@@ -149,6 +155,24 @@ macro_rules! run {
                     objects.try_call_parts((Mutates(&*first), rest), move |(first, rest)| {
                         work.run(&[&[first], &rest[..]].concat())
                     })
+                }
+                // The second may descend from the first.
+                (6, [(first_id, _), (second_id, _), _])
+                    if direct.can_go_into(*second_id, *first_id) =>
+                {
+                    let (second_id, second) = handles.swap_remove(1);
+                    let (first_id, first) = handles.swap_remove(0);
+                    direct.0[second_id] = None;
+                    let node = direct.0[first_id].take().inspect(|node| node.change(5));
+                    direct.0.extend([node, Some(Node::new(0, &[]))]);
+                    let keep_first = |(first, second): (Node, Node)| {
+                        first.change(5);
+                        attempt(|| drop(second));
+                        Ok::<_, fmt::Error>(first)
+                    };
+                    objects
+                        .try_call((first, second), keep_first)
+                        .map(|made| (made, objects.insert(Node::new(0, &[]))))
                 }
                 (6, [_, ..]) => {
                     let (id, handle) = handles.swap_remove(0);
