@@ -193,8 +193,8 @@ impl Monitor {
 #[cfg(feature = "parallel")]
 impl Monitor {
     /// A blank monitor for another thread, to be given back through [`join`](Self::join).
-    pub(crate) fn fork(&self, thread: usize) -> Self {
-        let recorder = self.recorder.as_ref().map(|recorder| Box::new(recorder.fork(thread)));
+    pub(crate) fn fork(&self) -> Self {
+        let recorder = self.recorder.as_ref().map(|recorder| Box::new(recorder.fork()));
         Self { recorder: recorder.map(DropOutOfLine::new), ..Self::default() }
     }
 

@@ -55,7 +55,7 @@ pub(crate) struct Recorder {
     /// The time of the latest `eval` to end, without that of nested ones.
     latest_time: Duration,
     epoch: Instant,
-    thread: usize,
+    pub thread: usize,
 }
 
 impl Recorder {
@@ -170,8 +170,8 @@ impl Tally {
 
 #[cfg(feature = "parallel")]
 impl Recorder {
-    pub fn fork(&self, thread: usize) -> Self {
-        Self::new(self.epoch, thread)
+    pub fn fork(&self) -> Self {
+        Self::new(self.epoch, self.thread)
     }
 
     pub fn join(&mut self, worker: Self) {

@@ -123,7 +123,8 @@ impl crate::share::Share for Store<super::threads::Parallel> {
 
     fn reclaim(&mut self, mut part: Self) {
         if let Some((uses, loan)) = part.loan.take() {
-            self.check_in(&uses, loan);
+            // This may be on any thread, and drops what is freed.
+            self.family.helping(|| self.check_in(&uses, loan));
         }
     }
 }

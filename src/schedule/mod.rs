@@ -23,7 +23,7 @@ mod submit;
 #[cfg(test)]
 mod tests;
 #[cfg(feature = "parallel")]
-mod waves;
+mod threads;
 
 pub(crate) use self::batch::Owners;
 pub(crate) use self::concurrent::{Cursor, IsRead, OwnedBatch, ResumableSearch};
@@ -32,4 +32,4 @@ pub(crate) use self::operations::{Description, Operations};
 pub(crate) use self::scheduler::{Call, Scheduler, Stop};
 pub(crate) use self::search::{Batch, Goal, Member, Remains, Search};
 #[cfg(feature = "parallel")]
-pub(crate) use self::waves::{Ready, Sequence};
+pub(crate) use self::threads::{Graph, Ready, Sequence};

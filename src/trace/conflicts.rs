@@ -133,24 +133,17 @@ impl Trace {
         self.older_conflicts(&self.footprint(id), Some(id), &mut Vec::new(), &|_| true).is_none()
     }
 
-    /// Up to `limit` of the conflicting entries older than `place`, newest first.
     #[cfg(feature = "parallel")]
-    pub fn some_older_conflicts(
-        &self,
-        footprint: &Footprint,
-        place: EntryId,
-        limit: usize,
-    ) -> Vec<EntryId> {
-        let mut found = Vec::new();
-        let seen = std::cell::Cell::new(0);
-        let is_last = |_| {
-            seen.set(seen.get() + 1);
-            seen.get() >= limit
-        };
-        let last = self.older_conflicts(footprint, Some(place), &mut found, &is_last);
-        found.extend(last.map(|id| (self.age(id), id)));
-        keep_newest_first(&mut found);
-        found.into_iter().map(|(_, id)| id).collect()
+    pub fn touches_everything(&self, id: EntryId) -> bool {
+        self.entries[id].filed.is_everything()
+    }
+
+    /// Whether a quick look shows that the entry writes every cell of `area`.
+    #[cfg(feature = "parallel")]
+    pub fn writes_all_of(&self, id: EntryId, area: &Area) -> bool {
+        let covers = |own: Area| own.is_write() && own.overlaps(area) && own.contains(area);
+        self.touches_everything(id)
+            || !self[id].is_wide && self.entries[id].filed.areas().any(covers)
     }
 
     /// The newest conflicting entry older than `place`, by a bounded search.

@@ -7,12 +7,13 @@
 //! nothing, or the next piece of work.
 #![allow(unsafe_code)]
 
+use std::any::Any;
 use std::cell::Cell;
 use std::mem;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, PoisonError};
 
-use crate::monitor::Payload;
+use super::sync::{Condvar, Mutex, MutexGuard, spawn, thread_local};
 
 thread_local! {
     /// A thread's pool never changes, so its unopened invitations serve all its later work. The
@@ -29,50 +30,60 @@ struct Site {
 #[derive(Default)]
 struct Board {
     /// Not truly `'static`: only a thread that is counted in `helpers` may have a copy.
-    work: Option<&'static (dyn Fn() + Sync)>,
+    work: Option<&'static Work<'static>>,
     helpers: usize,
     /// Invitations still in the pool's queues. A busy pool is not sent more.
     unopened: usize,
-    panic: Option<Payload>,
+    panic: Option<Box<dyn Any + Send>>,
 }
 
-/// Like rayon's `par_iter().map()`, on the calling thread and up to `threads - 1` others.
-pub(super) fn map<T: Send, R: Send>(
-    items: impl ExactSizeIterator<Item = T> + Send,
-    threads: usize,
-    work: impl Fn(T) -> R + Sync,
-) -> Vec<R> {
-    let mut results: Vec<Option<R>> = (0..items.len()).map(|_| None).collect();
-    let helpers = threads.min(items.len()).saturating_sub(1);
-    let queue = Mutex::new(items.zip(&mut results));
-    // The lock is held only to take an item.
-    let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
-    share(helpers, &|| {
-        std::iter::from_fn(next).for_each(|(item, result)| *result = Some(work(item)));
-    });
-    drop(queue);
-    results.into_iter().flatten().collect()
+/// The way to ask for helpers.
+pub(super) struct Invitations(Arc<Site>);
+
+type Work<'a> = dyn Fn(&Invitations) + Sync + 'a;
+
+impl Invitations {
+    /// Sees to it that the pool has this many that it has not opened.
+    pub fn send(&self, wanted: usize) {
+        if wanted == 0 {
+            return;
+        }
+        let mut board = self.0.board();
+        let more = wanted.saturating_sub(board.unopened);
+        board.unopened += more;
+        drop(board);
+        for _ in 0..more {
+            let invitations = Self(Arc::clone(&self.0));
+            spawn(move || invitations.open());
+        }
+    }
+
+    fn open(&self) {
+        let site = &self.0;
+        let mut board = site.board();
+        board.unopened -= 1;
+        let Some(work) = board.work else { return };
+        board.helpers += 1;
+        drop(board);
+        let ending = panic::catch_unwind(AssertUnwindSafe(|| work(self)));
+        let mut board = site.board();
+        board.helpers -= 1;
+        site.has_emptied.notify_one();
+        board.panic = board.panic.take().or(ending.err());
+    }
 }
 
-/// Runs `work` here, and on up to `helpers` threads if they come before it returns.
-fn share(helpers: usize, work: &(dyn Fn() + Sync)) {
+/// Runs `own` here. Each helper that is invited, and comes before that returns, runs `work`.
+pub(super) fn share(own: impl FnOnce(&Invitations), work: &Work<'_>) {
     let site = SITE.try_with(Cell::take).ok().flatten().unwrap_or_default();
     let withdrawal = Withdrawal(&site);
     // SAFETY: only the lifetime changes. The reference is on the board until `withdrawal` is
     // dropped, which happens before this function returns or unwinds. That drop takes it off
     // and waits until `helpers` is 0. A thread copies it and counts itself under one lock, and
     // is done with its copy before it takes itself off the count.
-    let posted = unsafe { mem::transmute::<&(dyn Fn() + Sync), &'static (dyn Fn() + Sync)>(work) };
-    let mut board = site.board();
-    let invitations = helpers.saturating_sub(board.unopened);
-    board.work = Some(posted);
-    board.unopened += invitations;
-    drop(board);
-    for _ in 0..invitations {
-        let site = Arc::clone(&site);
-        rayon::spawn(move || site.help());
-    }
-    work();
+    let posted = unsafe { mem::transmute::<&Work<'_>, &'static Work<'static>>(work) };
+    site.board().work = Some(posted);
+    own(&Invitations(Arc::clone(&site)));
     drop(withdrawal);
     let panic = site.board().panic.take();
     let _ = SITE.try_with(|own| own.set(Some(site)));
@@ -84,19 +95,6 @@ fn share(helpers: usize, work: &(dyn Fn() + Sync)) {
 impl Site {
     fn board(&self) -> MutexGuard<'_, Board> {
         self.board.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn help(&self) {
-        let mut board = self.board();
-        board.unopened -= 1;
-        let Some(work) = board.work else { return };
-        board.helpers += 1;
-        drop(board);
-        let ending = panic::catch_unwind(AssertUnwindSafe(work));
-        let mut board = self.board();
-        board.helpers -= 1;
-        self.has_emptied.notify_one();
-        board.panic = board.panic.take().or(ending.err());
     }
 }
 

@@ -1,10 +1,14 @@
-//! Forcing on several threads: waves of independent operations where they pay, and stretches of
-//! ordinary serial work where they do not.
+//! Forcing on several threads: the graph of operations where they are dear enough, and stretches of
+//! ordinary serial work where they are not.
 
 mod crew;
+mod handover;
+mod loan;
+mod pool;
+mod sources;
 #[cfg(feature = "tracing")]
 mod subscription;
-mod wave;
+mod sync;
 
 use std::panic::Location;
 use std::time::Duration;
@@ -22,13 +26,13 @@ use crate::op::eval::Eval;
 use crate::schedule::{Goal, Stop};
 use crate::share::Share;
 
-/// How many strips each thread gets in one wave. More wake the pool less often, and even out the
+/// How many strips each thread gets in one round. More wake the pool less often, and even out the
 /// load, but keep more parts pending at once.
 const STRIPS_PER_THREAD: usize = 16;
 
-/// After a search that finds no wave, serial work goes on for this many times as long, which
-/// bounds what searching can waste.
-const WORK_PER_SEARCH: u32 = 64;
+/// After threads have lost some time, serial work goes on for this many times as long, which bounds
+/// what trying them can waste.
+const WORK_PER_LOSS: u32 = 64;
 
 /// # Threads
 ///
@@ -111,7 +115,10 @@ where
 
     fn may_use_threads(&self) -> bool {
         // Under a guard, the serial path names the culprit.
-        self.pending() > 0 && !self.monitor.is_guarded() && rayon::current_num_threads() > 1
+        self.pending() > 0
+            && self.agenda.schedule.rules().footprints
+            && !self.monitor.is_guarded()
+            && pool::thread_count() > 1
     }
 
     #[track_caller]
@@ -140,25 +147,25 @@ where
         strip_len: usize,
         pace: &mut Pace,
     ) -> Result<(), Stop> {
-        self.runner.call.threads = rayon::current_num_threads();
-        let result = self.run_strips_in_waves(strip_len).and_then(|()| self.run_waves(goal, pace));
+        self.runner.call.threads = pool::thread_count();
+        let result = self.run_strips(strip_len).and_then(|()| self.run_in_turns(goal, pace));
         // Failures that the goal does not depend on stay in the schedule.
         let _ = self.driver().run_due();
         self.runner.call.threads = 1;
         result
     }
 
-    fn run_strips_in_waves(&mut self, strip_len: usize) -> Result<(), Stop> {
-        let wave_len = STRIPS_PER_THREAD * self.runner.call.threads;
+    fn run_strips(&mut self, strip_len: usize) -> Result<(), Stop> {
+        let round_len = STRIPS_PER_THREAD * self.runner.call.threads;
         let mut next = self.scheduler().first_chain(strip_len);
         while let Some(mut chain) = next {
-            let strips: Vec<_> = iter::from_fn(|| chain.next_strip()).take(wave_len).collect();
+            let strips: Vec<_> = iter::from_fn(|| chain.next_strip()).take(round_len).collect();
             if strips.is_empty() {
                 next = self.scheduler().next_chain(chain);
                 continue;
             }
-            let wave = self.scheduler().plan_strips(&strips, chain.barrier);
-            self.runner.run_wave(wave);
+            let sequences = self.scheduler().plan_strips(&strips, chain.barrier);
+            self.runner.run_sequences(sequences);
             // What is left needs a neighbouring strip, or the whole state.
             for strip in &strips {
                 self.driver().run_strip(&Goal::access_before(chain.barrier, strip))?;
@@ -168,7 +175,7 @@ where
         Ok(())
     }
 
-    fn run_waves(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> Result<(), Stop> {
+    fn run_in_turns(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> Result<(), Stop> {
         if goal.is_none() {
             self.scheduler().drop_all_dead();
         }
@@ -177,14 +184,8 @@ where
         let mut may_run_in_order = goal.is_none();
         loop {
             if owed.is_zero() && self.is_promising(pace) {
-                let started = Instant::now();
-                if self.try_wave(goal, pace) {
-                    stride = 1;
-                    continue;
-                }
-                if !pace.threshold.is_zero() {
-                    owed = started.elapsed() * WORK_PER_SEARCH;
-                }
+                owed = self.run_graph(goal, pace) * WORK_PER_LOSS;
+                stride = 1;
             }
 
             // Once only, since each time that it stops costs a new index.
@@ -215,16 +216,18 @@ where
         pace.is_promising(self.runner.agenda.schedule.pending(), self.runner.call.threads)
     }
 
-    /// Looks for a wave that pays, and says whether one ran.
-    fn try_wave(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> bool {
-        let most = pace.wave_len(self.runner.call.threads);
-        let wave = self.runner.scheduler().plan_wave(self.search, goal, most);
-        if wave.len() < 2 || !pace.pays_for(wave.len()) {
-            return false;
+    /// Runs what threads can, and returns the time that was lost by trying.
+    fn run_graph(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> Duration {
+        let started = Instant::now();
+        let graph = self.runner.scheduler().begin_graph(self.search, goal);
+        // Lower than the threshold, so that operations near that do not switch back and forth.
+        let done = self.runner.run_graph(graph, pace.threshold / 2);
+        pace.observe(done.operations.into(), done.time);
+        if pace.threshold.is_zero() {
+            Duration::ZERO
+        } else {
+            started.elapsed().saturating_sub(done.time)
         }
-        let (operations, time) = self.runner.run_wave(wave);
-        pace.observe(operations, time);
-        operations > 0
     }
 
     /// Flushes at the full serial speed for as long as operations stay cheap.

@@ -19,15 +19,13 @@ impl Subscription {
     }
 
     /// Sends the events of `work` here, whichever thread runs it.
-    pub fn cover<T>(&self, monitor: &mut Monitor, work: impl FnOnce(&mut Monitor) -> T) -> T {
+    pub fn cover(&self, work: &dyn Fn()) {
         // Setting a subscriber, even one that does nothing, ends `tracing`'s fallback to `log` for good.
         if self.subscriber.is::<NoSubscriber>() {
-            return work(monitor);
+            return work();
         }
         let _default = dispatcher::set_default(&self.subscriber);
-        let entered = monitor.shield(|| self.span.enter());
-        let output = work(monitor);
-        monitor.dispose(entered);
-        output
+        let _entered = self.span.enter();
+        work();
     }
 }
