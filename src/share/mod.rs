@@ -1,11 +1,12 @@
 //! States that can be divided among threads by footprint.
 //!
 //! To run two operations at once, the runtime lends each the part of the state that its footprint
-//! names. There are three ready ways, and tuples and `Vec`s of them work too:
+//! names. There are four ready ways, and tuples and `Vec`s of them work too:
 //!
 //! | State | For |
 //! |---|---|
 //! | [`Cells<T>`] | ranges of one slice |
+//! | [`Tiles<T>`] | rectangles of one matrix |
 //! | [`PerResource<T>`] | one value for each resource |
 //! | `Arc<L>`, `&L` | a library that is `Sync` already |
 //!
@@ -51,12 +52,15 @@
 mod cells;
 mod frozen;
 mod per_resource;
+mod rectangle;
 mod rights;
+mod tiles;
 
 use std::sync::Arc;
 
 pub use self::cells::Cells;
 pub use self::per_resource::PerResource;
+pub use self::tiles::{Layout, Tile, TileMut, Tiles};
 use crate::Footprint;
 
 /// A state that can lend parts of itself to other threads.

@@ -15,6 +15,8 @@ mod dead_work;
 mod failures;
 mod footprints;
 mod forcing;
+#[cfg(feature = "parallel")]
+mod graphs;
 mod inspection;
 mod keys;
 mod limits;
@@ -22,11 +24,11 @@ mod memory;
 mod merging;
 mod nesting;
 mod outages;
-
 mod random_programs;
 mod rectangles;
 mod reports;
 mod scale;
 #[cfg(feature = "parallel")]
 mod threads;
+mod tiles;
 mod unwinding;

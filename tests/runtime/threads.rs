@@ -16,11 +16,11 @@ use crate::cells::Op::*;
 use crate::cells::*;
 use crate::patterns::rng;
 
-fn in_pool(threads: usize, work: impl FnOnce() + Send) {
+pub fn in_pool(threads: usize, work: impl FnOnce() + Send) {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(work);
 }
 
-fn eager<Op>(state: Op::State) -> LazyRuntime<Op>
+pub fn eager<Op>(state: Op::State) -> LazyRuntime<Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
 {
@@ -32,9 +32,9 @@ where
 type Work<'a, S> = Box<dyn FnOnce(&mut S) + Send + 'a>;
 
 /// Any work under any footprint. All of them claim to commute.
-struct Task<'a, S>(Footprint, Work<'a, S>);
+pub struct Task<'a, S>(Footprint, Work<'a, S>);
 
-fn task<'a, S>(footprint: Footprint, work: impl FnOnce(&mut S) + Send + 'a) -> Task<'a, S> {
+pub fn task<'a, S>(footprint: Footprint, work: impl FnOnce(&mut S) + Send + 'a) -> Task<'a, S> {
     Task(footprint, Box::new(work))
 }
 
@@ -333,7 +333,7 @@ fn a_caller_that_waits_for_a_helper_runs_no_other_job_meanwhile() {
 }
 
 #[test]
-fn a_rule_that_panics_while_a_wave_ends_leaves_no_part_on_loan() {
+fn a_rule_that_panics_while_others_are_out_leaves_no_part_on_loan() {
     const ROW: Resource = Resource::new(0);
 
     #[derive(Debug)]
