@@ -123,7 +123,8 @@ pub use crate::runtime::{AsyncRuntime, Delayed, LazyRuntime};
 #[doc(hidden)]
 pub mod __private {
     pub use crate::macro_support::{
-        CannotCopy, Cut, Fallible, Kept, Modal, Probe, or_panic, send_checked, send_checked_async,
+        CannotCopy, Cut, Fallible, Kept, Modal, OnThreads, Probe, or_panic, send_checked,
+        send_checked_async,
     };
     pub use crate::runtime::later::{force_all, later, ready};
 

@@ -97,7 +97,7 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 ///
 /// The block stays as it is. Beside it come an enum with a variant for each method (`PageOp`),
 /// an enum of their results (`PageOutput`), and the wrapper. Besides the block's methods, the
-/// wrapper has `new`, `with_mode`, `flush`, `finish`, `discard`, `clear_failures`, `force`,
+/// wrapper has `new`, `with_mode`, `flush`, `par_flush`, `finish`, `discard`, `clear_failures`, `force`,
 /// `force_all`, `runtime_mut` and `into_runtime`, each unless the block has a method of that name, and it
 /// implements `Inspect`. Dropping it makes the pending calls.
 ///

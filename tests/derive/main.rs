@@ -14,5 +14,7 @@ mod purity;
 mod reified;
 mod results;
 mod signatures;
+#[cfg(feature = "parallel")]
+mod threads;
 mod weights;
 mod wrapper;

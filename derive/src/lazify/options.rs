@@ -102,7 +102,7 @@ impl Options {
             return Err(Error::new_spanned(word, message));
         }
         if let (Some(word), None) = (&parallel, &objects) {
-            let message = "`parallel` goes with `objects`: for one state, implement `Share` and call `par_flush` on `runtime_mut()`";
+            let message = "`parallel` goes with `objects`: for one state, implement `Share` and call `par_flush`";
             return Err(Error::new_spanned(word, message));
         }
         let stem = super::types::last_segment(state).map_or(&wrapper, |segment| &segment.ident);

@@ -2,7 +2,7 @@
 
 use proc_macro2::TokenStream;
 use quote::quote;
-use syn::WhereClause;
+use syn::{WhereClause, parse_quote};
 
 use super::call::wrap;
 use super::library::Library;
@@ -106,12 +106,19 @@ pub(super) fn allowed_lints() -> TokenStream {
     }
 }
 
-fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 10] {
+fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 11] {
     let (Options { visibility, krate, .. }, state, op) =
         (&library.options, library.state, library.op_type());
     let error = library.error_type();
     let defaults = library.modal.defaults();
     let flush = library.returning(&quote!(()), &quote!(self.0.flush()));
+    // With `for`, a bound that is false only keeps the method from being called.
+    let can_share: WhereClause = parse_quote!(where for<'call> #krate::LazyRuntime<#op>: #krate::__private::OnThreads<#error>);
+    let par_flush = library.returning_where(
+        &quote!(()),
+        Some(&can_share),
+        &quote!(#krate::__private::OnThreads::<#error>::flush_on_threads(&mut self.0)),
+    );
     let force = library.returning(&quote!(LaterValue), &quote!(later.force(&mut self.0)));
     let force_all = library.returning(
         &quote!(::std::vec::Vec<LaterValue>),
@@ -146,6 +153,13 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 10] {
             quote! {
                 /// Makes every pending call.
                 #[track_caller] #visibility fn flush(&mut self) #flush
+            },
+        ),
+        (
+            "par_flush",
+            quote! {
+                /// Makes every pending call, independent ones at the same time. The state must implement `Share`.
+                #[track_caller] #visibility fn par_flush(&mut self) #par_flush
             },
         ),
         (

@@ -126,7 +126,7 @@ fn run(editor: Editor, output: Option<&Path>) -> Result<()> {
     );
     let pixels = editor.compare("The whole picture", |photo| photo.export(0..height, 0..width))?;
     editor.compare("The whole picture, on all cores", |photo| {
-        lazy_effects::Error::or_panic(photo.runtime_mut().par_flush());
+        photo.par_flush();
         photo.export(0..height, 0..width)
     })?;
     output.map_or(Ok(()), |path| {

@@ -85,7 +85,7 @@ fn a_narrow_crop_does_work_in_proportion_to_its_area() {
     let [mut strict, mut lazy] = [Mode::Strict, Mode::Lazy].map(|mode| editor.open(mode));
     [&mut strict, &mut lazy].into_iter().for_each(|photo| editor.edit(photo));
     assert_eq!(lazy.export(10..15, 20..27), strict.export(10..15, 20..27));
-    lazy.runtime_mut().par_flush().unwrap();
+    lazy.par_flush();
     assert!(lazy.finish() == strict.finish());
 }
 
