@@ -111,7 +111,10 @@ impl Monitor {
     /// Keeps the first panic of a call. The panic hook has seen the others.
     #[cold]
     pub(crate) fn hold(&mut self, payload: Payload) {
-        self.held_panic.get_or_insert_with(|| Box::new(Mutex::new(payload)));
+        match self.held_panic {
+            Some(_) => drop_payload(payload),
+            None => self.held_panic = Some(Box::new(Mutex::new(payload))),
+        }
     }
 
     pub(crate) fn has_held_panic(&self) -> bool {
@@ -207,4 +210,9 @@ impl Monitor {
             own.join(theirs);
         }
     }
+}
+
+/// Drops a panic that lost to another. If that panics too, the new payload leaks, since so might its drop.
+pub(crate) fn drop_payload(payload: Payload) {
+    std::mem::forget(panic::catch_unwind(AssertUnwindSafe(|| drop(payload))));
 }

@@ -1,11 +1,13 @@
 //! The order in which threads take operations.
 
+use std::panic::{AssertUnwindSafe, catch_unwind, panic_any};
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use lazy_effects::object::Objects;
-use lazy_effects::{Inspect, Mode};
+use lazy_effects::share::Share;
+use lazy_effects::{Footprint, Inspect, Mode};
 
 use crate::cells::{reads, writes};
 use crate::threads::{eager, in_pool, task};
@@ -62,5 +64,53 @@ fn the_caller_works_alone_if_no_thread_can_start() {
         (0..4).for_each(|at| rt.submit(task(writes(at..at + 1), |()| ())).unwrap());
         rt.par_flush().unwrap();
         assert_eq!(rt.stats().ran(), 4);
+    });
+}
+
+#[test]
+fn a_panic_whose_payload_panics_when_dropped_hangs_nobody() {
+    struct Bomb;
+
+    impl Drop for Bomb {
+        fn drop(&mut self) {
+            panic!("dropped");
+        }
+    }
+
+    in_pool(2, || {
+        let mut rt = eager(());
+        for at in 0..8 {
+            rt.submit(task(writes(at..at + 1), |()| panic_any(Bomb))).unwrap();
+        }
+        let payload = catch_unwind(AssertUnwindSafe(|| rt.par_flush())).unwrap_err();
+        assert!(Box::leak(payload).is::<Bomb>());
+        assert_eq!(rt.clear_failures().len(), 8);
+    });
+}
+
+#[test]
+fn a_state_that_refuses_every_other_loan_has_few_graphs_built() {
+    struct Picky(Arc<AtomicUsize>);
+
+    impl Share for Picky {
+        fn can_lend(&self, footprint: &Footprint) -> bool {
+            self.0.fetch_add(1, SeqCst);
+            !footprint.conflicts_with(&reads(1..2))
+        }
+
+        fn lend(&mut self, _: &Footprint) -> Self {
+            Self(Arc::clone(&self.0))
+        }
+
+        fn reclaim(&mut self, _: Self) {}
+    }
+
+    in_pool(2, || {
+        let asked = Arc::new(AtomicUsize::new(0));
+        let mut rt = eager(Picky(Arc::clone(&asked)));
+        (0..2000).for_each(|at| rt.submit(task(writes(0..1 + at % 2), |_| ())).unwrap());
+        rt.par_state_for(&reads(0..1)).unwrap();
+        // It is asked about twice for each graph that is built.
+        assert!(rt.stats().ran() == 2000 && asked.load(SeqCst) < 400, "{asked:?}");
     });
 }

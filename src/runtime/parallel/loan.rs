@@ -11,7 +11,7 @@ use smallvec::SmallVec;
 
 use crate::clock::Instant;
 use crate::footprint::Footprint;
-use crate::monitor::{Monitor, Payload};
+use crate::monitor::{Monitor, Payload, drop_payload};
 use crate::op::eval::{Context, Eval};
 use crate::op::failure::{Cause, panic_message};
 use crate::op::mode::Rules;
@@ -52,8 +52,10 @@ pub(super) struct OldestPanic(Option<(EntryId, Payload)>);
 impl OldestPanic {
     /// The entry has failed, and so stays in the trace.
     fn offer(&mut self, id: EntryId, payload: Payload, trace: &Trace) {
-        if self.0.as_ref().is_none_or(|&(known, _)| trace.age(id) < trace.age(known)) {
-            self.0 = Some((id, payload));
+        let is_oldest = self.0.as_ref().is_none_or(|&(known, _)| trace.age(id) < trace.age(known));
+        let newer = if is_oldest { self.0.replace((id, payload)) } else { Some((id, payload)) };
+        if let Some((_, payload)) = newer {
+            drop_payload(payload);
         }
     }
 

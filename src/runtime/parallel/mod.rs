@@ -14,6 +14,7 @@ use std::panic::Location;
 use std::time::Duration;
 use std::{iter, mem};
 
+use self::sources::Done;
 use super::delayed::Delayed;
 use super::driver::{Run, STRETCH};
 use super::lazy_runtime::LazyRuntime;
@@ -33,6 +34,13 @@ const STRIPS_PER_THREAD: usize = 16;
 /// After threads have lost some time, serial work goes on for this many times as long, which bounds
 /// what trying them can waste.
 const WORK_PER_LOSS: u32 = 64;
+
+/// Running in order drops the index. It goes on for at least this long for each entry, several times what
+/// filing that again would take.
+const WORK_PER_INDEXED_ENTRY: Duration = Duration::from_micros(4);
+
+/// The serial work after a graph doubles each time that a call has built this many.
+const GRAPHS_PER_DOUBLING: u32 = 16;
 
 /// # Threads
 ///
@@ -182,16 +190,25 @@ where
         let mut stride = 1;
         let mut owed = Duration::ZERO;
         let mut may_run_in_order = goal.is_none();
+        let mut graphs = 0_u32;
         loop {
             if owed.is_zero() && self.is_promising(pace) {
-                owed = self.run_graph(goal, pace) * WORK_PER_LOSS;
-                stride = 1;
+                let done = self.run_graph(goal, pace);
+                owed = done.lost * WORK_PER_LOSS;
+                // Each graph is built anew, so there must not be one for each serial step.
+                graphs += 1;
+                stride = 2_usize.saturating_pow(graphs / GRAPHS_PER_DOUBLING);
+                if done.was_losing && mem::take(&mut may_run_in_order) {
+                    let pending = self.runner.agenda.schedule.pending();
+                    let new_index = WORK_PER_INDEXED_ENTRY.saturating_mul(pending as u32);
+                    self.run_in_order(pace, mem::take(&mut owed) + new_index);
+                }
             }
 
             // Once only, since each time that it stops costs a new index.
-            if may_run_in_order && stride == STRETCH && !self.is_promising(pace) {
+            if may_run_in_order && stride >= STRETCH && !self.is_promising(pace) {
                 may_run_in_order = false;
-                self.run_while_cheap(pace);
+                self.run_in_order(pace, Duration::ZERO);
             }
 
             let started = Instant::now();
@@ -207,7 +224,7 @@ where
             stride = match goal {
                 _ if owed.is_zero() && self.is_promising(pace) => 1,
                 Some(_) => stride.saturating_mul(2),
-                None => (stride * 2).min(STRETCH),
+                None => stride.saturating_mul(2).min(STRETCH),
             };
         }
     }
@@ -216,28 +233,28 @@ where
         pace.is_promising(self.runner.agenda.schedule.pending(), self.runner.call.threads)
     }
 
-    /// Runs what threads can, and returns the time that was lost by trying.
-    fn run_graph(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> Duration {
+    /// Runs what threads can, for as long as that pays.
+    fn run_graph(&mut self, goal: Option<&Goal<'_>>, pace: &mut Pace) -> Done {
         let started = Instant::now();
         let graph = self.runner.scheduler().begin_graph(self.search, goal);
         // Lower than the threshold, so that operations near that do not switch back and forth.
-        let done = self.runner.run_graph(graph, pace.threshold / 2);
+        let mut done = self.runner.run_graph(graph, pace.threshold / 2);
         pace.observe(done.operations.into(), done.time);
-        if pace.threshold.is_zero() {
-            Duration::ZERO
-        } else {
-            started.elapsed().saturating_sub(done.time)
+        if !pace.threshold.is_zero() {
+            done.lost = started.elapsed().saturating_sub(done.time);
         }
+        done
     }
 
-    /// Flushes at the full serial speed for as long as operations stay cheap.
-    fn run_while_cheap(&mut self, pace: &mut Pace) {
+    /// Flushes at the full serial speed for `at_least` so long, and then while operations stay cheap.
+    fn run_in_order(&mut self, pace: &mut Pace, at_least: Duration) {
         let threads = self.runner.call.threads;
-        let mut started = Instant::now();
+        let started = Instant::now();
+        let mut stretch_started = started;
         self.driver().run_in_order(&mut || {
             let now = Instant::now();
-            pace.observe(STRETCH as u64, now - mem::replace(&mut started, now));
-            !pace.is_promising(usize::MAX, threads)
+            pace.observe(STRETCH as u64, now - mem::replace(&mut stretch_started, now));
+            now - started < at_least || !pace.is_promising(usize::MAX, threads)
         });
     }
 

@@ -20,11 +20,19 @@ use crate::share::Share;
 /// After each so many operations, their mean time decides whether to go on.
 const SAMPLE: u32 = 64;
 
+/// A flush gives up on threads once they are this far behind one thread. It allows for waking the pool,
+/// and for a narrow start.
+const MAX_LOSS: Duration = Duration::from_millis(1);
+
 /// How many operations ran, and the time in them on all threads together.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Done {
     pub operations: u32,
     pub time: Duration,
+    /// How much longer it all took than the operations alone would have on one thread.
+    pub lost: Duration,
+    /// Whether a flush was stopped for that.
+    pub was_losing: bool,
 }
 
 /// What a source is made from.
@@ -38,7 +46,9 @@ struct Lender<'r, 'a, 'g, Op: Eval> {
     plan: Plan<'g>,
     /// Operations that take less than this are better run on one thread.
     too_cheap: Duration,
+    started: Instant,
     sample: Done,
+    sample_started: Instant,
     done: Done,
     is_stopped: bool,
     panic: OldestPanic,
@@ -71,8 +81,17 @@ where
         let started = Instant::now();
         let (sample, done) = Default::default();
         let panic = OldestPanic::default();
-        let mut lender =
-            Lender { runner: self, plan, too_cheap, sample, done, is_stopped: false, panic };
+        let mut lender = Lender {
+            runner: self,
+            plan,
+            too_cheap,
+            started,
+            sample,
+            sample_started: started,
+            done,
+            is_stopped: false,
+            panic,
+        };
         handover::run(&mut lender, call.threads, &|loan| loan.run(&call, rules), &as_helper);
         let Lender { done, panic, .. } = lender;
         // With no threads idle, the time that is not in operations is the scheduler's.
@@ -121,8 +140,18 @@ where
         }
         if self.sample.operations == SAMPLE {
             self.is_stopped |= self.sample.time / SAMPLE < self.too_cheap;
-            self.sample = Done::default();
+            let is_slow = self.sample_started.elapsed() > self.sample.time;
+            self.done.was_losing |= is_slow && self.is_far_behind();
+            self.is_stopped |= self.done.was_losing;
+            (self.sample, self.sample_started) = (Done::default(), Instant::now());
         }
+    }
+
+    /// Never for a goal, whose graph is built first, as one thread's search would be.
+    fn is_far_behind(&self) -> bool {
+        matches!(&self.plan, Plan::Graph(graph) if graph.is_for_flush())
+            && !self.too_cheap.is_zero()
+            && self.started.elapsed() > self.done.time + MAX_LOSS
     }
 }
 

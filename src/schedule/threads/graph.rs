@@ -71,6 +71,10 @@ impl<'a> Graph<'a> {
         !self.ready.is_empty() || !self.unexamined.is_empty() || self.can_widen()
     }
 
+    pub fn is_for_flush(&self) -> bool {
+        self.goal.is_none()
+    }
+
     pub(super) fn can_widen(&self) -> bool {
         self.cursor.is_some() && self.nodes.len() < WINDOW
     }
