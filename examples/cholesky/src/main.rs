@@ -62,8 +62,15 @@ fn race_tiles(tile: usize, input: &[f64], expected: &[f64]) -> Outcome<()> {
         Ok(elements)
     };
     let [on_one, on_all, by_hand] = race([&on_one, &on_all, &by_hand], input, expected)?;
+    let elements = input.to_vec();
     let speed = by_hand / on_all;
-    println!("{tile:>4} {on_one:>7.1} ms {on_all:>7.1} ms {by_hand:>10.1} ms {speed:>9.2}×");
+    let started = Instant::now();
+    let matrix = issue(elements, SIDE, tile)?;
+    let issuing = started.elapsed().as_secs_f64() * 1e3;
+    matrix.discard();
+    println!(
+        "{tile:>4} {on_one:>7.1} ms {on_all:>7.1} ms {by_hand:>10.1} ms {speed:>9.2}× {issuing:>7.1} ms"
+    );
     Ok(())
 }
 
@@ -101,7 +108,8 @@ fn main() -> Outcome<()> {
     println!(
         "{SIDE} × {SIDE}, {threads} threads. One `dpotrf` call on one thread takes {time:.1?}.\n"
     );
-    println!("tile      flush  par_flush rayon by hand  our speed");
+    println!("Our times include issuing the calls.");
+    println!("tile      flush  par_flush rayon by hand  our speed    issuing");
     for tile in [256, 64, 32] {
         race_tiles(tile, &input, &expected)?;
     }
