@@ -8,19 +8,8 @@
 
 use std::collections::HashSet;
 
-use super::ledger::Ledger;
+use super::ledger::{Ancestry, Ledger};
 use super::uses::{Id, Naming};
-
-#[derive(Default)]
-pub(super) struct Ancestry {
-    pub parents: Vec<Id>,
-    roots: Vec<Id>,
-    /// [`Ledger::relinks`] when the roots were found.
-    roots_as_of: u64,
-    /// It was a root until it was consumed, and what was made of it has parents and so is none. Only
-    /// as a root does it keep its children's calls behind the call that consumed it.
-    stays_root: bool,
-}
 
 /// How the objects that a call makes are to be related to others.
 #[derive(Default)]

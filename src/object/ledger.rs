@@ -2,7 +2,6 @@
 
 use slotmap::{DefaultKey, Key, SlotMap};
 
-use super::ancestry::Ancestry;
 use super::uses::{Id, MAX_OBJECTS, Naming, Use, Uses};
 
 /// An empty ledger keeps the room for this many objects, so that round after round does not
@@ -19,6 +18,18 @@ struct Account {
     /// Whether its newest use is known only to read it.
     was_last_read: bool,
     ancestry: Option<Box<Ancestry>>,
+}
+
+/// An object's parents, and its roots as `ancestry.rs` last found them.
+#[derive(Default)]
+pub(super) struct Ancestry {
+    pub parents: Vec<Id>,
+    pub roots: Vec<Id>,
+    /// [`Ledger::relinks`] when the roots were found.
+    pub roots_as_of: u64,
+    /// It was a root until it was consumed, and what was made of it has parents and so is none. Only
+    /// as a root does it keep its children's calls behind the call that consumed it.
+    pub stays_root: bool,
 }
 
 #[derive(Default)]
