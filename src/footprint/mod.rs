@@ -12,7 +12,7 @@ mod region;
 mod set;
 
 pub use self::access::{Access, AccessKind, Resource};
-pub(crate) use self::area::Area;
+pub(crate) use self::area::{Area, Columns};
 pub use self::demand::{split_range, split_rect};
 pub(crate) use self::keys::KeyHolds;
 pub(crate) use self::region::Region;

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use crate::{Footprint, Resource};
 
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub(super) struct Rectangle {
     pub rows: Range<usize>,
     pub columns: Range<usize>,
@@ -61,11 +61,12 @@ pub(super) struct Rights(SmallVec<[(Rectangle, bool); 3]>);
 
 impl Rights {
     pub fn of(footprint: &Footprint, resource: Resource) -> Self {
-        let own = footprint.areas().filter(|area| area.rows.resource() == resource);
-        let rights = own.map(|area| {
-            (Rectangle { rows: area.rows.range(), columns: area.columns.range() }, area.is_write())
-        });
-        Self(rights.collect())
+        let mut rights = SmallVec::new();
+        for area in footprint.areas().filter(|area| area.rows.resource() == resource) {
+            let rectangle = Rectangle { rows: area.rows.range(), columns: area.columns.range() };
+            rights.push((rectangle, area.is_write()));
+        }
+        Self(rights)
     }
 
     pub fn clash_with(&self, other: &Self) -> bool {
@@ -79,9 +80,12 @@ impl Rights {
 
     /// Whether they have every element. A footprint may have cut one rectangle into several.
     pub fn grant(&self, wanted: &Rectangle, write: bool) -> bool {
-        let mut missing = SmallVec::<[Rectangle; 2]>::new();
-        missing.extend((!wanted.is_empty()).then(|| wanted.clone()));
-        for (own, _) in self.0.iter().filter(|&&(_, writes)| writes || !write) {
+        let usable = self.0.iter().filter(|&&(_, writes)| writes || !write);
+        if wanted.is_empty() || usable.clone().any(|(own, _)| own.common(wanted) == *wanted) {
+            return true;
+        }
+        let mut missing = vec![wanted.clone()];
+        for (own, _) in usable {
             if missing.iter().any(|piece| piece.overlaps(own)) {
                 missing = missing.iter().flat_map(|piece| piece.without(own)).collect();
             }

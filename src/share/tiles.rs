@@ -156,6 +156,14 @@ impl<T> Tiles<T> {
         matrix.expect("a matrix that is shared among threads cannot give up its elements").elements
     }
 
+    /// `None` if they would clash with a loan, or if this is a part.
+    fn rights_to_lend(&self, footprint: &Footprint) -> Option<Rights> {
+        let Role::Whole { loans, .. } = &self.role else { return None };
+        let wanted = Rights::of(footprint, self.matrix.resource);
+        let clashes = loans.iter().any(|loan| loan.rights.clash_with(&wanted));
+        (!clashes && !footprint.is_everything()).then_some(wanted)
+    }
+
     #[track_caller]
     fn permit(&self, wanted: &Rectangle, write: bool) -> Tile<'_, T> {
         let Matrix { start, layout, shape: (rows, columns), resource, .. } = *self.matrix;
@@ -190,17 +198,16 @@ impl Role {
 
 impl<T: Send + Sync> Share for Tiles<T> {
     fn can_lend(&self, footprint: &Footprint) -> bool {
-        let Role::Whole { loans, .. } = &self.role else { return false };
-        let wanted = Rights::of(footprint, self.matrix.resource);
-        !footprint.is_everything() && loans.iter().all(|loan| !loan.rights.clash_with(&wanted))
+        self.rights_to_lend(footprint).is_some()
     }
 
     fn lend(&mut self, footprint: &Footprint) -> Self {
-        let (true, Role::Whole { loans, next_id }) = (self.can_lend(footprint), &mut self.role)
+        let (Some(rights), Role::Whole { loans, next_id }) =
+            (self.rights_to_lend(footprint), &mut self.role)
         else {
             panic!("cannot lend to an operation that {footprint}");
         };
-        let loan = Loan { id: *next_id, rights: Rights::of(footprint, self.matrix.resource) };
+        let loan = Loan { id: *next_id, rights };
         *next_id += 1;
         loans.push(loan.clone());
         Self { matrix: Arc::clone(&self.matrix), role: Role::Part(loan) }

@@ -51,11 +51,11 @@ impl Trace {
 
     fn search_index(
         &self,
-        footprint: &Footprint,
+        areas: impl IntoIterator<Item = Area>,
         mut search: Search,
         visit: &mut Visitor<'_>,
     ) -> Flow {
-        for area in footprint.areas() {
+        for area in areas {
             self.index.search(&self.entries, &area, &mut search, visit)?;
         }
         GO_ON
@@ -106,7 +106,7 @@ impl Trace {
                 GO_ON
             };
             let flow = if uses_index {
-                self.search_index(footprint, search, &mut |_, hit| keep(hit.entry, hit.age))
+                self.search_index(footprint.areas(), search, &mut |_, hit| keep(hit.entry, hit.age))
             } else {
                 patience = patience.saturating_mul(4);
                 self.search_list(footprint, search, &mut keep)
@@ -157,15 +157,28 @@ impl Trace {
         self.search_for_nearest(footprint, place)
     }
 
+    /// The same for one area. A footprint of a rectangle would need an allocation.
+    pub fn nearest_conflict_in(&self, area: Area, place: Option<EntryId>) -> Nearest {
+        if area.is_whole_rows() {
+            return self.nearest_conflict(&Footprint::of(area.rows), place);
+        }
+        self.nearest_in_index([area], place)
+    }
+
+    /// Meaningless for an entry that touches everything.
+    #[cfg(feature = "parallel")]
+    pub fn areas(&self, id: EntryId) -> impl Iterator<Item = Area> {
+        self.entries[id].filed.areas()
+    }
+
     /// Whether a bounded search shows that no newer entry touches what this one writes.
     pub fn has_last_word(&self, id: EntryId) -> bool {
-        let is_newest = |footprint| self.nearest_conflict(&footprint, None) == Nearest::Entry(id);
         let filed = &self.entries[id].filed;
         if filed.is_everything() {
-            return is_newest(Footprint::everything());
+            return self.nearest_conflict(Footprint::shared_everything(), None) == Nearest::Entry(id);
         }
         let mut writes = filed.areas().filter(Area::is_write);
-        writes.all(|write| is_newest(Footprint::none().with_areas([write])))
+        writes.all(|write| self.nearest_conflict_in(write, None) == Nearest::Entry(id))
     }
 
     #[inline(never)]
@@ -180,9 +193,17 @@ impl Trace {
             let nearest = older.find(|&id| self.conflicts(id, footprint));
             return nearest.map_or(Nearest::Unknown, Nearest::Entry);
         }
+        self.nearest_in_index(footprint.areas(), place)
+    }
+
+    fn nearest_in_index(
+        &self,
+        areas: impl IntoIterator<Item = Area>,
+        place: Option<EntryId>,
+    ) -> Nearest {
         let mut nearest = Nearest::Nothing;
         let search = self.search_before(place, true, MERGE_PATIENCE);
-        let flow = self.search_index(footprint, search, &mut |search, hit| {
+        let flow = self.search_index(areas, search, &mut |search, hit| {
             nearest = Nearest::Entry(hit.entry);
             search.newer_than = hit.age;
             search.miss()

@@ -10,7 +10,7 @@ use foldhash::fast::FixedState;
 use slotmap::{SlotMap, new_key_type};
 
 use super::task::Task;
-use crate::footprint::{Access, AccessKind, Area, Footprint, Resource};
+use crate::footprint::{Access, AccessKind, Area, Columns, Footprint, Resource};
 
 new_key_type! {
     /// Names an entry. It names no other of the same trace once that one has left.
@@ -45,7 +45,38 @@ pub(super) enum Filed {
 pub(super) enum Filing {
     Queued(Queued),
     Range(Access),
-    Rectangle(Box<Area>),
+    Rectangle(NarrowArea),
+    FarRectangle(Box<Area>),
+}
+
+/// A rectangle whose corners fit in 32 bits, and which therefore needs no allocation.
+#[derive(Clone, Copy)]
+pub(super) struct NarrowArea {
+    rows: [u32; 2],
+    columns: [u32; 2],
+    resource: Resource,
+    kind: AccessKind,
+}
+
+impl NarrowArea {
+    fn of(Area { rows, columns }: &Area) -> Option<Self> {
+        let narrow = |first: usize, last: usize| Some([first.try_into().ok()?, last.try_into().ok()?]);
+        Some(Self {
+            rows: narrow(rows.first, rows.last)?,
+            columns: narrow(columns.left, columns.right)?,
+            resource: rows.resource,
+            kind: rows.kind,
+        })
+    }
+
+    #[inline]
+    fn area(self) -> Area {
+        let Self { rows: [first, last], columns: [left, right], resource, kind } = self;
+        Area {
+            rows: Access { first: first as usize, last: last as usize, resource, kind },
+            columns: Columns { left: left as usize, right: right as usize },
+        }
+    }
 }
 
 /// An access in a queue. Queues are rings, so the oldest and the newest are neighbours.
@@ -113,12 +144,21 @@ impl Target {
 }
 
 impl Filing {
+    /// That of an access which is in no queue.
+    pub fn unqueued(area: Area) -> Self {
+        if area.is_whole_rows() {
+            return Self::Range(area.rows);
+        }
+        NarrowArea::of(&area).map_or_else(|| Self::FarRectangle(Box::new(area)), Self::Rectangle)
+    }
+
     #[inline]
     pub fn area(&self) -> Area {
         match self {
             Self::Queued(queued) => queued.target.access().into(),
             Self::Range(access) => (*access).into(),
-            Self::Rectangle(area) => **area,
+            Self::Rectangle(narrow) => narrow.area(),
+            Self::FarRectangle(area) => **area,
         }
     }
 }

@@ -120,11 +120,7 @@ impl Index {
     pub fn insert_in_tree(&mut self, entry: EntryId, age: Age, area: Area) -> Filing {
         let shelf = self.shelves_mut(area.rows.resource).of_kind(area.rows.kind);
         shelf.insert_in_tree(&Hit { entry, age, area });
-        if area.is_whole_rows() {
-            Filing::Range(area.rows)
-        } else {
-            Filing::Rectangle(Box::new(area))
-        }
+        Filing::unqueued(area)
     }
 
     /// Removes the accesses that have been taken from an entry.

@@ -24,6 +24,7 @@ mod steps;
 mod task;
 #[cfg(test)]
 mod tests;
+mod tiling;
 mod tree;
 mod tree_search;
 mod wasted_steps;

@@ -98,14 +98,13 @@ where
 {
     /// `None` if the state cannot be lent to it. A rule may panic here, but only before anything is out.
     pub(super) fn lend(&mut self, sequence: Sequence) -> Option<Loan<Op>> {
-        let assign = |Ready { id, demand }| {
+        let mut assignments = SmallVec::<[Assignment<Op>; 1]>::new();
+        for Ready { id, demand } in sequence {
             let effect = self.agenda.store.effect(id);
             let name = self.agenda.store.name(id);
             let member = self.scheduler().member(id, name);
-            Assignment { member, effect, demand, op: None, outcome: None }
-        };
-        let mut assignments: SmallVec<[Assignment<Op>; 1]> =
-            sequence.into_iter().map(assign).collect();
+            assignments.push(Assignment { member, effect, demand, op: None, outcome: None });
+        }
         let joint;
         let effect = if let [only] = &assignments[..] {
             &only.effect

@@ -3,6 +3,8 @@
 //! For each of its areas, an entry waits for the older conflicts back to the nearest that writes all of
 //! that area. That one waits for the rest, so most entries have an edge or two for each area.
 
+use smallvec::SmallVec;
+
 use super::graph::{Graph, Need, Ready};
 use crate::footprint::{Area, Footprint};
 use crate::schedule::entries::Successors;
@@ -15,6 +17,8 @@ const BITE: usize = 8;
 
 /// The most edges for one area. Overlapping ranges could otherwise make their number quadratic.
 const MAX_EDGES: usize = if cfg!(test) { 2 } else { 256 };
+
+type Blockers = SmallVec<[EntryId; 8]>;
 
 /// What became of an entry that another was found to conflict with.
 enum Adoption {
@@ -96,14 +100,14 @@ impl Scheduler<'_> {
             graph.remove(id, false);
             return;
         }
-        let footprint = self.schedule.trace.footprint(id);
-        let mut blockers = Vec::new();
+        let mut blockers = Blockers::new();
         let mut is_complete = true;
-        if footprint.is_everything() {
+        if self.schedule.trace.touches_everything(id) {
             self.blockers_of_everything(id, &mut blockers);
-        }
-        for area in footprint.areas() {
-            is_complete &= self.blockers_in(&area, id, &mut blockers);
+        } else {
+            for area in self.schedule.trace.areas(id) {
+                is_complete &= self.blockers_in(area, id, &mut blockers);
+            }
         }
         // One round trip for a batch beats one for each of its operations, on any number of threads.
         let mut must_stay = self.schedule.batch_with_company(id).is_some();
@@ -132,7 +136,7 @@ impl Scheduler<'_> {
         }
     }
 
-    fn blockers_of_everything(&self, id: EntryId, found: &mut Vec<EntryId>) {
+    fn blockers_of_everything(&self, id: EntryId, found: &mut Blockers) {
         let trace = &self.schedule.trace;
         for older in trace.keys_back_from(Some(id)) {
             crate::trace::count_step();
@@ -144,15 +148,15 @@ impl Scheduler<'_> {
     }
 
     /// Adds to `found`, and says whether those lead to all the others.
-    fn blockers_in(&self, area: &Area, id: EntryId, found: &mut Vec<EntryId>) -> bool {
+    fn blockers_in(&self, area: Area, id: EntryId, found: &mut Blockers) -> bool {
         let trace = &self.schedule.trace;
-        let footprint = Footprint::none().with_areas([*area]);
         let mut place = id;
         for _ in 0..MAX_EDGES {
-            place = match trace.nearest_conflict(&footprint, Some(place)) {
+            place = match trace.nearest_conflict_in(area, Some(place)) {
                 Nearest::Nothing => return true,
                 Nearest::Entry(older) => older,
                 Nearest::Unknown => {
+                    let footprint = Footprint::none().with_areas([area]);
                     let mut all = Vec::new();
                     trace.older_conflicts(&footprint, Some(place), &mut all, &|_| false);
                     found.extend(all.iter().take(MAX_EDGES).map(|&(_, older)| older));
@@ -160,7 +164,7 @@ impl Scheduler<'_> {
                 }
             };
             found.push(place);
-            if trace.writes_all_of(place, area) {
+            if trace.writes_all_of(place, &area) {
                 return true;
             }
         }
