@@ -30,7 +30,8 @@ impl Rectangle {
     }
 
     pub fn overlaps(&self, other: &Self) -> bool {
-        !self.common(other).is_empty()
+        !common(&self.rows, &other.rows).is_empty()
+            && !common(&self.columns, &other.columns).is_empty()
     }
 
     /// Up to four rectangles, which have its elements that are not in `other`.

@@ -175,7 +175,8 @@ impl Trace {
     pub fn has_last_word(&self, id: EntryId) -> bool {
         let filed = &self.entries[id].filed;
         if filed.is_everything() {
-            return self.nearest_conflict(Footprint::shared_everything(), None) == Nearest::Entry(id);
+            return self.nearest_conflict(Footprint::shared_everything(), None)
+                == Nearest::Entry(id);
         }
         let mut writes = filed.areas().filter(Area::is_write);
         writes.all(|write| self.nearest_conflict_in(write, None) == Nearest::Entry(id))

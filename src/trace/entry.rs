@@ -60,7 +60,8 @@ pub(super) struct NarrowArea {
 
 impl NarrowArea {
     fn of(Area { rows, columns }: &Area) -> Option<Self> {
-        let narrow = |first: usize, last: usize| Some([first.try_into().ok()?, last.try_into().ok()?]);
+        let narrow =
+            |first: usize, last: usize| Some([first.try_into().ok()?, last.try_into().ok()?]);
         Some(Self {
             rows: narrow(rows.first, rows.last)?,
             columns: narrow(columns.left, columns.right)?,

@@ -77,10 +77,12 @@ impl Rectangles {
 
     pub fn remove(&mut self, area: &Area, age: Age) {
         let rect = Rect::of(area);
-        match (self.nearby.get(), &mut self.tiling) {
-            (None, Some(tiling)) => tiling.remove(rect, age),
-            _ => self.for_each_tree(|tree, order| tree.remove(&order.place(rect), age)),
+        if let (None, Some(tiling)) = (self.nearby.get(), &mut self.tiling)
+            && tiling.remove(rect, age)
+        {
+            return;
         }
+        self.for_each_tree(|tree, order| tree.remove(&order.place(rect), age));
     }
 
     /// Visits the wanted accesses that share a cell with `area`.

@@ -244,6 +244,70 @@ fn searches_of_deep_trees_agree_with_a_scan() {
     }
 }
 
+/// Accesses to up to three tiles of 4 by 3 cells, in a matrix whose last tiles are cut short.
+fn tiles(rng: &mut SmallRng, origin: usize, side: usize) -> Footprint {
+    (0..rng.random_range(1..=3)).fold(Footprint::none(), |footprint, _| {
+        let [rows, columns] = [4, 3].map(|width| {
+            let first = rng.random_range(0..side) / width * width;
+            origin + first..origin + side.min(first + width)
+        });
+        match rng.random_range(0..4) {
+            0 => footprint.writes_rect(Resource::new(0), rows, columns),
+            1 => footprint.overwrites_rect(Resource::new(0), rows, columns),
+            _ => footprint.reads_rect(Resource::new(0), rows, columns),
+        }
+    })
+}
+
+/// Each run is short, since the first thing that does not fit the grid ends the tiling.
+#[test]
+fn searches_of_tiles_agree_with_a_scan() {
+    for seed in 0..600 {
+        let rng = &mut SmallRng::seed_from_u64(seed);
+        let origin = [0, 5, 1 << 20, usize::MAX - 100][seed as usize % 4];
+        let side = [8, 11, 22][seed as usize % 3];
+        let mut pair = Pair::default();
+        for _ in 0..60 {
+            let new = tiles(rng, origin, side);
+            match rng.random_range(0..10) {
+                0 => pair.change(rng, new),
+                1..4 if !pair.model.is_empty() => pair.remove(0),
+                _ => pair.insert(pair.model.len(), new),
+            }
+            let [row, column] = [(); 2].map(|()| origin + rng.random_range(0..side));
+            let off_grid = Footprint::none().writes_rect(
+                Resource::new(0),
+                row.saturating_sub(2)..=row,
+                column.saturating_sub(2)..=column,
+            );
+            for query in [tiles(rng, origin, side), off_grid] {
+                pair.check_conflicts(&query, rng.random_range(0..=pair.model.len()));
+            }
+        }
+        pair.check_entries();
+    }
+}
+
+#[test]
+fn a_tile_is_found_in_a_few_steps_among_many() {
+    let tile = |at: usize| {
+        let (row, column) = (at / 100 * 8, at % 100 * 8);
+        Footprint::none().writes_rect(Resource::new(0), row..row + 8, column..column + 8)
+    };
+    let mut trace = Trace::default();
+    let ids: Vec<_> = (0..10_000).map(|at| trace.push_filed(task(), &tile(at))).collect();
+    let steps_to_find = |trace: &Trace| {
+        super::steps_of(|| {
+            let nearest = trace.nearest_conflict(&tile(4321), None);
+            assert!(matches!(nearest, Nearest::Entry(id) if id == ids[4321]));
+        })
+    };
+    let on_grid = steps_to_find(&trace);
+    trace.push_filed(task(), &Footprint::none().writes_rect(Resource::new(0), 1..2, 1..2));
+    let in_tree = steps_to_find(&trace);
+    assert!(on_grid <= 5 && on_grid < in_tree, "{on_grid} and {in_tree}");
+}
+
 #[test]
 fn a_radix_map_agrees_with_a_btree_map() {
     for (seed, spread) in (0..).zip([3, 40, 5000, 1 << 21, u32::MAX]) {

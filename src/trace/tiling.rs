@@ -3,13 +3,12 @@
 //! Two tiles are the same or share no cell, so a hash table finds a tile's accesses without a search.
 //! Whatever does not fit is refused, and then a tree takes over.
 
-use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::collections::{HashMap, VecDeque};
 use std::iter::StepBy;
 use std::ops::RangeInclusive;
 
 use foldhash::fast::FixedState;
-use smallvec::SmallVec;
 
 use super::count_step;
 use super::entry::{Age, EntryId};
@@ -17,8 +16,8 @@ use super::search::{Flow, GO_ON, Hit, Search, Visitor};
 use super::shape::{Rect, Span};
 use crate::footprint::{AccessKind, Area};
 
-/// The most accesses to one tile. Taking out the oldest moves all the others.
-const MAX_PILE_LEN: usize = if cfg!(test) { 4 } else { 512 };
+/// The most accesses that may have to move when one joins or leaves the middle of a pile.
+const MAX_MOVED: usize = if cfg!(test) { 2 } else { 256 };
 
 /// The most tiles that a search looks up one by one.
 const MAX_SEARCHED_TILES: usize = if cfg!(test) { 4 } else { 16 };
@@ -68,7 +67,7 @@ pub(super) struct Use {
 /// The accesses to one tile, oldest first.
 struct Pile {
     rect: Rect,
-    uses: SmallVec<[Use; 2]>,
+    uses: VecDeque<Use>,
 }
 
 pub(super) struct Tiling {
@@ -98,26 +97,32 @@ impl Tiling {
         let pile = match self.piles.entry(corner(&rect)) {
             Entry::Occupied(known) => known.into_mut(),
             Entry::Vacant(new) if self.rows.fits(rect.rows) && self.columns.fits(rect.columns) => {
-                new.insert(Pile { rect, uses: SmallVec::new() })
+                new.insert(Pile { rect, uses: VecDeque::with_capacity(1) })
             }
             Entry::Vacant(_) => return false,
         };
-        if pile.rect != rect || pile.uses.len() == MAX_PILE_LEN {
+        let at = pile.count_older(hit.age);
+        if pile.rect != rect || !pile.is_near_an_end(at) {
             return false;
         }
-        let at = pile.uses.iter().rposition(|older| older.age <= hit.age).map_or(0, |at| at + 1);
         pile.uses.insert(at, Use { age: hit.age, entry: hit.entry, kind: hit.area.rows.kind });
         true
     }
 
-    pub fn remove(&mut self, rect: Rect, age: Age) {
+    /// Says whether the access was quick to take out, and so is gone.
+    pub fn remove(&mut self, rect: Rect, age: Age) -> bool {
         count_step();
-        let uses = &mut self.piles.get_mut(&corner(&rect)).expect("the tile has a pile").uses;
-        let at = uses.iter().position(|own| own.age == age);
-        uses.remove(at.expect("the access is in its pile"));
-        if uses.is_empty() {
+        let pile = self.piles.get_mut(&corner(&rect)).expect("the tile has a pile");
+        let at = pile.count_older(age);
+        if !pile.is_near_an_end(at) {
+            return false;
+        }
+        let removed = pile.uses.remove(at);
+        assert!(removed.is_some_and(|own| own.age == age), "the access is in its pile");
+        if pile.uses.is_empty() {
             self.piles.remove(&corner(&rect));
         }
+        true
     }
 
     /// Visits the wanted accesses that share a cell with `area`. `None` if that has too many tiles.
@@ -150,11 +155,28 @@ impl Tiling {
 }
 
 impl Pile {
+    /// How many accesses are older than `age`. Calls are issued at one end and run at the other, so
+    /// looking there first spares most searches, and their cache misses.
+    fn count_older(&self, age: Age) -> usize {
+        let is_older = |own: &Use| own.age < age;
+        if let Some(at) = self.uses.iter().take(2).position(|own| !is_older(own)) {
+            return at;
+        }
+        if self.uses.back().is_none_or(is_older) {
+            return self.uses.len();
+        }
+        self.uses.partition_point(is_older)
+    }
+
+    fn is_near_an_end(&self, at: usize) -> bool {
+        at.min(self.uses.len() - at) <= MAX_MOVED
+    }
+
     fn search(&self, area: &Area, search: &mut Search, visit: &mut Visitor<'_>) -> Flow {
-        let end = self.uses.partition_point(|own| own.age < search.older_than);
-        let start = self.uses[..end].partition_point(|own| own.age <= search.newer_than);
-        let mut wanted = self.uses[start..end].iter();
-        // A visitor narrows the search only from the end that is still to come.
+        let end = self.count_older(search.older_than);
+        let start = self.count_older(search.newer_than + 1).min(end);
+        let mut wanted = self.uses.range(start..end);
+        // The visitor may narrow the search.
         while let Some(own) = if search.newest_first { wanted.next_back() } else { wanted.next() }
             && search.wants(own.age)
         {
