@@ -1,4 +1,4 @@
-//! Stands in for `stack.rs` on platforms where a thread cannot change stacks.
+//! Stands in for `stack/` on platforms where a thread cannot change stacks.
 
 pub(crate) const CAN_GROW: bool = false;
 

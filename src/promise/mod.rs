@@ -107,7 +107,8 @@ impl<T> Promise<T> {
     ///
     /// # Panics
     ///
-    /// If the body does, or if a million bodies on this thread are already waiting on each other.
+    /// If the body does, if a million bodies on this thread are already waiting on each other, or
+    /// if they have filled the stack and no memory is left for more.
     #[inline]
     pub fn try_force(&self) -> Result<&T, ForceError> {
         self.value.get().map_or_else(|| self.compute(), |value| Ok(value))

@@ -4,7 +4,9 @@
     any(target_arch = "x86_64", all(unix, target_arch = "aarch64"))
 ))]
 
+use std::hint::black_box;
 use std::rc::Rc;
+use std::thread;
 
 use lazy_effects::module::{Builder, Field, InitError, Program, Strategy};
 
@@ -36,6 +38,24 @@ fn a_chain_works_up_to_the_limit_which_the_error_names() {
             "more than 100000 initializers wait on each other, the last on Main.100000"
         );
     });
+}
+
+#[test]
+fn an_initializer_keeps_the_stack_that_its_thread_was_given() {
+    #[inline(never)]
+    fn hungry() -> usize {
+        black_box(&mut [0_u8; 24 << 20]).len()
+    }
+    let run = |len| {
+        let p = &Program::new(Strategy::FullyLazy);
+        let main = p.structure("Main", move |s| {
+            let first = s.field("first", |_| Ok(hungry()));
+            (0..len).fold(first, |earlier, _| s.field("next", move |p| Ok(*earlier.get(p)?)))
+        });
+        assert_eq!(*main.unwrap().field(p, |&last| last).unwrap(), 24 << 20);
+    };
+    let thread = thread::Builder::new().stack_size(64 << 20);
+    thread.spawn(move || [1000, 50_000].map(run)).unwrap().join().unwrap();
 }
 
 #[test]

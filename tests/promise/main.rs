@@ -9,3 +9,4 @@ mod depth;
 mod memoization;
 mod reentrancy;
 mod space;
+mod stack;
