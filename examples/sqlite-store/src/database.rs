@@ -37,6 +37,8 @@ macro_rules! sql {
 }
 
 impl Table {
+    pub const ALL: [Self; 2] = [Self::Users, Self::Events];
+
     pub fn sql(self) -> Sql {
         match self {
             Self::Users => sql!("users"),

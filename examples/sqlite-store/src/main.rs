@@ -1,6 +1,7 @@
 //! Writes to an SQLite file a row at a time, strictly and lazily.
 
 mod database;
+mod schema;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -61,7 +62,7 @@ fn compare_modes(
 ) -> Result<()> {
     const USERS: i64 = 150;
     let comparison = Compare::new().rounds(3).run(
-        |mode| Ok(LazyStore::with_mode(Store(open()?), mode)),
+        |mode| Ok(LazyStore::with_mode(Store::from(open()?), mode)),
         |store| {
             through_store(store, USERS)?;
             Ok(read
@@ -85,10 +86,10 @@ fn compare_with_hand_written(open: &impl Fn() -> Result<Connection>) -> Result<(
     };
     let mut rounds = Vec::new();
     for _ in 0..9 {
-        let (mut store, mut plain) = (LazyStore::new(Store(open()?)), Store(open()?));
+        let (mut store, mut plain) = (LazyStore::new(Store::from(open()?)), Store::from(open()?));
         let lazy =
             time(&mut || through_store(&mut store, USERS).and_then(|()| Ok(store.flush()?)))?;
-        let hand = time(&mut || by_hand(&mut plain.0, USERS))?;
+        let hand = time(&mut || by_hand(&mut plain.connection, USERS))?;
         for table in [Users, Events] {
             ensure!(
                 store.select(table, 0..=USERS)? == plain.select(table, 0..=USERS)?,
@@ -115,7 +116,7 @@ fn main() -> Result<()> {
     compare_modes(&open, "a query of both tables", &[Users, Events])?;
     compare_with_hand_written(&open)?;
 
-    let mut store = LazyStore::new(Store(open()?));
+    let mut store = LazyStore::new(Store::from(open()?));
     store.put(Users, 1, "first@example.com".into())?;
     store.put(Users, 2, "first@example.com".into())?;
     store.put(Users, 3, "third@example.com".into())?;

@@ -1,13 +1,15 @@
-//! The wrapper: changes to one table merge into a transaction.
+//! The wrapper: changes to one table, or to tables that are tied, merge into a transaction.
 
+use std::cell::RefCell;
 use std::fmt;
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::panic::Location;
 
-use lazy_effects::{Cause, Context, Error, Failure, Merge, Resource, lazify};
+use lazy_effects::{Cause, Context, Error, Failure, Inspect, Merge, Resource, lazify};
 use rusqlite::Connection;
 
 use crate::database::Table;
+use crate::schema::Ties;
 use crate::transaction::{self, Change, Progress, Rejection};
 
 /// A transaction is committed when it has this many changes, which bounds its memory.
@@ -37,28 +39,35 @@ impl fmt::Display for CommitError {
     }
 }
 
-pub struct Store(pub Connection);
-
-/// A unique column ties each row to all the others, so a change touches its whole table.
-fn rows_of(table: Table) -> Resource {
-    Resource::new(table as u32)
+pub struct Store {
+    pub connection: Connection,
+    ties: RefCell<Ties>,
 }
+
+impl From<Connection> for Store {
+    fn from(connection: Connection) -> Self {
+        Self { connection, ties: RefCell::default() }
+    }
+}
+
+/// A cell for each table. A unique column ties each row to all the others, so none is smaller.
+const TABLES: Resource = Resource::new(0);
 
 #[lazify(pub LazyStore, error = StoreError, merge = join_transactions, check)]
 impl Store {
-    /// Makes changes together.
-    #[reified(writes(rows_of(*table)), strict = changes.len() >= MAX_CHANGES)]
+    /// Makes changes together. `tables` must hold their tables, and all that are tied to those.
+    #[reified(writes(TABLES, tables), strict = changes.len() >= MAX_CHANGES)]
     fn change(
         cx: &mut Context<'_, StoreOp>,
-        table: Table,
+        tables: Range<usize>,
         changes: Vec<Change>,
     ) -> Result<(), StoreError> {
         let mut progress = Progress::default();
-        let result = transaction::commit(&mut cx.state().0, table, &changes, &mut progress);
+        let result = transaction::commit(&mut cx.state().connection, &changes, &mut progress);
         if result.is_err() {
             // A locked database or a full disk: keep the remaining changes for another try.
             let changes = changes.into_iter().skip(progress.settled).collect();
-            cx.retry_with(StoreOp::Change { table, changes });
+            cx.retry_with(StoreOp::Change { tables, changes });
         }
         // Rejections come first: only now can they be told, while a lasting error comes again.
         if !progress.rejections.is_empty() {
@@ -67,37 +76,14 @@ impl Store {
         Ok(result?)
     }
 
-    /// Inserts or replaces a row.
-    #[reified(writes(rows_of(*table)))]
-    pub fn put(
-        cx: &mut Context<'_, StoreOp>,
-        table: Table,
-        id: i64,
-        value: String,
-        #[reified(caller)] line: &'static Location<'static>,
-    ) -> Result<(), StoreError> {
-        Self::change(cx, table, vec![Change { id, value: Some(value), line }])
-    }
-
-    /// Deletes a row, if it is there.
-    #[reified(writes(rows_of(*table)))]
-    pub fn delete(
-        cx: &mut Context<'_, StoreOp>,
-        table: Table,
-        id: i64,
-        #[reified(caller)] line: &'static Location<'static>,
-    ) -> Result<(), StoreError> {
-        Self::change(cx, table, vec![Change { id, value: None, line }])
-    }
-
     /// The rows with these ids.
-    #[reified(reads(rows_of(*table)))]
+    #[reified(reads(TABLES, *table as usize..=*table as usize))]
     pub fn select(
         &self,
         table: Table,
         ids: RangeInclusive<i64>,
     ) -> rusqlite::Result<Vec<(i64, String)>> {
-        self.0
+        self.connection
             .prepare_cached(table.sql().select)?
             .query_map(ids.into_inner(), |row| row.try_into())?
             .collect()
@@ -105,35 +91,45 @@ impl Store {
 }
 
 fn join_transactions(older: &mut StoreOp, newer: StoreOp) -> Merge<StoreOp> {
-    let table_of = |op: &StoreOp| match op {
-        StoreOp::Change { table, .. }
-        | StoreOp::Put { table, .. }
-        | StoreOp::Delete { table, .. } => Some(*table),
-        StoreOp::Select { .. } => None,
-    };
-    let Some(table) = table_of(older).filter(|&table| table_of(&newer) == Some(table)) else {
-        return Merge::Separate(newer);
-    };
-    let mut changes = Vec::new();
-    for op in [std::mem::replace(older, StoreOp::Change { table, changes: Vec::new() }), newer] {
-        match op {
-            StoreOp::Change { changes: all, .. } if changes.is_empty() => changes = all,
-            StoreOp::Change { changes: more, .. } => changes.extend(more),
-            StoreOp::Put { id, value, line, .. } => {
-                changes.push(Change { id, value: Some(value), line })
-            }
-            StoreOp::Delete { id, line, .. } => changes.push(Change { id, value: None, line }),
-            StoreOp::Select { .. } => unreachable!("both are changes"),
+    match (older, newer) {
+        (StoreOp::Change { tables, changes }, StoreOp::Change { tables: same, changes: more })
+            if *tables == same =>
+        {
+            changes.extend(more);
+            Merge::Absorbed
         }
+        (_, newer) => Merge::Separate(newer),
     }
-    *older = StoreOp::Change { table, changes };
-    Merge::Absorbed
 }
 
 impl LazyStore {
+    /// Inserts or replaces a row.
+    #[track_caller]
+    pub fn put(&mut self, table: Table, id: i64, value: String) -> Result<(), Error<StoreError>> {
+        self.issue(Change { table, id, value: Some(value), line: Location::caller() })
+    }
+
+    /// Deletes a row, if it is there.
+    #[track_caller]
+    pub fn delete(&mut self, table: Table, id: i64) -> Result<(), Error<StoreError>> {
+        self.issue(Change { table, id, value: None, line: Location::caller() })
+    }
+
+    /// A footprint cannot look at the store, so each change carries its ties.
+    #[track_caller]
+    fn issue(&mut self, change: Change) -> Result<(), Error<StoreError>> {
+        let store = self.runtime().state_unforced();
+        // Once for each batch of changes, which is cheap beside its commit.
+        if self.runtime().pending() == 0 {
+            store.ties.replace(Ties::read(&store.connection));
+        }
+        let tables = store.ties.borrow().of(change.table);
+        self.change(tables, vec![change])
+    }
+
     /// Commits every change that SQLite accepts, and returns the failures for those it rejects.
     ///
-    /// Until a failure is cleared, later calls on its table wait or fail. This clears rejections.
+    /// Until a failure is cleared, later calls on its tables wait or fail. This clears rejections.
     /// After any other failure, call `clear_failures` and then commit again.
     #[track_caller]
     pub fn commit(&mut self) -> Result<Vec<Failure<StoreError>>, CommitError> {

@@ -5,10 +5,12 @@ use std::panic::Location;
 use rusqlite::{Connection, ErrorCode};
 
 use crate::database::Table;
+use crate::schema::may_defer_keys;
 
 /// A put or, without a value, a delete.
 #[derive(Clone, Debug)]
 pub struct Change {
+    pub table: Table,
     pub id: i64,
     pub value: Option<String>,
     pub line: &'static Location<'static>,
@@ -16,8 +18,9 @@ pub struct Change {
 
 /// A change that SQLite refused, and would refuse again.
 #[derive(Debug, thiserror::Error)]
-#[error("row {id}, from {line}: {source}")]
+#[error("row {id} of {table:?}, from {line}: {source}")]
 pub struct Rejection {
+    pub table: Table,
     pub id: i64,
     pub line: &'static Location<'static>,
     source: rusqlite::Error,
@@ -31,25 +34,35 @@ pub struct Progress {
     pub rejections: Vec<Rejection>,
 }
 
-/// Commits or rejects each change in order, in one transaction unless a change rolls it back.
+/// Commits or rejects each change in order, as if each had a transaction of its own.
 ///
 /// After an error, the changes that `progress` does not count have not been made.
 pub fn commit(
     connection: &mut Connection,
-    table: Table,
     changes: &[Change],
     progress: &mut Progress,
 ) -> rusqlite::Result<()> {
-    match (attempt(connection, table, changes)?, changes) {
+    // In one transaction, a later change could mend a deferred key that an earlier one broke.
+    let size = if changes.len() > 1 && !may_defer_keys(connection)? { changes.len() } else { 1 };
+    changes.chunks(size).try_for_each(|chunk| commit_together(connection, chunk, progress))
+}
+
+/// Takes one transaction, unless a change rolls it back.
+fn commit_together(
+    connection: &mut Connection,
+    changes: &[Change],
+    progress: &mut Progress,
+) -> rusqlite::Result<()> {
+    match (attempt(connection, changes)?, changes) {
         (Ending::Committed(rejections), _) => progress.rejections.extend(rejections),
-        (Ending::RolledBack(source), &[Change { id, line, .. }]) => {
-            progress.rejections.push(Rejection { id, line, source });
+        (Ending::RolledBack(source), &[Change { table, id, line, .. }]) => {
+            progress.rejections.push(Rejection { table, id, line, source });
         }
-        // A deferred constraint does not say which change broke it, so halve until one is left.
+        // Halve until the change at fault is alone.
         (Ending::RolledBack(_), _) => {
             let (earlier, later) = changes.split_at(changes.len() / 2);
-            commit(connection, table, earlier, progress)?;
-            return commit(connection, table, later, progress);
+            commit_together(connection, earlier, progress)?;
+            return commit_together(connection, later, progress);
         }
     }
     progress.settled += changes.len();
@@ -64,17 +77,13 @@ enum Ending {
 }
 
 /// Runs one transaction. An error is the fault of no change, and leaves none made.
-fn attempt(
-    connection: &mut Connection,
-    table: Table,
-    changes: &[Change],
-) -> rusqlite::Result<Ending> {
+fn attempt(connection: &mut Connection, changes: &[Change]) -> rusqlite::Result<Ending> {
     let (transaction, mut rejections) = (connection.transaction()?, Vec::new());
-    {
-        let sql = table.sql();
+    for run in changes.chunk_by(|a, b| a.table == b.table) {
+        let sql = run[0].table.sql();
         let mut put = transaction.prepare_cached(sql.put)?;
         let mut delete = transaction.prepare_cached(sql.delete)?;
-        for &Change { id, ref value, line } in changes {
+        for &Change { table, id, ref value, line } in run {
             let (result, statement) = match value {
                 Some(value) => (put.execute((id, value)), sql.put),
                 None => (delete.execute([id]), sql.delete),
@@ -88,7 +97,7 @@ fn attempt(
             if transaction.is_autocommit() {
                 return Ok(Ending::RolledBack(source));
             }
-            rejections.push(Rejection { id, line, source });
+            rejections.push(Rejection { table, id, line, source });
         }
     }
     match transaction.commit() {

@@ -1,17 +1,17 @@
-use std::panic::Location;
+mod schemas;
+
 use std::time::Duration;
 
-use lazy_effects::check::{Checker, Dice};
 use lazy_effects::{Cause, Failure, Inspect};
 use rusqlite::limits::Limit;
 
 use crate::database::Table::{Events, Users};
 use crate::database::open;
-use crate::store::{LazyStore, Store, StoreError, StoreOp};
+use crate::store::{LazyStore, Store, StoreError};
 
 /// A store, and a second connection that shows what is in its file.
 fn store_and_witness(dir: &tempfile::TempDir) -> (LazyStore, Store) {
-    let connect = || Store(open(&dir.path().join("store.sqlite")).unwrap());
+    let connect = || Store::from(open(&dir.path().join("store.sqlite")).unwrap());
     (LazyStore::new(connect()), connect())
 }
 
@@ -23,7 +23,7 @@ fn ids(store: &Store, table: crate::database::Table) -> Vec<i64> {
 fn redeclare_users(store: &Store, rest: &str) {
     let sql =
         format!("DROP TABLE users; CREATE TABLE users (id INTEGER PRIMARY KEY, value TEXT {rest}");
-    store.0.execute_batch(&sql).unwrap();
+    store.connection.execute_batch(&sql).unwrap();
 }
 
 /// Puts the values under the ids 1, 2, 3 and so on.
@@ -39,22 +39,6 @@ fn rejected_ids(failures: &[Failure<StoreError>]) -> Vec<i64> {
         _ => panic!("{failure}"),
     });
     rejections.map(|rejection| rejection.id).collect()
-}
-
-#[test]
-fn the_annotations_are_true() {
-    let op = |dice: &mut Dice| {
-        let (table, id, line) = (dice.pick(&[Users, Events]), dice.int(0..3), Location::caller());
-        match dice.below(4) {
-            0 => StoreOp::Delete { table, id, line },
-            1 => StoreOp::Select { table, ids: 0..=id },
-            _ => StoreOp::Put { table, id, value: dice.below(20).to_string(), line },
-        }
-    };
-    let rows = |store: &Store| [Users, Events].map(|table| store.select(table, 0..=9).unwrap());
-    Checker::new(|| Store(open(":memory:".as_ref()).unwrap()), op, |a, b| rows(a) == rows(b))
-        .programs(300)
-        .assert();
 }
 
 #[test]
@@ -103,11 +87,11 @@ fn a_violation_names_its_line_and_loses_no_other_row() {
 fn changes_outlast_a_locked_database() {
     let dir = tempfile::tempdir().unwrap();
     let (mut store, witness) = store_and_witness(&dir);
-    store.runtime().state_unforced().0.busy_timeout(Duration::ZERO).unwrap();
+    store.runtime().state_unforced().connection.busy_timeout(Duration::ZERO).unwrap();
     store.put(Users, 1, "kept".into()).unwrap();
-    witness.0.execute_batch("BEGIN EXCLUSIVE").unwrap();
+    witness.connection.execute_batch("BEGIN EXCLUSIVE").unwrap();
     assert!(store.commit().unwrap_err().to_string().contains("locked"));
-    witness.0.execute_batch("COMMIT").unwrap();
+    witness.connection.execute_batch("COMMIT").unwrap();
     store.clear_failures();
     assert!(store.commit().unwrap().is_empty());
     assert_eq!(ids(&witness, Users), [1]);
@@ -117,7 +101,12 @@ fn changes_outlast_a_locked_database() {
 fn a_value_that_is_too_big_is_rejected() {
     let dir = tempfile::tempdir().unwrap();
     let (mut store, witness) = store_and_witness(&dir);
-    store.runtime().state_unforced().0.set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000).unwrap();
+    store
+        .runtime()
+        .state_unforced()
+        .connection
+        .set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000)
+        .unwrap();
     put_users(&mut store, &["before", &"x".repeat(1001), "after"]);
     assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
     assert_eq!(ids(&witness, Users), [1, 3]);
@@ -151,11 +140,11 @@ fn changes_outlast_a_missing_table_a_full_disk_and_a_read_only_database() {
         // With its statements cached, the store meets the harm only when it runs them.
         store.delete(Users, 1).unwrap();
         store.commit().unwrap();
-        store.runtime().state_unforced().0.execute_batch(harm).unwrap();
+        store.runtime().state_unforced().connection.execute_batch(harm).unwrap();
         put_users(&mut store, &["short", &"long".repeat(10_000)]);
         let error = store.commit().unwrap_err().to_string();
         assert!(error.contains(message), "{error}");
-        store.runtime().state_unforced().0.execute_batch(repair).unwrap();
+        store.runtime().state_unforced().connection.execute_batch(repair).unwrap();
         store.clear_failures();
         assert!(store.commit().unwrap().is_empty(), "{harm}");
         assert_eq!(ids(&witness, Users), [1, 2], "{harm}");
@@ -166,18 +155,18 @@ fn changes_outlast_a_missing_table_a_full_disk_and_a_read_only_database() {
 fn a_rejection_is_reported_once_when_a_lock_follows_it() {
     let dir = tempfile::tempdir().unwrap();
     let (mut store, witness) = store_and_witness(&dir);
-    store.runtime().state_unforced().0.busy_timeout(Duration::ZERO).unwrap();
+    store.runtime().state_unforced().connection.busy_timeout(Duration::ZERO).unwrap();
     put_users(&mut store, &["same", "same"]);
     store.flush().unwrap_err();
     store.put(Users, 3, "held up".into()).unwrap();
 
-    witness.0.execute_batch("BEGIN EXCLUSIVE").unwrap();
+    witness.connection.execute_batch("BEGIN EXCLUSIVE").unwrap();
     let error = store.commit().unwrap_err();
     assert_eq!(rejected_ids(&error.rejected), [2]);
     let text = error.to_string();
     assert!(text.contains("row 2") && text.contains("locked"), "{text}");
 
-    witness.0.execute_batch("COMMIT").unwrap();
+    witness.connection.execute_batch("COMMIT").unwrap();
     store.clear_failures();
     assert!(store.commit().unwrap().is_empty());
     assert_eq!(ids(&witness, Users), [1, 3]);
@@ -206,7 +195,7 @@ fn a_change_that_breaks_a_deferred_constraint_is_rejected() {
     let dir = tempfile::tempdir().unwrap();
     let (mut store, witness) = store_and_witness(&dir);
     redeclare_users(&witness, "REFERENCES users DEFERRABLE INITIALLY DEFERRED)");
-    store.runtime().state_unforced().0.execute_batch("PRAGMA foreign_keys = ON").unwrap();
+    store.runtime().state_unforced().connection.execute_batch("PRAGMA foreign_keys = ON").unwrap();
     put_users(&mut store, &["1", "99", "1"]);
     assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
     assert_eq!(ids(&witness, Users), [1, 3]);
@@ -217,12 +206,17 @@ fn a_full_disk_after_a_rollback_loses_and_repeats_nothing() {
     let dir = tempfile::tempdir().unwrap();
     let (mut store, witness) = store_and_witness(&dir);
     redeclare_users(&witness, "UNIQUE ON CONFLICT ROLLBACK)");
-    store.runtime().state_unforced().0.execute_batch("PRAGMA max_page_count = 1").unwrap();
+    store.runtime().state_unforced().connection.execute_batch("PRAGMA max_page_count = 1").unwrap();
     put_users(&mut store, &["same", "same", &"long".repeat(10_000), "last"]);
     assert_eq!(rejected_ids(&store.commit().unwrap_err().rejected), [2]);
     assert_eq!(ids(&witness, Users), [1]);
 
-    store.runtime().state_unforced().0.execute_batch("PRAGMA max_page_count = 1000").unwrap();
+    store
+        .runtime()
+        .state_unforced()
+        .connection
+        .execute_batch("PRAGMA max_page_count = 1000")
+        .unwrap();
     store.clear_failures();
     assert!(store.commit().unwrap().is_empty());
     assert_eq!(ids(&witness, Users), [1, 3, 4]);
@@ -232,7 +226,12 @@ fn a_full_disk_after_a_rollback_loses_and_repeats_nothing() {
 fn a_value_that_fits_in_a_row_that_does_not_loses_no_other_row() {
     let dir = tempfile::tempdir().unwrap();
     let (mut store, witness) = store_and_witness(&dir);
-    store.runtime().state_unforced().0.set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000).unwrap();
+    store
+        .runtime()
+        .state_unforced()
+        .connection
+        .set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000)
+        .unwrap();
     put_users(&mut store, &["before", &"x".repeat(1000), "after"]);
     assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
     assert_eq!(ids(&witness, Users), [1, 3]);
