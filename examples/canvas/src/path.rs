@@ -7,6 +7,12 @@ use cairo::Context;
 /// Rows and columns.
 pub type Rect = (Range<usize>, Range<usize>);
 
+/// Cairo's coordinates wrap around at 2^23. Within half of that, their differences fit too.
+const RANGE: f64 = (1 << 22) as f64;
+
+/// The extents of a segment that cairo might draw anywhere.
+const ANYWHERE: [f64; 4] = [f64::NEG_INFINITY, f64::NEG_INFINITY, f64::INFINITY, f64::INFINITY];
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Segment {
     Arc { x: f64, y: f64, radius: f64, from: f64, to: f64 },
@@ -16,10 +22,17 @@ pub enum Segment {
 impl Segment {
     /// The left, top, right and bottom of a box around it.
     fn extents(self) -> [f64; 4] {
-        let [x0, y0, x1, y1] = match self {
+        // NaN is out of range too: cairo takes it for some number, and draws.
+        let is_in_range = |number: f64| number.abs() < RANGE;
+        let corners @ [x0, y0, x1, y1] = match self {
+            // Steps along the arc are lost in rounding, and its curves stray from the circle.
+            Self::Arc { from, to, .. } if !is_in_range(from) || !is_in_range(to) => ANYWHERE,
             Self::Arc { x, y, radius, .. } => [x - radius, y - radius, x + radius, y + radius],
             Self::Rectangle { x, y, width, height } => [x, y, x + width, y + height],
         };
+        if !corners.into_iter().all(is_in_range) {
+            return ANYWHERE;
+        }
         [x0.min(x1), y0.min(y1), x0.max(x1), y0.max(y1)]
     }
 
