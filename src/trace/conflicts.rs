@@ -162,6 +162,12 @@ impl Trace {
         if area.is_whole_rows() {
             return self.nearest_conflict(&Footprint::of(area.rows), place);
         }
+        let Some(previous) = self.before(place) else { return Nearest::Nothing };
+        // The index would give up among many accesses to the same rows.
+        let mut previous_areas = self.entries[previous].filed.areas();
+        if !self[previous].is_wide && previous_areas.any(|own| own.conflicts_with(&area)) {
+            return Nearest::Entry(previous);
+        }
         self.nearest_in_index([area], place)
     }
 

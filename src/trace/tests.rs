@@ -309,6 +309,17 @@ fn a_tile_is_found_in_a_few_steps_among_many() {
 }
 
 #[test]
+fn the_newest_entry_has_the_last_word_over_any_number_of_rows() {
+    let mut trace = Trace::default();
+    for row in 0..200 {
+        trace.push_filed(task(), &Footprint::none().writes(Resource::new(0), row..=row));
+    }
+    let block = Footprint::none().writes_rect(Resource::new(0), 0..200, 0..100);
+    let newest = trace.push_filed(task(), &block);
+    assert!(trace.has_last_word(newest));
+}
+
+#[test]
 fn a_radix_map_agrees_with_a_btree_map() {
     for (seed, spread) in (0..).zip([3, 40, 5000, 1 << 21, u32::MAX]) {
         let rng = &mut SmallRng::seed_from_u64(seed);
