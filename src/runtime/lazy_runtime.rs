@@ -309,13 +309,13 @@ impl<Op: Eval> LazyRuntime<Op> {
         if self.is_jammed() {
             return Ok(false);
         }
+        // As part of the result, the flag would stall the processor when that is moved.
+        let mut is_merged = false;
         self.serve(Location::caller(), |server| {
-            let Some((id, name)) = server.scheduler().begin_amend(effect) else { return Ok(false) };
-            let is_merged = merge(&mut server.runner.agenda.store.ops[id]);
-            let turned_strict = server.scheduler().end_amend(id, name, is_merged);
-            turned_strict.map_or(Ok(()), |id| server.driver().force_merged(id))?;
-            Ok(is_merged)
-        })
+            is_merged = server.amend(effect, merge)?;
+            Ok(())
+        })?;
+        Ok(is_merged)
     }
 
     /// Runs what conflicts with `footprint`, then lends the state. This is a strict operation

@@ -5,7 +5,8 @@ use std::panic::{self, AssertUnwindSafe};
 use super::agenda::Agenda;
 use super::driver::{Driver, Run};
 use super::run::{Closure, Runner};
-use crate::monitor::{Monitor, Payload};
+use crate::footprint::Footprint;
+use crate::monitor::{Event, Monitor, Payload};
 use crate::op::error::Error;
 use crate::op::eval::Eval;
 use crate::op::failure::{Cause, Failure};
@@ -61,6 +62,37 @@ impl<'a, Op: Eval> Server<'a, Op> {
         let id = self.runner.agenda.schedule.add_incoming(self.runner.call.line);
         self.runner.agenda.store.ops.insert(id, op);
         id
+    }
+
+    /// Lets `merge` change the operation that a call with this footprint would be offered to.
+    #[inline]
+    pub fn amend(
+        &mut self,
+        effect: &Footprint,
+        merge: impl FnOnce(&mut Op) -> bool,
+    ) -> Result<bool, Stop> {
+        let alone = self.runner.agenda.schedule.begin_amend_alone(effect);
+        let Some(mut amendment) = alone.or_else(|| self.scheduler().begin_amend(effect)) else {
+            return Ok(false);
+        };
+        let Runner { agenda: Agenda { schedule, store }, monitor, call, .. } = &mut self.runner;
+        let op = &mut store.ops[amendment.id];
+        let name = op.name();
+        if !merge(op) {
+            schedule.decline_amend();
+            return Ok(false);
+        }
+        schedule.note_amended(&mut amendment, call.line);
+        monitor.note(Event::Submitted, || name, call.line);
+        monitor.note(Event::Merged, || name, call.line);
+        let waits_alone = !op.is_strict() && op.batch().is_none();
+        if waits_alone && schedule.end_amend(amendment, &op.effect(), op.heap_bytes()) {
+            return Ok(true);
+        }
+        if let Some(turned_strict) = self.scheduler().after_merge(amendment.id) {
+            self.driver().force_merged(turned_strict)?;
+        }
+        Ok(true)
     }
 
     /// Runs the incoming entry, after what it depends on. If that fails, the entry is still

@@ -40,6 +40,7 @@ pub(super) struct AbsorbedCalls {
 }
 
 impl AbsorbedCalls {
+    #[inline]
     pub fn push(&mut self, fate: Fate, line: Line) {
         self.own[fate as usize].push(line);
     }

@@ -68,6 +68,14 @@ pub(super) struct Extras {
     pub batch: Option<u32>,
 }
 
+impl Extras {
+    /// Whether its entry has neither keys nor a batch.
+    #[inline]
+    pub fn is_plain(&self) -> bool {
+        self.keys.is_empty() && self.batch.is_none()
+    }
+}
+
 /// What is left of an entry. Its keys are the user's, and so must be dropped with care.
 #[must_use]
 pub(super) struct Removed {
@@ -165,6 +173,7 @@ impl Schedule {
         self.extras.get(id)?.batch
     }
 
+    #[inline]
     pub(super) fn bytes_of(&self, id: EntryId) -> usize {
         match self.trace[id].bytes {
             u32::MAX => self.extras[id].bytes,
@@ -204,6 +213,7 @@ impl Schedule {
         self.trace.push(Task::incoming(issued_at))
     }
 
+    #[inline]
     pub(super) fn extras_mut(&mut self, id: EntryId) -> &mut Extras {
         self.extras.entry(id).expect("the entry is in the trace").or_default()
     }
@@ -338,9 +348,12 @@ impl Schedule {
     }
 
     /// Notes that the call on `line` was merged into the entry.
-    pub(super) fn note_merged(&mut self, id: EntryId, line: Line) {
+    #[inline]
+    pub(super) fn note_merged(&mut self, id: EntryId, line: Line) -> &Extras {
         self.declined_rectangles = 0;
-        self.extras_mut(id).absorbed.get_or_insert_default().push(Fate::Merged, line);
+        let extras = self.extras_mut(id);
+        extras.absorbed.get_or_insert_default().push(Fate::Merged, line);
+        extras
     }
 
     /// Makes each of `entries` stand for these calls.

@@ -1,6 +1,7 @@
 #![doc = include_str!("README.md")]
 
 mod absorbed;
+mod amend;
 mod batch;
 mod compact;
 mod concurrent;

@@ -79,7 +79,7 @@ impl Scheduler<'_> {
     }
 
     /// That entry, if it may take a merge.
-    fn merge_partner(&self, nearest: Nearest) -> Option<EntryId> {
+    pub(super) fn merge_partner(&self, nearest: Nearest) -> Option<EntryId> {
         match nearest {
             Nearest::Entry(id) if self.schedule.rules.merge && self.is_unclaimed(id) => Some(id),
             _ => None,
@@ -88,7 +88,7 @@ impl Scheduler<'_> {
 
     /// Files an entry that has absorbed another afresh, and offers it further back. Returns the entry
     /// that is left, if that has turned strict.
-    fn after_merge(&mut self, mut id: EntryId) -> Option<EntryId> {
+    pub fn after_merge(&mut self, mut id: EntryId) -> Option<EntryId> {
         loop {
             let mut description = self.ops.describe(id);
             self.schedule.file(id, &mut description);
@@ -106,32 +106,6 @@ impl Scheduler<'_> {
                 None => return description.is_strict.then_some(id),
             }
         }
-    }
-
-    /// The entry that `amend` may change, for a call with this footprint, and its name.
-    /// [`end_amend`](Self::end_amend) must follow.
-    pub fn begin_amend(&mut self, effect: &Footprint) -> Option<(EntryId, &'static str)> {
-        let id = self.merge_partner(self.schedule.trace.nearest_conflict(effect, None))?;
-        let name = self.ops.name(id);
-        self.schedule.changing = Some(id);
-        Some((id, name))
-    }
-
-    /// Returns an entry that has turned strict, as [`submit`](Self::submit) does.
-    pub fn end_amend(
-        &mut self,
-        id: EntryId,
-        name: &'static str,
-        is_merged: bool,
-    ) -> Option<EntryId> {
-        if !is_merged {
-            self.schedule.changing = None;
-            return None;
-        }
-        self.schedule.note_merged(id, self.call.line);
-        self.monitor.note(Event::Submitted, || name, self.call.line);
-        self.monitor.note(Event::Merged, || name, self.call.line);
-        self.after_merge(id)
     }
 
     /// Drops the blockers that a new entry hides, starting with `nearest`. If that uncovers one

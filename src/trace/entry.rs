@@ -89,7 +89,7 @@ pub(super) struct Queued {
 }
 
 /// An access of a shape that has queues.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Target {
     pub extent: Extent,
     pub resource: Resource,

@@ -6,7 +6,7 @@ use super::index::Shelves;
 use super::list::Trace;
 use super::queue;
 use super::shelf::Shelf;
-use crate::footprint::{Access, AccessKind};
+use crate::footprint::{Access, AccessKind, Footprint};
 
 impl Trace {
     /// The newest entry before `place` that conflicts with `access`. `None` if a search is needed.
@@ -45,6 +45,26 @@ impl Trace {
         let target = Target { extent, resource, kind: AccessKind::Read };
         let reader = oldest.map(|oldest| queue::newest(&self.entries, oldest, target));
         Some(reader.into_iter().chain(writer).max_by_key(|&id| self.age(id)))
+    }
+
+    /// The entry that writes these cells and no others, if their queue shows that no other entry
+    /// touches them.
+    #[inline]
+    pub fn only_writer(&self, access: &Access) -> Option<EntryId> {
+        let Shelves { readers, writers } = self.index.shelves(access.resource)?;
+        if self.index.has_everything() || !readers.is_empty() {
+            return None;
+        }
+        let id = writers.only_queue(access)?.0?;
+        let Filed::One(Filing::Queued(own)) = &self.entries[id].filed else { return None };
+        (own.older == id).then_some(id)
+    }
+
+    /// Whether the entry is in one queue, where an entry with this footprint would be.
+    #[inline]
+    pub fn is_queued_as(&self, id: EntryId, footprint: &Footprint) -> bool {
+        let Filed::One(Filing::Queued(own)) = &self.entries[id].filed else { return false };
+        footprint.only_range().and_then(Target::of) == Some(own.target)
     }
 
     /// Whether the fronts of an entry's queues show that no older entry conflicts with it.
