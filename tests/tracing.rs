@@ -1,8 +1,11 @@
 //! The `tracing` feature.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::mpsc::{Sender, channel};
 
 use lazy_effects::array::LazyVec;
+use lazy_effects::fs::LazyFs;
 use tracing::field::Field;
 use tracing::span::{Attributes, Id, Record};
 
@@ -47,6 +50,38 @@ fn a_subscriber_sees_each_event_and_each_run() {
     v.set(0, 2);
     v.flush();
     assert!(heard.try_iter().eq(["Submitted", "Submitted", "Dropped", "Forced", "\"Write\""]));
+}
+
+/// Takes events and nothing else.
+struct EventCounter(Arc<AtomicUsize>);
+
+impl tracing::Subscriber for EventCounter {
+    fn enabled(&self, metadata: &tracing::Metadata<'_>) -> bool {
+        metadata.is_event()
+    }
+
+    fn event(&self, _: &tracing::Event<'_>) {
+        self.0.fetch_add(1, Relaxed);
+    }
+
+    fn new_span(&self, _: &Attributes<'_>) -> Id {
+        Id::from_u64(1)
+    }
+
+    fn record(&self, _: &Id, _: &Record<'_>) {}
+    fn record_follows_from(&self, _: &Id, _: &Id) {}
+    fn enter(&self, _: &Id) {}
+    fn exit(&self, _: &Id) {}
+}
+
+#[test]
+fn a_subscriber_that_takes_only_events_sees_every_append() {
+    let (dir, events) = (tempfile::tempdir().unwrap(), Arc::default());
+    tracing::subscriber::with_default(EventCounter(Arc::clone(&events)), || {
+        let mut fs = LazyFs::at(&dir).unwrap();
+        (0..1000).for_each(|_| fs.append("log", "x").unwrap());
+        assert_eq!(events.load(Relaxed), 1000 + 999, "each is submitted, and all but one merge");
+    });
 }
 
 #[cfg(feature = "parallel")]

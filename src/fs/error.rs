@@ -26,8 +26,6 @@ pub struct FsError {
     pub(super) verb: Verb,
     path: PathBuf,
     source: io::Error,
-    /// The calls merged into a failed write that the runtime has not counted.
-    pub(super) uncounted_calls: u64,
     /// Whether to say how to go on, because a `LazyFs` that lives on has returned it. By then it is
     /// shared with the runtime.
     has_advice: AtomicBool,
@@ -36,13 +34,7 @@ pub struct FsError {
 impl FsError {
     /// For `map_err`.
     pub(super) fn during(verb: Verb, path: &Path) -> impl FnOnce(io::Error) -> Self {
-        move |source| Self {
-            verb,
-            path: path.to_owned(),
-            source,
-            uncounted_calls: 0,
-            has_advice: false.into(),
-        }
+        move |source| Self { verb, path: path.to_owned(), source, has_advice: false.into() }
     }
 
     /// Whether it leaves the file as it was, with no bytes unwritten or in doubt.
@@ -99,13 +91,7 @@ impl fmt::Display for FsError {
                 }
             })?;
         }
-        match self.uncounted_calls {
-            0 => Ok(()),
-            count => write!(
-                f,
-                "; appends merged in place, from the lines of its other merged calls: {count}"
-            ),
-        }
+        Ok(())
     }
 }
 

@@ -1,4 +1,4 @@
-//! Long runs of appends, most of which are copied straight into the buffer.
+//! Long runs of appends.
 
 use std::error::Error as _;
 
@@ -22,18 +22,7 @@ fn statistics_and_explanations_count_every_append() {
     assert_eq!((stats.submitted, stats.merged, stats.pending), (1000, 999, 1));
     assert!(stats.pending_bytes >= 1000);
     assert!(fs.explain_read("f").unwrap().to_string().contains("1000 bytes"));
-    assert!(fs.runtime().stats().merged < 100, "most took the short way");
-}
-
-#[test]
-fn a_profile_sees_every_append() {
-    let (_dir, mut fs) = open(Options::new());
-    repeat(&mut fs, 100);
-    let before = fs.runtime().stats().merged;
-    fs.start_profile();
-    repeat(&mut fs, 100);
-    drop(fs.finish_profile());
-    assert_eq!(fs.runtime().stats().merged - before, 100);
+    assert_eq!(fs.runtime().stats(), stats);
 }
 
 #[test]
@@ -60,7 +49,7 @@ fn a_failure_names_every_line_and_accounts_for_every_call() {
     assert_eq!(merged.lines()[1].line(), line);
     let cause = error.source().unwrap().to_string();
     assert!(cause.contains("`discard`"), "{cause}");
-    assert!(cause.ends_with(&format!(": {}", 200 - merged.count())), "{cause}");
+    assert_eq!(merged.count(), 200);
     counted.allow(1);
     assert_eq!(fs.read("f").unwrap().len(), 204);
 }

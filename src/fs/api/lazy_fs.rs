@@ -8,7 +8,7 @@ use crate::fs::disk::{Disk, FileKind, FileRef, WriteMode};
 use crate::fs::error::{FsError, Verb, with_advice};
 use crate::fs::op::FsOp;
 use crate::fs::paths::FileTable;
-use crate::inspect::{Monitor, Profile, Stats};
+use crate::inspect::Monitor;
 use crate::{Cause, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 
 /// The most pending operations. Each may keep a file in the table: some 200 MB in all.
@@ -32,10 +32,6 @@ pub struct LazyFs {
     pub(super) files: FileTable,
     pub(super) buffer_size: usize,
     pub(super) budget: usize,
-    /// The appends that were merged through a shortcut, which the runtime has not counted.
-    pub(super) uncounted_calls: u64,
-    /// Whether a profile may be in the making, for which the runtime must see every call.
-    pub(super) may_be_profiled: bool,
 }
 
 impl Options {
@@ -57,15 +53,7 @@ impl Options {
         let Self { mode, buffer_size, budget, open_files, backend } = self;
         let mut runtime = LazyRuntime::with_mode(Disk::over(backend, open_files), mode);
         runtime.set_limits(Limits::new().bytes(budget).entries(MAX_PENDING));
-        Ok(LazyFs {
-            runtime,
-            base,
-            files: FileTable::default(),
-            buffer_size,
-            budget,
-            uncounted_calls: 0,
-            may_be_profiled: false,
-        })
+        Ok(LazyFs { runtime, base, files: FileTable::default(), buffer_size, budget })
     }
 }
 
@@ -148,20 +136,7 @@ impl Inspect for LazyFs {
     }
 
     fn monitor(&mut self) -> &mut Monitor {
-        self.may_be_profiled = true;
         self.runtime.monitor()
-    }
-
-    fn stats(&self) -> Stats {
-        let mut stats = self.runtime.stats();
-        stats.submitted += self.uncounted_calls;
-        stats.merged += self.uncounted_calls;
-        stats
-    }
-
-    fn finish_profile(&mut self) -> Profile {
-        self.may_be_profiled = false;
-        self.runtime.finish_profile()
     }
 }
 

@@ -25,7 +25,6 @@ impl LazyFs {
     #[track_caller]
     pub fn read_later(&mut self, path: impl AsRef<Path>) -> io::Result<Delayed<FsOp>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
-        self.files.drop_shortcuts(&file);
         self.runtime.delay(FsOp::read(&file)).map_err(with_advice)
     }
 

@@ -142,7 +142,7 @@ impl LazyFs {
     /// The file of the pending writes that were addressed with this very spelling.
     fn by_spelling(&mut self, path: &Path) -> Option<FileRef> {
         self.catch_up();
-        let key = self.files.route(path)?.file;
+        let key = self.files.by_spelling(path)?;
         Some(self.files.file(key))
     }
 

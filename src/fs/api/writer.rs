@@ -107,9 +107,8 @@ impl Drop for Writer<'_> {
         // These bytes were accepted, so they are kept even behind a failure.
         if self.hand_over().is_err()
             && let Some(file) = &self.file
-            && let Err(error) = self
-                .fs
-                .submit(file, FsOp::append(file, &*self.gathered).with_buffer_size(usize::MAX))
+            && let Err(error) =
+                self.fs.submit(FsOp::append(file, &*self.gathered).with_buffer_size(usize::MAX))
         {
             let lost = self.gathered.len();
             let _ =

@@ -4,4 +4,4 @@ mod search;
 mod table;
 
 pub(super) use self::search::{Found, Search};
-pub(super) use self::table::{FileTable, Identity, Place, Route};
+pub(super) use self::table::{FileTable, Identity, Place};

@@ -15,7 +15,6 @@ use smallvec::SmallVec;
 
 use crate::Resource;
 use crate::fs::disk::{Backend, FileId, FileKey, FileRef, Notice, Notices, Role, WeakFileRef};
-use crate::fs::op::Shortcut;
 
 /// The most spellings that are remembered for one file. Others are resolved at every call.
 const MAX_SPELLINGS: usize = 16;
@@ -53,13 +52,6 @@ pub(crate) struct Place {
     pub role: Role,
 }
 
-/// Where the writes with some spelling go.
-pub(crate) struct Route {
-    pub file: FileKey,
-    /// Into the file's newest operation.
-    pub shortcut: Option<Shortcut>,
-}
-
 struct Entry {
     file: WeakFileRef,
     path: PathBuf,
@@ -71,7 +63,7 @@ struct Entry {
 #[derive(Default)]
 pub(crate) struct FileTable {
     entries: SlotMap<FileKey, Entry>,
-    by_spelling: HashMap<Spelling, Route>,
+    by_spelling: HashMap<Spelling, FileKey>,
     /// In order, so that a folder's files lie together.
     by_path: BTreeMap<Box<[u8]>, FileKey>,
     by_id: HashMap<FileId, SmallVec<[FileKey; 2]>>,
@@ -121,11 +113,11 @@ impl FileTable {
     /// Where the pending writes with this spelling went. `None` too if it is not
     /// [caught up](Self::catch_up).
     #[inline]
-    pub fn route(&mut self, spelling: &Path) -> Option<&mut Route> {
+    pub fn by_spelling(&self, spelling: &Path) -> Option<FileKey> {
         if !self.notices.is_empty() {
             return None;
         }
-        self.by_spelling.get_mut(bytes_of(spelling))
+        self.by_spelling.get(bytes_of(spelling)).copied()
     }
 
     /// Notes the spelling of a write, until a write to that file is complete.
@@ -139,17 +131,7 @@ impl FileTable {
             }
             known.push(spelling.into());
         }
-        self.by_spelling.insert(spelling.into(), Route { file: key, shortcut: None });
-    }
-
-    /// For when a file gets a new operation, which later appends must not overtake.
-    pub fn drop_shortcuts(&mut self, file: &FileRef) {
-        let key = file.key().expect(IS_FROM_TABLE);
-        for spelling in &self.entries[key].spellings {
-            if let Some(route) = self.by_spelling.get_mut(&**spelling) {
-                route.shortcut = None;
-            }
-        }
+        self.by_spelling.insert(spelling.into(), key);
     }
 
     /// For when a link or a folder has moved, since any spelling may have led through it.
@@ -238,7 +220,7 @@ impl FileTable {
 
     fn forget_spellings_of(&mut self, key: FileKey) {
         for spelling in mem::take(&mut self.entries[key].spellings) {
-            if self.by_spelling.get(&*spelling).is_some_and(|route| route.file == key) {
+            if self.by_spelling.get(&*spelling) == Some(&key) {
                 self.by_spelling.remove(&*spelling);
             }
         }

@@ -1,11 +1,9 @@
 //! The operations on files, with their rules and their work.
 
 use std::io::{self, Read};
-use std::panic::Location;
 use std::path::{Path, PathBuf};
 use std::{fmt, iter, slice};
 
-use super::buffer::{Buffer, Contents, Shortcut};
 use crate::fs::disk::{Disk, FileRef, Role, WriteMode};
 use crate::fs::error::{FsError, Verb};
 use crate::{Context, Eval, Footprint, Merge, Reified, Resource};
@@ -52,7 +50,7 @@ enum Action {
 struct Put {
     file: FileRef,
     mode: WriteMode,
-    buffer: Buffer,
+    bytes: Vec<u8>,
     strict_from: usize,
 }
 
@@ -83,8 +81,7 @@ impl FsOp {
     }
 
     pub(crate) fn put(file: &FileRef, mode: WriteMode, bytes: Vec<u8>) -> Self {
-        let buffer = Buffer::new(Contents { bytes, uncounted_calls: 0 });
-        let put = Put { file: file.clone(), mode, buffer, strict_from: 0 };
+        let put = Put { file: file.clone(), mode, bytes, strict_from: 0 };
         Self(Action::Put(put)).with_buffer_size(DEFAULT_BUFFER_SIZE)
     }
 
@@ -138,20 +135,23 @@ impl FsOp {
     #[inline]
     pub(crate) fn absorb(&mut self, resource: Resource, mode: WriteMode, bytes: &[u8]) -> bool {
         let Some(put) = self.mergeable_put(resource) else { return false };
-        put.absorb(mode, bytes, 0);
+        put.absorb(mode, bytes);
         true
-    }
-
-    /// To be called when the runtime is merging a call from `line` into this operation.
-    pub(crate) fn shortcut(&mut self, line: &'static Location<'static>) -> Option<Shortcut> {
-        let Action::Put(put) = &mut self.0 else { return None };
-        put.buffer.note_merge(line, put.strict_from)
     }
 
     #[inline]
     fn mergeable_put(&mut self, resource: Resource) -> Option<&mut Put> {
         let Action::Put(put) = &mut self.0 else { return None };
         (put.file.resource() == resource && put.file.role() == Role::Content).then_some(put)
+    }
+
+    fn effect_on_names(&self) -> Footprint {
+        // A file that exists may have other names, or the removal may fail.
+        let is_dead = matches!(&self.0, Action::Remove(removal) if removal.was_planned);
+        self.files().iter().fold(Footprint::none(), |effect, file| match is_dead {
+            true => effect.overwrites(file.resource(), ..),
+            false => effect.writes(file.resource(), ..),
+        })
     }
 
     fn files(&self) -> &[FileRef] {
@@ -167,6 +167,8 @@ impl FsOp {
 }
 
 impl Reified for FsOp {
+    // Every append asks, and compares the answer with what is filed.
+    #[inline(always)]
     fn effect(&self) -> Footprint {
         let nothing = Footprint::none();
         match &self.0 {
@@ -177,21 +179,14 @@ impl Reified for FsOp {
             }
             Action::Put(Put { file, .. }) => nothing.writes(file.resource(), ..),
             Action::Read(file) | Action::Flush(file) => nothing.reads(file.resource(), ..),
-            // A file that exists may have other names, or the removal may fail.
-            Action::Remove(removal) if removal.was_planned => self
-                .files()
-                .iter()
-                .fold(nothing, |effect, file| effect.overwrites(file.resource(), ..)),
-            _ => {
-                self.files().iter().fold(nothing, |effect, file| effect.writes(file.resource(), ..))
-            }
+            _ => self.effect_on_names(),
         }
     }
 
     #[inline]
     fn is_strict(&self) -> bool {
         match &self.0 {
-            Action::Put(put) => put.len() >= put.strict_from,
+            Action::Put(put) => put.bytes.len() >= put.strict_from,
             Action::Read(_) => false,
             _ => true,
         }
@@ -201,7 +196,7 @@ impl Reified for FsOp {
         if let Action::Put(put) = &newer.0
             && let Some(older) = self.mergeable_put(put.file.resource())
         {
-            put.buffer.look(|it| older.absorb(put.mode, &it.bytes, it.uncounted_calls));
+            older.absorb(put.mode, &put.bytes);
             return Merge::Absorbed;
         }
         Merge::Separate(newer)
@@ -209,7 +204,7 @@ impl Reified for FsOp {
 
     #[inline]
     fn heap_bytes(&self) -> usize {
-        if let Action::Put(put) = &self.0 { put.buffer.look(|it| it.bytes.capacity()) } else { 0 }
+        if let Action::Put(put) = &self.0 { put.bytes.capacity() } else { 0 }
     }
 
     fn name(&self) -> &'static str {
@@ -245,11 +240,8 @@ impl Eval for FsOp {
         let mut content = Vec::new();
         match self.0 {
             Action::Put(mut put) => {
-                let mut contents = put.buffer.take();
-                if let Err(error) = disk.write(&put.file, &mut put.mode, &mut contents.bytes) {
-                    let mut error = FsError::during(Verb::Write, put.file.path())(error);
-                    error.uncounted_calls = contents.uncounted_calls;
-                    put.buffer = Buffer::new(contents);
+                if let Err(error) = disk.write(&put.file, &mut put.mode, &mut put.bytes) {
+                    let error = FsError::during(Verb::Write, put.file.path())(error);
                     cx.retry_with(Self(Action::Put(put)));
                     return Err(error);
                 }
@@ -282,22 +274,14 @@ impl Eval for FsOp {
 }
 
 impl Put {
-    #[inline]
-    fn len(&self) -> usize {
-        self.buffer.look(|contents| contents.bytes.len())
-    }
-
     /// The four merges: a write or an append, then a write or an append.
     #[inline]
-    fn absorb(&mut self, mode: WriteMode, bytes: &[u8], uncounted_calls: u64) {
-        self.buffer.change(|contents| {
-            if mode == WriteMode::Truncate {
-                self.mode = mode;
-                contents.bytes = Vec::new();
-            }
-            contents.bytes.extend_from_slice(bytes);
-            contents.uncounted_calls += uncounted_calls;
-        });
+    fn absorb(&mut self, mode: WriteMode, bytes: &[u8]) {
+        if mode == WriteMode::Truncate {
+            self.mode = mode;
+            self.bytes = Vec::new();
+        }
+        self.bytes.extend_from_slice(bytes);
     }
 }
 
@@ -307,7 +291,7 @@ impl fmt::Debug for FsOp {
         let mut tuple = f.debug_tuple(self.name());
         match &self.0 {
             Action::Put(put) => {
-                tuple.field(&put.file.path()).field(&format_args!("{} bytes", put.len()))
+                tuple.field(&put.file.path()).field(&format_args!("{} bytes", put.bytes.len()))
             }
             Action::Read(file) | Action::Flush(file) | Action::Sync(file, _) => {
                 tuple.field(&file.path())
