@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{fmt, io};
 
-use super::disk::is_out_of_descriptors;
+use super::disk::{is_out_of_descriptors, is_unsupported};
 use crate::Cause;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,7 @@ pub(super) enum Verb {
     Read,
     Write,
     Sync,
+    Close,
     Rename,
     Remove,
 }
@@ -37,23 +38,24 @@ impl FsError {
         move |source| Self { verb, path: path.to_owned(), source, has_advice: false.into() }
     }
 
+    /// For an error that a `LazyFs` returns without its runtime.
+    pub(super) fn with_advice(self) -> Self {
+        Self { has_advice: true.into(), ..self }
+    }
+
     /// Whether it leaves the file as it was, with no bytes unwritten or in doubt.
     pub(super) fn is_harmless(&self) -> bool {
         use io::ErrorKind::{
-            InvalidInput, IsADirectory, NotADirectory, NotFound, PermissionDenied, Unsupported,
+            InvalidInput, IsADirectory, NotADirectory, NotFound, PermissionDenied,
         };
         match self.verb {
-            Verb::Write => false,
+            Verb::Write | Verb::Close => false,
             Verb::Sync => {
-                let never_began = [
-                    InvalidInput,
-                    IsADirectory,
-                    NotADirectory,
-                    NotFound,
-                    PermissionDenied,
-                    Unsupported,
-                ];
-                never_began.contains(&self.source.kind()) || is_out_of_descriptors(&self.source)
+                let never_began =
+                    [InvalidInput, IsADirectory, NotADirectory, NotFound, PermissionDenied];
+                never_began.contains(&self.source.kind())
+                    || is_unsupported(&self.source)
+                    || is_out_of_descriptors(&self.source)
             }
             Verb::Open | Verb::Read | Verb::Rename | Verb::Remove => true,
         }
@@ -79,13 +81,16 @@ impl fmt::Display for FsError {
             Verb::Read => "read",
             Verb::Write => "write",
             Verb::Sync => "sync",
+            Verb::Close => "close",
             Verb::Rename => "rename",
             Verb::Remove => "remove",
         };
         write!(f, "cannot {verb} {:?}: {}", self.path, self.source)?;
         if self.has_advice.load(Ordering::Relaxed) {
             f.write_str(match self.verb {
-                Verb::Sync => " (data may be lost, so the file fails until you `discard` it)",
+                Verb::Sync | Verb::Close => {
+                    " (data may be lost, so the file fails until you `discard` it)"
+                }
                 _ => {
                     " (the bytes are tried again at the file's next call, unless you `discard` it)"
                 }

@@ -235,7 +235,11 @@ impl Eval for FsOp {
         match &self.0 {
             Action::Put(_) => {}
             Action::Flush(file) | Action::Sync(file, _) if file.role() == Role::Stream => {}
-            _ => self.files().iter().for_each(|file| disk.descriptors.close(file)),
+            // A delayed read's failure must be a read's, to be kept for its handle.
+            Action::Read(file) => close(disk, file).map_err(|error| {
+                FsError::during(Verb::Read, file.path())(error.with_advice().into())
+            })?,
+            _ => self.files().iter().try_for_each(|file| close(disk, file))?,
         }
         let mut content = Vec::new();
         match self.0 {
@@ -244,6 +248,10 @@ impl Eval for FsOp {
                     let error = FsError::during(Verb::Write, put.file.path())(error);
                     cx.retry_with(Self(Action::Put(put)));
                     return Err(error);
+                }
+                // A `LazyFs` asks for itself, and would otherwise report this twice.
+                if put.file.key().is_none() {
+                    check_closing(disk, &put.file)?;
                 }
             }
             Action::Read(file) => {
@@ -271,6 +279,16 @@ impl Eval for FsOp {
         }
         Ok(content)
     }
+}
+
+fn close(disk: &Disk, file: &FileRef) -> Result<(), FsError> {
+    disk.descriptors.close(file);
+    check_closing(disk, file)
+}
+
+/// Fails if closing the file has failed, at any time.
+pub(super) fn check_closing(disk: &Disk, file: &FileRef) -> Result<(), FsError> {
+    disk.close_error(file).map(FsError::during(Verb::Close, file.path())).map_or(Ok(()), Err)
 }
 
 impl Put {

@@ -6,6 +6,7 @@ mod patterns;
 mod process;
 
 mod buffering;
+mod closing;
 mod descriptors;
 mod faults;
 #[cfg(unix)]

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use std::{io, mem, slice};
 
 use super::lazy_fs::{LazyFs, whole};
+use crate::Error;
 use crate::fs::disk::{Descriptors, FileRef};
-use crate::fs::error::{Verb, with_advice};
+use crate::fs::error::{FsError, Verb, with_advice};
 use crate::fs::op::FsOp;
 
 impl LazyFs {
@@ -39,8 +40,7 @@ impl LazyFs {
         let descriptors = self.begin_flush();
         let _closed = descriptors.close_files();
         let flushed = self.runtime.flush();
-        self.catch_up();
-        flushed.map_err(with_advice)
+        self.end_flush(flushed)
     }
 
     /// [`flush_all`](Self::flush_all), writing several files at once on the current rayon pool.
@@ -52,8 +52,7 @@ impl LazyFs {
         let descriptors = self.begin_flush();
         let _closed = descriptors.close_files();
         let flushed = self.runtime.par_flush();
-        self.catch_up();
-        flushed.map_err(with_advice)
+        self.end_flush(flushed)
     }
 
     /// [`flush_all`](Self::flush_all) for the last time. Bytes that cannot be written are given up.
@@ -61,16 +60,26 @@ impl LazyFs {
     pub fn finish(mut self) -> io::Result<()> {
         let descriptors = self.begin_flush();
         let _closed = descriptors.close_files();
-        Ok(mem::take(&mut self.runtime).finish().map(drop)?)
+        let finished = mem::take(&mut self.runtime).finish().map(drop);
+        descriptors.close_streams();
+        let close_errors = close_errors(&descriptors).map(Into::into);
+        let result = all_of(finished.err().map(Into::into).into_iter().chain(close_errors));
+        descriptors.close_errors.clear();
+        result
     }
 
     /// Gives up a file's pending operations, its unwritten bytes and its failures, and closes
     /// it. Those that were given to another hard link of the file stay.
     pub fn discard(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
-        if let Some(file) = self.addressed(path.as_ref(), Verb::Open)? {
+        let file = self.addressed(path.as_ref(), Verb::Open)?;
+        let descriptors = Arc::clone(&self.runtime.state_unforced().descriptors);
+        if let Some(file) = file {
             self.runtime.discard_conflicting(&whole(file.resource()));
-            self.runtime.state_unforced().descriptors.close(&file);
+            descriptors.close(&file);
+            descriptors.close_errors.take(file.path());
         }
+        // One that could not be closed may have been moved since.
+        descriptors.close_errors.take(&self.base.join(path));
         Ok(())
     }
 
@@ -85,4 +94,27 @@ impl LazyFs {
         self.retry_writes_if(|_| true);
         Arc::clone(&self.runtime.state_unforced().descriptors)
     }
+
+    fn end_flush(&mut self, flushed: Result<(), Error<FsError>>) -> io::Result<()> {
+        self.catch_up();
+        let descriptors = &self.runtime.state_unforced().descriptors;
+        let close_errors = close_errors(descriptors).map(|error| error.with_advice().into());
+        all_of(flushed.err().map(with_advice).into_iter().chain(close_errors))
+    }
+}
+
+fn close_errors(descriptors: &Descriptors) -> impl Iterator<Item = FsError> {
+    let errors = descriptors.close_errors.get_all().into_iter();
+    errors.map(|(path, error)| FsError::during(Verb::Close, &path)(error))
+}
+
+/// One error that tells of them all, and has the kind of the first.
+fn all_of(mut errors: impl Iterator<Item = io::Error>) -> io::Result<()> {
+    let Some(first) = errors.next() else { return Ok(()) };
+    let others: String = errors.map(|error| format!("\n{error}")).collect();
+    Err(if others.is_empty() {
+        first
+    } else {
+        io::Error::new(first.kind(), format!("{first}{others}"))
+    })
 }

@@ -97,8 +97,10 @@ impl LazyFs {
         self.runtime.run(op).map_err(|error| {
             self.runtime.clear_failures_if(|failure| {
                 // A delayed read's failure is still to be collected.
-                !failed_to(failure, &[Verb::Read])
-                    && matches!(failure.cause(), Cause::Eval(error) if error.is_harmless())
+                let is_harmless = !failed_to(failure, &[Verb::Read])
+                    && matches!(failure.cause(), Cause::Eval(error) if error.is_harmless());
+                // The disk remembers an error from closing.
+                is_harmless || failed_to(failure, &[Verb::Close])
             });
             with_advice(error)
         })

@@ -6,7 +6,7 @@ use std::path::Path;
 use super::lazy_fs::{LazyFs, failed_to, whole};
 use crate::fs::disk::{FileRef, WriteMode};
 use crate::fs::error::{FsError, Verb, with_advice};
-use crate::fs::op::FsOp;
+use crate::fs::op::{FsOp, check_closing};
 use crate::{Cause, Error, Failure, Inspect, Resource};
 
 impl LazyFs {
@@ -31,6 +31,16 @@ impl LazyFs {
         mode: WriteMode,
         bytes: &[u8],
     ) -> io::Result<()> {
+        self.check_writable(file)?;
+        if self.amend(file.resource(), mode, bytes)? {
+            return Ok(());
+        }
+        self.submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
+    }
+
+    /// Tries the file's unwritten bytes again, and fails if any have been lost or still cannot be written.
+    #[track_caller]
+    pub(super) fn check_writable(&mut self, file: &FileRef) -> io::Result<()> {
         let blocks = |failure: &Failure<FsError>| {
             !failed_to(failure, &[Verb::Read])
                 && failure.footprint().conflicts_with(&whole(file.resource()))
@@ -38,10 +48,7 @@ impl LazyFs {
         if self.runtime.has_failures() && self.runtime.failures().iter().any(blocks) {
             self.flush_file(file)?;
         }
-        if self.amend(file.resource(), mode, bytes)? {
-            return Ok(());
-        }
-        self.submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
+        Ok(check_closing(self.runtime.state_unforced(), file).map_err(FsError::with_advice)?)
     }
 
     #[track_caller]

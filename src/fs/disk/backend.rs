@@ -4,6 +4,8 @@ use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
+use super::os_file::{self, OsFile};
+
 /// Tells files apart, whatever their names: two paths lead to two files if their ids differ.
 ///
 /// Two files may have one id. That costs some buffering and nothing else.
@@ -124,11 +126,15 @@ pub enum WriteMode {
 /// ```
 pub trait Backend: Send + Sync + 'static {
     /// Opens a file for writing. The writer must not buffer.
+    ///
+    /// Its `flush` is called just before it is dropped. An error from that, or from closing a real file
+    /// inside it, is taken to mean that data may have been lost.
     fn open_write(&self, path: &Path, mode: WriteMode) -> io::Result<Box<dyn Write + Send>> {
-        Ok(Box::new(match mode {
+        let file = match mode {
             WriteMode::Truncate => File::create(path)?,
             WriteMode::Append => File::options().append(true).create(true).open(path)?,
-        }))
+        };
+        Ok(Box::new(OsFile::new(file)))
     }
 
     /// Opens a file for reading.
@@ -141,11 +147,11 @@ pub trait Backend: Send + Sync + 'static {
     /// An error is taken to mean that data may have been lost, unless it says that the sync could
     /// not begin: no such file, no permission, no free descriptor, or not that kind of file.
     fn sync(&self, path: &Path) -> io::Result<()> {
-        open_to_sync(path)?.sync_all()?;
+        os_file::sync(&open_to_sync(path)?)?;
         if cfg!(unix)
             && let Some(folder) = path.parent()
         {
-            File::open(folder)?.sync_all()?;
+            os_file::sync(&File::open(folder)?)?;
         }
         Ok(())
     }

@@ -1,11 +1,12 @@
 //! The files that stay open between operations, and coping when no more can be opened.
 
 use std::collections::VecDeque;
-use std::io::{self, Write};
-use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError, RwLock};
+use std::io;
+use std::path::Path;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, RwLock};
 
 use super::backend::{Backend, Stamp};
+use super::closing::{CloseErrors, Handle};
 use super::file_ref::{FileRef, Role};
 
 /// Well under the 256 descriptors that macOS gives a process.
@@ -13,9 +14,8 @@ pub(crate) const DEFAULT_OPEN_FILES: usize = 64;
 
 /// A descriptor, fit for use only while its path still has its stamp.
 pub(crate) struct Open {
-    pub path: PathBuf,
     pub stamp: Stamp,
-    pub handle: Box<dyn Write + Send>,
+    pub handle: Handle,
 }
 
 pub(crate) struct Descriptors {
@@ -23,6 +23,7 @@ pub(crate) struct Descriptors {
     /// Shared by the calls that are using a descriptor, so that one can wait for all the others.
     turn: RwLock<()>,
     most: usize,
+    pub close_errors: Arc<CloseErrors>,
 }
 
 /// One that is in use is taken out, so the lock is never held during a write.
@@ -40,7 +41,7 @@ pub(crate) struct Closed<'a>(&'a Descriptors);
 impl Descriptors {
     pub fn new(most: usize) -> Self {
         let kept = Kept { files: VecDeque::new(), streams: VecDeque::new(), limit: most };
-        Self { kept: Mutex::new(kept), turn: RwLock::new(()), most }
+        Self { kept: Mutex::new(kept), turn: RwLock::new(()), most, close_errors: Arc::default() }
     }
 
     fn kept(&self) -> MutexGuard<'_, Kept> {
@@ -101,7 +102,7 @@ impl Descriptors {
 
     pub fn take(&self, path: &Path) -> Option<Open> {
         let Kept { files, streams, .. } = &mut *self.kept();
-        let is_its = |open: &Open| open.path.as_os_str() == path.as_os_str();
+        let is_its = |open: &Open| open.handle.path.as_os_str() == path.as_os_str();
         [files, streams].into_iter().find_map(|list| list.remove(list.iter().rposition(is_its)?))
     }
 
@@ -113,7 +114,7 @@ impl Descriptors {
         }
         let Kept { files, streams, .. } = &mut *self.kept();
         for list in [files, streams] {
-            list.retain(|open| !open.path.starts_with(file.path()));
+            list.retain(|open| !open.handle.path.starts_with(file.path()));
         }
     }
 
@@ -123,9 +124,13 @@ impl Descriptors {
         let streams = &mut self.kept().streams;
         if streams.len().is_power_of_two() {
             streams.retain(|open| {
-                Stamp::of(backend, &open.path).is_some_and(|it| it.is_same_file(&open.stamp))
+                Stamp::of(backend, &open.handle.path).is_some_and(|it| it.is_same_file(&open.stamp))
             });
         }
+    }
+
+    pub fn close_streams(&self) {
+        self.kept().streams.clear();
     }
 
     /// Closes every file. Afterwards the limit is back at its setting.

@@ -6,6 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use super::backend::{Backend, Os, Stamp, WriteMode};
+use super::closing::Handle;
 use super::descriptors::{DEFAULT_OPEN_FILES, Descriptors, Open};
 use super::file_ref::{FileRef, Role};
 use crate::Footprint;
@@ -41,6 +42,13 @@ impl Disk {
         self.with_descriptor(|backend| backend.open_write(path, WriteMode::Append).map(drop))
     }
 
+    /// The error from closing a file, if there was one. A `LazyFs` keeps it until the file is discarded.
+    /// For any other file it is given once, and the runtime keeps the failure.
+    pub(crate) fn close_error(&self, file: &FileRef) -> Option<io::Error> {
+        let errors = &self.descriptors.close_errors;
+        if file.key().is_some() { errors.get(file.path()) } else { errors.take(file.path()) }
+    }
+
     /// On an error, `mode` and `bytes` are left as exactly what remains to be done.
     pub(crate) fn write(
         &self,
@@ -61,7 +69,10 @@ impl Disk {
             let (mut handle, is_new) = match kept {
                 Some(open) if appends => (open.handle, false),
                 // It is closed after the other is open, so that a pipe's reader sees no end.
-                _replaced => (backend.open_write(path, *mode)?, true),
+                _replaced => {
+                    let writer = backend.open_write(path, *mode)?;
+                    (Handle::new(writer, path, &self.descriptors.close_errors), true)
+                }
             };
             if is_new {
                 file.mark_opened();
@@ -70,7 +81,7 @@ impl Disk {
                 }
             }
             *mode = WriteMode::Append;
-            write_all(&mut *handle, bytes)?;
+            write_all(handle.writer(), bytes)?;
             file.mark_written();
             // A descriptor cannot be asked what it is, so the path must mean the same before and
             // after opening it. An empty file's id may be that of any other.
@@ -81,7 +92,7 @@ impl Disk {
             if let Some(stamp) = stamp
                 && (!is_new || is_sure(&stamp))
             {
-                self.descriptors.keep(file.role(), Open { path: path.to_owned(), stamp, handle });
+                self.descriptors.keep(file.role(), Open { stamp, handle });
             }
             Ok(())
         })
