@@ -11,6 +11,7 @@ use crate::Cause;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Verb {
     Open,
+    Create,
     Read,
     Write,
     Sync,
@@ -57,7 +58,7 @@ impl FsError {
                     || is_unsupported(&self.source)
                     || is_out_of_descriptors(&self.source)
             }
-            Verb::Open | Verb::Read | Verb::Rename | Verb::Remove => true,
+            Verb::Open | Verb::Create | Verb::Read | Verb::Rename | Verb::Remove => true,
         }
     }
 
@@ -78,6 +79,7 @@ impl fmt::Display for FsError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let verb = match self.verb {
             Verb::Open => "open",
+            Verb::Create => "create",
             Verb::Read => "read",
             Verb::Write => "write",
             Verb::Sync => "sync",

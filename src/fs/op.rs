@@ -64,9 +64,17 @@ struct Renaming {
 #[derive(Clone)]
 struct Removal {
     path: PathBuf,
-    file: Option<FileRef>,
-    /// The file existed only in pending operations, so these are dead and it may never exist.
-    was_planned: bool,
+    removed: Removed,
+    /// Those that existed only in pending operations come first. These are dead, and the files may never exist.
+    affected: Vec<FileRef>,
+    planned: usize,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Removed {
+    File,
+    /// With all that is in it.
+    Folder,
 }
 
 impl FsOp {
@@ -117,8 +125,13 @@ impl FsOp {
 
     /// Removes the name `path`, after the pending operations on the file that has it. Strict.
     pub fn remove(path: impl Into<PathBuf>, file: Option<FileRef>) -> Self {
-        let was_planned = file.as_ref().is_some_and(FileRef::is_planned);
-        Self(Action::Remove(Box::new(Removal { path: path.into(), file, was_planned })))
+        Self::remove_all(path.into(), file.into_iter().collect(), Removed::File)
+    }
+
+    pub(super) fn remove_all(path: PathBuf, mut affected: Vec<FileRef>, removed: Removed) -> Self {
+        affected.sort_by_key(|file| !file.is_planned());
+        let planned = affected.partition_point(FileRef::is_planned);
+        Self(Action::Remove(Box::new(Removal { path, removed, affected, planned })))
     }
 
     /// Makes a write or an append strict once it holds `bytes` bytes. The default is 64 KiB.
@@ -147,11 +160,12 @@ impl FsOp {
 
     fn effect_on_names(&self) -> Footprint {
         // A file that exists may have other names, or the removal may fail.
-        let is_dead = matches!(&self.0, Action::Remove(removal) if removal.was_planned);
-        self.files().iter().fold(Footprint::none(), |effect, file| match is_dead {
-            true => effect.overwrites(file.resource(), ..),
-            false => effect.writes(file.resource(), ..),
-        })
+        let dead = if let Action::Remove(removal) = &self.0 { removal.planned } else { 0 };
+        let (dead, others) = self.files().split_at(dead);
+        let effect = dead
+            .iter()
+            .fold(Footprint::none(), |effect, file| effect.overwrites(file.resource(), ..));
+        others.iter().fold(effect, |effect, file| effect.writes(file.resource(), ..))
     }
 
     fn files(&self) -> &[FileRef] {
@@ -161,7 +175,7 @@ impl FsOp {
             | Action::Flush(file)
             | Action::Sync(file, _) => slice::from_ref(file),
             Action::Rename(renaming) => &renaming.affected,
-            Action::Remove(removal) => removal.file.as_slice(),
+            Action::Remove(removal) => &removal.affected,
         }
     }
 }
@@ -272,10 +286,9 @@ impl Eval for FsOp {
                 let Renaming { from, to, .. } = &*renaming;
                 disk.backend.rename(from, to).map_err(FsError::during(Verb::Rename, from))?;
             }
-            Action::Remove(removal) => match disk.backend.remove(&removal.path) {
-                Err(error) if removal.was_planned && error.kind() == io::ErrorKind::NotFound => {}
-                result => result.map_err(FsError::during(Verb::Remove, &removal.path))?,
-            },
+            Action::Remove(removal) => {
+                removal.perform(disk).map_err(FsError::during(Verb::Remove, &removal.path))?;
+            }
         }
         Ok(content)
     }
@@ -289,6 +302,18 @@ fn close(disk: &Disk, file: &FileRef) -> Result<(), FsError> {
 /// Fails if closing the file has failed, at any time.
 pub(super) fn check_closing(disk: &Disk, file: &FileRef) -> Result<(), FsError> {
     disk.close_error(file).map(FsError::during(Verb::Close, file.path())).map_or(Ok(()), Err)
+}
+
+impl Removal {
+    fn perform(&self, disk: &Disk) -> io::Result<()> {
+        match self.removed {
+            Removed::Folder => disk.with_descriptor(|backend| backend.remove_dir_all(&self.path)),
+            Removed::File => match disk.backend.remove(&self.path) {
+                Err(error) if self.planned > 0 && error.kind() == io::ErrorKind::NotFound => Ok(()),
+                result => result,
+            },
+        }
+    }
 }
 
 impl Put {

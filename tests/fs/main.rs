@@ -9,10 +9,13 @@ mod buffering;
 mod closing;
 mod descriptors;
 mod faults;
+mod folders;
 #[cfg(unix)]
 mod forgetting;
 #[cfg(unix)]
 mod hand;
+#[cfg(target_os = "linux")]
+mod long_paths;
 #[cfg(unix)]
 mod model;
 mod repeats;

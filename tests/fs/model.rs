@@ -1,7 +1,8 @@
 //! Random programs, against `std::fs` in a twin folder.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File};
+use std::ffi::OsString;
+use std::fs::{self, File, Metadata, ReadDir};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
@@ -38,6 +39,13 @@ const PATHS: &[&str] = &[
     "old/.",
     "empty",
     "empty/d",
+    "a/x/y",
+    "missing/../a",
+    "to-sub",
+    "to-sub/",
+    "sub/deep",
+    "sub/deep/e",
+    "sub/.",
 ];
 
 fn furnish(dir: &Path) {
@@ -58,6 +66,16 @@ fn contents(root: &Path, dir: &Path, found: &mut BTreeMap<PathBuf, Option<Vec<u8
         );
         kind.is_dir().then(|| contents(root, &path, found));
     }
+}
+
+/// That of a file. A folder's depends on its history.
+fn size(metadata: Metadata) -> Option<u64> {
+    metadata.is_file().then_some(metadata.len())
+}
+
+fn listing(entries: ReadDir) -> BTreeMap<OsString, Option<u64>> {
+    let entries = entries.map(Result::unwrap);
+    entries.map(|entry| (entry.file_name(), size(entry.metadata().unwrap()))).collect()
 }
 
 fn assert_same<T: PartialEq + std::fmt::Debug>(
@@ -105,12 +123,12 @@ fn make_way(
 
 #[test]
 fn a_program_sees_what_std_fs_shows() {
-    (0..300).for_each(|seed| run(seed, false));
+    (0..500).for_each(|seed| run(seed, false));
 }
 
 #[test]
 fn and_so_it_does_while_another_hand_changes_what_has_nothing_pending() {
-    (0..400).for_each(|seed| run(seed, true));
+    (0..600).for_each(|seed| run(seed, true));
 }
 
 fn run(seed: u64, has_company: bool) {
@@ -136,7 +154,7 @@ fn run(seed: u64, has_company: bool) {
         let ([path, other], text, choice) = (
             [(); 2].map(|()| *paths.choose(rng).unwrap()),
             format!("<{step}>"),
-            rng.random_range(0..12),
+            rng.random_range(0..17),
         );
         let twin = dirs[1].path().join(path);
         let append =
@@ -168,6 +186,15 @@ fn run(seed: u64, has_company: bool) {
                     .reader(path)
                     .and_then(|reader| io::BufReader::new(reader).bytes().collect());
                 assert_same(read, fs::read(&twin), &story);
+            }
+            11 => assert_same(lazy.create_dir_all(path), fs::create_dir_all(&twin), &story),
+            12 => assert_same(lazy.remove_dir_all(path), fs::remove_dir_all(&twin), &story),
+            13 => assert_same(lazy.exists(path), fs::exists(&twin), &story),
+            14 => assert_same(lazy.metadata(path).map(size), fs::metadata(&twin).map(size), &story),
+            15 => {
+                let folder = [path, ".", "sub"][step % 3];
+                let expected = fs::read_dir(dirs[1].path().join(folder));
+                assert_same(lazy.read_dir(folder).map(listing), expected.map(listing), &story);
             }
             _ if lazy.flush(path).is_ok() => {
                 assert_same(fs::read(dirs[0].path().join(path)), fs::read(&twin), &story)

@@ -1,13 +1,13 @@
 //! The calls of the lazy file system.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::{fmt, io};
 
 use super::options::Options;
-use crate::fs::disk::{Disk, FileKind, FileRef, WriteMode};
+use crate::fs::disk::{Disk, FileRef, WriteMode};
 use crate::fs::error::{FsError, Verb, with_advice};
 use crate::fs::op::FsOp;
-use crate::fs::paths::FileTable;
+use crate::fs::paths::{Base, FileTable};
 use crate::inspect::Monitor;
 use crate::{Cause, Failure, Footprint, Inspect, LazyRuntime, Limits, Resource};
 
@@ -28,7 +28,7 @@ const MAX_PENDING: usize = 1 << 18;
 /// Dropping a `LazyFs` writes what it can and prints any failure to standard error.
 pub struct LazyFs {
     pub(super) runtime: LazyRuntime<FsOp>,
-    pub(super) base: PathBuf,
+    pub(super) base: Base,
     pub(super) files: FileTable,
     pub(super) buffer_size: usize,
     pub(super) budget: usize,
@@ -43,13 +43,7 @@ impl Options {
     #[track_caller]
     pub fn at(self, dir: impl AsRef<Path>) -> io::Result<LazyFs> {
         let dir = dir.as_ref();
-        let base = std::path::absolute(dir)
-            .and_then(|dir| self.backend.canonicalize(&dir))
-            .and_then(|base| {
-                let is_folder = self.backend.identify(&base, true)?.1 == FileKind::Directory;
-                if is_folder { Ok(base) } else { Err(io::ErrorKind::NotADirectory.into()) }
-            });
-        let base = base.map_err(FsError::during(Verb::Open, dir))?;
+        let base = Base::open(dir, &*self.backend).map_err(FsError::during(Verb::Open, dir))?;
         let Self { mode, buffer_size, budget, open_files, backend } = self;
         let mut runtime = LazyRuntime::with_mode(Disk::over(backend, open_files), mode);
         runtime.set_limits(Limits::new().bytes(budget).entries(MAX_PENDING));
@@ -145,7 +139,7 @@ impl Inspect for LazyFs {
 impl fmt::Debug for LazyFs {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("LazyFs")
-            .field("dir", &self.base)
+            .field("dir", &self.base.canonical())
             .field("pending", &self.runtime.pending())
             .finish_non_exhaustive()
     }

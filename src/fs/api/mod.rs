@@ -1,6 +1,7 @@
 //! [`LazyFs`] and its calls, which turn paths into files and issue operations on them.
 
 mod flush;
+mod folders;
 mod lazy_fs;
 mod options;
 mod read;

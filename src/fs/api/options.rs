@@ -56,8 +56,11 @@ impl Options {
         Self { budget, ..self }
     }
 
-    /// The most files kept open between calls. The default is 64. Fewer are kept once the system
-    /// has refused to open one. Pipes and devices stay open, and do not count.
+    /// The most files kept open between calls. Fewer are kept once the system has refused to open one.
+    /// Pipes and devices stay open, and do not count.
+    ///
+    /// The default is 64. On Windows it is 0, since an open file there keeps other programs from
+    /// opening it for themselves alone, and from moving its folder.
     pub fn open_files(self, open_files: usize) -> Self {
         Self { open_files, ..self }
     }

@@ -4,9 +4,10 @@ use std::io;
 use std::path::Path;
 
 use super::lazy_fs::LazyFs;
+use super::resolve::Named;
 use crate::fs::disk::{FileRef, Role};
 use crate::fs::error::Verb;
-use crate::fs::op::FsOp;
+use crate::fs::op::{FsOp, Removed};
 
 impl LazyFs {
     /// Renames a file or a folder now, after the pending writes that this concerns. So writing a
@@ -15,17 +16,9 @@ impl LazyFs {
     pub fn rename(&mut self, from: impl AsRef<Path>, to: impl AsRef<Path>) -> io::Result<()> {
         let from = self.absolute(from.as_ref(), Verb::Rename)?;
         let to = self.absolute(to.as_ref(), Verb::Rename)?;
-        let mut affected = Vec::new();
-        let mut changes_other_paths = false;
-        for path in [&from, &to] {
-            let named = self.named(path)?;
-            changes_other_paths |= named.is_in_other_paths;
-            if let Some(folder) = named.file.as_ref().filter(|file| file.role() == Role::Folder) {
-                let within: Vec<_> = self.files.within(folder.path()).collect();
-                affected.extend(within.into_iter().map(|key| self.files.file(key)));
-            }
-            affected.extend(named.file);
-        }
+        let named = [self.named(&from)?, self.named(&to)?];
+        let affected: Vec<_> = named.iter().flat_map(|named| self.affected_by(named)).collect();
+        let changes_other_paths = named.iter().any(|named| named.is_in_other_paths);
         self.change_names(FsOp::rename(from, to, affected.clone()), &affected, changes_other_paths)
     }
 
@@ -34,8 +27,47 @@ impl LazyFs {
     pub fn remove(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
         let path = self.absolute(path.as_ref(), Verb::Remove)?;
         let named = self.named(&path)?;
-        let op = FsOp::remove(path, named.file.clone());
-        self.change_names(op, named.file.as_slice(), named.is_in_other_paths)
+        // A folder is not removed, so its files are not concerned.
+        let affected = match &named.file {
+            Some(file) => vec![file.clone()],
+            None => self.affected_by(&named),
+        };
+        let op = FsOp::remove_all(path, affected.clone(), Removed::File);
+        self.change_names(op, &affected, named.is_in_other_paths)
+    }
+
+    /// Removes a folder and all that is in it now, as [`std::fs::remove_dir_all`] does. Files that existed
+    /// only in pending writes never reach the disk, and are gone even if this fails.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.create_dir_all("scratch")?;
+    /// fs.write("scratch/part", "never written")?;
+    /// fs.remove_dir_all("scratch")?;
+    /// assert!(!fs.exists("scratch/part")?);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    #[track_caller]
+    pub fn remove_dir_all(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
+        let path = self.absolute(path.as_ref(), Verb::Remove)?;
+        self.create_if_planned(&path)?;
+        let named = self.named(&path)?;
+        let affected = self.affected_by(&named);
+        let op = FsOp::remove_all(path, affected.clone(), Removed::Folder);
+        self.change_names(op, &affected, named.is_in_other_paths)
+    }
+
+    /// The files with pending work that lose their paths if a name goes.
+    fn affected_by(&mut self, named: &Named) -> Vec<FileRef> {
+        let mut keys = Vec::new();
+        if let Some(folder) = named.file.as_ref().filter(|file| file.role() == Role::Folder) {
+            keys.extend(self.files.within(folder.path()));
+        }
+        if named.is_in_other_paths {
+            keys.extend(self.files.indirect());
+        }
+        keys.into_iter().map(|key| self.files.file(key)).chain(named.file.clone()).collect()
     }
 
     #[track_caller]
@@ -46,10 +78,11 @@ impl LazyFs {
         changes_other_paths: bool,
     ) -> io::Result<()> {
         self.retry_writes(affected);
-        self.run(op)?;
+        let changed = self.run(op);
+        // Removing a folder may fail when it is partly done.
         if changes_other_paths {
             self.files.forget_spellings();
         }
-        Ok(())
+        changed.map(drop)
     }
 }

@@ -98,7 +98,7 @@ impl LazyFs {
             return Ok(Some(file));
         }
         let Ok(absolute) = self.absolute(path, verb) else { return Ok(None) };
-        if let Some(key) = self.files.at(&absolute) {
+        if let Some(key) = self.files.at(&self.base.canonical().join(path)) {
             return Ok(Some(self.files.file(key)));
         }
         Ok(match self.find(&absolute, true).map_err(FsError::during(verb, &absolute))? {
@@ -117,6 +117,19 @@ impl LazyFs {
         let found = self.find(&absolute, true);
         let aliases = self.aliases(&found);
         Ok((self.present(found, &absolute, Verb::Read)?, aliases))
+    }
+
+    /// Creates, empty, a file that only pending writes have put at `absolute` or on the way to it. The
+    /// file system then gives the answer that it would have.
+    pub(super) fn create_if_planned(&mut self, absolute: &Path) -> Result<(), FsError> {
+        if let Ok(Found::Place(place)) = self.find(absolute, false)
+            && let Some(key) = self.files.at(&place.path)
+        {
+            let file = self.files.file(key);
+            let created = self.runtime.state_unforced().create_planned(&file);
+            created.map_err(FsError::during(Verb::Create, file.path()))?;
+        }
+        Ok(())
     }
 
     /// The path of `path`'s own name, if that is a symbolic link.

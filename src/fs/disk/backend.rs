@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, Metadata};
 use std::io::{self, Read, Write};
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf, Prefix};
 
 use super::os_file::{self, OsFile};
 
@@ -166,8 +166,34 @@ pub trait Backend: Send + Sync + 'static {
         fs::remove_file(path)
     }
 
+    /// As [`fs::create_dir`].
+    fn create_dir(&self, path: &Path) -> io::Result<()> {
+        fs::create_dir(path)
+    }
+
+    /// As [`fs::remove_dir_all`].
+    fn remove_dir_all(&self, path: &Path) -> io::Result<()> {
+        fs::remove_dir_all(path)
+    }
+
+    /// As [`fs::metadata`].
+    fn metadata(&self, path: &Path) -> io::Result<Metadata> {
+        fs::metadata(path)
+    }
+
+    /// As [`fs::read_dir`].
+    fn read_dir(&self, path: &Path) -> io::Result<fs::ReadDir> {
+        fs::read_dir(path)
+    }
+
     /// What `path` leads to, through a final symbolic link if `follow`.
     fn identify(&self, path: &Path, follow: bool) -> io::Result<(FileId, FileKind)> {
+        // Such as `NUL` on Windows, which can be opened and has no metadata.
+        if let Some(Component::Prefix(prefix)) = path.components().next()
+            && matches!(prefix.kind(), Prefix::DeviceNS(name) if name.as_encoded_bytes().last() != Some(&b':'))
+        {
+            return Ok((FileId(0, 0), FileKind::Special));
+        }
         let metadata = if follow { fs::metadata(path) } else { fs::symlink_metadata(path) }?;
         let kind = match metadata.file_type() {
             kind if kind.is_file() => FileKind::Regular,

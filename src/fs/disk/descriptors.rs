@@ -9,8 +9,9 @@ use super::backend::{Backend, Stamp};
 use super::closing::{CloseErrors, Handle};
 use super::file_ref::{FileRef, Role};
 
-/// Well under the 256 descriptors that macOS gives a process.
-pub(crate) const DEFAULT_OPEN_FILES: usize = 64;
+/// Well under the 256 descriptors that macOS gives a process. On Windows an open file would be in the way
+/// of other programs.
+pub(crate) const DEFAULT_OPEN_FILES: usize = if cfg!(windows) { 0 } else { 64 };
 
 /// A descriptor, fit for use only while its path still has its stamp.
 pub(crate) struct Open {

@@ -42,6 +42,15 @@ impl Disk {
         self.with_descriptor(|backend| backend.open_write(path, WriteMode::Append).map(drop))
     }
 
+    /// Creates a file, empty, if only pending writes would.
+    pub(crate) fn create_planned(&self, file: &FileRef) -> io::Result<()> {
+        if file.is_planned() {
+            self.touch(file.path())?;
+            file.mark_opened();
+        }
+        Ok(())
+    }
+
     /// The error from closing a file, if there was one. A `LazyFs` keeps it until the file is discarded.
     /// For any other file it is given once, and the runtime keeps the failure.
     pub(crate) fn close_error(&self, file: &FileRef) -> Option<io::Error> {

@@ -8,6 +8,7 @@ use std::ffi::OsStr;
 use std::io;
 use std::path::{Path, PathBuf};
 
+use super::base::is_too_long;
 use super::table::{FileTable, Identity, Place};
 use crate::fs::disk::{Disk, FileId, FileKey, FileKind, Role};
 
@@ -49,7 +50,9 @@ impl<'a> Search<'a> {
                 }
                 Some((_, FileKind::Symlink)) if !follow => return Ok(Found::Link),
                 Some((_, FileKind::Symlink)) => match self.identify(&path, true)? {
-                    Some((id, kind)) => return Ok(existing(self.target_of(path, id), id, kind)),
+                    Some((id, kind)) => {
+                        return Ok(existing(self.target_of(&path, id), path, id, kind));
+                    }
                     // The link dangles, perhaps towards a planned file.
                     None => {
                         let target = self.disk.backend.read_link(&path)?;
@@ -58,11 +61,11 @@ impl<'a> Search<'a> {
                     }
                 },
                 Some((id, kind)) => {
-                    let plain = match kind {
+                    let canonical = match kind {
                         FileKind::Directory => self.disk.backend.canonicalize(&path).ok(),
                         _ => self.in_canonical_folder(&path),
                     };
-                    return Ok(existing(plain.unwrap_or(path), id, kind));
+                    return Ok(existing(canonical, path, id, kind));
                 }
             }
         }
@@ -77,10 +80,10 @@ impl<'a> Search<'a> {
     }
 
     /// A link such as `/dev/stdout` may lead to a pipe or a removed file, which has no other path.
-    fn target_of(&self, link: PathBuf, id: FileId) -> PathBuf {
+    fn target_of(&self, link: &Path, id: FileId) -> Option<PathBuf> {
         let is_same =
             |target: &PathBuf| matches!(self.identify(target, true), Ok(Some((it, _))) if it == id);
-        self.disk.backend.canonicalize(&link).ok().filter(is_same).unwrap_or(link)
+        self.disk.backend.canonicalize(link).ok().filter(is_same)
     }
 
     /// The same name, in its folder spelled without links, `.` or `..`.
@@ -90,7 +93,8 @@ impl<'a> Search<'a> {
         if self.files.knows_as_canonical(folder) {
             return Some(folder.join(name));
         }
-        Some(self.disk.backend.canonicalize(folder).ok()?.join(name))
+        let canonical = self.disk.backend.canonicalize(folder).ok()?.join(name);
+        (!is_too_long(&canonical)).then_some(canonical)
     }
 
     /// For a path where nothing exists. The answer is void if this creates files.
@@ -108,7 +112,7 @@ impl<'a> Search<'a> {
         match folded_name {
             Some(folded_name) if namesakes.is_empty() && role == Role::Content => {
                 let identity = Identity::Planned { folder, folded_name };
-                Found::Place(Place { path, identity, role })
+                Found::Place(Place { path, is_canonical: true, identity, role })
             }
             _ => {
                 for namesake in namesakes {
@@ -135,15 +139,17 @@ impl<'a> Search<'a> {
     /// One that cannot be created fails when it is written.
     fn create_early(&mut self, planned: FileKey) {
         let file = self.files.file(planned);
-        if file.is_planned() && self.disk.touch(file.path()).is_ok() {
-            file.mark_opened();
+        if file.is_planned() && self.disk.create_planned(&file).is_ok() {
             self.created += 1;
         }
     }
 }
 
-fn existing(path: PathBuf, id: FileId, kind: FileKind) -> Found {
-    Found::Place(Place { role: Role::of(&path, kind), path, identity: Identity::Existing(id) })
+fn existing(canonical: Option<PathBuf>, given: PathBuf, id: FileId, kind: FileKind) -> Found {
+    let is_canonical = canonical.is_some();
+    let path = canonical.unwrap_or(given);
+    let role = Role::of(&path, kind);
+    Found::Place(Place { path, is_canonical, identity: Identity::Existing(id), role })
 }
 
 /// The name that a path ends in. `Path::file_name` would overlook a final `/` or `/.`.

@@ -46,8 +46,9 @@ pub(crate) enum Identity {
 
 /// A name in a folder, and what has that name now.
 pub(crate) struct Place {
-    /// Free of links, `.` and `..`, wherever the file has such a path.
     pub path: PathBuf,
+    /// Whether `path` is free of links, `.` and `..`. A file may have no such path that can be opened.
+    pub is_canonical: bool,
     pub identity: Identity,
     pub role: Role,
 }
@@ -69,6 +70,8 @@ pub(crate) struct FileTable {
     by_id: HashMap<FileId, SmallVec<[FileKey; 2]>>,
     /// By folder, then by folded name.
     planned: HashMap<FileId, HashMap<Vec<u8>, FileKey>>,
+    /// Those whose paths are not canonical, and so may lie in any folder and lead through any link.
+    indirect: HashSet<FileKey>,
     /// Those that have a failure and no operation, and so will post no notice when it is cleared.
     only_failed: HashSet<FileKey>,
     notices: Arc<Notices>,
@@ -153,9 +156,28 @@ impl FileTable {
             .map(|(_, &key)| key)
     }
 
+    pub fn directly_in(&self, folder: &Path) -> impl Iterator<Item = FileKey> {
+        self.within(folder).filter(move |&file| self.entries[file].path.parent() == Some(folder))
+    }
+
+    /// Whether any file that is listed is on the disk. The folders that a call holds are not counted.
+    pub fn has_existing(&self) -> bool {
+        self.by_id.values().flatten().any(|&key| self.entries[key].file.role() != Role::Folder)
+    }
+
+    pub fn with_id(&self, id: FileId) -> impl Iterator<Item = FileKey> {
+        self.by_id.get(&id).into_iter().flatten().copied()
+    }
+
+    pub fn indirect(&self) -> impl Iterator<Item = FileKey> {
+        self.indirect.iter().copied()
+    }
+
     /// Whether a pending write shows that `folder` is spelled without links, `.` or `..`.
     pub fn knows_as_canonical(&self, folder: &Path) -> bool {
-        self.within(folder).next().is_some_and(|file| !self.entries[file].spellings.is_empty())
+        let is_proof =
+            |file| !self.entries[file].spellings.is_empty() && !self.indirect.contains(&file);
+        self.within(folder).next().is_some_and(is_proof)
     }
 
     /// The planned files in a folder whose names fold to `folded_name`, or without one, all.
@@ -184,7 +206,7 @@ impl FileTable {
     }
 
     /// The file at `place`, which is listed for as long as the result or a clone of it lives.
-    pub fn insert(&mut self, Place { path, identity, role }: Place) -> FileRef {
+    pub fn insert(&mut self, Place { path, is_canonical, identity, role }: Place) -> FileRef {
         if let Some(key) = self.at(&path) {
             return self.file(key);
         }
@@ -197,6 +219,9 @@ impl FileTable {
         });
         self.by_path.insert(bytes_of(&self.entries[key].path).into(), key);
         self.list_identity(key);
+        if !is_canonical {
+            self.indirect.insert(key);
+        }
         file.expect("it was made with its entry")
     }
 
@@ -215,6 +240,7 @@ impl FileTable {
         self.forget_spellings_of(key);
         self.unlist_identity(key);
         self.by_path.remove(bytes_of(&self.entries[key].path));
+        self.indirect.remove(&key);
         self.entries.remove(key);
     }
 
@@ -262,7 +288,12 @@ mod tests {
 
     fn insert(table: &mut FileTable, number: usize) -> FileRef {
         let identity = Identity::Existing(FileId::new(0, number as u128));
-        table.insert(Place { path: number.to_string().into(), identity, role: Role::Content })
+        table.insert(Place {
+            path: number.to_string().into(),
+            is_canonical: true,
+            identity,
+            role: Role::Content,
+        })
     }
 
     #[test]
