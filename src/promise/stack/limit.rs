@@ -2,6 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::arch::asm;
+use std::fs;
 use std::ops::Range;
 
 /// The stack pointer. The address of a local would not do: sanitizers move locals off the stack.
@@ -24,6 +25,22 @@ pub(super) fn stack_pointer() -> usize {
 pub(super) fn room_below(pointer: usize) -> Option<usize> {
     let stack = known_stack()?;
     stack.contains(&pointer).then(|| pointer - stack.start)
+}
+
+/// Whether `pointer` is in the stack of Linux's main thread. That is mapped as it is used, so under
+/// `ulimit -v` its room may not exist.
+pub(super) fn is_mapped_on_demand(pointer: usize) -> bool {
+    cfg!(target_os = "linux") && room_below(pointer).is_some() && is_main_thread()
+}
+
+/// Without `/proc` this is false, but then the C library does not report that thread's limit either.
+fn is_main_thread() -> bool {
+    thread_local! {
+        /// The link reads `PROCESS/task/THREAD`, and the main thread has the number of its process.
+        static IS_MAIN: bool = fs::read_link("/proc/thread-self")
+            .is_ok_and(|link| link.iter().next() == link.file_name());
+    }
+    IS_MAIN.with(Clone::clone)
 }
 
 #[cfg(target_os = "linux")]
@@ -51,7 +68,22 @@ fn thread_stack() -> Option<Range<usize>> {
         libc::pthread_attr_destroy(attributes.as_mut_ptr());
         status
     };
-    (status == 0).then(|| lowest.addr()..lowest.addr() + size)
+    let top = lowest.addr() + size;
+    if size > SIZE_IF_UNLIMITED && is_main_thread() && is_stack_unlimited() {
+        size = SIZE_IF_UNLIMITED;
+    }
+    (status == 0).then(|| top - size..top)
+}
+
+/// Under `ulimit -s unlimited`, glibc reports all the space down to the heap, which grows into it.
+#[cfg(target_os = "linux")]
+const SIZE_IF_UNLIMITED: usize = 256 << 20;
+
+#[cfg(target_os = "linux")]
+fn is_stack_unlimited() -> bool {
+    let limits = fs::read_to_string("/proc/self/limits").unwrap_or_default();
+    let stack = limits.split_once("Max stack size");
+    stack.is_some_and(|(_, values)| values.trim_start().starts_with("unlimited"))
 }
 
 #[cfg(target_os = "macos")]
@@ -73,9 +105,11 @@ fn known_stack() -> Option<Range<usize>> {
     unsafe extern "system" {
         fn GetCurrentThreadStackLimits(low: *mut usize, high: *mut usize);
     }
+    /// The low end is guard pages, and what Rust sets aside to report an overflow.
+    const GUARD: usize = 32 << 10;
     let (mut low, mut high) = (0, 0);
     // SAFETY: the function takes two `PULONG_PTR`s, returns nothing, and only writes through them.
     // Each points to a local `usize`.
     unsafe { GetCurrentThreadStackLimits(&mut low, &mut high) };
-    Some(low..high)
+    Some(low + GUARD..high)
 }

@@ -9,27 +9,34 @@
 //! coroutine against the thread's limit. `corosensei` is all Rust, and lacks only `limit.rs`.
 
 mod limit;
+#[cfg(test)]
+mod tests;
 
 use std::cell::Cell;
 use std::iter;
 
 use corosensei::stack::DefaultStack;
 
-use self::limit::{room_below, stack_pointer};
+use self::limit::{is_mapped_on_demand, room_below, stack_pointer};
 
 pub(crate) const CAN_GROW: bool = true;
 
-/// A chain takes one part in this many of the room that it finds, and leaves the rest to closures.
+/// A chain takes at most one part in this many of the room that it finds. The rest is for closures.
 const SHARES: usize = 16;
 
-/// How much a chain takes of a stack whose size is unknown.
-const BLIND_BUDGET: usize = 32 << 10;
+/// The most that a chain takes before it asks for a segment. It is little whatever room the system
+/// reports, since the chain may be in a small coroutine whose stack lies inside the thread's.
+const MAX_BUDGET: usize = 32 << 10;
 
 /// The least that a segment keeps for the innermost closure: as much as a main thread has.
 const MIN_HEADROOM: usize = 8 << 20;
 
 /// What a chain that can get no segment leaves of its stack, so that a panic has room to run.
 const RESERVE: usize = 64 << 10;
+
+/// The address space that must be free for a chain to go on in a stack that is mapped on demand:
+/// a budget, the reserve, and one growth of the heap.
+const MIN_FREE_SPACE: usize = 256 << 10;
 
 /// The stretch of stack in which a chain may nest further. Stacks grow downwards.
 #[derive(Clone, Copy)]
@@ -48,7 +55,7 @@ impl Allowance {
     fn for_new_chain() -> Self {
         let start = stack_pointer();
         let (budget, room) =
-            room_below(start).map_or((BLIND_BUDGET, 0), |room| (room / SHARES, room));
+            room_below(start).map_or((MAX_BUDGET, 0), |room| (budget_within(room), room));
         Self { start, budget, room, headroom: room.max(MIN_HEADROOM) }
     }
 
@@ -57,6 +64,11 @@ impl Allowance {
     fn used(&self) -> usize {
         self.start.wrapping_sub(stack_pointer())
     }
+}
+
+#[inline]
+fn budget_within(room: usize) -> usize {
+    MAX_BUDGET.min(room / SHARES)
 }
 
 /// One half is for the chain, and the other is headroom. Pages never touched take no memory.
@@ -95,11 +107,13 @@ pub(crate) fn with_room<T>(work: impl FnOnce() -> T) -> T {
 
 #[cold]
 fn past_budget<T>(spent: Allowance, work: impl FnOnce() -> T) -> T {
-    let left = spent.room.saturating_sub(spent.used());
-    let renewed = |budget, room| Allowance { start: stack_pointer(), budget, room, ..spent };
-    let Some(mut segment) = Segment::obtain(spent.headroom, left.max(MIN_HEADROOM)) else {
-        assert!(left > RESERVE, "no memory is left for more stack");
-        return with_allowance(renewed(left / SHARES, left), work);
+    // The system's answer comes first, since `spent` may be that of a suspended coroutine.
+    let left = room_below(stack_pointer()).unwrap_or(spent.room.saturating_sub(spent.used()));
+    let headroom = spent.headroom.max(left);
+    let renewed = |budget, room| Allowance { start: stack_pointer(), budget, room, headroom };
+    let Some(mut segment) = Segment::obtain(headroom, left.max(MIN_HEADROOM)) else {
+        assert!(can_stay(left), "no memory is left for more stack");
+        return with_allowance(renewed(budget_within(left), left), work);
     };
     let half = segment.half;
     let output =
@@ -109,18 +123,39 @@ fn past_budget<T>(spent: Allowance, work: impl FnOnce() -> T) -> T {
     output
 }
 
+/// Whether the current stack, of which `left` bytes are said to be free, can take one more budget.
+fn can_stay(left: usize) -> bool {
+    let has_free_space = || DefaultStack::new(MIN_FREE_SPACE).is_ok();
+    left > RESERVE && (!is_mapped_on_demand(stack_pointer()) || has_free_space())
+}
+
 #[inline]
 fn with_allowance<T>(allowance: Allowance, work: impl FnOnce() -> T) -> T {
-    let _outer = Restore(ALLOWANCE.replace(Some(allowance)));
+    let _outer = Restore { outer: ALLOWANCE.replace(Some(allowance)), own_start: allowance.start };
     work()
 }
 
 /// Puts an allowance back, even after a panic.
-struct Restore(Option<Allowance>);
+struct Restore {
+    outer: Option<Allowance>,
+    own_start: usize,
+}
 
 impl Drop for Restore {
     #[inline]
     fn drop(&mut self) {
-        ALLOWANCE.set(self.0);
+        // Coroutines can end their calls out of order. Then `outer` may describe a freed stack.
+        let is_in_order = ALLOWANCE.get().is_some_and(|latest| latest.start == self.own_start);
+        let outer = self.outer.filter(|_| is_in_order);
+        ALLOWANCE.set(outer);
+        if outer.is_none() {
+            drop_large_spare();
+        }
     }
+}
+
+/// Between chains, a thread keeps only a segment of the least size.
+fn drop_large_spare() {
+    let is_small = |segment: &Segment| segment.half <= MIN_HEADROOM;
+    let _ = SPARE.try_with(|spare| spare.set(spare.take().filter(is_small)));
 }
