@@ -7,6 +7,9 @@ mod support;
 use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::{BufWriter, Write};
+use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
 use std::time::Duration;
 
 use lazy_effects::Mode;
@@ -18,6 +21,7 @@ use self::support::Board;
 use self::support::Target::{self, Speed, Time};
 
 const N: usize = 1_000_000;
+const LOGS: usize = 64;
 
 fn folder() -> TempDir {
     TempDir::new().unwrap()
@@ -113,10 +117,66 @@ fn the_papers_appends(board: &mut Board) {
     );
 }
 
+/// Two threads append short lines to all the files, while this one flushes every 50 ms.
+fn log_on_two_threads<Log: Send>(
+    logs: impl Fn() -> Vec<Log>,
+    append: impl Fn(&mut Log, usize) + Sync,
+    flush: impl Fn(),
+) {
+    let (working, ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        for (working, first) in [(working.clone(), 0), (working, N)] {
+            let (mut logs, append) = (logs(), &append);
+            scope.spawn(move || {
+                let _working = working;
+                for request in first..first + N {
+                    let scattered = request.wrapping_mul(0x9E37_79B9) >> 16;
+                    append(&mut logs[scattered % LOGS], request);
+                }
+            });
+        }
+        while ended.recv_timeout(Duration::from_millis(50)) == Err(RecvTimeoutError::Timeout) {
+            flush();
+        }
+    });
+    flush();
+}
+
+fn shared_logs(board: &mut Board) {
+    let names: Vec<String> = (0..LOGS).map(|shard| format!("{shard}.log")).collect();
+    let shared = |dir: TempDir| {
+        let fs = LazyFs::at(&dir).unwrap().into_shared();
+        log_on_two_threads(
+            || names.iter().map(|name| fs.writer(name).unwrap()).collect(),
+            |log, request| writeln!(log, "request {request} was served").unwrap(),
+            || fs.lock().flush_all().unwrap(),
+        );
+        dir
+    };
+    let by_hand = |dir: TempDir| {
+        let create =
+            |name| Mutex::new(BufWriter::new(File::create(dir.path().join(name)).unwrap()));
+        let logs: Vec<_> = names.iter().map(create).collect();
+        log_on_two_threads(
+            || logs.iter().collect(),
+            |log, request| writeln!(log.lock().unwrap(), "request {request} was served").unwrap(),
+            || logs.iter().for_each(|log| log.lock().unwrap().flush().unwrap()),
+        );
+        dir
+    };
+    board.race("two threads log to 64 files", folder, shared).against(
+        "a Mutex<BufWriter> each",
+        Speed(1.0),
+        folder,
+        by_hand,
+    );
+}
+
 fn main() {
     let mut board = Board::new();
     one_file(&mut board);
     many_files(&mut board);
+    shared_logs(&mut board);
     folder_renames(&mut board);
     the_papers_appends(&mut board);
     board.finish();

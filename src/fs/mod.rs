@@ -13,6 +13,8 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 //!
+//! For several threads, or several writers at once, make it a [`SharedFs`].
+//!
 //! A program sees through [`LazyFs`] what `std::fs` would have shown it. Other programs, and
 //! `std::fs` itself, see a file's pending writes only after a flush. While nothing is pending for a
 //! path, anyone may do anything to it, and the next call sees what `std::fs` would see.
@@ -30,8 +32,10 @@ mod disk;
 mod error;
 mod op;
 mod paths;
+mod shared;
 
 pub use self::api::{LazyFs, Options, Writer};
 pub use self::disk::{Backend, Disk, FileId, FileKind, FileRef, Os, WriteMode};
 pub use self::error::FsError;
 pub use self::op::FsOp;
+pub use self::shared::{SharedFs, SharedFsGuard, SharedWriter};

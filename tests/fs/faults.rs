@@ -12,7 +12,7 @@ use crate::{on_disk, open};
 /// Files whose names begin with "bad" have this many bytes of room, are written three at a time,
 /// are interrupted every other time, and cannot be synced.
 #[derive(Clone, Default)]
-struct Cramped(Arc<AtomicUsize>);
+pub struct Cramped(pub Arc<AtomicUsize>);
 
 struct CrampedFile(Box<dyn Write + Send>, Cramped, bool);
 

@@ -21,6 +21,7 @@ mod model;
 mod repeats;
 #[cfg(feature = "check")]
 mod rules;
+mod sharing;
 #[cfg(unix)]
 mod special;
 mod spellings;

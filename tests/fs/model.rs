@@ -1,13 +1,14 @@
 //! Random programs, against `std::fs` in a twin folder.
 
 use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::ffi::OsString;
 use std::fs::{self, File, Metadata, ReadDir};
 use std::io::{self, Read, Write};
 use std::os::unix::fs::symlink;
 use std::path::{Path, PathBuf};
 
-use lazy_effects::fs::{FsOp, LazyFs, Options};
+use lazy_effects::fs::{FsOp, LazyFs, Options, SharedWriter};
 use lazy_effects::{Delayed, Inspect, Mode};
 use rand::RngExt;
 use rand::seq::IndexedRandom;
@@ -137,33 +138,46 @@ fn run(seed: u64, has_company: bool) {
     let options = Options::new()
         .mode([Mode::Strict, Mode::Coarse, Mode::Lazy][rng.random_range(0..8).min(2)])
         .buffer_size([8, 1000][rng.random_range(0..2)])
-        .budget([30, 1 << 20][rng.random_range(0..2)])
+        .budget([40, 1 << 20][rng.random_range(0..2)])
         .open_files(rng.random_range(0..3));
-    let mut lazy = options.at(&dirs[0]).unwrap();
+    let shared = options.at(&dirs[0]).unwrap().into_shared();
+    let mut writers: BTreeMap<_, SharedWriter> = BTreeMap::new();
     let paths: Vec<_> = PATHS.sample(rng, 7).copied().collect();
     let (mut story, mut reads) = (vec![format!("seed {seed}")], Vec::new());
     let mut writes = Vec::new();
-    for step in 0..30 {
+    for step in 0..40 {
         if has_company && rng.random_bool(0.3) {
             let deed = Deed::random(rng, &paths);
             story.push(format!("{deed:?}"));
-            make_way(&deed, dirs[1].path(), &mut lazy, &mut writes, &mut reads, &story);
+            make_way(&deed, dirs[1].path(), &mut shared.lock(), &mut writes, &mut reads, &story);
             let [here, there] = dirs.each_ref().map(|dir| deed.perform(dir.path()).is_ok());
             assert_eq!(here, there, "{story:#?}");
         }
         let ([path, other], text, choice) = (
             [(); 2].map(|()| *paths.choose(rng).unwrap()),
             format!("<{step}>"),
-            rng.random_range(0..17),
+            rng.random_range(0..24),
         );
         let twin = dirs[1].path().join(path);
         let append =
             || File::options().append(true).create(true).open(&twin)?.write_all(text.as_bytes());
         story.push(format!("{choice}: {path} {other}"));
         let way = names_on_the_way(dirs[1].path(), Path::new(path));
-        if choice <= 5 {
+        if choice <= 5 || choice > 16 {
             writes.push(way.clone());
         }
+        // These take no lock, so several in a row leave bytes with the writers.
+        if choice > 16 {
+            let written = match writers.entry((path, step % 2)) {
+                Entry::Occupied(known) => write!(known.into_mut(), "{text}"),
+                Entry::Vacant(new) => {
+                    shared.writer(path).and_then(|it| write!(new.insert(it), "{text}"))
+                }
+            };
+            assert_same(written, append(), &story);
+            continue;
+        }
+        let mut lazy = shared.lock();
         match choice {
             0 | 1 => assert_same(lazy.write(path, &text), fs::write(&twin, &text), &story),
             2 | 3 => assert_same(lazy.append(path, &text), append(), &story),
@@ -203,9 +217,9 @@ fn run(seed: u64, has_company: bool) {
         }
     }
     for (later, expected, _) in reads.into_iter().rev() {
-        assert_same(later.and_then(|later| lazy.force(later)), expected, &story);
+        assert_same(later.and_then(|later| shared.lock().force(later)), expected, &story);
     }
-    lazy.finish().unwrap();
+    shared.lock().flush_all().unwrap();
     let [found, expected] = dirs.each_ref().map(|dir| {
         let mut found = BTreeMap::new();
         contents(dir.path(), dir.path(), &mut found);

@@ -45,9 +45,10 @@ impl Options {
         let dir = dir.as_ref();
         let base = Base::open(dir, &*self.backend).map_err(FsError::during(Verb::Open, dir))?;
         let Self { mode, buffer_size, budget, open_files, backend } = self;
-        let mut runtime = LazyRuntime::with_mode(Disk::over(backend, open_files), mode);
-        runtime.set_limits(Limits::new().bytes(budget).entries(MAX_PENDING));
-        Ok(LazyFs { runtime, base, files: FileTable::default(), buffer_size, budget })
+        let runtime = LazyRuntime::with_mode(Disk::over(backend, open_files), mode);
+        let mut fs = LazyFs { runtime, base, files: FileTable::default(), buffer_size, budget };
+        fs.set_budget(budget);
+        Ok(fs)
     }
 }
 
@@ -83,6 +84,18 @@ impl LazyFs {
     #[track_caller]
     pub fn append(&mut self, path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> io::Result<()> {
         self.put(path.as_ref(), WriteMode::Append, bytes.as_ref())
+    }
+
+    pub(super) fn set_budget(&mut self, budget: usize) {
+        self.budget = budget;
+        self.runtime.set_limits(Limits::new().bytes(budget).entries(MAX_PENDING));
+    }
+
+    /// Gives up one of so many parts of the budget, and returns its size.
+    pub(in crate::fs) fn set_aside(&mut self, parts: usize) -> usize {
+        let part = self.budget / parts;
+        self.set_budget(self.budget - part);
+        part
     }
 
     /// Runs an operation now. If its own failure does no harm, that holds nothing up.

@@ -31,7 +31,7 @@ impl LazyFs {
 
     /// Finds or plans the file that writing to `path` means.
     #[track_caller]
-    pub(super) fn target(&mut self, path: &Path) -> io::Result<FileRef> {
+    pub(in crate::fs) fn target(&mut self, path: &Path) -> io::Result<FileRef> {
         if let Some(file) = self.by_spelling(path) {
             return Ok(file);
         }
@@ -117,6 +117,15 @@ impl LazyFs {
         let found = self.find(&absolute, true);
         let aliases = self.aliases(&found);
         Ok((self.present(found, &absolute, Verb::Read)?, aliases))
+    }
+
+    /// The files whose work must end before `path` is written. This runs nothing.
+    pub(in crate::fs) fn aliases_of(&mut self, path: &Path) -> Vec<FileKey> {
+        if self.by_spelling(path).is_some() {
+            return Vec::new();
+        }
+        let found = self.find(&self.base.join(path), true);
+        self.aliases(&found)
     }
 
     /// Creates, empty, a file that only pending writes have put at `absolute` or on the way to it. The

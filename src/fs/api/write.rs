@@ -4,10 +4,13 @@ use std::io;
 use std::path::Path;
 
 use super::lazy_fs::{LazyFs, failed_to, whole};
-use crate::fs::disk::{FileRef, WriteMode};
+use crate::fs::disk::{FileRef, Role, WriteMode};
 use crate::fs::error::{FsError, Verb, with_advice};
 use crate::fs::op::{FsOp, check_closing};
-use crate::{Cause, Error, Failure, Inspect, Resource};
+use crate::{Cause, Error, Failure, Inspect, Limits, Mode, Resource};
+
+/// A writer gathers small writes to this size, so that each costs a copy and no more.
+const GATHERED: usize = 8 << 10;
 
 impl LazyFs {
     #[track_caller]
@@ -25,13 +28,39 @@ impl LazyFs {
 
     /// Takes the bytes, unless the file has earlier ones that still cannot be written.
     #[track_caller]
-    pub(super) fn put_in(
+    pub(in crate::fs) fn put_in(
         &mut self,
         file: &FileRef,
         mode: WriteMode,
         bytes: &[u8],
     ) -> io::Result<()> {
         self.check_writable(file)?;
+        self.issue(file, mode, bytes)
+    }
+
+    /// Appends bytes that a writer has accepted, even behind a failure. One that they cause is kept for
+    /// the file's next call.
+    #[track_caller]
+    pub(in crate::fs) fn keep(&mut self, file: &FileRef, bytes: &[u8]) {
+        if self.issue(file, WriteMode::Append, bytes).is_ok() {
+            return;
+        }
+        // What must run at once is refused behind a failure. So this is neither full nor over the budget.
+        self.runtime.set_limits(Limits::new());
+        let kept = self.runtime.submit(FsOp::append(file, bytes).with_buffer_size(usize::MAX));
+        self.set_budget(self.budget);
+        debug_assert!(kept.is_ok());
+    }
+
+    /// How many bytes a writer may gather for a file before it hands them over.
+    pub(in crate::fs) fn gathering_capacity(&self, file: &FileRef) -> usize {
+        let may_wait = file.role() == Role::Content && self.runtime.mode() != Mode::Strict;
+        // A buffer that is full is due, so this stays short of that.
+        if may_wait { GATHERED.min(self.buffer_size.saturating_sub(1)).min(self.budget) } else { 0 }
+    }
+
+    #[track_caller]
+    fn issue(&mut self, file: &FileRef, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
         if self.amend(file.resource(), mode, bytes)? {
             return Ok(());
         }
@@ -40,7 +69,7 @@ impl LazyFs {
 
     /// Tries the file's unwritten bytes again, and fails if any have been lost or still cannot be written.
     #[track_caller]
-    pub(super) fn check_writable(&mut self, file: &FileRef) -> io::Result<()> {
+    pub(in crate::fs) fn check_writable(&mut self, file: &FileRef) -> io::Result<()> {
         let blocks = |failure: &Failure<FsError>| {
             !failed_to(failure, &[Verb::Read])
                 && failure.footprint().conflicts_with(&whole(file.resource()))
@@ -52,7 +81,7 @@ impl LazyFs {
     }
 
     #[track_caller]
-    pub(super) fn submit(&mut self, op: FsOp) -> io::Result<()> {
+    fn submit(&mut self, op: FsOp) -> io::Result<()> {
         let taken = self.stats().submitted;
         match self.runtime.submit(op) {
             Err(error) if self.stats().submitted > taken => unless_kept(error),

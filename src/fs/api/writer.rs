@@ -5,12 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fmt, mem};
 
 use super::lazy_fs::LazyFs;
-use crate::Mode;
-use crate::fs::disk::{FileRef, Role, WriteMode};
-use crate::fs::op::FsOp;
-
-/// Small writes are gathered to this size, so that each costs a copy and no more.
-const GATHERED: usize = 8 << 10;
+use crate::fs::disk::{FileRef, WriteMode};
 
 /// Appends to one file of a [`LazyFs`].
 ///
@@ -48,26 +43,22 @@ impl LazyFs {
 impl Writer<'_> {
     /// Returns the emptied buffer.
     #[track_caller]
-    fn hand_over(&mut self) -> io::Result<Vec<u8>> {
-        if let Some(file) = &self.file
-            && !self.gathered.is_empty()
-        {
-            self.fs.put_in(file, WriteMode::Append, &self.gathered)?;
-            self.gathered.clear();
+    fn hand_over(&mut self) -> Vec<u8> {
+        let mut gathered = mem::take(&mut self.gathered);
+        if let Some(file) = self.file.take() {
+            self.fs.keep(&file, &gathered);
         }
-        self.file = None;
-        Ok(mem::take(&mut self.gathered))
+        gathered.clear();
+        gathered
     }
 
     #[cold]
     #[track_caller]
     fn write_past_capacity(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let mut buffer = self.hand_over()?;
+        let mut buffer = self.hand_over();
         let file = self.fs.target(&self.path)?;
-        // A buffer that is full is due, so this one stays short of that.
-        let capacity = GATHERED.min(self.fs.buffer_size.saturating_sub(1)).min(self.fs.budget);
-        let may_wait = file.role() == Role::Content && self.fs.runtime.mode() != Mode::Strict;
-        if !may_wait || bytes.len() >= capacity {
+        let capacity = self.fs.gathering_capacity(&file);
+        if bytes.len() >= capacity {
             return self.fs.put_in(&file, WriteMode::Append, bytes);
         }
         buffer.reserve_exact(capacity);
@@ -97,23 +88,14 @@ impl Write for Writer<'_> {
 
     #[track_caller]
     fn flush(&mut self) -> io::Result<()> {
-        self.hand_over()?;
+        self.hand_over();
         self.fs.flush(&self.path)
     }
 }
 
 impl Drop for Writer<'_> {
     fn drop(&mut self) {
-        // These bytes were accepted, so they are kept even behind a failure.
-        if self.hand_over().is_err()
-            && let Some(file) = &self.file
-            && let Err(error) =
-                self.fs.submit(FsOp::append(file, &*self.gathered).with_buffer_size(usize::MAX))
-        {
-            let lost = self.gathered.len();
-            let _ =
-                writeln!(io::stderr(), "lazy-effects: a dropped writer lost {lost} bytes: {error}");
-        }
+        self.hand_over();
     }
 }
 
