@@ -2,13 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Result, bail};
-use itertools::Itertools;
-
-use crate::numbers::Numbers;
-use crate::table::Table;
-use crate::table::rows::Row;
-use crate::table::words::{excerpt, fold};
+use anyhow::{Context, Result};
+use csv_table::{Numbers, Row, Table};
 
 #[derive(Default)]
 pub struct Group<'t> {
@@ -23,11 +18,12 @@ pub fn split<'t>(
     numbers: &Numbers,
     by: Option<&str>,
 ) -> Result<BTreeMap<String, Group<'t>>> {
-    let column = by.map(|name| column_named(table, name)).transpose()?;
+    let column_named = |name| table.column_named(name).with_context(|| format!("--by {name:?}"));
+    let column = by.map(column_named).transpose()?;
     let mut values = numbers.lines.iter().zip(&numbers.values).peekable();
     let mut groups = BTreeMap::<String, Group<'_>>::new();
     for row in &table.rows {
-        let name = column.and_then(|at| row.texts(table.dialect).into_iter().nth(at));
+        let name = column.map(|column| table.text(row, column));
         let group = groups.entry(name.unwrap_or_default()).or_default();
         match values.next_if(|&(&line, _)| line == row.line) {
             Some((_, &value)) => group.values.push((value, row)),
@@ -35,15 +31,4 @@ pub fn split<'t>(
         }
     }
     Ok(groups)
-}
-
-fn column_named(table: &Table<'_>, name: &str) -> Result<usize> {
-    match table.names.iter().positions(|other| fold(other) == fold(name)).collect_vec()[..] {
-        [only] => Ok(only),
-        [] => {
-            let names = table.names.iter().map(|name| excerpt(name)).join(", ");
-            bail!("--by {name:?}: no column has that name; the columns are {names}")
-        }
-        [..] => bail!("--by {name:?}: several columns have that name: rename all but one"),
-    }
 }

@@ -1,11 +1,8 @@
 //! Percentiles of a CSV column, or of ten million made-up latencies, without sorting it all.
 
 mod groups;
-mod numbers;
 mod progress;
 mod report;
-#[path = "../support/table/mod.rs"]
-mod table;
 #[cfg(test)]
 mod tests;
 
@@ -14,17 +11,13 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
+use csv_table::{Decimal, FLAGS, Numbers, Options, Source, Table, ordinal};
 use itertools::Itertools;
 use lazy_effects::array::Kernel;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use self::numbers::Numbers;
 use self::progress::Progress;
-use self::table::Table;
-use self::table::number::Decimal;
-use self::table::options::{FLAGS, Options, ordinal};
-use self::table::source::Source;
 
 const USAGE: &str = "usage: percentiles [--kernel NAME] [FLAGS] [FILE COLUMN]
   --by COLUMN              also the percentiles of each group of rows with one value there
@@ -47,7 +40,7 @@ fn made_up_latencies() -> Numbers {
     let values = (0..10_000_000)
         .map(|_| (20_000.0 / (1.0 - rng.random::<f64>()).powf(0.4)).round())
         .collect();
-    Numbers { values, lines: Vec::new(), blanks: 0, assumptions: Vec::new() }
+    Numbers { values, ..Numbers::default() }
 }
 
 fn kernel_named(name: &str) -> Result<Kernel> {
@@ -107,7 +100,7 @@ fn of_file(
     progress.next_step();
     let table = Table::read(&source, &name, options).with_context(unreadable)?;
     progress.next_step();
-    let numbers = numbers::read(&table, request.decimal, &request.missing)
+    let numbers = Numbers::read(&table, request.decimal, &request.missing)
         .with_context(|| format!("cannot use {column:?} in {file:?}"))?;
     progress.next_step();
     let mut report = Vec::new();

@@ -4,13 +4,13 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use anyhow::Result;
+use csv_table::Table;
 use itertools::Itertools;
 use lazy_effects::Mode;
 use lazy_effects::array::{Kernel, LazyVec, Order};
 use lazy_effects::inspect::Compare;
 
 use crate::groups::Group;
-use crate::table::Table;
 
 const PERCENTILES: [(&str, f64); 4] = [("p50", 0.5), ("p90", 0.9), ("p99", 0.99), ("p99.9", 0.999)];
 
@@ -77,7 +77,7 @@ pub fn top_rows(
 
 /// As the file has it, but with nothing that a terminal would obey.
 fn on_one_line(table: &Table<'_>, row: &[u8]) -> String {
-    let text = table.dialect.encoding.decode_without_bom_handling(row).0;
+    let text = table.decode(row);
     let mut line = String::new();
     for c in text.trim_end_matches(['\r', '\n']).chars() {
         if c.is_control() && c != '\t' { line.extend(c.escape_default()) } else { line.push(c) }

@@ -1,9 +1,6 @@
 //! Splits a CSV file into one file for each value of a column.
 
-mod lookalikes;
 mod names;
-#[path = "../support/table/mod.rs"]
-mod table;
 #[cfg(test)]
 mod tests;
 
@@ -14,14 +11,12 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail, ensure};
+use csv_table::{FLAGS, Options, Source, Table, lookalikes};
 use itertools::Itertools;
 use lazy_effects::Inspect;
 use lazy_effects::fs::{Backend, LazyFs, Os};
 
 use self::names::Names;
-use self::table::Table;
-use self::table::options::{FLAGS, Options};
-use self::table::source::Source;
 
 /// Returns a summary.
 fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result<String> {
@@ -33,7 +28,7 @@ fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result
     let mut key_texts = Vec::new();
     for key in keys() {
         names.entry(key).or_insert_with(|| {
-            key_texts.push(source.encoding().decode_without_bom_handling(key).0.into_owned());
+            key_texts.push(table.decode(key).into_owned());
             namer.next(key)
         });
     }
@@ -61,7 +56,7 @@ fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result
         fs.append(&names[key], source.as_in_file(row.bytes))?;
     }
     fs.flush_all()?;
-    let lookalikes = lookalikes::describe(key_texts.into_iter());
+    let lookalikes = lookalikes(key_texts.into_iter());
     let assumptions = table.assumptions.iter().chain(&lookalikes).join("\n");
     let (rows, files) = (table.rows.len(), names.len());
     Ok(format!("{rows} rows into {files} files\n{}\n{assumptions}", fs.stats()))

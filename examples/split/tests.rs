@@ -1,8 +1,9 @@
 use std::collections::BTreeSet;
 use std::fs;
 
+use csv_table::Options;
+
 use crate::split;
-use crate::table::options::Options;
 
 /// The name and bytes of each file that `split FILE ARGUMENTS OUTDIR` writes.
 fn files(bytes: impl AsRef<[u8]>, arguments: &str) -> Result<Vec<(String, Vec<u8>)>, String> {

@@ -34,7 +34,7 @@ const AVERAGES: &str = "average avg mean median stddev stdev std durchschnitt mi
 const EXTREMES: &str = "min max minimum maximum count rows records anzahl";
 
 /// What a word says that its row may be.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Summary {
     /// No category is called this, as with "subtotal".
     SureTotal,

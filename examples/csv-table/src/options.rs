@@ -6,8 +6,9 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result, bail};
 use encoding_rs::Encoding;
 
-use super::records::{Quotes, Separator};
+use crate::records::{Quotes, Separator};
 
+/// For a usage message.
 pub const FLAGS: &str =
     "  --separator MARK         one character, `tab`, or `none` for a single column
   --quotes csv|line|text   quotes enclose anything, enclose within a line, or are plain text
@@ -17,15 +18,16 @@ pub const FLAGS: &str =
   --skip LINES             leave out these rows: 7, or 2,9-12,40-, or `doubtful`
   --keep LINES             take these rows as data";
 
-#[derive(Default)]
+/// What the user has said about a file.
+#[derive(Debug, Default)]
 pub struct Options {
-    pub separator: Option<Separator>,
-    pub quotes: Option<Quotes>,
-    pub encoding: Option<&'static Encoding>,
-    pub header_line: Option<usize>,
-    pub nth: Option<usize>,
-    pub skip: Lines,
-    pub keep: Lines,
+    pub(crate) separator: Option<Separator>,
+    pub(crate) quotes: Option<Quotes>,
+    pub(crate) encoding: Option<&'static Encoding>,
+    pub(crate) header_line: Option<usize>,
+    pub(crate) nth: Option<usize>,
+    pub(crate) skip: Lines,
+    pub(crate) keep: Lines,
 }
 
 impl Options {
@@ -73,7 +75,7 @@ impl Options {
     }
 }
 
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub struct Lines {
     ranges: Vec<RangeInclusive<usize>>,
     /// Whether it stands for every row that would be refused.
@@ -98,6 +100,7 @@ impl Lines {
     }
 }
 
+/// A number from 1 up.
 pub fn ordinal(text: &str) -> Result<usize> {
     text.trim().parse().ok().filter(|&number| number > 0).context("expected a number from 1 up")
 }

@@ -1,10 +1,13 @@
 //! One cell as a number.
 
-use super::words::is_unit;
+use crate::words::is_unit;
 
-#[derive(Clone, Copy, PartialEq)]
+/// The mark before a fraction.
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Decimal {
+    /// As in `1.5`.
     Point,
+    /// As in `1,5`.
     Comma,
 }
 
@@ -12,7 +15,7 @@ const CURRENCIES: [char; 9] = ['$', '€', '£', '¥', '￥', '₹', '₩', '₽
 const OTHER_GROUP_MARKS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '٬'];
 
 impl Decimal {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Point => "point",
             Self::Comma => "comma",
@@ -20,7 +23,7 @@ impl Decimal {
     }
 
     /// The number and its unit, which is empty if it has none.
-    pub fn parse(self, text: &str) -> Option<(f64, &str)> {
+    pub(crate) fn parse(self, text: &str) -> Option<(f64, &str)> {
         if (self == Self::Point || !text.contains('.'))
             && let Ok(value) = text.parse::<f64>()
         {

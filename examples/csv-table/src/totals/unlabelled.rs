@@ -4,9 +4,9 @@ use itertools::Itertools;
 
 use super::sums::{Proof, Slack};
 use super::{CONVINCING_ODDS, DOUBTFUL, LEFT_OUT, SUSPICIOUS_ODDS, Search, joint_odds};
-use crate::table::number::is_number;
-use crate::table::rows::Role;
-use crate::table::words::is_missing;
+use crate::number::is_number;
+use crate::rows::Role;
+use crate::words::is_missing;
 
 impl Search<'_, '_> {
     pub fn mark_unlabelled(&mut self) {

@@ -5,12 +5,15 @@ use std::borrow::Cow;
 use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
 
-use crate::table::Table;
-use crate::table::number::Decimal;
-use crate::table::records::Separator;
-use crate::table::words::{excerpt, is_missing};
+use crate::Table;
+use crate::number::Decimal;
+use crate::records::Separator;
+use crate::words::{excerpt, is_missing};
 
+/// The wanted column of a table.
+#[derive(Debug, Default)]
 pub struct Numbers {
+    /// In the order of the file.
     pub values: Vec<f64>,
     /// That of each value's row.
     pub lines: Vec<usize>,
@@ -29,39 +32,49 @@ const SAMPLE_ROWS: usize = 200;
 /// Its line and its text.
 type Cell<'a> = (usize, Cow<'a, str>);
 
-pub fn read(table: &Table<'_>, decimal: Option<Decimal>, missing: &[String]) -> Result<Numbers> {
-    let cells = table.rows.iter().map(|row| (row.line, table.dialect.text(&row.cell)));
-    let (absent, cells): (Vec<Cell<'_>>, Vec<Cell<'_>>) =
-        cells.partition(|(_, text)| is_missing(text) || missing.iter().any(|word| word == text));
-    ensure!(!cells.is_empty(), "the column has no numbers, in {} rows", table.rows.len());
+impl Numbers {
+    /// Cells that are among `missing` count with the blanks.
+    pub fn read(
+        table: &Table<'_>,
+        decimal: Option<Decimal>,
+        missing: &[String],
+    ) -> Result<Numbers> {
+        let cells = table.rows.iter().map(|row| (row.line, table.dialect.text(&row.cell)));
+        let (absent, cells): (Vec<Cell<'_>>, Vec<Cell<'_>>) = cells
+            .partition(|(_, text)| is_missing(text) || missing.iter().any(|word| word == text));
+        ensure!(!cells.is_empty(), "the column has no numbers, in {} rows", table.rows.len());
 
-    let (decimal, values) = match decimal {
-        Some(decimal) => (decimal, parse_all(&cells, decimal).or_else(|at| refuse(&cells[at]))?),
-        None => parse_either_way(&cells, table)?,
-    };
-    let is_inexact = |((_, text), value): &(&Cell<'_>, &f64)| {
-        value.abs() >= EXACT_BELOW && !text.contains(['e', 'E'])
-    };
-    if let Some(((line, text), _)) = cells.iter().zip(&values).find(is_inexact) {
-        bail!(
-            "line {line}: {text} has too many digits to be held exactly: pass --skip {line} to leave it out"
-        );
-    }
+        let (decimal, values) = match decimal {
+            Some(decimal) => {
+                (decimal, parse_all(&cells, decimal).or_else(|at| refuse(&cells[at]))?)
+            }
+            None => parse_either_way(&cells, table)?,
+        };
+        let is_inexact = |((_, text), value): &(&Cell<'_>, &f64)| {
+            value.abs() >= EXACT_BELOW && !text.contains(['e', 'E'])
+        };
+        if let Some(((line, text), _)) = cells.iter().zip(&values).find(is_inexact) {
+            bail!(
+                "line {line}: {text} has too many digits to be held exactly: pass --skip {line} to leave it out"
+            );
+        }
 
-    let mut assumptions = table.assumptions.clone();
-    if cells.iter().any(|(_, text)| text.contains(['.', ','])) {
-        assumptions.push(format!("assumed a decimal {}", decimal.name()));
+        let mut assumptions = table.assumptions.clone();
+        if cells.iter().any(|(_, text)| text.contains(['.', ','])) {
+            assumptions.push(format!("assumed a decimal {}", decimal.name()));
+        }
+        if let Some((_, unit)) = decimal.parse(&cells[0].1).filter(|(_, unit)| !unit.is_empty()) {
+            assumptions.push(format!("assumed the unit {unit:?}"));
+        }
+        let words =
+            absent.iter().map(|(_, text)| text).filter(|text| !text.is_empty()).collect_vec();
+        if !words.is_empty() {
+            let listed = words.iter().unique().take(10).map(|word| excerpt(word)).join(", ");
+            assumptions.push(format!("counted {} missing with the blanks: {listed}", words.len()));
+        }
+        let lines = cells.iter().map(|&(line, _)| line).collect();
+        Ok(Numbers { values, lines, blanks: absent.len(), assumptions })
     }
-    if let Some((_, unit)) = decimal.parse(&cells[0].1).filter(|(_, unit)| !unit.is_empty()) {
-        assumptions.push(format!("assumed the unit {unit:?}"));
-    }
-    let words = absent.iter().map(|(_, text)| text).filter(|text| !text.is_empty()).collect_vec();
-    if !words.is_empty() {
-        let listed = words.iter().unique().take(10).map(|word| excerpt(word)).join(", ");
-        assumptions.push(format!("counted {} missing with the blanks: {listed}", words.len()));
-    }
-    let lines = cells.iter().map(|&(line, _)| line).collect();
-    Ok(Numbers { values, lines, blanks: absent.len(), assumptions })
 }
 
 /// The numbers, or the index of the first cell that is none or has another unit than the first.

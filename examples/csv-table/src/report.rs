@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use anyhow::{Result, bail};
 use itertools::Itertools;
 
-use super::layout::Layout;
-use super::records::{Dialect, Quotes};
-use super::rows::{Kind, Role, Row};
-use super::source::Source;
-use super::words::excerpt;
+use crate::layout::Layout;
+use crate::records::{Dialect, Quotes};
+use crate::rows::{Kind, Role, Row};
+use crate::source::Source;
+use crate::words::excerpt;
 
 /// Further lines of one kind are only counted.
 const MAX_LISTED_LINES: usize = 10;

@@ -5,11 +5,11 @@ use std::cmp::Reverse;
 use anyhow::{Result, bail, ensure};
 use itertools::Itertools;
 
-use super::number::is_number;
-use super::options::Options;
-use super::records::{Dialect, Quotes, Record, Records, Separator};
-use super::source::Source;
-use super::words::{excerpt, fold, is_missing};
+use crate::number::is_number;
+use crate::options::Options;
+use crate::records::{Dialect, Quotes, Record, Records, Separator};
+use crate::source::Source;
+use crate::words::{excerpt, fold, is_missing};
 
 /// How many rows may come before the header, unless `--header-line` is given.
 const MAX_TITLE_ROWS: usize = 100;

@@ -14,8 +14,8 @@ use encoding_rs::{
 };
 use itertools::Itertools;
 
-use super::options::Options;
-use super::words::fold;
+use crate::options::Options;
+use crate::words::fold;
 
 /// The whole file is held in memory.
 const MAX_BYTES: u64 = 1 << 30;
@@ -23,16 +23,20 @@ const MAX_BYTES: u64 = 1 << 30;
 /// How much text a legacy encoding is guessed from. More is slower and hardly surer.
 const SAMPLE_BYTES: usize = 1 << 15;
 
+/// A file that is known to be text.
+#[derive(Debug)]
 pub struct Source {
     /// Without the byte order mark. UTF-16 has become UTF-8; anything else is as it was, so that a
     /// wrong guess at a code page cannot change what is copied.
-    pub bytes: Vec<u8>,
+    pub(crate) bytes: Vec<u8>,
+    /// Empty if the file has none.
     pub byte_order_mark: Vec<u8>,
-    pub file_encoding: &'static Encoding,
-    pub is_guessed: bool,
+    pub(crate) file_encoding: &'static Encoding,
+    pub(crate) is_guessed: bool,
 }
 
 impl Source {
+    /// Reads a whole file.
     pub fn open(path: &Path, column: &str, options: &Options) -> Result<Self> {
         let (file, mut bytes) = (File::open(path)?, Vec::new());
         let is_small = file.metadata()?.len() <= MAX_BYTES
@@ -41,6 +45,7 @@ impl Source {
         Self::new(bytes, column, options)
     }
 
+    /// The column's name helps to guess a legacy encoding.
     pub fn new(mut bytes: Vec<u8>, column: &str, options: &Options) -> Result<Self> {
         ensure!(
             !bytes.starts_with(b"PK\x03\x04") && !bytes.starts_with(b"\xD0\xCF\x11\xE0"),
@@ -75,7 +80,7 @@ impl Source {
     }
 
     /// That of `bytes`.
-    pub fn encoding(&self) -> &'static Encoding {
+    pub(crate) fn encoding(&self) -> &'static Encoding {
         self.file_encoding.output_encoding()
     }
 

@@ -4,25 +4,28 @@ use std::borrow::Cow;
 
 use anyhow::{Result, bail};
 
-use super::layout::{Layout, fits};
-use super::number::is_number;
-use super::options::Options;
-use super::records::{Dialect, Quotes, Record, Separator};
-use super::words::{fold, is_missing};
+use crate::layout::{Layout, fits};
+use crate::number::is_number;
+use crate::options::Options;
+use crate::records::{Dialect, Quotes, Record, Separator};
+use crate::words::{fold, is_missing};
 
+/// A record below the header.
+#[derive(Debug)]
 pub struct Row<'a> {
+    /// Its first, counting from 1.
     pub line: usize,
     /// With its quotes and its line end.
     pub bytes: &'a [u8],
     /// That of the wanted column, without its quotes.
     pub cell: Cow<'a, [u8]>,
-    pub role: Role,
+    pub(crate) role: Role,
     /// Whether it has the header's number of cells.
-    pub fits: bool,
-    pub follows_a_gap: bool,
+    pub(crate) fits: bool,
+    pub(crate) follows_a_gap: bool,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Role {
     Data,
     /// Data on the user's word.
@@ -32,7 +35,7 @@ pub enum Role {
     Doubtful(Kind),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Kind {
     Title,
     Blank,
@@ -47,16 +50,16 @@ pub enum Kind {
 }
 
 impl Row<'_> {
-    pub fn is_data(&self) -> bool {
+    pub(crate) fn is_data(&self) -> bool {
         matches!(self.role, Role::Data | Role::Kept)
     }
 
-    pub fn texts(&self, dialect: Dialect) -> Vec<String> {
+    pub(crate) fn texts(&self, dialect: Dialect) -> Vec<String> {
         dialect.texts(&dialect.records(self.bytes, self.line).next().unwrap_or_default())
     }
 
     /// Does nothing to a row whose role is already settled.
-    pub fn take_for(&mut self, role: Role) {
+    pub(crate) fn take_for(&mut self, role: Role) {
         if self.role == Role::Data {
             self.role = role;
         }

@@ -2,7 +2,7 @@
 
 use itertools::Itertools;
 
-use crate::table::number::Decimal;
+use crate::number::Decimal;
 
 /// How many earlier subtotals a sum may reach back over, unless it reaches to the first row.
 const MAX_SECTIONS: usize = 64;

@@ -4,8 +4,8 @@ use itertools::Itertools;
 
 use super::sums::Slack;
 use super::{DOUBTFUL, LEFT_OUT, SUSPICIOUS_ODDS, Search, joint_odds};
-use crate::table::rows::{Kind, Role};
-use crate::table::words::{Summary, summary_word};
+use crate::rows::{Kind, Role};
+use crate::words::{Summary, summary_word};
 
 /// Longer text is a sentence and no label.
 const MAX_LABEL_BYTES: usize = 60;

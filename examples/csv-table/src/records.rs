@@ -10,9 +10,9 @@ use std::str::FromStr;
 use anyhow::{Result, bail};
 use encoding_rs::{BIG5, Encoding, GB18030, GBK, SHIFT_JIS, UTF_8};
 
-use super::words::trim;
+use crate::words::trim;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Separator(Option<u8>);
 
 impl Separator {
@@ -47,7 +47,7 @@ impl fmt::Display for Separator {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Quotes {
     /// They may enclose separators and line ends.
     Csv,
@@ -56,14 +56,14 @@ pub enum Quotes {
     Text,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Debug, Clone, Copy)]
 pub struct Dialect {
     pub separator: Separator,
     pub quotes: Quotes,
     pub encoding: &'static Encoding,
 }
 
-#[derive(Clone, Default)]
+#[derive(Debug, Clone, Default)]
 pub struct Record<'a> {
     pub line: usize,
     /// More than one if quotes enclose a line end.
@@ -150,7 +150,7 @@ impl Dialect {
     }
 }
 
-#[derive(Clone)]
+#[derive(Debug, Clone)]
 pub struct Records<'a> {
     pub dialect: Dialect,
     rest: &'a [u8],

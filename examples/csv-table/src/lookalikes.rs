@@ -1,13 +1,13 @@
-//! Keys that get a file each, though they were probably meant as one.
+//! Keys that are kept apart, though they were probably meant as one.
 
 use std::collections::HashMap;
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::table::words::{excerpt, fold};
+use crate::words::{excerpt, fold};
 
 /// A line for the user, if there are such keys.
-pub fn describe(keys: impl Iterator<Item = String>) -> Option<String> {
+pub fn lookalikes(keys: impl Iterator<Item = String>) -> Option<String> {
     let (mut firsts, mut pairs) = (HashMap::new(), Vec::new());
     for key in keys {
         let plain = fold(key.nfkc().collect::<String>().trim_end_matches(['.', ' ']));

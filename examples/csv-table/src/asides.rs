@@ -2,11 +2,11 @@
 
 use itertools::Itertools;
 
-use super::layout::Layout;
-use super::number::is_number;
-use super::records::Dialect;
-use super::rows::{Kind, Role, Row};
-use super::words::{is_missing, opens_like_a_note, suits_a_row_of_units};
+use crate::layout::Layout;
+use crate::number::is_number;
+use crate::records::Dialect;
+use crate::rows::{Kind, Role, Row};
+use crate::words::{is_missing, opens_like_a_note, suits_a_row_of_units};
 
 /// How many rows show what the data looks like.
 const SAMPLE_ROWS: usize = 50;

@@ -11,10 +11,10 @@ use itertools::Itertools;
 
 use self::labelled::{Label, label_in};
 use self::sums::{Proof, Series, Sums};
-use super::number::{Decimal, is_number};
-use super::records::{Dialect, Record};
-use super::rows::{Kind, Role, Row};
-use super::words::is_missing;
+use crate::number::{Decimal, is_number};
+use crate::records::{Dialect, Record};
+use crate::rows::{Kind, Role, Row};
+use crate::words::is_missing;
 
 /// How many rows, spread over the file, show which columns hold numbers.
 const SAMPLE_ROWS: usize = 200;
