@@ -11,7 +11,7 @@ use std::io::{self, Write};
 use std::process::ExitCode;
 
 use anyhow::{Context, Result, bail};
-use csv_table::{Decimal, FLAGS, Numbers, Options, Source, Table, ordinal};
+use csv_table::{FLAGS, Numbers, Options, Source, Table, ordinal};
 use itertools::Itertools;
 use lazy_effects::array::Kernel;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -21,15 +21,11 @@ use self::progress::Progress;
 
 const USAGE: &str = "usage: percentiles [--kernel NAME] [FLAGS] [FILE COLUMN]
   --by COLUMN              also the percentiles of each group of rows with one value there
-  --top K                  also the K rows with the largest values, of each group if there are groups
-  --decimal point|comma    the decimal mark
-  --missing TEXT           count cells of this text with the blanks";
+  --top K                  also the K rows with the largest values, of each group if there are groups";
 
 #[derive(Default)]
 struct Request {
     kernel: Kernel,
-    decimal: Option<Decimal>,
-    missing: Vec<String>,
     by: Option<String>,
     top: Option<usize>,
 }
@@ -50,21 +46,11 @@ fn kernel_named(name: &str) -> Result<Kernel> {
         .with_context(|| format!("this processor's kernels are {}", Kernel::available().join(", ")))
 }
 
-fn decimal_named(name: &str) -> Result<Decimal> {
-    match name {
-        "point" | "." => Ok(Decimal::Point),
-        "comma" | "," => Ok(Decimal::Comma),
-        _ => bail!("--decimal {name:?}: expected point or comma"),
-    }
-}
-
 fn run(arguments: &[OsString], mut out: impl Write) -> Result<()> {
     let mut request = Request::default();
     let (options, arguments) = Options::parse(arguments, |flag, value| {
         match flag {
             "--kernel" => request.kernel = kernel_named(value)?,
-            "--decimal" => request.decimal = Some(decimal_named(value)?),
-            "--missing" => request.missing.push(value.to_owned()),
             "--by" => request.by = Some(value.to_owned()),
             "--top" => {
                 request.top = Some(ordinal(value).with_context(|| format!("--top {value:?}"))?)
@@ -100,7 +86,7 @@ fn of_file(
     progress.next_step();
     let table = Table::read(&source, &name, options).with_context(unreadable)?;
     progress.next_step();
-    let numbers = Numbers::read(&table, request.decimal, &request.missing)
+    let numbers = Numbers::read(&table, options)
         .with_context(|| format!("cannot use {column:?} in {file:?}"))?;
     progress.next_step();
     let mut report = Vec::new();

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Write;
 
 use anyhow::Result;
-use csv_table::Table;
+use csv_table::{Table, lookalikes};
 use itertools::Itertools;
 use lazy_effects::Mode;
 use lazy_effects::array::{Kernel, LazyVec, Order};
@@ -54,6 +54,9 @@ pub fn of_groups(
         }
         writeln!(out)?;
     }
+    if let Some(warning) = lookalikes(groups.keys().cloned()) {
+        writeln!(out, "{warning}")?;
+    }
     Ok(())
 }
 
@@ -64,7 +67,10 @@ pub fn top_rows(
     count: usize,
     out: &mut impl Write,
 ) -> Result<()> {
-    writeln!(out, "\n{}", on_one_line(table, table.header))?;
+    writeln!(out)?;
+    for row in &table.header {
+        writeln!(out, "{}", on_one_line(table, row))?;
+    }
     for group in groups.into_values() {
         let mut rows = LazyVec::from(group.values);
         rows.sort_with(.., &Order::by(|a: &(f64, _), b| a.0.total_cmp(&b.0)).reversed());

@@ -111,3 +111,65 @@ fn progress_is_shown_only_once_the_user_has_waited() {
     assert_eq!(shown(false, 0), "step 1 of 4: reading the file\nstep 2 of 4: finding its rows\n");
     assert!(shown(true, 0).ends_with(" s)\r\x1B[K") && shown(true, 3600).is_empty());
 }
+
+#[track_caller]
+fn assert_prints(text: &str, arguments: &str, lines: &[&str]) {
+    let output = run(text, arguments).unwrap();
+    for line in lines {
+        assert!(output.contains(&format!("{line}\n")), "{line:?} is not in:\n{output}");
+    }
+}
+
+#[test]
+fn a_shifted_row_is_refused() {
+    let text = "item,shelf,price,note\nbed,3,70,\ntable, ash,16,310,\nstool,5,25,worn\n";
+    for arguments in ["price", "price --keep doubtful"] {
+        let error = run(text, arguments).unwrap_err();
+        assert!(error.contains("line 3 has 5 cells, but the header on line 1 has 4"), "{error}");
+    }
+}
+
+#[test]
+fn row_names_do_not_shift_the_columns() {
+    let text = "height,mass\nfir,11.5,430\nbox,2.25,60\nlime,19.5,720\n";
+    for arguments in ["mass", "mass --keep doubtful"] {
+        assert_prints(text, arguments, &["p50 430", "largest 720 430 60"]);
+    }
+}
+
+#[test]
+fn sums_by_chance_are_data() {
+    let text = "site,desks,phones,parking\nA,12,4,free\nB,25,3,none\nC,43,0,staff\n\
+        D,20,0,free\nE,14,0,none\nF,9,0,free\nG,22,7,staff\nH,31,1,none\n";
+    let remark = "took as data line 8: a sum of other rows; pass --skip if it is a total";
+    assert_prints(text, "desks", &["8 values, 0 blank cells", "p50 20", remark]);
+}
+
+#[test]
+fn it_reads_what_pandas_and_numpy_write() {
+    let levels = "Price,Close,High\nTicker,Q,Q\nDate,,\n2025-01-06,7.5,8\n2025-01-07,6.25,7\n";
+    let header = "Price,Close,High\nTicker,Q,Q\nDate,,\n2025-01-06,7.5,8";
+    assert_prints(levels, "Close --top 1", &["2 values, 0 blank cells", "p50 6.25", header]);
+    let hash = "# depth,temp\n2.500000e+00,1.100000e+01\n8.000000e+00,9.000000e+00\n";
+    assert_prints(hash, "depth", &["largest 8 2.5"]);
+    assert_prints("run,ratio\na,0.5\nb,Inf\nc,2.5\n", "ratio", &["p50 2.5", "largest inf 2.5 0.5"]);
+    assert_prints("flux\n1.500E+03\n2.125E+02\n", "flux", &["largest 1500 212.5"]);
+}
+
+#[test]
+fn a_missing_number_is_matched_by_its_value() {
+    let text = "day,temp\nmon,3.5\ntue,-999\nwed,-999.0\nthu,-999.00\nfri,7.5\n";
+    assert_prints(text, "temp --missing -999", &["2 values, 3 blank cells", "p50 3.5"]);
+}
+
+#[test]
+fn the_two_zeros_tie() {
+    let text = "fund,change\na,-0.0\nb,0.0\nc,-2.5\nd,0.0\n";
+    assert_prints(text, "change --top 2", &["fund,change\na,-0.0\nb,0.0\n"]);
+}
+
+#[test]
+fn it_points_out_groups_that_look_alike() {
+    let remark = "kept apart keys that look alike: \"TX\" and \"tx\"";
+    assert_prints("state,km\nTX,15\nOH,4\ntx,90\n", "km --by state", &[remark]);
+}

@@ -1,5 +1,6 @@
 //! Splits a CSV file into one file for each value of a column.
 
+mod leftovers;
 mod names;
 #[cfg(test)]
 mod tests;
@@ -44,7 +45,7 @@ fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result
     std::fs::create_dir_all(folder).with_context(|| format!("cannot create {folder:?}"))?;
 
     let mut fs = LazyFs::at(folder)?;
-    let header = [&source.byte_order_mark[..], &source.as_in_file(table.header)].concat();
+    let header = [&source.byte_order_mark[..], &source.as_in_file(&table.header.concat())].concat();
     for name in names.values() {
         // What is there may be a link to somewhere else, so it is replaced and not written through.
         if Os.identify(&folder.join(name), false).is_ok() {
@@ -57,7 +58,8 @@ fn split(input: &Path, column: &str, folder: &Path, options: &Options) -> Result
     }
     fs.flush_all()?;
     let lookalikes = lookalikes(key_texts.into_iter());
-    let assumptions = table.assumptions.iter().chain(&lookalikes).join("\n");
+    let leftovers = leftovers::describe(folder, names.values(), input);
+    let assumptions = table.assumptions.iter().chain(&lookalikes).chain(&leftovers).join("\n");
     let (rows, files) = (table.rows.len(), names.len());
     Ok(format!("{rows} rows into {files} files\n{}\n{assumptions}", fs.stats()))
 }

@@ -117,3 +117,37 @@ fn it_points_out_keys_that_look_alike() {
     assert!(summary.starts_with("6 rows into 5 files\n"));
     assert!(summary.ends_with("look alike: \"north\" and \" North.\", and 1 more"), "{summary}");
 }
+
+#[test]
+fn each_file_has_every_row_of_the_header() {
+    let header = "Price,Close,High\nTicker,Q,Q\nDate,,\n";
+    let (first, second) = ("2025-01-06,7.5,8\n", "2025-01-07,6.25,7\n");
+    let expected = vec![
+        file("2025-01-06.csv", [header, first].concat()),
+        file("2025-01-07.csv", [header, second].concat()),
+    ];
+    for column in ["Price", "Date"] {
+        assert_eq!(files([header, first, second].concat(), column), Ok(expected.clone()));
+    }
+}
+
+#[test]
+fn it_points_out_the_files_of_an_earlier_run_and_leaves_them() {
+    let dir = tempfile::tempdir().unwrap();
+    let input = dir.path().join("in.csv");
+    fs::write(&input, "region,units\nnorth,2\nsouth,30\n").unwrap();
+    let summary = || split(&input, "region", dir.path(), &Options::default()).unwrap();
+    assert!(!summary().contains("also has"));
+
+    for name in ["west.csv", "notes.txt"] {
+        fs::write(dir.path().join(name), "old").unwrap();
+    }
+    assert!(summary().ends_with("also has a CSV file that is not of this run: \"west.csv\""));
+    assert_eq!(fs::read_to_string(dir.path().join("west.csv")).unwrap(), "old");
+}
+
+#[test]
+fn a_failed_measurement_in_the_first_row_is_data() {
+    let text = "name,town,kg\nann,Rye,#DIV/0!\nbob,Rye,5\n";
+    assert_eq!(files(text, "town"), Ok(vec![file("Rye.csv", text)]));
+}

@@ -1,33 +1,28 @@
 //! One cell as a number.
 
-use crate::words::is_unit;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::words::{has_digit, is_unit};
 
 /// The mark before a fraction.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Decimal {
-    /// As in `1.5`.
     Point,
-    /// As in `1,5`.
     Comma,
 }
 
 const CURRENCIES: [char; 9] = ['$', '€', '£', '¥', '￥', '₹', '₩', '₽', '₺'];
-const OTHER_GROUP_MARKS: [char; 7] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’', '٬'];
+const OTHER_GROUP_MARKS: [char; 4] = [' ', '\'', '’', '٬'];
 
 impl Decimal {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Point => "point",
-            Self::Comma => "comma",
-        }
-    }
-
     /// The number and its unit, which is empty if it has none.
-    pub(crate) fn parse(self, text: &str) -> Option<(f64, &str)> {
+    pub fn parse(self, text: &str) -> Option<(f64, &str)> {
         if (self == Self::Point || !text.contains('.'))
             && let Ok(value) = text.parse::<f64>()
         {
-            return value.is_finite().then_some((value, ""));
+            // `1e999` is no infinity, but a number that cannot be held.
+            return (value.is_finite() || (value.is_infinite() && !has_digit(text)))
+                .then_some((value, ""));
         }
         // Accountants write (5) or 5- for -5.
         let negated = (text.strip_prefix('(').and_then(|text| text.strip_suffix(')')))
@@ -43,11 +38,13 @@ impl Decimal {
 
     fn parse_digits(self, text: &str) -> Option<f64> {
         let (decimal, group) = if self == Self::Point { ('.', ',') } else { (',', '.') };
-        let text: String = text.chars().map(to_ascii).collect();
+        // The normal form has plain digits, marks and spaces for wide and narrow ones.
+        let text: String = text.replace('−', "-").nfkc().collect();
         let (whole, fraction) = text.split_at(text.find([decimal, 'e', 'E']).unwrap_or(text.len()));
         let groups: Vec<&str> =
             whole.split(|c| c == group || OTHER_GROUP_MARKS.contains(&c)).collect();
-        if !is_well_grouped(&groups) || fraction.contains(group) {
+        let groups_a_mantissa = groups.len() > 1 && fraction.contains(['e', 'E']);
+        if !is_well_grouped(&groups) || fraction.contains(group) || groups_a_mantissa {
             return None;
         }
         let plain = groups.concat() + &fraction.replace(decimal, ".");
@@ -66,20 +63,10 @@ fn split_unit(text: &str) -> Option<(&str, &str)> {
     if !text.starts_with(|c: char| c.is_numeric() || "+.,".contains(c)) {
         return None;
     }
-    let digits = text.trim_end_matches(|c: char| !to_ascii(c).is_ascii_digit() && c != '.');
+    let digits = text.trim_end_matches(|c| !matches!(c, '0'..='9' | '０'..='９' | '.'));
     let unit = text[digits.len()..].trim_start();
     let is_known = unit.is_empty() || is_unit(unit) || unit.strip_prefix(CURRENCIES) == Some("");
     is_known.then_some((digits, unit))
-}
-
-fn to_ascii(c: char) -> char {
-    match c {
-        '−' | '－' => '-',
-        '．' => '.',
-        '，' => ',',
-        '０'..='９' => char::from(b'0' + (u32::from(c) - u32::from('０')) as u8),
-        _ => c,
-    }
 }
 
 /// In threes, or in twos before the last three, as in India.

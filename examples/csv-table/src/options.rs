@@ -6,6 +6,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result, bail};
 use encoding_rs::Encoding;
 
+use crate::number::Decimal;
 use crate::records::{Quotes, Separator};
 
 /// For a usage message.
@@ -15,8 +16,11 @@ pub const FLAGS: &str =
   --encoding NAME          such as utf-16le, windows-1252, shift_jis, gbk or big5
   --header-line N          the line that names the columns
   --nth N                  which of several columns of that name
+  --unnamed first|last     the column without a name, if the rows have one cell more than the header
   --skip LINES             leave out these rows: 7, or 2,9-12,40-, or `doubtful`
-  --keep LINES             take these rows as data";
+  --keep LINES             take these rows as data
+  --decimal point|comma    the decimal mark
+  --missing TEXT           count cells of this text, or of this number, with the blanks";
 
 /// What the user has said about a file.
 #[derive(Debug, Default)]
@@ -28,6 +32,10 @@ pub struct Options {
     pub(crate) nth: Option<usize>,
     pub(crate) skip: Lines,
     pub(crate) keep: Lines,
+    /// Whether the column that the header has no cell for is the first, or else the last.
+    pub(crate) has_row_names: Option<bool>,
+    pub(crate) decimal: Option<Decimal>,
+    pub(crate) missing: Vec<String>,
 }
 
 impl Options {
@@ -67,6 +75,12 @@ impl Options {
             }
             ("--header-line", _) => self.header_line = Some(ordinal(value)?),
             ("--nth", _) => self.nth = Some(ordinal(value)?),
+            ("--unnamed", "first" | "last") => self.has_row_names = Some(value == "first"),
+            ("--unnamed", _) => bail!("expected first or last"),
+            ("--decimal", "point" | ".") => self.decimal = Some(Decimal::Point),
+            ("--decimal", "comma" | ",") => self.decimal = Some(Decimal::Comma),
+            ("--decimal", _) => bail!("expected point or comma"),
+            ("--missing", _) => self.missing.push(value.trim().to_owned()),
             ("--skip", _) => self.skip.add(value)?,
             ("--keep", _) => self.keep.add(value)?,
             _ => return Ok(false),

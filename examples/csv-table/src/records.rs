@@ -214,10 +214,6 @@ fn undouble_quotes(text: &[u8]) -> Cow<'_, [u8]> {
     if !text.contains(&b'"') {
         return text.into();
     }
-    let mut is_first_of_two = false;
-    let keeps = |&byte: &u8| {
-        is_first_of_two = byte == b'"' && !is_first_of_two;
-        !is_first_of_two
-    };
-    text.iter().copied().filter(keeps).collect()
+    // Every other piece is the nothing between two quotes.
+    text.split(|&byte| byte == b'"').step_by(2).collect::<Vec<_>>().join(&b'"').into()
 }

@@ -20,7 +20,7 @@ use crate::words::fold;
 /// The whole file is held in memory.
 const MAX_BYTES: u64 = 1 << 30;
 
-/// How much text a legacy encoding is guessed from. More is slower and hardly surer.
+/// How much text an encoding is guessed from. More is slower and hardly surer.
 const SAMPLE_BYTES: usize = 1 << 15;
 
 /// A file that is known to be text.
@@ -60,11 +60,10 @@ impl Source {
             let text = text.context("it begins as UTF-16, but is damaged or cut short")?;
             bytes = text.into_owned().into_bytes();
         }
-        if bytes.contains(&0) {
-            let before = bytes.iter().take_while(|&&byte| byte != 0);
+        if let Some(at) = bytes.iter().position(|&byte| byte == 0) {
+            let line = bytes[..at].split(|&byte| byte == b'\n').count();
             bail!(
-                "line {} has a NUL, so it is not text: save it as CSV in UTF-8, or pass --encoding utf-16le or utf-16be if it is that",
-                before.filter(|&&byte| byte == b'\n').count() + 1
+                "line {line} has a NUL, so it is not text: save it as CSV in UTF-8, or pass --encoding utf-16le or utf-16be if it is that"
             );
         }
         // Its characters are made of the bytes of commas and quotes.
@@ -77,11 +76,6 @@ impl Source {
         let known = known.or_else(|| str::from_utf8(&bytes).is_ok().then_some(UTF_8));
         let file_encoding = known.unwrap_or_else(|| guess_legacy(&bytes, column));
         Ok(Self { bytes, byte_order_mark, file_encoding, is_guessed: known.is_none() })
-    }
-
-    /// That of `bytes`.
-    pub(crate) fn encoding(&self) -> &'static Encoding {
-        self.file_encoding.output_encoding()
     }
 
     /// Whole lines of `bytes`, as the file has them.
@@ -110,9 +104,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
 fn guess_legacy(bytes: &[u8], column: &str) -> &'static Encoding {
     let mut sample = Vec::new();
     for (index, line) in bytes.split_inclusive(|byte| b"\r\n".contains(byte)).enumerate() {
-        if sample.len() > SAMPLE_BYTES {
-            break;
-        } else if index < 200 || !line.is_ascii() {
+        if sample.len() <= SAMPLE_BYTES && (index < 200 || !line.is_ascii()) {
             sample.extend_from_slice(&line[..line.len().min(SAMPLE_BYTES)]);
         }
     }

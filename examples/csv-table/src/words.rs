@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use foldhash::HashMap;
+use itertools::Itertools;
 
 const MISSING: &str = "na n/a n.a. #n/a <na> nan -nan null (null) none nil \\n - -- – — . ?";
 
@@ -44,6 +45,8 @@ pub enum Summary {
     Average,
     /// Often a name or a category too, as with "Max".
     Extreme,
+    /// No word at all, in the first cell.
+    Blank,
 }
 
 pub fn summary_word(lowercase: &str) -> Option<Summary> {
@@ -72,6 +75,22 @@ pub fn trim(text: &str) -> &str {
 /// The same for names that differ only in case, spacing or the quotes around them.
 pub fn fold(text: &str) -> String {
     text.trim_matches('"').split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// The columns of that name. numpy puts `# ` before the first.
+pub fn columns_called(name: &str, names: &[String]) -> Vec<usize> {
+    let name = fold(name);
+    let plain = names.iter().positions(|text| fold(text) == name).collect_vec();
+    let is_behind_a_mark = names[0].strip_prefix('#').is_some_and(|text| fold(text.trim()) == name);
+    if plain.is_empty() && is_behind_a_mark { vec![0] } else { plain }
+}
+
+pub fn has_digit(text: &str) -> bool {
+    text.bytes().any(|byte| byte.is_ascii_digit())
+}
+
+pub fn list(names: &[String]) -> String {
+    names.iter().take(40).map(|name| excerpt(name)).join(", ")
 }
 
 /// Quoted and cut short, for a message.

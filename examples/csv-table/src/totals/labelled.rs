@@ -1,9 +1,10 @@
 //! Rows that say they are totals or statistics.
 
+use std::collections::BTreeMap;
+
 use itertools::Itertools;
 
-use super::sums::Slack;
-use super::{DOUBTFUL, LEFT_OUT, SUSPICIOUS_ODDS, Search, joint_odds};
+use super::{DOUBTFUL, LEFT_OUT, Search};
 use crate::rows::{Kind, Role};
 use crate::words::{Summary, summary_word};
 
@@ -21,20 +22,15 @@ pub struct Label {
     column: usize,
 }
 
-pub fn label_in(text: &str, column: usize, lowercase: &mut String) -> Option<Label> {
-    if text.len() > MAX_LABEL_BYTES {
-        return None;
-    }
-    lowercase.clear();
-    if text.is_ascii() {
-        lowercase.push_str(text);
-        lowercase.make_ascii_lowercase();
-    } else {
-        lowercase.extend(text.chars().flat_map(char::to_lowercase));
-    }
+/// The rows that have each label.
+pub type Labelled = BTreeMap<Label, Vec<usize>>;
+
+pub fn label_in(text: &str, column: usize) -> Option<Label> {
     let is_mark = |c: char| !c.is_alphanumeric();
+    let lowercase = (text.len() <= MAX_LABEL_BYTES).then(|| text.to_lowercase())?;
     let text = lowercase.trim_matches(is_mark);
-    if let Some(word) = summary_word(text) {
+    let blank = (lowercase.is_empty() && column == 0).then_some(Summary::Blank);
+    if let Some(word) = summary_word(text).or(blank) {
         return Some(Label { word, is_whole_cell: true, column });
     }
     let (first, last) = (text.split_once(is_mark)?.0, text.rsplit_once(is_mark)?.1);
@@ -43,80 +39,64 @@ pub fn label_in(text: &str, column: usize, lowercase: &mut String) -> Option<Lab
 }
 
 impl Search<'_, '_> {
-    /// Averages and extremes in the block of labelled rows that ends the table.
-    pub fn mark_statistics(&mut self) {
-        let label_of = |row: usize| {
-            let mut labels = self.labelled.iter().filter(|(_, rows)| rows.len() < CATEGORY_ROWS);
-            labels.find(|(_, rows)| rows.contains(&row)).map(|(label, _)| (row, label.word))
-        };
-        let block = (1..self.rows.len()).rev().map_while(label_of).collect_vec();
-        let has_sure_word = block.iter().any(|(_, word)| *word != Summary::Extreme);
-        block.iter().for_each(|&(row, _)| self.sums.is_excluded[row] = true);
-        let roles = block.iter().map(|&(row, word)| match word {
-            Summary::Average if self.sums.is_statistic(row, true) => {
-                Role::LeftOut(Kind::Statistics)
-            }
-            Summary::Average => Role::Doubtful(Kind::Statistics),
-            Summary::Extreme => match (self.sums.is_statistic(row, false), has_sure_word) {
-                (true, true) => Role::LeftOut(Kind::Statistics),
-                (true, false) => Role::Doubtful(Kind::Statistics),
-                (false, _) => Role::Data,
-            },
-            _ => Role::Data,
-        });
-        for (role, (row, _)) in roles.collect_vec().into_iter().zip(block) {
-            self.take_for(row, role);
+    pub fn mark_labelled(&mut self, groups: &Labelled) {
+        let labelled = groups.values().flatten().copied().sorted().collect_vec();
+        for (&label, rows) in groups {
+            let role = match label.word {
+                Summary::Average => self.role_of_statistic(true, rows, &labelled),
+                Summary::Extreme => self.role_of_statistic(false, rows, &labelled),
+                _ => self.role_of_totals(label, rows, &labelled),
+            };
+            rows.iter().for_each(|&row| self.rows[row].take_for(role));
         }
     }
 
-    pub fn mark_labelled(&mut self) {
-        let mut groups = std::mem::take(&mut self.labelled);
-        groups.retain(|label, _| label.word <= Summary::Whole);
-        if groups.is_empty() {
-            return;
+    /// A statistic stands below all the data.
+    fn role_of_statistic(&self, is_average: bool, rows: &[usize], labelled: &[usize]) -> Role {
+        let data = self.data_without(labelled).collect_vec();
+        let last = data.last().filter(|&&last| last < rows[0] && rows.len() < CATEGORY_ROWS);
+        let Some(&last) = last else { return Role::Data };
+        let is_true = self.columns.0.iter().any(|column| {
+            let values = data.iter().map(|&row| column[row]).filter(|value| !value.is_nan());
+            let (least, most) = values.clone().minmax().into_option().unzip();
+            let (value, count) = (column[rows[0]], values.clone().count() as f64);
+            let rounding = if value.fract() == 0.0 { 0.5 } else { value.abs().min(1.0) / 20.0 };
+            let is_mean = (values.sum::<f64>() / count - value).abs() <= rounding;
+            let is_extreme = [least, most, Some(count)].contains(&Some(value));
+            least < most && if is_average { is_mean } else { is_extreme }
+        });
+        let is_accompanied = self.rows.len() > last + 2;
+        match (is_true && rows.len() == 1, is_average) {
+            (true, _) if is_average || is_accompanied => Role::LeftOut(Kind::STATISTICS),
+            (false, false) => Role::Data,
+            _ => Role::Doubtful(Kind::STATISTICS),
         }
-        let members = groups.values().flatten().copied().sorted().collect_vec();
-        let [proofs, near] =
-            [Slack::Rounding, Slack::Loose].map(|slack| self.sums.prove_each(&members, slack));
-        let grand = self.sums.grand_totals(Slack::Rounding);
-        let index = |row: usize| members.partition_point(|&member| member < row);
-        let proof = |row: usize| {
-            let as_grand = grand.iter().find(|(total, _)| *total == row);
-            proofs[index(row)].or(as_grand.map(|(_, proof)| *proof))
+    }
+
+    fn role_of_totals(&self, label: Label, rows: &[usize], labelled: &[usize]) -> Role {
+        let is_sure = label.word == Summary::SureTotal;
+        let is_plain = is_sure || (label.word == Summary::Total && label.is_whole_cell);
+        // The other labels may be those of totals, or those of data.
+        let balance = [labelled, rows].into_iter().find_map(|totals| {
+            self.columns.balance(rows, &self.data_without(totals).collect_vec(), is_plain)
+        });
+        let sums_its_section = |&&row: &&usize| {
+            let above = (0..row).rev().take_while(|it| labelled.binary_search(it).is_err());
+            self.columns.balance(&[row], &above.collect_vec(), is_plain).is_some()
         };
-        for (label, rows) in groups {
-            let proven = rows.iter().filter_map(|&row| proof(row)).collect_vec();
-            let is_sure = label.word == Summary::SureTotal;
-            let is_plain = is_sure || (label.word == Summary::Total && label.is_whole_cell);
-            let is_common = rows.len() >= CATEGORY_ROWS;
-            let is_borne_out =
-                proven.len() * 2 >= rows.len() && proven.iter().any(|p| p.terms >= 2);
-            let is_believed =
-                is_plain || proven.len() >= 2 || joint_odds(&proven) >= SUSPICIOUS_ODDS;
-            let is_balanced = rows.len() > 1 && self.sums.balance(&rows);
-            let is_suspect = |row: usize| {
-                let is_near = near[index(row)].is_some_and(|near| is_plain || near.terms >= 2);
-                let stands_out = self.has_a_hole(row) || self.rows[row].follows_a_gap;
-                let is_outermost = self.is_last(row) || (row == 0 && rows.len() == 1);
-                is_near
-                    || (is_plain && (stands_out || is_outermost))
-                    || (stands_out && is_outermost)
-            };
-            let is_doubtful = is_sure
-                || is_borne_out
-                || match is_common {
-                    true => is_plain && rows.iter().take(20).all(|&row| self.has_a_hole(row)),
-                    false => rows.iter().any(|&row| is_suspect(row)),
-                }
-                || (is_plain && label.column == 0 && self.is_last(rows[rows.len() - 1]));
-            for row in rows {
-                let is_proven = proof(row).is_some() && is_borne_out && is_believed;
-                if is_proven || (is_balanced && is_plain) {
-                    self.take_for(row, LEFT_OUT);
-                } else if is_doubtful || is_balanced {
-                    self.take_for(row, DOUBTFUL);
-                }
-            }
+        let are_subtotals = rows.iter().filter(sums_its_section).count() * 2 >= rows.len();
+        let is_category = rows.len() >= CATEGORY_ROWS && label.column > 0;
+        let is_outermost = self.is_at_an_end(rows[rows.len() - 1]) && !is_category;
+        let signs = [is_plain, is_outermost, rows.iter().all(|&row| self.stands_out(row))];
+        let is_telling = is_sure || signs.iter().filter(|&&sign| sign).count() >= 2;
+        match (balance, label.word) {
+            (Some(proof), Summary::Blank) if proof.is_large && !proof.is_partial => LEFT_OUT,
+            (None, Summary::Blank) if !are_subtotals => Role::Data,
+            (_, Summary::Blank) => DOUBTFUL,
+            (Some(proof), _) if is_plain || proof.is_large || rows.len() > 1 => LEFT_OUT,
+            _ if balance.is_some() || are_subtotals || is_telling => DOUBTFUL,
+            (_, Summary::Total) => Role::Mentioned(Kind::LABEL),
+            _ => Role::Data,
         }
     }
 }

@@ -1,130 +1,137 @@
 //! Recognises rows of totals. A label and the arithmetic together leave a row out; either alone
-//! mostly puts it in doubt.
+//! puts it in doubt if it stands where totals do.
 
 mod labelled;
 mod sums;
-mod unlabelled;
-
-use std::collections::BTreeMap;
 
 use itertools::Itertools;
 
-use self::labelled::{Label, label_in};
-use self::sums::{Proof, Series, Sums};
+use self::labelled::{Labelled, label_in};
+use self::sums::{Columns, Proof};
 use crate::number::{Decimal, is_number};
-use crate::records::{Dialect, Record};
+use crate::records::{Dialect, Record, Separator};
 use crate::rows::{Kind, Role, Row};
-use crate::words::is_missing;
+use crate::words::has_digit;
 
-/// How many rows, spread over the file, show which columns hold numbers.
-const SAMPLE_ROWS: usize = 200;
-
-/// Odds against chance at which a sum without a known label is worth asking about, and at which it
-/// is believed. Lower ones would refuse more small files; higher ones would miss more totals.
-const SUSPICIOUS_ODDS: f64 = 100.0;
-const CONVINCING_ODDS: f64 = 1000.0;
-
-const LEFT_OUT: Role = Role::LeftOut(Kind::Totals);
-const DOUBTFUL: Role = Role::Doubtful(Kind::Totals);
+const LEFT_OUT: Role = Role::LeftOut(Kind::TOTALS);
+const DOUBTFUL: Role = Role::Doubtful(Kind::TOTALS);
 
 struct Search<'r, 'a> {
     rows: Vec<&'r mut Row<'a>>,
     dialect: Dialect,
-    sums: Sums,
-    labelled: BTreeMap<Label, Vec<usize>>,
+    columns: Columns,
 }
 
-pub fn mark(rows: &mut [Row<'_>], dialect: Dialect) {
-    let mut search = Search::new(rows.iter_mut().filter(|row| row.is_data()).collect(), dialect);
-    search.mark_statistics();
-    search.mark_labelled();
+pub fn mark(rows: &mut [Row<'_>], dialect: Dialect, width: usize) {
+    let rows = rows.iter_mut().filter(|row| row.is_data()).collect_vec();
+    // A number that is misread only leaves its total unproven, and so in doubt.
+    let decimals = match dialect.separator {
+        Separator::SEMICOLON => [Decimal::Comma, Decimal::Point],
+        _ => [Decimal::Point, Decimal::Comma],
+    };
+    let mut columns = vec![Vec::new(); width];
+    let (mut record, mut labelled) = (Record::default(), Labelled::new());
+    for (at, row) in rows.iter().enumerate() {
+        dialect.records(row.bytes, row.line).read_into(&mut record);
+        let mut label = None;
+        for (column, values) in columns.iter_mut().enumerate() {
+            let text = dialect.text(record.cells.get(column).map_or(&[], |cell| cell));
+            let number = decimals.iter().find_map(|decimal| decimal.parse(&text));
+            values.push(number.map_or(f64::NAN, |(value, _)| value));
+            if number.is_none() && row.role != Role::Kept {
+                label = label.into_iter().chain(label_in(&text, column)).min();
+            }
+        }
+        if let Some(label) = label {
+            labelled.entry(label).or_default().push(at);
+        }
+    }
+    columns.retain(|values| values.iter().any(|value| value.is_finite()));
+    let mut search = Search { rows, dialect, columns: Columns(columns) };
+    search.mark_labelled(&labelled);
     search.mark_unlabelled();
 }
 
-/// A series for each column that is mostly numbers.
-fn find_series(sample: &[Vec<String>]) -> Vec<Series> {
-    let series = |column: usize| {
-        let cells = sample.iter().filter_map(|texts| texts.get(column));
-        let cells = cells.filter(|text| !is_missing(text)).collect_vec();
-        let [by_point, by_comma] = [Decimal::Point, Decimal::Comma].map(|decimal| {
-            cells.iter().filter_map(|text| Some(decimal.parse(text)?.0)).collect_vec()
-        });
-        // Where both read every cell, a mark has three digits after it and groups thousands, or
-        // else scales all the numbers alike.
-        let is_comma = (by_comma.len(), by_comma.iter().all(|value| value.fract() == 0.0))
-            > (by_point.len(), by_point.iter().all(|value| value.fract() == 0.0));
-        let (decimal, values) =
-            if is_comma { (Decimal::Comma, by_comma) } else { (Decimal::Point, by_point) };
-        (values.len() * 2 > cells.len()).then(|| Series::new(column, decimal, &values))
-    };
-    (0..sample.iter().map(Vec::len).max().unwrap_or(0)).filter_map(series).collect()
-}
-
-impl<'r, 'a> Search<'r, 'a> {
-    fn new(rows: Vec<&'r mut Row<'a>>, dialect: Dialect) -> Self {
-        let sample = rows.iter().step_by(rows.len() / SAMPLE_ROWS + 1);
-        let mut series = find_series(&sample.map(|row| row.texts(dialect)).collect_vec());
-        let mut labelled = BTreeMap::<_, Vec<_>>::new();
-        let (mut record, mut lowercase) = (Record::default(), String::new());
-        for (at, row) in rows.iter().enumerate() {
-            dialect.records(row.bytes, row.line).read_into(&mut record);
-            let mut series = series.iter_mut().peekable();
-            let mut label = None;
-            for (column, cell) in record.cells.iter().enumerate() {
-                let text = dialect.text(cell);
-                if let Some(series) = series.next_if(|series| series.column == column) {
-                    let number = series.decimal.parse(&text);
-                    series.values.push(number.map_or(f64::NAN, |(value, _)| value));
-                    if number.is_some() {
-                        continue;
-                    }
-                }
-                label = label.into_iter().chain(label_in(&text, column, &mut lowercase)).min();
-            }
-            series.for_each(|series| series.values.push(f64::NAN));
-            if let Some(label) = label.filter(|_| row.role == Role::Data) {
-                labelled.entry(label).or_default().push(at);
-            }
+impl Search<'_, '_> {
+    /// Rows that only their arithmetic shows to be totals.
+    fn mark_unlabelled(&mut self) {
+        let mut sums = self.columns.subtotals(self.data_without(&[]));
+        self.mark_if_balanced(&sums);
+        let upwards = self.columns.subtotals(self.data_without(&[]).rev());
+        self.mark_if_balanced(&upwards);
+        sums.extend(upwards);
+        sums.extend(self.columns.grand_totals(&self.data_without(&[]).collect_vec()));
+        sums.retain(|(_, proof)| proof.terms > 1);
+        let roles = sums.iter().map(|&(row, proof)| (row, self.role_of_sum(row, proof)));
+        for (row, role) in roles.collect_vec() {
+            self.rows[row].take_for(role);
         }
-        let follows_a_gap = rows.iter().map(|row| row.follows_a_gap).collect();
-        let sums = Sums { series, is_excluded: vec![false; rows.len()], follows_a_gap };
-        Self { rows, dialect, sums, labelled }
+    }
+
+    /// Subtotals account for the whole table. Sums by chance seldom do.
+    fn mark_if_balanced(&mut self, sums: &[(usize, Proof)]) {
+        let likely = sums.iter().filter(|(_, proof)| proof.is_large || !proof.is_partial);
+        let rows = likely.map(|&(row, _)| row).sorted().collect_vec();
+        let balance = self.columns.balance(&rows, &self.data_without(&rows).collect_vec(), false);
+        let are_several = sums.iter().filter(|(_, proof)| proof.terms > 1).count() > 1;
+        if let Some(proof) = balance.filter(|_| are_several && rows.len() > 1) {
+            let is_labelled = rows.iter().map(|&row| self.texts(row).remove(0)).all_equal();
+            let role = if is_labelled && proof.is_large && !proof.is_partial {
+                LEFT_OUT
+            } else {
+                DOUBTFUL
+            };
+            rows.iter().for_each(|&row| self.rows[row].take_for(role));
+        }
+    }
+
+    fn role_of_sum(&self, row: usize, proof: Proof) -> Role {
+        let texts = self.texts(row);
+        // It has an id or a date, or a label that others have.
+        let is_ordinary = match &texts[0] {
+            key if key.is_empty() => false,
+            key if is_number(key) => proof.is_partial,
+            key => has_digit(key) || self.neighbours(row).iter().any(|other| other[0] == *key),
+        };
+        let signs = [!is_ordinary, proof.terms >= 3, proof.is_large && !proof.is_partial];
+        let is_telling = signs.iter().filter(|&&sign| sign).count() >= 2;
+        // In any column that counts the rows, 1 and 2 make 3.
+        let is_a_count = proof.is_partial && row <= 3 && texts.contains(&"3".into());
+        if self.is_at_an_end(row) && (is_telling || self.stands_out(row)) {
+            return DOUBTFUL;
+        }
+        if is_a_count { Role::Data } else { Role::Mentioned(Kind::SUM) }
     }
 
     fn texts(&self, row: usize) -> Vec<String> {
         self.rows[row].texts(self.dialect)
     }
 
-    fn take_for(&mut self, row: usize, role: Role) {
-        self.rows[row].take_for(role);
-        self.sums.is_excluded[row] = !self.rows[row].is_data();
-    }
-
-    fn is_last(&self, row: usize) -> bool {
-        self.sums.is_excluded[row + 1..].iter().all(|&is_excluded| is_excluded)
+    /// The rows that are still taken for data, apart from these, which are in order.
+    fn data_without(&self, rows: &[usize]) -> impl DoubleEndedIterator<Item = usize> {
+        let data = (0..self.rows.len()).filter(|&row| self.rows[row].is_data());
+        data.filter(|row| rows.binary_search(row).is_err())
     }
 
     fn is_at_an_end(&self, row: usize) -> bool {
-        self.is_last(row) || self.sums.is_excluded[..row].iter().all(|&is_excluded| is_excluded)
+        self.data_without(&[]).all(|other| other >= row)
+            || self.data_without(&[]).rev().all(|other| other <= row)
     }
 
     /// The cells of some rows of data around this one.
     fn neighbours(&self, row: usize) -> Vec<Vec<String>> {
         let around = row.saturating_sub(10)..self.rows.len().min(row + 10);
-        let others = around.filter(|&other| other != row && !self.sums.is_excluded[other]);
+        let others = around.filter(|&other| other != row && self.rows[other].is_data());
         others.map(|other| self.texts(other)).collect()
     }
 
-    /// Whether it leaves blank a cell that its neighbours fill with text, or the first.
-    fn has_a_hole(&self, row: usize) -> bool {
-        let neighbours = self.neighbours(row);
-        self.texts(row).iter().positions(String::is_empty).any(|column| {
+    /// Whether it follows a gap, or leaves blank the first cell or one where others have text.
+    fn stands_out(&self, row: usize) -> bool {
+        let (texts, neighbours) = (self.texts(row), self.neighbours(row));
+        let is_a_hole = |column: usize| {
             let is_key = |text: &String| !text.is_empty() && (column == 0 || !is_number(text));
             neighbours.iter().all(|texts| texts.get(column).is_some_and(is_key))
-        })
+        };
+        self.rows[row].follows_a_gap || texts.iter().positions(String::is_empty).any(is_a_hole)
     }
-}
-
-fn joint_odds(proofs: &[Proof]) -> f64 {
-    proofs.iter().filter(|proof| proof.terms >= 2).map(|proof| proof.odds).product()
 }

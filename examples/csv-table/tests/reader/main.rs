@@ -1,12 +1,14 @@
 //! Small files, and the values that they hold.
 
+mod exports;
+
 use csv_table::{Numbers, Options, Source, Table};
 use encoding_rs::{BIG5, GBK, SHIFT_JIS, WINDOWS_1251, WINDOWS_1252};
 
 fn read_column(bytes: impl AsRef<[u8]>, column: &str) -> Result<(Vec<f64>, usize), String> {
     let options = Options::default();
     let numbers = Source::new(bytes.as_ref().to_vec(), column, &options)
-        .and_then(|source| Numbers::read(&Table::read(&source, column, &options)?, None, &[]));
+        .and_then(|source| Numbers::read(&Table::read(&source, column, &options)?, &options));
     numbers.map(|numbers| (numbers.values, numbers.blanks)).map_err(|error| error.to_string())
 }
 
@@ -61,7 +63,7 @@ fn what_is_ambiguous_is_refused_with_its_line_and_cause() {
         ("wait ms;x\n1,234;a\n", "line 2: \"1,234\" could be 1234 or 1.234"),
         ("wait ms;x\n7;a\n1.234;a\n", "line 3: \"1.234\" could be"),
         ("wait ms;x\n1.5;a\n2,5;a\n", "line 3: \"2,5\" is not a number"),
-        ("wait ms\r\n1\r\n\r\ninf\r\n", "line 4: \"inf\" is not a number"),
+        ("wait ms\r\n1\r\n\r\n1e999\r\n", "line 4: \"1e999\" is not a number"),
         ("wait ms\n1,5\n", "line 2 has 2 cells"),
         ("a,wait ms,b\n1,2\n", "line 2 has 2 cells"),
         ("wait ms,note\n1,\"open\n2,x\n", "line 2: a quote is opened"),
