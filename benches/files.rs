@@ -117,21 +117,23 @@ fn the_papers_appends(board: &mut Board) {
     );
 }
 
-/// Two threads append short lines to all the files, while this one flushes every 50 ms.
+/// Two threads append short lines to `each` of the files, the first and the last so many, while this one
+/// flushes every 50 ms.
 fn log_on_two_threads<Log: Send>(
+    each: usize,
     logs: impl Fn() -> Vec<Log>,
     append: impl Fn(&mut Log, usize) + Sync,
     flush: impl Fn(),
 ) {
     let (working, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
-        for (working, first) in [(working.clone(), 0), (working, N)] {
+        for (working, first) in [(working.clone(), 0), (working, LOGS - each)] {
             let (mut logs, append) = (logs(), &append);
             scope.spawn(move || {
                 let _working = working;
-                for request in first..first + N {
-                    let scattered = request.wrapping_mul(0x9E37_79B9) >> 16;
-                    append(&mut logs[scattered % LOGS], request);
+                for request in 0..N {
+                    let scattered = (request + first * N).wrapping_mul(0x9E37_79B9) >> 16;
+                    append(&mut logs[first + scattered % each], request);
                 }
             });
         }
@@ -142,11 +144,12 @@ fn log_on_two_threads<Log: Send>(
     flush();
 }
 
-fn shared_logs(board: &mut Board) {
+fn shared_logs(board: &mut Board, name: &str, each: usize) {
     let names: Vec<String> = (0..LOGS).map(|shard| format!("{shard}.log")).collect();
     let shared = |dir: TempDir| {
         let fs = LazyFs::at(&dir).unwrap().into_shared();
         log_on_two_threads(
+            each,
             || names.iter().map(|name| fs.writer(name).unwrap()).collect(),
             |log, request| writeln!(log, "request {request} was served").unwrap(),
             || fs.lock().flush_all().unwrap(),
@@ -158,13 +161,14 @@ fn shared_logs(board: &mut Board) {
             |name| Mutex::new(BufWriter::new(File::create(dir.path().join(name)).unwrap()));
         let logs: Vec<_> = names.iter().map(create).collect();
         log_on_two_threads(
+            each,
             || logs.iter().collect(),
             |log, request| writeln!(log.lock().unwrap(), "request {request} was served").unwrap(),
             || logs.iter().for_each(|log| log.lock().unwrap().flush().unwrap()),
         );
         dir
     };
-    board.race("two threads log to 64 files", folder, shared).against(
+    board.race(name, folder, shared).against(
         "a Mutex<BufWriter> each",
         Speed(1.0),
         folder,
@@ -176,7 +180,8 @@ fn main() {
     let mut board = Board::new();
     one_file(&mut board);
     many_files(&mut board);
-    shared_logs(&mut board);
+    shared_logs(&mut board, "two threads log to the same 64 files", LOGS);
+    shared_logs(&mut board, "two threads log to 32 files each", LOGS / 2);
     folder_renames(&mut board);
     the_papers_appends(&mut board);
     board.finish();

@@ -30,7 +30,7 @@ pub struct LazyFs {
     pub(super) runtime: LazyRuntime<FsOp>,
     pub(super) base: Base,
     pub(super) files: FileTable,
-    pub(super) buffer_size: usize,
+    pub(in crate::fs) buffer_size: usize,
     pub(super) budget: usize,
 }
 

@@ -35,21 +35,24 @@ impl LazyFs {
         bytes: &[u8],
     ) -> io::Result<()> {
         self.check_writable(file)?;
-        self.issue(file, mode, bytes)
+        if self.amend(file.resource(), mode, bytes)? {
+            return Ok(());
+        }
+        self.submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
     }
 
-    /// Appends bytes that a writer has accepted, even behind a failure. One that they cause is kept for
-    /// the file's next call.
+    /// Appends bytes that a writer has accepted, even behind a failure. Unless they join others, they
+    /// are written out if they number `due_at`. A failure of that is kept for the file's next call.
     #[track_caller]
-    pub(in crate::fs) fn keep(&mut self, file: &FileRef, bytes: &[u8]) {
-        if self.issue(file, WriteMode::Append, bytes).is_ok() {
-            return;
+    pub(in crate::fs) fn keep(&mut self, file: &FileRef, bytes: Vec<u8>, due_at: usize) {
+        if self.is_blocked(file) {
+            // What must run at once would be refused, so this is neither due nor over the budget.
+            self.runtime.set_limits(Limits::new());
+            let _ = self.submit(FsOp::append(file, bytes).with_buffer_size(usize::MAX));
+            self.set_budget(self.budget);
+        } else if let Ok(false) = self.amend(file.resource(), WriteMode::Append, &bytes) {
+            let _ = self.submit(FsOp::append(file, bytes).with_buffer_size(due_at));
         }
-        // What must run at once is refused behind a failure. So this is neither full nor over the budget.
-        self.runtime.set_limits(Limits::new());
-        let kept = self.runtime.submit(FsOp::append(file, bytes).with_buffer_size(usize::MAX));
-        self.set_budget(self.budget);
-        debug_assert!(kept.is_ok());
     }
 
     /// How many bytes a writer may gather for a file before it hands them over.
@@ -59,25 +62,21 @@ impl LazyFs {
         if may_wait { GATHERED.min(self.buffer_size.saturating_sub(1)).min(self.budget) } else { 0 }
     }
 
-    #[track_caller]
-    fn issue(&mut self, file: &FileRef, mode: WriteMode, bytes: &[u8]) -> io::Result<()> {
-        if self.amend(file.resource(), mode, bytes)? {
-            return Ok(());
-        }
-        self.submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
-    }
-
     /// Tries the file's unwritten bytes again, and fails if any have been lost or still cannot be written.
     #[track_caller]
     pub(in crate::fs) fn check_writable(&mut self, file: &FileRef) -> io::Result<()> {
+        if self.is_blocked(file) {
+            self.flush_file(file)?;
+        }
+        Ok(check_closing(self.runtime.state_unforced(), file).map_err(FsError::with_advice)?)
+    }
+
+    fn is_blocked(&self, file: &FileRef) -> bool {
         let blocks = |failure: &Failure<FsError>| {
             !failed_to(failure, &[Verb::Read])
                 && failure.footprint().conflicts_with(&whole(file.resource()))
         };
-        if self.runtime.has_failures() && self.runtime.failures().iter().any(blocks) {
-            self.flush_file(file)?;
-        }
-        Ok(check_closing(self.runtime.state_unforced(), file).map_err(FsError::with_advice)?)
+        self.runtime.has_failures() && self.runtime.failures().iter().any(blocks)
     }
 
     #[track_caller]

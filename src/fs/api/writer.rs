@@ -41,30 +41,25 @@ impl LazyFs {
 }
 
 impl Writer<'_> {
-    /// Returns the emptied buffer.
     #[track_caller]
-    fn hand_over(&mut self) -> Vec<u8> {
-        let mut gathered = mem::take(&mut self.gathered);
+    fn hand_over(&mut self) {
         if let Some(file) = self.file.take() {
-            self.fs.keep(&file, &gathered);
+            self.fs.keep(&file, mem::take(&mut self.gathered), self.fs.buffer_size);
         }
-        gathered.clear();
-        gathered
     }
 
     #[cold]
     #[track_caller]
     fn write_past_capacity(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let mut buffer = self.hand_over();
+        self.hand_over();
         let file = self.fs.target(&self.path)?;
         let capacity = self.fs.gathering_capacity(&file);
         if bytes.len() >= capacity {
             return self.fs.put_in(&file, WriteMode::Append, bytes);
         }
-        buffer.reserve_exact(capacity);
-        buffer.extend_from_slice(bytes);
+        self.gathered.reserve_exact(capacity);
+        self.gathered.extend_from_slice(bytes);
         self.file = Some(file);
-        self.gathered = buffer;
         Ok(())
     }
 }

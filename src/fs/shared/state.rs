@@ -37,22 +37,37 @@ impl State {
     #[track_caller]
     pub fn append(&mut self, path: &Path, bytes: &[u8]) -> io::Result<Option<Arc<Inbox>>> {
         let file = self.target(path)?;
-        if let Some(open) = self.inboxes.get(&file.resource())
-            && open.inbox.append(bytes)
-        {
+        let open = self.inboxes.get(&file.resource());
+        if let Some(open) = open.filter(|open| open.inbox.append(bytes)) {
             return Ok(Some(Arc::clone(&open.inbox)));
         }
-        self.take_in(file.resource());
         let capacity = self.fs.gathering_capacity(&file);
-        if bytes.is_empty() || bytes.len() >= capacity || capacity > self.room {
+        if !(1..capacity).contains(&bytes.len()) || (open.is_none() && capacity > self.room) {
+            self.take_in(file.resource());
             return self.fs.put_in(&file, WriteMode::Append, bytes).map(|()| None);
         }
         self.fs.check_writable(&file)?;
-        let inbox = Arc::new(Inbox::new(capacity, bytes));
-        self.room -= capacity;
-        self.inboxes
-            .insert(file.resource(), OpenInbox { file, inbox: Arc::clone(&inbox), capacity });
-        Ok(Some(inbox))
+        Ok(Some(self.renew(file, capacity, bytes)))
+    }
+
+    /// Opens an inbox of `least` capacity, or empties a full one, and puts `first` in it.
+    #[track_caller]
+    fn renew(&mut self, file: FileRef, least: usize, first: &[u8]) -> Arc<Inbox> {
+        let buffer_size = self.fs.buffer_size;
+        let new = || OpenInbox { file: file.clone(), inbox: Arc::default(), capacity: 0 };
+        let open = self.inboxes.entry(file.resource()).or_insert_with(new);
+        let due_at = if open.capacity == buffer_size { 0 } else { buffer_size };
+        // A busy file gets a whole buffer, which can then be written out without a copy.
+        let wanted = if open.capacity == 0 { least } else { buffer_size };
+        if let Some(room) = (self.room + open.capacity).checked_sub(wanted) {
+            (self.room, open.capacity) = (room, wanted);
+        }
+        // The inbox stays open, so that its other writers need not wait for the disk.
+        let full = open.inbox.renew(open.capacity, first);
+        if !full.is_empty() {
+            self.fs.keep(&file, full, due_at);
+        }
+        Arc::clone(&open.inbox)
     }
 
     /// The file that `path` means, after what was given to its other names.
@@ -77,7 +92,7 @@ impl State {
     fn take_in(&mut self, file: Resource) {
         if let Some(OpenInbox { file, inbox, capacity }) = self.inboxes.remove(&file) {
             self.room += capacity;
-            self.fs.keep(&file, &inbox.close());
+            self.fs.keep(&file, inbox.close(), self.fs.buffer_size);
         }
     }
 }
