@@ -188,10 +188,8 @@ pub trait Backend: Send + Sync + 'static {
 
     /// What `path` leads to, through a final symbolic link if `follow`.
     fn identify(&self, path: &Path, follow: bool) -> io::Result<(FileId, FileKind)> {
-        // Such as `NUL` on Windows, which can be opened and has no metadata.
-        if let Some(Component::Prefix(prefix)) = path.components().next()
-            && matches!(prefix.kind(), Prefix::DeviceNS(name) if name.as_encoded_bytes().last() != Some(&b':'))
-        {
+        // A device has no metadata, and opening it to ask could take a pipe's only connection.
+        if is_windows_device(path) {
             return Ok((FileId(0, 0), FileKind::Special));
         }
         let metadata = if follow { fs::metadata(path) } else { fs::symlink_metadata(path) }?;
@@ -213,6 +211,15 @@ pub trait Backend: Send + Sync + 'static {
     fn read_link(&self, path: &Path) -> io::Result<PathBuf> {
         fs::read_link(path)
     }
+}
+
+/// Whether `path` is a device such as `\\.\NUL`, or a named pipe. Other paths that begin with `\\.\` lead
+/// to ordinary files, through a drive, a volume or a share.
+fn is_windows_device(path: &Path) -> bool {
+    let Some(Component::Prefix(prefix)) = path.components().next() else { return false };
+    let Prefix::DeviceNS(name) = prefix.kind() else { return false };
+    prefix.as_os_str() == path.as_os_str()
+        || ["pipe", "mailslot"].iter().any(|root| name.eq_ignore_ascii_case(root))
 }
 
 fn open_to_sync(path: &Path) -> io::Result<File> {
