@@ -16,7 +16,10 @@ impl Base {
     pub fn open(dir: &Path, backend: &dyn Backend) -> io::Result<Self> {
         let given = std::path::absolute(dir)?;
         let canonical = match backend.canonicalize(&given) {
-            Err(error) if error.kind() == io::ErrorKind::InvalidFilename => given.clone(),
+            // Some of Windows' file systems have no such call. A bad folder is refused below.
+            Err(error) if cfg!(windows) || error.kind() == io::ErrorKind::InvalidFilename => {
+                given.clone()
+            }
             canonical => canonical?,
         };
         if backend.identify(&canonical, true)?.1 != FileKind::Directory {
@@ -38,13 +41,19 @@ impl Base {
     /// An absolute path that means what `std::fs` would take `path` for.
     pub fn join(&self, path: &Path) -> PathBuf {
         if cfg!(windows) {
-            // This applies Windows' rules for `NUL`, `..` and final dots, which a `\\?\` path escapes.
-            let joined = self.ordinary.join(path);
-            return std::path::absolute(&joined).unwrap_or(joined);
+            return by_windows_rules(self.ordinary.join(path));
         }
         let joined = self.canonical.join(path);
         if is_too_long(&joined) { self.ordinary.join(path) } else { joined }
     }
+}
+
+/// Applies the rules for `NUL`, `..` and final dots, which the `\\?\` path of a canonical folder escapes.
+fn by_windows_rules(path: PathBuf) -> PathBuf {
+    let Ok(absolute) = std::path::absolute(&path) else { return path };
+    let became_device = absolute.parent().is_none() && path.file_name().is_some();
+    // `missing\NUL` becomes `\\.\NUL` too, but Windows refuses to open it.
+    if became_device && !path.parent().is_some_and(Path::is_dir) { path } else { absolute }
 }
 
 /// The limit is on the path that a call is given, and not on where that leads.
