@@ -76,7 +76,7 @@ impl Drop for CountedFile {
 #[test]
 fn files_are_kept_open_again_after_a_shortage() {
     let counted = Counted::default();
-    let (dir, mut fs) = open(Options::new().backend(counted.clone()).buffer_size(1));
+    let (dir, mut fs) = open(Options::new().backend(counted.clone()).buffer_size(1).open_files(64));
     let names = ["a", "b", "c", "d"];
     names.iter().for_each(|name| std::fs::write(dir.path().join(name), "").unwrap());
     fs.append("a", "x").unwrap();
@@ -91,7 +91,8 @@ fn files_are_kept_open_again_after_a_shortage() {
 #[test]
 fn flush_all_closes_every_file() {
     let counted = Counted::default();
-    let (_dir, mut fs) = open(Options::new().backend(counted.clone()).buffer_size(2));
+    let (_dir, mut fs) =
+        open(Options::new().backend(counted.clone()).buffer_size(2).open_files(64));
     ["12", "34", "5"].iter().for_each(|text| fs.append("a", text).unwrap());
     assert_eq!(counted.with(|counts| counts.held), 1);
     fs.flush_all().unwrap();

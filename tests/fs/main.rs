@@ -27,8 +27,9 @@ mod special;
 mod spellings;
 #[cfg(unix)]
 mod syncing;
-#[cfg(unix)]
 mod twins;
+#[cfg(windows)]
+mod windows;
 
 use std::fs;
 

@@ -5,6 +5,7 @@ use std::path::Path;
 use std::sync::atomic::Ordering::SeqCst;
 use std::{fmt, mem, thread};
 
+#[cfg(unix)]
 use lazy_effects::Inspect;
 use lazy_effects::fs::{Backend, Options, Os, SharedFs, SharedWriter, WriteMode};
 use rand::RngExt;
