@@ -79,7 +79,7 @@ impl LazyFs {
             descriptors.close_errors.take(file.path());
         }
         // One that could not be closed may have been moved since.
-        descriptors.close_errors.take(&self.base.canonical().join(path));
+        descriptors.close_errors.take(&self.base.spell(path.as_ref()));
         Ok(())
     }
 

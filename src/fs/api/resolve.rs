@@ -98,7 +98,7 @@ impl LazyFs {
             return Ok(Some(file));
         }
         let Ok(absolute) = self.absolute(path, verb) else { return Ok(None) };
-        if let Some(key) = self.files.at(&self.base.canonical().join(path)) {
+        if let Some(key) = self.files.at(&self.base.spell(path)) {
             return Ok(Some(self.files.file(key)));
         }
         Ok(match self.find(&absolute, true).map_err(FsError::during(verb, &absolute))? {

@@ -1,7 +1,7 @@
 //! The folder that relative paths start from.
 
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use crate::fs::disk::{Backend, FileKind};
 
@@ -36,6 +36,15 @@ impl Base {
 
     pub fn canonical(&self) -> &Path {
         &self.canonical
+    }
+
+    /// What a file's own path would be, if `path` had no links. Joining onto a `\\?\` path would drop a final slash.
+    pub fn spell(&self, path: &Path) -> PathBuf {
+        let mut spelled = self.canonical.join(path);
+        if path.as_os_str().as_encoded_bytes().last().is_some_and(|&last| is_separator(last.into())) {
+            spelled.push("");
+        }
+        spelled
     }
 
     /// An absolute path that means what `std::fs` would take `path` for.
