@@ -66,6 +66,9 @@ pub enum Advice {
     CheaperThanBookkeeping,
     /// Each was delayed, and each ran in the end.
     NeverSkipped,
+    /// Most commuted with the one of their kind before them, and so were never offered to
+    /// [`merge`](crate::Reified::merge).
+    CommutesInsteadOfMerging,
 }
 
 impl fmt::Display for Advice {
@@ -75,6 +78,9 @@ impl fmt::Display for Advice {
             Self::MostlyEvicted => "mostly evicted: raise the limits, or give it a merge rule",
             Self::CheaperThanBookkeeping => {
                 "cheaper than its bookkeeping: make it strict, or do more in each"
+            }
+            Self::CommutesInsteadOfMerging => {
+                "never offered to `merge`, as it commutes with its own kind: make `commute` false for pairs that can merge"
             }
             Self::NeverSkipped => {
                 "never skipped or merged: narrow the footprints, or make it strict"
@@ -151,7 +157,8 @@ fn issued(stats: &Stats) -> u64 {
     stats.submitted + stats.nested
 }
 
-fn advise(Tally { stats, forced_at_once, time }: &Tally, overhead: Duration) -> Option<Advice> {
+fn advise(tally: &Tally, overhead: Duration) -> Option<Advice> {
+    let Tally { stats, forced_at_once, commuted_past, time } = tally;
     let delayed = issued(stats).saturating_sub(stats.immediate);
     // A batch pays although nothing in it is skipped.
     if delayed == 0 || stats.ran() == 0 || stats.batched > stats.ran() / 2 {
@@ -162,6 +169,7 @@ fn advise(Tally { stats, forced_at_once, time }: &Tally, overhead: Duration) -> 
     let is_dear = stats.merged == 0 && saved < overhead.mul_f64(delayed as f64);
     match () {
         () if *forced_at_once >= delayed => Some(Advice::AlwaysForcedAtOnce),
+        () if *commuted_past > delayed / 2 => Some(Advice::CommutesInsteadOfMerging),
         () if stats.evicted > delayed / 2 => Some(Advice::MostlyEvicted),
         () if is_dear && *time < overhead.mul_f64(stats.ran() as f64) => {
             Some(Advice::CheaperThanBookkeeping)

@@ -61,6 +61,10 @@ impl Monitor {
         }
     }
 
+    pub(crate) fn is_profiling(&self) -> bool {
+        self.recorder.is_some()
+    }
+
     /// Tells the subscriber and the profiler, whichever there are.
     fn publish(
         &mut self,

@@ -16,6 +16,8 @@ pub(crate) const MAX_SPANS: usize = 1 << 20;
 pub(crate) struct Tally {
     pub stats: Stats,
     pub forced_at_once: u64,
+    /// Those that `commute` kept from being offered to an older one of their kind.
+    pub commuted_past: u64,
     /// Not counting nested operations.
     pub time: Duration,
 }
@@ -164,6 +166,7 @@ impl Tally {
     pub fn add(&mut self, other: &Self) {
         self.stats.add(&other.stats);
         self.forced_at_once += other.forced_at_once;
+        self.commuted_past += other.commuted_past;
         self.time += other.time;
     }
 }

@@ -28,11 +28,31 @@ impl Scheduler<'_> {
         self.schedule.file(id, description);
         self.monitor.note_pending(self.schedule.pending);
         self.monitor.note_entry(Event::Submitted, || self.ops.name(id), self.call.line, Some(id));
+        if self.monitor.is_profiling() {
+            self.note_if_commuted_past(id, &description.effect);
+        }
         if nearest == Nearest::Nothing || !description.effect.has_overwrite() {
             return None;
         }
         let older = self.drop_hidden_by(id, &description.effect, nearest)?;
         self.after_merge(older)
+    }
+
+    /// Tells the profiler if only `commute` kept the entry from being offered to one of its kind.
+    #[cold]
+    fn note_if_commuted_past(&mut self, id: EntryId, effect: &Footprint) {
+        let nearest = self.schedule.trace.nearest_conflict(effect, Some(id));
+        let Some(older) = self.merge_partner(nearest) else { return };
+        if !self.is_unclaimed(id) || !self.schedule.may_commute(older) {
+            return;
+        }
+        let (ops, line) = (&*self.ops, self.call.line);
+        let is_excused = || ops.name(older) == ops.name(id) && ops.commute(older, id);
+        if let Some(Some(name)) = self.monitor.shield(|| is_excused().then(|| ops.name(id))) {
+            self.monitor.record(|recorder| {
+                recorder.tallies.entry((name, line)).or_default().commuted_past += 1
+            });
+        }
     }
 
     /// Delays the incoming entry of a call whose result is wanted, and which therefore cannot merge.

@@ -2,7 +2,7 @@ use std::convert::Infallible;
 
 use lazy_effects::inspect::{Advice, Compare, CompareError};
 use lazy_effects::{
-    Cause, Context, Eval, Footprint, Inspect, LazyRuntime, Limits, Mode, Reified, Resource,
+    Cause, Context, Eval, Footprint, Inspect, LazyRuntime, Limits, Merge, Mode, Reified, Resource,
 };
 
 use crate::cells::Op::*;
@@ -189,6 +189,42 @@ fn a_profile_notices_eviction() {
     rt.start_profile();
     submit_all(&mut rt, (0..20).map(|_| Mix(0, 1)));
     assert_eq!(rt.finish_profile().by_kind()[0].advice, Some(Advice::MostlyEvicted));
+}
+
+#[test]
+fn a_profile_notices_that_commute_keeps_operations_from_merging() {
+    #[derive(Debug)]
+    struct Count {
+        commutes: bool,
+    }
+
+    impl Reified for Count {
+        fn commute(&self, _: &Self) -> bool {
+            self.commutes
+        }
+
+        fn merge(&mut self, _: Self) -> Merge<Self> {
+            Merge::Absorbed
+        }
+    }
+
+    impl Eval for Count {
+        type State = ();
+        type Output = ();
+        type Error = Infallible;
+
+        fn eval(self, _: &mut Context<'_, Self>) -> Result<(), Infallible> {
+            Ok(())
+        }
+    }
+
+    for (commutes, advice) in [(true, Some(Advice::CommutesInsteadOfMerging)), (false, None)] {
+        let mut rt = LazyRuntime::new(());
+        rt.start_profile();
+        (0..100).for_each(|_| rt.submit(Count { commutes }).unwrap());
+        rt.flush().unwrap();
+        assert_eq!(rt.finish_profile().by_kind()[0].advice, advice);
+    }
 }
 
 #[test]
