@@ -86,8 +86,13 @@ impl<'a, Op: Eval> Server<'a, Op> {
         monitor.note(Event::Submitted, || name, call.line);
         monitor.note(Event::Merged, || name, call.line);
         let waits_alone = !op.is_strict() && op.batch().is_none();
-        if waits_alone && schedule.end_amend(amendment, &op.effect(), op.heap_bytes()) {
-            return Ok(true);
+        if waits_alone {
+            let mut effect = op.effect();
+            if !effect.keys().is_empty() {
+                monitor.dispose(effect.take_keys());
+            } else if schedule.end_amend(amendment, &effect, op.heap_bytes()) {
+                return Ok(true);
+            }
         }
         if let Some(turned_strict) = self.scheduler().after_merge(amendment.id) {
             self.driver().force_merged(turned_strict)?;

@@ -41,15 +41,13 @@ impl Schedule {
         amendment.is_plain &= self.note_merged(amendment.id, line).is_plain();
     }
 
-    /// Says whether the entry is filed with this footprint and size already. If not, or in place of
+    /// Says whether the entry is filed with this size and this footprint, which has no keys. If not, or in place of
     /// this, [`Scheduler::after_merge`] must follow.
     #[inline]
     pub fn end_amend(&mut self, amendment: Amendment, effect: &Footprint, bytes: usize) -> bool {
         let Amendment { id, is_plain } = amendment;
-        let is_unchanged = is_plain
-            && effect.keys().is_empty()
-            && self.bytes_of(id) == bytes
-            && self.trace.is_queued_as(id, effect);
+        let is_unchanged =
+            is_plain && self.bytes_of(id) == bytes && self.trace.is_queued_as(id, effect);
         if is_unchanged {
             self.changing = None;
             self.replacements += 1;
