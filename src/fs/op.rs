@@ -301,7 +301,10 @@ fn close(disk: &Disk, file: &FileRef) -> Result<(), FsError> {
 
 /// Fails if closing the file has failed, at any time.
 pub(super) fn check_closing(disk: &Disk, file: &FileRef) -> Result<(), FsError> {
-    disk.close_error(file).map(FsError::during(Verb::Close, file.path())).map_or(Ok(()), Err)
+    match disk.close_error(file) {
+        Some((path, error)) => Err(FsError::during(Verb::Close, &path)(error)),
+        None => Ok(()),
+    }
 }
 
 impl Removal {

@@ -115,3 +115,16 @@ fn a_file_system_that_cannot_sync_holds_nothing_up() {
     fs.append("log", " two").unwrap();
     assert_eq!(fs.read("log").unwrap(), b"one two");
 }
+
+#[test]
+fn the_error_does_not_go_away_under_another_name() {
+    let (dir, mut fs) = open(Options::new().backend(OverQuota).buffer_size(1));
+    fs.create_dir_all("tmp").unwrap();
+    fs.write("tmp/bad", "lost").unwrap();
+    std::fs::hard_link(dir.path().join("tmp/bad"), dir.path().join("twin")).unwrap();
+    for result in [fs.rename("tmp", "out"), fs.sync("twin")] {
+        assert_eq!(result.unwrap_err().kind(), ErrorKind::QuotaExceeded);
+    }
+    fs.discard("tmp/bad").unwrap();
+    fs.rename("tmp", "out").unwrap();
+}

@@ -120,6 +120,19 @@ fn a_writers_bytes_survive_its_drop_while_the_file_is_failing() {
 }
 
 #[test]
+fn a_writer_reports_a_full_disk_within_two_buffers() {
+    let room = Cramped::default();
+    let (dir, mut fs) = open(Options::new().backend(room.clone()).buffer_size(1000));
+    let mut writer = fs.writer("bad").unwrap();
+    let accepted = (0..1000).filter(|_| writer.write_all(&[7; 100]).is_ok()).count();
+    assert!(accepted <= 30, "{accepted}");
+    drop(writer);
+    room.0.store(usize::MAX, SeqCst);
+    fs.finish().unwrap();
+    assert_eq!(on_disk(&dir, "bad").unwrap().len(), accepted * 100);
+}
+
+#[test]
 fn a_failed_sync_is_never_followed_by_a_false_success() {
     let room = Cramped::default();
     let (_dir, mut fs) = open(Options::new().backend(room.clone()));

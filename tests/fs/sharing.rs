@@ -3,14 +3,16 @@
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, OnceLock};
 use std::{fmt, mem, thread};
 
-#[cfg(unix)]
-use lazy_effects::Inspect;
 use lazy_effects::fs::{Backend, Options, Os, SharedFs, SharedWriter, WriteMode};
+#[cfg(unix)]
+use lazy_effects::{Inspect, Mode};
 use rand::RngExt;
 use tempfile::TempDir;
 
+use crate::descriptors::Counted;
 use crate::faults::Cramped;
 use crate::on_disk;
 use crate::patterns::rng;
@@ -113,17 +115,22 @@ fn a_thread_is_told_rather_than_left_to_wait_for_its_own_guard() {
 
 #[test]
 fn exactly_the_accepted_bytes_arrive_whenever_the_room_runs_out() {
-    for seed in 0..300 {
+    for seed in 0..200 {
         let (rng, room) = (&mut rng(seed), Cramped::default());
-        let options = Options::new().backend(room.clone()).buffer_size(rng.random_range(1..40));
-        let (dir, fs) = share(options.budget(rng.random_range(1..400)));
+        let mode = [Mode::Lazy, Mode::Coarse][rng.random_range(0..2)];
+        let scale = if seed % 4 == 0 { 20 } else { 1 };
+        let options = Options::new()
+            .backend(room.clone())
+            .mode(mode)
+            .buffer_size(rng.random_range(1..40) * scale);
+        let (dir, fs) = share(options.budget(rng.random_range(1..20_000)));
         let names = ["bad-1", "bad-2", "good"];
         room.0.store(usize::MAX, SeqCst);
         let mut writers = names.map(|name| fs.writer(name).unwrap());
         let mut expected = names.map(|_| String::new());
         for step in 0..80 {
             let at = rng.random_range(0..3);
-            let text = format!("<{step}>").repeat(rng.random_range(1..4));
+            let text = format!("<{step}>").repeat(rng.random_range(1..4 * scale));
             let result = match rng.random_range(0..12) {
                 0 => {
                     room.0.store(rng.random_range(0..30), SeqCst);
@@ -133,7 +140,7 @@ fn exactly_the_accepted_bytes_arrive_whenever_the_room_runs_out() {
                 2 => fs.lock().append(names[at], &text).map(|()| expected[at] += &text),
                 _ => write!(writers[at], "{text}").map(|()| expected[at] += &text),
             };
-            assert!(result.is_ok() || names[at] != "good", "seed {seed}");
+            assert!(result.is_ok() || names[at] != "good" || mode == Mode::Coarse, "seed {seed}");
         }
         room.0.store(usize::MAX, SeqCst);
         fs.lock().flush_all().unwrap();
@@ -159,4 +166,55 @@ fn five_thousand_writers_keep_within_the_descriptors_and_the_budget() {
         fs.lock().flush_all().unwrap();
         assert!(names.iter().all(|name| size(name) == 300));
     });
+}
+
+#[test]
+fn bytes_that_wait_for_a_healthy_file_survive_a_full_disk_and_a_spent_budget() {
+    let counted = Counted::default();
+    let (dir, fs) = share(Options::new().backend(counted.clone()).budget(300 << 10));
+    let [mut busy, mut quiet] = ["busy", "quiet"].map(|name| fs.writer(name).unwrap());
+    ["one", "two"].iter().for_each(|name| fs.lock().write(name, [0; 60_000]).unwrap());
+    counted.allow(0);
+    quiet.write_all(b"precious").unwrap();
+    let accepted = (0..1000).take_while(|_| busy.write_all(&[7; 1000]).is_ok()).count();
+    assert!(accepted < 300, "{accepted}");
+    drop(fs.lock());
+    counted.allow(10);
+    fs.lock().flush_all().unwrap();
+    assert_eq!(on_disk(&dir, "quiet").unwrap(), "precious");
+    assert_eq!(on_disk(&dir, "busy").unwrap().len(), accepted * 1000);
+}
+
+#[test]
+fn a_panic_in_the_last_drop_costs_no_other_file_its_bytes() {
+    let (dir, fs) = share(Options::new().backend(Explosive));
+    let [mut bad, mut good] = ["bad", "good"].map(|name| fs.writer(name).unwrap());
+    (0..70).for_each(|_| bad.write_all(&[7; 1000]).unwrap());
+    good.write_all(b"precious").unwrap();
+    thread::spawn(move || drop((fs, bad, good))).join().unwrap_err();
+    assert_eq!(on_disk(&dir, "good").unwrap(), "precious");
+}
+
+#[test]
+fn a_backend_that_logs_through_a_writer_is_refused() {
+    struct Logging(Arc<OnceLock<SharedWriter>>);
+
+    impl Backend for Logging {
+        fn open_write(&self, _: &Path, _: WriteMode) -> io::Result<Box<dyn Write + Send>> {
+            Err(self.0.get().unwrap().clone().flush().unwrap_err())
+        }
+    }
+
+    let log = Arc::default();
+    let (_dir, fs) = share(Options::new().backend(Logging(Arc::clone(&log))));
+    let mut writer = log.get_or_init(|| fs.writer("log").unwrap()).clone();
+    assert_eq!(writer.flush().unwrap_err().kind(), ErrorKind::Deadlock);
+}
+
+#[test]
+fn a_huge_buffer_is_not_allocated_ahead() {
+    let (_dir, fs) = share(Options::new().buffer_size(usize::MAX / 8).budget(usize::MAX));
+    let mut log = fs.writer("log").unwrap();
+    (0..100).for_each(|_| log.write_all(&[7; 1000]).unwrap());
+    assert_eq!(fs.lock().metadata("log").unwrap().len(), 100_000);
 }

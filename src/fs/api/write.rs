@@ -41,17 +41,21 @@ impl LazyFs {
         self.submit(FsOp::put(file, mode, bytes.to_vec()).with_buffer_size(self.buffer_size))
     }
 
-    /// Appends bytes that a writer has accepted, even behind a failure. Unless they join others, they
-    /// are written out if they number `due_at`. A failure of that is kept for the file's next call.
+    /// Appends bytes that a writer has accepted, which must be fewer than a full buffer. They are taken
+    /// whatever fails, and a failure is kept for the file's next call.
     #[track_caller]
-    pub(in crate::fs) fn keep(&mut self, file: &FileRef, bytes: Vec<u8>, due_at: usize) {
-        if self.is_blocked(file) {
-            // What must run at once would be refused, so this is neither due nor over the budget.
-            self.runtime.set_limits(Limits::new());
-            let _ = self.submit(FsOp::append(file, bytes).with_buffer_size(usize::MAX));
-            self.set_budget(self.budget);
-        } else if let Ok(false) = self.amend(file.resource(), WriteMode::Append, &bytes) {
-            let _ = self.submit(FsOp::append(file, bytes).with_buffer_size(due_at));
+    pub(in crate::fs) fn keep(&mut self, file: &FileRef, bytes: Vec<u8>, is_due: bool) {
+        // Only what must run at once can be refused: a full buffer, or any call while there are
+        // failures and the budget is spent.
+        let has_failures = self.runtime.has_failures();
+        let op = FsOp::append(file, bytes).with_buffer_size(self.buffer_size);
+        if has_failures {
+            let _ = Unlimited::new(self).0.runtime.submit(op);
+        } else {
+            let _ = self.runtime.submit(op);
+        }
+        if is_due || has_failures {
+            let _ = self.runtime.state_for(&whole(file.resource()));
         }
     }
 
@@ -96,6 +100,22 @@ impl LazyFs {
             Ok(is_merged) => Ok(is_merged),
             Err(error) => unless_kept(error).map(|()| true),
         }
+    }
+}
+
+/// Lifts the limits for as long as it lives.
+struct Unlimited<'fs>(&'fs mut LazyFs);
+
+impl<'fs> Unlimited<'fs> {
+    fn new(fs: &'fs mut LazyFs) -> Self {
+        fs.runtime.set_limits(Limits::new().bytes(usize::MAX).entries(usize::MAX));
+        Self(fs)
+    }
+}
+
+impl Drop for Unlimited<'_> {
+    fn drop(&mut self) {
+        self.0.set_budget(self.0.budget);
     }
 }
 

@@ -44,14 +44,24 @@ impl Writer<'_> {
     #[track_caller]
     fn hand_over(&mut self) {
         if let Some(file) = self.file.take() {
-            self.fs.keep(&file, mem::take(&mut self.gathered), self.fs.buffer_size);
+            self.fs.keep(&file, mem::take(&mut self.gathered), false);
         }
+    }
+
+    /// Keeps its bytes if the file is failing, so that no more pile up behind the failure.
+    #[track_caller]
+    fn try_hand_over(&mut self) -> io::Result<()> {
+        if let Some(file) = &self.file {
+            self.fs.check_writable(file)?;
+        }
+        self.hand_over();
+        Ok(())
     }
 
     #[cold]
     #[track_caller]
     fn write_past_capacity(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.hand_over();
+        self.try_hand_over()?;
         let file = self.fs.target(&self.path)?;
         let capacity = self.fs.gathering_capacity(&file);
         if bytes.len() >= capacity {
@@ -83,7 +93,7 @@ impl Write for Writer<'_> {
 
     #[track_caller]
     fn flush(&mut self) -> io::Result<()> {
-        self.hand_over();
+        self.try_hand_over()?;
         self.fs.flush(&self.path)
     }
 }

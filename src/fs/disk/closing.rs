@@ -17,10 +17,6 @@ impl CloseErrors {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn get(&self, path: &Path) -> Option<io::Error> {
-        self.errors().get(path).map(copy)
-    }
-
     pub fn get_all(&self) -> Vec<(PathBuf, io::Error)> {
         self.errors().iter().map(|(path, error)| (path.clone(), copy(error))).collect()
     }

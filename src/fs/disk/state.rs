@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::backend::{Backend, Os, Stamp, WriteMode};
@@ -51,11 +51,18 @@ impl Disk {
         Ok(())
     }
 
-    /// The error from closing a file, if there was one. A `LazyFs` keeps it until the file is discarded.
-    /// For any other file it is given once, and the runtime keeps the failure.
-    pub(crate) fn close_error(&self, file: &FileRef) -> Option<io::Error> {
-        let errors = &self.descriptors.close_errors;
-        if file.key().is_some() { errors.get(file.path()) } else { errors.take(file.path()) }
+    /// An error from closing a file under any of its names, or a file in a folder, with that name. A `LazyFs`
+    /// keeps it until the file is discarded. For any other file it is given once, and the runtime keeps the failure.
+    pub(crate) fn close_error(&self, file: &FileRef) -> Option<(PathBuf, io::Error)> {
+        let id = |path: &Path| self.backend.identify(path, true).ok().map(|(id, _)| id);
+        let is_twin = |path: &Path| id(path).is_some_and(|it| Some(it) == id(file.path()));
+        let mut errors = self.descriptors.close_errors.get_all().into_iter();
+        let (path, error) =
+            errors.find(|(path, _)| path.starts_with(file.path()) || is_twin(path))?;
+        if file.key().is_none() {
+            self.descriptors.close_errors.take(&path);
+        }
+        Some((path, error))
     }
 
     /// On an error, `mode` and `bytes` are left as exactly what remains to be done.

@@ -41,7 +41,8 @@ impl Base {
     /// What a file's own path would be, if `path` had no links. Joining onto a `\\?\` path would drop a final slash.
     pub fn spell(&self, path: &Path) -> PathBuf {
         let mut spelled = self.canonical.join(path);
-        if path.as_os_str().as_encoded_bytes().last().is_some_and(|&last| is_separator(last.into())) {
+        if path.as_os_str().as_encoded_bytes().last().is_some_and(|&last| is_separator(last.into()))
+        {
             spelled.push("");
         }
         spelled

@@ -1,9 +1,9 @@
 //! The handle that threads share, and its lock.
 
 use std::ops::{Deref, DerefMut};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
-use std::thread::{self, ThreadId};
-use std::{fmt, io};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::{fmt, io, ptr};
 
 use super::state::State;
 use crate::fs::api::LazyFs;
@@ -30,15 +30,15 @@ pub struct SharedFs(Arc<Shared>);
 
 struct Shared {
     state: Mutex<State>,
-    /// The thread that has a [`SharedFsGuard`], so that it is told rather than left to wait for itself.
-    holder: Mutex<Option<ThreadId>>,
+    /// The thread that has the lock, or 0, so that it is told rather than left to wait for itself.
+    holder: AtomicUsize,
 }
 
 /// The [`LazyFs`] of a [`SharedFs`], from [`lock`](SharedFs::lock). All writers wait while it lives.
 #[must_use]
 pub struct SharedFsGuard<'fs> {
-    shared: &'fs Shared,
-    state: MutexGuard<'fs, State>,
+    holder: &'fs AtomicUsize,
+    pub(super) state: MutexGuard<'fs, State>,
 }
 
 impl LazyFs {
@@ -46,7 +46,7 @@ impl LazyFs {
     #[must_use]
     pub fn into_shared(self) -> SharedFs {
         let state = Mutex::new(State::new(self));
-        SharedFs(Arc::new(Shared { state, holder: Mutex::new(None) }))
+        SharedFs(Arc::new(Shared { state, holder: AtomicUsize::new(0) }))
     }
 }
 
@@ -72,44 +72,39 @@ impl SharedFs {
     /// ```
     #[track_caller]
     pub fn lock(&self) -> SharedFsGuard<'_> {
-        let mut state = match self.state() {
-            Ok(state) => state,
+        let mut guard = match self.guard() {
+            Ok(guard) => guard,
             Err(error) => panic!("{error}"),
         };
-        state.take_in_all();
-        *self.0.holder() = Some(thread::current().id());
-        SharedFsGuard { shared: &self.0, state }
+        guard.state.take_in_all();
+        guard
     }
 
-    /// Poison is no reason to stop: a `LazyFs` is whole after any panic.
-    pub(super) fn state(&self) -> io::Result<MutexGuard<'_, State>> {
-        match self.0.state.try_lock() {
-            Ok(state) => Ok(state),
-            Err(TryLockError::Poisoned(poisoned)) => Ok(poisoned.into_inner()),
-            Err(TryLockError::WouldBlock) if self.0.is_held_here() => Err(io::Error::new(
-                io::ErrorKind::Deadlock,
-                "this thread still has the guard from `SharedFs::lock`; drop that first",
-            )),
-            Err(TryLockError::WouldBlock) => {
-                Ok(self.0.state.lock().unwrap_or_else(PoisonError::into_inner))
-            }
+    /// Locks it, and leaves the inboxes as they are.
+    pub(super) fn guard(&self) -> io::Result<SharedFsGuard<'_>> {
+        let Shared { state, holder } = &*self.0;
+        // Only this thread ever stores its own mark, so no ordering is needed.
+        if holder.load(Relaxed) == this_thread() {
+            let cause = "this thread has the `SharedFs` locked already: it holds the guard from `lock`, \
+                or this call comes from a backend or a `tracing` subscriber";
+            return Err(io::Error::new(io::ErrorKind::Deadlock, cause));
         }
+        // Poison is no reason to stop: a `LazyFs` is whole after any panic.
+        let state = state.lock().unwrap_or_else(PoisonError::into_inner);
+        holder.store(this_thread(), Relaxed);
+        Ok(SharedFsGuard { holder, state })
     }
 }
 
-impl Shared {
-    fn holder(&self) -> MutexGuard<'_, Option<ThreadId>> {
-        self.holder.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn is_held_here(&self) -> bool {
-        self.holder().is_some_and(|holder| holder == thread::current().id())
-    }
+/// A number that no other running thread has, and that is not 0.
+fn this_thread() -> usize {
+    thread_local!(static MARK: u8 = const { 0 });
+    MARK.with(|mark| ptr::from_ref(mark).addr())
 }
 
 impl Drop for SharedFsGuard<'_> {
     fn drop(&mut self) {
-        *self.shared.holder() = None;
+        self.holder.store(0, Relaxed);
     }
 }
 

@@ -1,9 +1,10 @@
 //! What the lock of a `SharedFs` guards: the files, and their open inboxes.
 
 use std::collections::BTreeMap;
-use std::io;
+use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
 use std::sync::Arc;
+use std::{io, thread};
 
 use super::inbox::Inbox;
 use crate::Resource;
@@ -12,6 +13,12 @@ use crate::fs::disk::{FileRef, WriteMode};
 
 /// The inboxes may have one part in this many of the budget. Past that, writers use the lock.
 const BUDGET_PARTS: usize = 4;
+
+/// What an inbox takes besides its capacity.
+const OVERHEAD: usize = size_of::<Inbox>();
+
+/// An inbox is allocated whole, however large a buffer may grow.
+const MAX_CAPACITY: usize = 1 << 20;
 
 struct OpenInbox {
     /// Holding it makes the `LazyFs` treat the file as one with pending work.
@@ -42,7 +49,9 @@ impl State {
             return Ok(Some(Arc::clone(&open.inbox)));
         }
         let capacity = self.fs.gathering_capacity(&file);
-        if !(1..capacity).contains(&bytes.len()) || (open.is_none() && capacity > self.room) {
+        if !(1..capacity).contains(&bytes.len())
+            || (open.is_none() && OVERHEAD + capacity > self.room)
+        {
             self.take_in(file.resource());
             return self.fs.put_in(&file, WriteMode::Append, bytes).map(|()| None);
         }
@@ -54,18 +63,20 @@ impl State {
     #[track_caller]
     fn renew(&mut self, file: FileRef, least: usize, first: &[u8]) -> Arc<Inbox> {
         let buffer_size = self.fs.buffer_size;
-        let new = || OpenInbox { file: file.clone(), inbox: Arc::default(), capacity: 0 };
-        let open = self.inboxes.entry(file.resource()).or_insert_with(new);
-        let due_at = if open.capacity == buffer_size { 0 } else { buffer_size };
+        let open = self.inboxes.entry(file.resource()).or_insert_with(|| {
+            self.room -= OVERHEAD;
+            OpenInbox { file: file.clone(), inbox: Arc::default(), capacity: 0 }
+        });
+        let is_due = open.capacity == buffer_size;
         // A busy file gets a whole buffer, which can then be written out without a copy.
-        let wanted = if open.capacity == 0 { least } else { buffer_size };
+        let wanted = if open.capacity == 0 { least } else { buffer_size.min(MAX_CAPACITY) };
         if let Some(room) = (self.room + open.capacity).checked_sub(wanted) {
             (self.room, open.capacity) = (room, wanted);
         }
         // The inbox stays open, so that its other writers need not wait for the disk.
         let full = open.inbox.renew(open.capacity, first);
         if !full.is_empty() {
-            self.fs.keep(&file, full, due_at);
+            self.fs.keep(&file, full, is_due);
         }
         Arc::clone(&open.inbox)
     }
@@ -91,14 +102,21 @@ impl State {
     #[track_caller]
     fn take_in(&mut self, file: Resource) {
         if let Some(OpenInbox { file, inbox, capacity }) = self.inboxes.remove(&file) {
-            self.room += capacity;
-            self.fs.keep(&file, inbox.close(), self.fs.buffer_size);
+            self.room += OVERHEAD + capacity;
+            self.fs.keep(&file, inbox.close(), false);
         }
     }
 }
 
 impl Drop for State {
     fn drop(&mut self) {
-        self.take_in_all();
+        // A backend that panics for one file must not cost the others their bytes.
+        let mut first_panic = None;
+        while let Err(payload) = panic::catch_unwind(AssertUnwindSafe(|| self.take_in_all())) {
+            first_panic.get_or_insert(payload);
+        }
+        if let Some(payload) = first_panic.filter(|_| !thread::panicking()) {
+            panic::resume_unwind(payload);
+        }
     }
 }

@@ -63,7 +63,7 @@ impl SharedFs {
 impl SharedWriter {
     #[track_caller]
     fn write_under_lock(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.inbox = self.fs.state()?.append(&self.path, bytes)?;
+        self.inbox = self.fs.guard()?.state.append(&self.path, bytes)?;
         Ok(())
     }
 }
@@ -100,9 +100,9 @@ impl Write for SharedWriter {
 
     #[track_caller]
     fn flush(&mut self) -> io::Result<()> {
-        let mut state = self.fs.state()?;
-        state.take_in_all();
-        state.fs.flush(&self.path)
+        let mut guard = self.fs.guard()?;
+        guard.state.take_in_all();
+        guard.flush(&self.path)
     }
 }
 
