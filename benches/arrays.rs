@@ -15,6 +15,7 @@ use partial_sort::PartialSort;
 use rayon::slice::ParallelSliceMut;
 
 use self::support::Board;
+use self::support::Count::{AtMost, Exactly};
 use self::support::Target::{self, Speed, Time};
 
 const N: usize = 1_000_000;
@@ -41,6 +42,18 @@ fn select_and_sort(data: Vec<i64>, k: usize) -> Vec<i64> {
     reading(data, |v| v.select_nth_unstable(k).0.sort_unstable())
 }
 
+fn partial_sort_100(data: Vec<i64>) -> Vec<i64> {
+    reading(data, |v| v.partial_sort(100, i64::cmp))
+}
+
+fn lazysort_100(data: Vec<i64>) -> Vec<i64> {
+    reading(data, |v| Sorted::sorted(v.iter().copied()).take(100).count())
+}
+
+fn lazysort_all(data: Vec<i64>) -> usize {
+    Sorted::sorted(data.into_iter()).count()
+}
+
 fn sum<'a>(numbers: impl Iterator<Item = &'a i64>) -> i64 {
     numbers.fold(0, |sum, x| sum.wrapping_add(*x))
 }
@@ -57,7 +70,7 @@ fn either(kernel: Kernel, with_vectors: f64, portably: f64) -> Target {
 fn partial_reads(board: &mut Board, kernel: Kernel) {
     let data = patterns::random(N, 1);
     let fresh = || data.clone();
-    board
+    let mut race = board
         .race(&format!("{kernel}: first 100"), fresh, |v| {
             reading(sorting(v, kernel), |v| v.slice(..100).len())
         })
@@ -68,6 +81,11 @@ fn partial_reads(board: &mut Board, kernel: Kernel) {
         .against("k_smallest", either(kernel, 2.0, 1.5), fresh, |v| {
             reading(v, |v| v.iter().copied().k_smallest(100).len())
         });
+    if kernel == Kernel::default() {
+        race = race.against("partial_sort", Target::None, fresh, partial_sort_100);
+        race = race.against("lazysort", Target::None, fresh, lazysort_100);
+    }
+    race.run();
 
     // One pivot's luck decides a selection's time, so these rotate through several inputs.
     let inputs: Vec<_> = (0..8).map(|seed| patterns::random(N, seed)).collect();
@@ -80,7 +98,8 @@ fn partial_reads(board: &mut Board, kernel: Kernel) {
         })
         .against("select_nth_unstable", either(kernel, 3.0, 1.3), &mut theirs, |v| {
             reading(v, |v| *v.select_nth_unstable(N / 2).1)
-        });
+        })
+        .run();
     let shares = [0.5, 0.9, 0.99, 0.999];
     board
         .race(&format!("{kernel}: four quantiles"), ours, |v| {
@@ -93,7 +112,8 @@ fn partial_reads(board: &mut Board, kernel: Kernel) {
                     .into_iter()
                     .fold(0, |done, rank| v[done..].select_nth_unstable(rank - done).0.len() + done)
             })
-        });
+        })
+        .run();
 }
 
 fn whole_reads(board: &mut Board, kernel: Kernel) {
@@ -102,23 +122,29 @@ fn whole_reads(board: &mut Board, kernel: Kernel) {
     let get_all = |v: &mut LazyVec<'_, i64>, order: &mut dyn FnMut(usize) -> usize| {
         (0..N).fold(0_i64, |sum, at| sum.wrapping_add(*v.get(order(at)).unwrap()))
     };
-    board
+    let mut race = board
         .race(&format!("{kernel}: all by iter"), fresh, |v| {
             reading(sorting(v, kernel), |v| sum(v.iter()))
         })
         .against("sort_unstable", either(kernel, 1.0, 0.95), fresh, std_sorted);
+    if kernel == Kernel::default() {
+        race = race.against("lazysort", Target::None, fresh, lazysort_all);
+    }
+    race.run();
     board
         .race(&format!("{kernel}: all by get, in order"), fresh, |v| {
             reading(sorting(v, kernel), |v| get_all(v, &mut |at| at))
         })
-        .against("sort_unstable", aim(kernel, 0.8), fresh, std_sorted);
+        .against("sort_unstable", aim(kernel, 0.8), fresh, std_sorted)
+        .run();
     board
         .race(&format!("{kernel}: all by get, shuffled"), fresh, |v| {
             reading(sorting(v, kernel), |v| get_all(v, &mut |at| order[at]))
         })
         .against("sort_unstable, then reads", aim(kernel, 0.5), fresh, |v| {
             reading(std_sorted(v), |v| sum(order.iter().map(|&at| &v[at])))
-        });
+        })
+        .run();
 }
 
 fn whole_sort<T: Ord + Clone>(
@@ -129,12 +155,10 @@ fn whole_sort<T: Ord + Clone>(
     data: &[T],
 ) {
     let fresh = || data.to_vec();
-    board.race(name, fresh, |v| sorting(v, kernel).into_vec()).against(
-        "sort_unstable",
-        target,
-        fresh,
-        std_sorted,
-    );
+    board
+        .race(name, fresh, |v| sorting(v, kernel).into_vec())
+        .against("sort_unstable", target, fresh, std_sorted)
+        .run();
 }
 
 fn whole_sorts(board: &mut Board, kernel: Kernel) {
@@ -157,12 +181,12 @@ fn whole_sorts(board: &mut Board, kernel: Kernel) {
             v.flush();
         })
     };
-    board.race(&name("f64"), floats, sort_floats).against(
-        "sort_unstable_by",
-        aim(kernel, 1.4),
-        floats,
-        |v| reading(v, |v| v.sort_unstable_by(f64::total_cmp)),
-    );
+    board
+        .race(&name("f64"), floats, sort_floats)
+        .against("sort_unstable_by", aim(kernel, 1.4), floats, |v| {
+            reading(v, |v| v.sort_unstable_by(f64::total_cmp))
+        })
+        .run();
 }
 
 fn other_inputs(board: &mut Board) {
@@ -183,12 +207,10 @@ fn other_inputs(board: &mut Board) {
             v.get(N - 1).copied()
         })
     };
-    board.race("sort, min, sort, max", || data.clone(), min_and_max).against(
-        "sort, min",
-        Time(2.3),
-        || data.clone(),
-        min,
-    );
+    board
+        .race("sort, min, sort, max", || data.clone(), min_and_max)
+        .against("sort, min", Time(2.3), || data.clone(), min)
+        .run();
 
     let large = patterns::random(10 * N, 1);
     board
@@ -203,53 +225,55 @@ fn other_inputs(board: &mut Board) {
             || large.clone(),
             |v| reading(v, |v| v.par_sort_unstable()),
         )
-        .against("our flush", Target::None, || large.clone(), |v| sorting(v, kernel).into_vec());
+        .against("our flush", Target::None, || large.clone(), |v| sorting(v, kernel).into_vec())
+        .run();
 }
 
+/// The default kernel's own races stand for 10^6.
 fn sizes(board: &mut Board) {
-    for exponent in 3..=7 {
-        // Small inputs vary, or the branch predictor would learn them.
-        let (len, seed) = (10_usize.pow(exponent), Cell::new(0));
-        let fresh = || patterns::random(len, seed.replace((seed.get() + 1) % 64));
+    for exponent in [3, 4, 5, 7] {
+        let len = 10_usize.pow(exponent);
+        // Small inputs vary, or the branch predictor would learn them. All sides get the same ones.
+        let inputs = || {
+            let mut seeds = (0..64).cycle();
+            move || patterns::random(len, seeds.next().unwrap())
+        };
         let lazy = |v| sorting(v, Kernel::default());
         board
-            .race(&format!("10^{exponent}: first 100"), fresh, |v| {
+            .race(&format!("10^{exponent}: first 100"), inputs(), |v| {
                 reading(lazy(v), |v| v.slice(..100).len())
             })
-            .against("select_nth_unstable and a sort", Target::None, fresh, |v| {
+            .against("select_nth_unstable and a sort", Target::None, inputs(), |v| {
                 select_and_sort(v, 100)
             })
-            .against("partial_sort", Target::None, fresh, |v| {
-                reading(v, |v| v.partial_sort(100, i64::cmp))
-            })
-            .against("lazysort", Target::None, fresh, |v| {
-                reading(v, |v| Sorted::sorted(v.iter().copied()).take(100).count())
-            });
+            .against("partial_sort", Target::None, inputs(), partial_sort_100)
+            .against("lazysort", Target::None, inputs(), lazysort_100)
+            .run();
         board
-            .race(&format!("10^{exponent}: median"), fresh, |v| {
+            .race(&format!("10^{exponent}: median"), inputs(), |v| {
                 reading(lazy(v), |v| v.quantile(0.5).copied())
             })
-            .against("select_nth_unstable", Target::None, fresh, |v| {
+            .against("select_nth_unstable", Target::None, inputs(), |v| {
                 reading(v, |v| *v.select_nth_unstable(len / 2).1)
-            });
-        board.race(&format!("10^{exponent}: whole sort"), fresh, |v| lazy(v).into_vec()).against(
-            "sort_unstable",
-            Target::None,
-            fresh,
-            std_sorted,
-        );
+            })
+            .run();
         board
-            .race(&format!("10^{exponent}: all by iter"), fresh, |v| {
+            .race(&format!("10^{exponent}: whole sort"), inputs(), |v| lazy(v).into_vec())
+            .against("sort_unstable", Target::None, inputs(), std_sorted)
+            .run();
+        board
+            .race(&format!("10^{exponent}: all by iter"), inputs(), |v| {
                 reading(lazy(v), |v| sum(v.iter()))
             })
-            .against("sort_unstable", Target::None, fresh, std_sorted)
-            .against("lazysort", Target::None, fresh, |v| Sorted::sorted(v.into_iter()).count());
+            .against("sort_unstable", Target::None, inputs(), std_sorted)
+            .against("lazysort", Target::None, inputs(), lazysort_all)
+            .run();
     }
 }
 
 fn counts(board: &mut Board) {
     for (name, wanted, target) in
-        [("first 100", 0..100, "≤ 1.2n"), ("median", N / 2..N / 2 + 1, "≤ 1.8n")]
+        [("first 100", 0..100, AtMost(1.2)), ("median", N / 2..N / 2 + 1, AtMost(1.8))]
     {
         let comparisons = |seed| {
             let count = Cell::new(0_u32);
@@ -266,14 +290,15 @@ fn counts(board: &mut Board) {
             (all.iter().sum::<f64>() / 20.0, all.iter().copied().fold(0.0, f64::max));
         board.count(
             &format!("comparisons, {name}"),
-            format!("{mean:.2}n (worst of 20: {worst:.2}n)"),
+            mean,
+            &format!("n (worst of 20: {worst:.2}n)"),
             target,
         );
     }
     let mut v = LazyVec::with_mode(vec![0; N], Mode::Lazy);
     (0..N).for_each(|at| v.set(at, 1));
     v.get(N / 2);
-    board.count("10^6 writes, one read", format!("{} ran", v.stats().ran()), "1");
+    board.count("10^6 writes, one read", v.stats().ran() as f64, " ran", Exactly(1.0));
 }
 
 fn main() {

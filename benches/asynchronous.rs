@@ -61,30 +61,27 @@ fn main() {
     let mut board = Board::new();
     let make = |()| (0..1000).for_each(|_| drop(black_box(LazyStore::new(Store))));
     let allocate = |()| (0..1000).for_each(|_| drop(black_box(Box::new([0_u8; 1024]))));
-    board.race("making and dropping 1,000 wrappers", || (), make).against(
-        "a `Box` of 1 KB",
-        Target::None,
-        || (),
-        allocate,
-    );
+    board
+        .race("making and dropping 1,000 wrappers", || (), make)
+        .against("a `Box` of 1 KB", Target::None, || (), allocate)
+        .run();
 
-    board.race("900 items, three reads each", || 900, read_lazily).against(
-        "direct calls",
-        Target::None,
-        || 900,
-        |items| read_three_deep(items, async |key| Store.get(key).await),
-    );
-    board.race("9,000 items, three reads each", || 9000, read_lazily).against(
-        "900",
-        Time(20.0),
-        || 900,
-        read_lazily,
-    );
-    board.race("a read behind 10,000 unbatched writes", || 10_000, read_behind_writes).against(
-        "1,000",
-        Time(20.0),
-        || 1000,
-        read_behind_writes,
-    );
+    board
+        .race("900 items, three reads each", || 900, read_lazily)
+        .against(
+            "direct calls",
+            Target::None,
+            || 900,
+            |items| read_three_deep(items, async |key| Store.get(key).await),
+        )
+        .run();
+    board
+        .race("9,000 items, three reads each", || 9000, read_lazily)
+        .against("900", Time(20.0), || 900, read_lazily)
+        .run();
+    board
+        .race("a read behind 10,000 unbatched writes", || 10_000, read_behind_writes)
+        .against("1,000", Time(20.0), || 1000, read_behind_writes)
+        .run();
     board.finish();
 }

@@ -38,20 +38,17 @@ fn printer(board: &mut Board) {
     for width in [10, 80] {
         board
             .race(&format!("print T(1,15) at width {width}"), || (), |()| ours.render(width))
-            .against("pretty", Speed(2.0), || (), |()| render_theirs(&theirs, width));
+            .against("pretty", Speed(2.0), || (), |()| render_theirs(&theirs, width))
+            .run();
     }
-    board.race("build and print T(1,15)", || (), |()| our_tree(1, 15).render(10)).against(
-        "pretty",
-        Target::None,
-        || (),
-        |()| render_theirs(&their_tree(1, 15), 10),
-    );
-    board.race("print T(1,15) at width 1,000", || (), |()| ours.render(1000)).against(
-        "width 10",
-        Target::None,
-        || (),
-        |()| ours.render(10),
-    );
+    board
+        .race("build and print T(1,15)", || (), |()| our_tree(1, 15).render(10))
+        .against("pretty", Target::None, || (), |()| render_theirs(&their_tree(1, 15), 10))
+        .run();
+    board
+        .race("print T(1,15) at width 1,000", || (), |()| ours.render(1000))
+        .against("width 10", Target::None, || (), |()| ours.render(10))
+        .run();
 }
 
 fn main() {
@@ -69,7 +66,8 @@ fn main() {
             Time(1.5),
             || (),
             |()| (0..N).map(|_| **black_box(&theirs)).sum::<u64>(),
-        );
+        )
+        .run();
 
     let numbers: Vec<u64> = (0..N).collect();
     let (scramble, is_kept) =
@@ -87,7 +85,8 @@ fn main() {
             Time(1.1),
             || &numbers,
             |all| all.iter().map(scramble).filter(is_kept).fold(0, u64::wrapping_add),
-        );
+        )
+        .run();
 
     printer(&mut board);
     board.finish();

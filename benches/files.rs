@@ -51,12 +51,14 @@ fn one_file(board: &mut Board) {
         .race("the numbers to 10^6 by writer", folder, |dir| {
             lazily(Options::new(), dir, through_writer)
         })
-        .against("BufWriter", Time(1.2), folder, buffered);
+        .against("BufWriter", Time(1.2), folder, buffered)
+        .run();
     let by_path =
         |fs: &mut LazyFs| numbers.iter().for_each(|number| fs.append("log", number).unwrap());
     board
         .race("the numbers to 10^6 by path", folder, |dir| lazily(Options::new(), dir, by_path))
-        .against("BufWriter", Time(4.0), folder, buffered);
+        .against("BufWriter", Time(4.0), folder, buffered)
+        .run();
 }
 
 fn many_files(board: &mut Board) {
@@ -72,7 +74,8 @@ fn many_files(board: &mut Board) {
                 .into_iter()
                 .for_each(|(name, bytes)| fs::write(dir.path().join(name), bytes).unwrap());
             dir
-        });
+        })
+        .run();
 }
 
 /// Every folder holds a pending file, so a rename that looked at them all would be quadratic.
@@ -88,18 +91,18 @@ fn folder_renames(board: &mut Board) {
             (0..count).for_each(|at| fs.rename(format!("old-{at}"), format!("new-{at}")).unwrap());
         })
     };
-    board.race("5,000 folder renames", || folders(5000), rename_all).against(
-        "500 of them",
-        Time(15.0),
-        || folders(500),
-        rename_all,
-    );
+    board
+        .race("5,000 folder renames", || folders(5000), rename_all)
+        .against("500 of them", Time(15.0), || folders(500), rename_all)
+        .run();
 }
 
 fn the_papers_appends(board: &mut Board) {
     let numbers: Vec<String> = (1..=100_000).map(|number: u32| number.to_string()).collect();
-    let appends =
-        |fs: &mut LazyFs| numbers.iter().for_each(|number| fs.append("foo.tmp", number).unwrap());
+    let append_all = |fs: &mut LazyFs, numbers: &[String]| {
+        numbers.iter().for_each(|number| fs.append("foo.tmp", number).unwrap());
+    };
+    let appends = |fs: &mut LazyFs| append_all(fs, &numbers);
     let slow = || Options::new().backend(SlowDisk(Duration::from_micros(50)));
     // The paper's strict program opens the file for each append.
     let strict = |options: Options| options.mode(Mode::Strict).open_files(0);
@@ -108,13 +111,14 @@ fn the_papers_appends(board: &mut Board) {
         .against("strict", Speed(10.0), folder, |dir| lazily(strict(Options::new()), dir, appends))
         .against("strict, file kept open", Target::None, folder, |dir| {
             lazily(Options::new().mode(Mode::Strict), dir, appends)
-        });
-    board.race("the same with a 50 µs delay", folder, |dir| lazily(slow(), dir, appends)).against(
-        "strict",
-        Speed(100.0),
-        folder,
-        |dir| lazily(strict(slow()), dir, appends),
-    );
+        })
+        .run();
+    // Both sides' times grow in step with the appends, and all 100,000 would take strict mode 6 s.
+    let fewer = |fs: &mut LazyFs| append_all(fs, &numbers[..10_000]);
+    board
+        .race("10,000 appends with a 50 µs delay", folder, |dir| lazily(slow(), dir, fewer))
+        .against("strict", Speed(100.0), folder, |dir| lazily(strict(slow()), dir, fewer))
+        .run();
 }
 
 /// Two threads append short lines to `each` of the files, the first and the last so many, while this one
@@ -168,12 +172,10 @@ fn shared_logs(board: &mut Board, name: &str, each: usize) {
         );
         dir
     };
-    board.race(name, folder, shared).against(
-        "a Mutex<BufWriter> each",
-        Speed(1.0),
-        folder,
-        by_hand,
-    );
+    board
+        .race(name, folder, shared)
+        .against("a Mutex<BufWriter> each", Speed(1.0), folder, by_hand)
+        .run();
 }
 
 fn main() {

@@ -56,12 +56,15 @@ fn main() {
         let key_lists = ["left", "right"]
             .map(|owner| (0..CALLS).map(|at| format!("{owner}:{}", at % distinct)).collect());
         let name = format!("two threads with {distinct} keys each, {pending} pending at once");
-        board.race(&name, || (), |()| on_a_thread_each(&key_lists, pending)).against(
-            "one thread",
-            Time(1.25),
-            || (),
-            |()| on_a_thread_each(&key_lists[..1], pending),
-        );
+        board
+            .race(&name, || (), |()| on_a_thread_each(&key_lists, pending))
+            .against(
+                "one thread",
+                Time(1.25),
+                || (),
+                |()| on_a_thread_each(&key_lists[..1], pending),
+            )
+            .run();
     }
     board.finish();
 }

@@ -2,11 +2,15 @@
 
 #[path = "../tests/support/heap.rs"]
 mod heap;
+mod support;
 
 use lazy_effects::Inspect;
 use lazy_effects::array::{ArrayOp, LazyVec};
 use lazy_effects::fs::LazyFs;
 use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified, Resource};
+
+use self::support::Board;
+use self::support::Count::AtMost;
 
 const N: usize = 1_000_000;
 
@@ -32,26 +36,23 @@ impl Eval for Add {
     }
 }
 
-fn main() -> std::io::Result<()> {
-    println!("| Work | Memory | Target |\n|---|--:|---|");
+fn pending_operations(board: &mut Board) {
     for (what, len) in [("one cell", 1), ("a range", 8)] {
         let mut rt = LazyRuntime::new(0);
         let used =
             heap::usage(|| (0..N).for_each(|at| rt.submit(Add([at * len, len, 1])).unwrap()));
-        println!(
-            "| 10^6 pending 24-byte operations on {what} each | {} bytes each | ≤ 170 |",
-            used.peak as usize / N
-        );
+        let name = format!("10^6 pending 24-byte operations on {what} each");
+        board.count(&name, used.peak as f64 / N as f64, " bytes each", AtMost(170.0));
     }
 
     let mut v = LazyVec::from(vec![0_i64; N]);
     let used = heap::usage(|| (0..N).for_each(|at| v.set(at, 1)));
     let size = size_of::<ArrayOp<'_, i64>>();
-    println!(
-        "| 10^6 pending `LazyVec::set`s, of {size} bytes | {} bytes each | ≤ 170 |",
-        used.peak as usize / N
-    );
+    let name = format!("10^6 pending `LazyVec::set`s, of {size} bytes");
+    board.count(&name, used.peak as f64 / N as f64, " bytes each", AtMost(170.0));
+}
 
+fn buffered_rows(board: &mut Board) -> std::io::Result<()> {
     let dir = tempfile::tempdir()?;
     let (mut fs, mut most) = (LazyFs::at(&dir)?, 0);
     let names: Vec<String> = (0..5000).map(|key| format!("key-{key}.csv")).collect();
@@ -63,8 +64,15 @@ fn main() -> std::io::Result<()> {
     });
     let mebibytes = |bytes: usize| bytes as f64 / f64::from(1 << 20);
     let (buffered, all) = (mebibytes(most), mebibytes(used.peak as usize));
-    println!(
-        "| 10^7 rows of 60 bytes over 5,000 files | {buffered:.1} MiB buffered, {all:.1} MiB in all | ≤ 64 MiB buffered |"
-    );
+    let unit = format!(" MiB buffered, {all:.1} MiB in all");
+    board.count("10^7 rows of 60 bytes over 5,000 files", buffered, &unit, AtMost(64.0));
     fs.finish()
+}
+
+fn main() -> std::io::Result<()> {
+    let mut board = Board::new();
+    pending_operations(&mut board);
+    buffered_rows(&mut board)?;
+    board.finish();
+    Ok(())
 }

@@ -103,24 +103,22 @@ fn overhead(board: &mut Board) {
     let (few, many, shuffled) = (over(1000), over(N), patterns::shuffled_indices(N));
     let state = || vec![1; N];
     let runtime = || LazyRuntime::new(state());
-    for (name, cells, batch, target) in [
-        ("10^6 operations on 1,000 cells", &few, N, Time(2.0)),
-        ("10^6 operations on 10^6 cells", &many, N, Time(5.0)),
-        ("10^6 operations on 10^6 cells, shuffled", &shuffled, N, Time(5.0)),
-        ("10^6 operations, 1,000 at a time", &few, 1000, Time(5.0)),
+    // The last is a target against the same operations in small batches.
+    for (name, cells, batch, target, against_batches) in [
+        ("10^6 operations on 1,000 cells", &few, N, Time(2.0), None),
+        ("10^6 operations on 10^6 cells", &many, N, Time(5.0), Some(Time(4.0))),
+        ("10^6 operations on 10^6 cells, shuffled", &shuffled, N, Time(5.0), None),
+        ("10^6 operations, 1,000 at a time", &few, 1000, Time(5.0), None),
     ] {
-        board.race(name, runtime, |rt| through_runtime(rt, cells, batch)).against(
-            "a queue of boxed closures",
-            target,
-            state,
-            |state| through_queue(state, cells, batch),
-        );
+        let queue = |state| through_queue(state, cells, batch);
+        let mut race = board.race(name, runtime, |rt| through_runtime(rt, cells, batch));
+        race = race.against("a queue of boxed closures", target, state, queue);
+        if let Some(target) = against_batches {
+            let in_batches = |rt| through_runtime(rt, cells, 1000);
+            race = race.against("1,000 pending at once", target, runtime, in_batches);
+        }
+        race.run();
     }
-    board
-        .race("10^6 operations, all pending at once", runtime, |rt| through_runtime(rt, &many, N))
-        .against("1,000 pending at once", Time(4.0), runtime, |rt| {
-            through_runtime(rt, &many, 1000)
-        });
     let profiled = || {
         let mut rt = runtime();
         rt.start_profile();
@@ -128,14 +126,16 @@ fn overhead(board: &mut Board) {
     };
     board
         .race("10^6 operations, profiled", profiled, |rt| through_runtime(rt, &few, 1000))
-        .against("not profiled", Target::None, runtime, |rt| through_runtime(rt, &few, 1000));
+        .against("not profiled", Target::None, runtime, |rt| through_runtime(rt, &few, 1000))
+        .run();
     board
         .race(
             "10^6 operations, strict mode",
             || LazyRuntime::with_mode(state(), Mode::Strict),
             |rt| through_runtime(rt, &few, N),
         )
-        .against("lazy mode", Target::None, runtime, |rt| through_runtime(rt, &few, N));
+        .against("lazy mode", Target::None, runtime, |rt| through_runtime(rt, &few, N))
+        .run();
 }
 
 fn objects(board: &mut Board) {
@@ -156,12 +156,12 @@ fn objects(board: &mut Board) {
     let queue = |state| through_queue(state, &cells, N);
     let (peer, state) = ("a queue of boxed closures", || vec![1]);
     let race = board.race("10^6 updates of an object, flushed", Objects::new, flushed);
-    race.against(peer, Time(5.0), state, queue);
+    race.against(peer, Time(5.0), state, queue).run();
     let race = board.race("10^6 updates of an object, read", Objects::new, read);
-    race.against(peer, Time(5.0), state, queue);
+    race.against(peer, Time(5.0), state, queue).run();
     // Each call also makes an object and frees one, which the queue does not.
     let race = board.race("a chain of 10^6 objects", Objects::new, chain);
-    race.against(peer, Target::None, state, queue);
+    race.against(peer, Target::None, state, queue).run();
 }
 
 fn threads(board: &mut Board) {
@@ -179,22 +179,15 @@ fn threads(board: &mut Board) {
             (0..count).for_each(|at| rt.submit(Spin { at: at % cells, rounds }).unwrap());
             rt
         };
-        board.race(&format!("par_flush: {name}"), pending, |mut rt| (rt.par_flush(), rt)).against(
-            "flush",
-            target,
-            pending,
-            |mut rt| (rt.flush(), rt),
-        );
+        let name = format!("par_flush: {name}");
+        let mut race = board.race(&name, pending, |mut rt| (rt.par_flush(), rt));
+        race = race.against("flush", target, pending, |mut rt| (rt.flush(), rt));
         if micros == 100 {
             // What this machine's cores allow.
             let by_hand = |()| (0..count).into_par_iter().map(|_| spin(rounds)).max();
-            board.race("par_flush: the same", pending, |mut rt| (rt.par_flush(), rt)).against(
-                "rayon by hand",
-                Target::None,
-                || (),
-                by_hand,
-            );
+            race = race.against("rayon by hand", Target::None, || (), by_hand);
         }
+        race.run();
     }
 }
 

@@ -13,6 +13,7 @@ use lazy_effects::share::Cells;
 use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Mode, Reified, Resource, split_range};
 
 use self::support::Board;
+use self::support::Count::Exactly;
 use self::support::Target::{self, Speed, Time};
 
 const CELLS: Resource = Resource::new(0);
@@ -56,7 +57,7 @@ fn wide_footprints(board: &mut Board) {
             rt.run(Comb { first: 0, teeth, nests: false }).unwrap();
             rt.finish().unwrap();
         };
-        board.race(name, || 10_000, work).against("1,000", Time(15.0), || 1000, work);
+        board.race(name, || 10_000, work).against("1,000", Time(15.0), || 1000, work).run();
     }
 }
 
@@ -95,7 +96,7 @@ fn small_rectangles(board: &mut Board) {
         };
         let [few, many] = [5000, 50_000].map(|count| move || patterns::shuffled_indices(count));
         let name = format!("ten times the small rectangles, {layout}");
-        board.race(&name, many, work).against("5,000", Time(20.0), few, work);
+        board.race(&name, many, work).against("5,000", Time(20.0), few, work).run();
     }
 }
 
@@ -155,11 +156,9 @@ fn hidden_work(board: &mut Board) {
     (0..200).for_each(|with| rt.submit(Over(Pass::Blend(with), 0..1000)).unwrap());
     rt.submit(Over(Pass::Paint, 0..500)).unwrap();
     rt.run(Over(Pass::Read, 100..110)).unwrap();
-    board.count(
-        "cells touched by a read of 10, under 200 blends and a paint",
-        format!("{:?}", rt.discard().1),
-        "20",
-    );
+    let touched = rt.discard().1.load(Ordering::Relaxed);
+    let name = "cells touched by a read of 10, under 200 blends and a paint";
+    board.count(name, touched as f64, "", Exactly(20.0));
 }
 
 fn strips(board: &mut Board) {
@@ -188,13 +187,12 @@ fn strips(board: &mut Board) {
     board
         .race("12 passes over 256 MB, in strips", lazy, flush)
         .against("strict", Speed(2.5), || runtime(LEN, Mode::Strict), twelve)
-        .against("strips by hand", Target::None, || vec![1; LEN], by_hand);
-    board.race("the same by par_flush", lazy, par_flush).against(
-        "flush",
-        Target::None,
-        lazy,
-        flush,
-    );
+        .against("strips by hand", Target::None, || vec![1; LEN], by_hand)
+        .run();
+    board
+        .race("the same by par_flush", lazy, par_flush)
+        .against("flush", Target::None, lazy, flush)
+        .run();
 }
 
 #[derive(Debug)]
@@ -230,7 +228,7 @@ fn keys(board: &mut Board) {
     for count in [1000, 10_000] {
         let race =
             board.race(&format!("ten times {count} pending keys"), touches(10 * count), work);
-        race.against(&count.to_string(), Time(15.0), touches(count), work);
+        race.against(&count.to_string(), Time(15.0), touches(count), work).run();
     }
 }
 

@@ -86,9 +86,9 @@ fn race(board: &mut Board, name: &str, target: f64, program: impl Fn() -> Progra
     let par_run = |(mut grid, read): Program| (grid.runtime_mut().par_run(read).unwrap(), grid);
     let run = |(mut grid, read): Program| (grid.runtime_mut().run(read).unwrap(), grid);
     let race = board.race(&format!("par_flush: {name}"), &program, par_flush);
-    race.against("flush", Speed(target), &program, flush);
+    race.against("flush", Speed(target), &program, flush).run();
     let race = board.race(&format!("par_run: {name}"), &program, par_run);
-    race.against("run", Speed(target), &program, run);
+    race.against("run", Speed(target), &program, run).run();
 }
 
 /// With empty calls that are handed over all the same, nearly all the time is the scheduler's.
@@ -99,7 +99,7 @@ fn race_hand_over(board: &mut Board) {
         grid
     };
     let race = board.race("handing over 6,400 empty calls", eager, |mut grid| grid.par_flush());
-    race.against("flush", Target::None, eager, |mut grid| grid.flush());
+    race.against("flush", Target::None, eager, |mut grid| grid.flush()).run();
 }
 
 fn main() {

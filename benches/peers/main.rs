@@ -31,13 +31,14 @@ fn main() {
         board
             .race(&format!("{kernel}: all"), fresh, ours)
             .against("voracious_sort", target, fresh, radix)
-            .against("Arrow's sort", Target::None, || (), |()| sort(&column, None));
+            .against("Arrow's sort", Target::None, || (), |()| sort(&column, None))
+            .run();
     }
     for (name, limit) in [("all", numbers.len()), ("first 100", 100)] {
         let ours = |()| argsort(&numbers).slice(..limit).to_vec();
         let theirs = |()| sort_to_indices(&column, None, Some(limit));
         let race = board.race(&format!("argsort: {name}"), || (), ours);
-        race.against("Arrow's sort_to_indices", Target::None, || (), theirs);
+        race.against("Arrow's sort_to_indices", Target::None, || (), theirs).run();
     }
     board.finish();
 }

@@ -3,6 +3,7 @@
 
 use std::hint::black_box;
 use std::time::{Duration, Instant};
+use std::{env, process};
 
 use criterion::{Criterion, SamplingMode};
 
@@ -15,9 +16,17 @@ pub enum Target {
     None,
 }
 
+/// The target of a figure that is counted and not timed.
+#[derive(Clone, Copy)]
+pub enum Count {
+    AtMost(f64),
+    Exactly(f64),
+}
+
 pub struct Board {
     criterion: Criterion,
     rows: Vec<String>,
+    missed: Vec<String>,
 }
 
 impl Board {
@@ -26,110 +35,187 @@ impl Board {
             .sample_size(10)
             .nresamples(2000)
             .warm_up_time(Duration::from_millis(50))
-            .measurement_time(Duration::from_millis(200))
+            .measurement_time(Duration::from_millis(300))
             .configure_from_args();
-        Self { criterion, rows: Vec::new() }
+        Self { criterion, rows: Vec::new(), missed: Vec::new() }
     }
 
-    /// Times our side. Only `work` is timed: not `setup`, nor dropping what `work` returns.
+    /// Enters our side. Only `work` is timed: not `setup`, nor dropping what `work` returns.
     pub fn race<'r, I: 'r, O: 'r>(
         &'r mut self,
         name: &str,
         setup: impl FnMut() -> I + 'r,
         work: impl FnMut(I) -> O + 'r,
     ) -> Race<'r> {
-        let mut ours = timer(setup, work);
-        let is_chosen = self.bench(name, "lazy-effects", &mut ours);
-        Race { board: self, name: name.to_owned(), ours: is_chosen.then(|| Box::new(ours) as _) }
+        let timers = vec![timer(setup, work)];
+        Race { board: self, name: name.to_owned(), timers, peers: Vec::new() }
     }
 
-    /// Adds a figure that is counted and not timed.
-    pub fn count(&mut self, name: &str, figure: String, target: &str) {
-        self.rows.push(format!("| {name} | {figure} | | | {target} |"));
+    /// Adds a figure that is counted and not timed. `unit` is printed straight after it.
+    pub fn count(&mut self, name: &str, figure: f64, unit: &str, target: Count) {
+        let (target, is_met) = match target {
+            Count::AtMost(most) => (format!("≤ {most}"), figure <= most),
+            Count::Exactly(wanted) => (format!("= {wanted}"), figure == wanted),
+        };
+        let verdict = self.judge(name, is_met);
+        let rounded = (figure * 100.0).round() / 100.0;
+        self.rows.push(format!("| {name} | {rounded}{unit} | | | {target}: {verdict} |"));
     }
 
-    /// `false` if the command line filters it out.
-    fn bench(&mut self, race: &str, runner: &str, mut time_once: impl FnMut() -> Duration) -> bool {
-        let mut is_chosen = false;
-        let mut group = self.criterion.benchmark_group(race);
-        group.sampling_mode(SamplingMode::Flat).bench_function(runner, |bencher| {
-            is_chosen = true;
-            bencher.iter_custom(|count| (0..count).map(|_| time_once()).sum());
-        });
-        is_chosen
-    }
-
+    /// Prints the table, and then exits with a failure if a target was missed.
     pub fn finish(self) {
         self.criterion.final_summary();
-        println!(
-            "\n| Work | Ours | Peer | Ratio | Target |\n|---|--:|---|--:|---|\n{}",
-            self.rows.join("\n")
-        );
+        if !is_measuring() {
+            return;
+        }
+        println!("\n| Work | Ours | Peer | Ratio | Target |\n|---|--:|---|--:|---|");
+        println!("{}", self.rows.join("\n"));
+        if !self.missed.is_empty() {
+            eprintln!("\nThese missed their targets:\n- {}", self.missed.join("\n- "));
+            process::exit(1);
+        }
+    }
+
+    /// `seconds` has our time and the peer's, for each sample.
+    fn compare(&mut self, race: &str, peer: &str, target: Target, seconds: &[(f64, f64)]) {
+        let ours = Duration::from_secs_f64(median(seconds.iter().map(|pair| pair.0)));
+        let theirs = Duration::from_secs_f64(median(seconds.iter().map(|pair| pair.1)));
+        let speed = median(seconds.iter().map(|(ours, theirs)| theirs / ours));
+        let time = 1.0 / speed;
+        let ratio = match target {
+            Target::Time(_) => format!("{time:.2}× time"),
+            Target::Speed(_) | Target::None => format!("{speed:.2}× speed"),
+        };
+        let name = format!("{race}, against {peer}");
+        let target = match target {
+            Target::Speed(least) => format!("≥ {least}×: {}", self.judge(&name, speed >= least)),
+            Target::Time(most) => format!("≤ {most}×: {}", self.judge(&name, time <= most)),
+            Target::None => String::new(),
+        };
+        self.rows
+            .push(format!("| {race} | {ours:.2?} | {peer}: {theirs:.2?} | {ratio} | {target} |"));
+    }
+
+    fn judge(&mut self, name: &str, is_met: bool) -> &'static str {
+        if is_met {
+            return "met";
+        }
+        self.missed.push(name.to_owned());
+        "**missed**"
     }
 }
 
-fn timer<I, O>(
-    mut setup: impl FnMut() -> I,
-    mut work: impl FnMut(I) -> O,
-) -> impl FnMut() -> Duration {
-    move || {
+/// Runs one side once, and says how long its work took.
+type Timer<'r> = Box<dyn FnMut() -> Duration + 'r>;
+
+fn timer<'r, I: 'r, O: 'r>(
+    mut setup: impl FnMut() -> I + 'r,
+    mut work: impl FnMut(I) -> O + 'r,
+) -> Timer<'r> {
+    Box::new(move || {
         let input = black_box(setup());
         let started = Instant::now();
         let _output = black_box(work(input));
         started.elapsed()
-    }
+    })
 }
 
-fn median<T: PartialOrd>(values: impl Iterator<Item = T>) -> T {
-    let mut values: Vec<T> = values.collect();
-    values.sort_by(|a, b| a.partial_cmp(b).expect("times are numbers"));
-    values.swap_remove(values.len() / 2)
-}
-
+#[must_use = "nothing is timed until `run`"]
 pub struct Race<'r> {
     board: &'r mut Board,
     name: String,
-    ours: Option<Box<dyn FnMut() -> Duration + 'r>>,
+    /// Ours, and then one for each peer.
+    timers: Vec<Timer<'r>>,
+    peers: Vec<(String, Target)>,
 }
 
-impl Race<'_> {
-    /// Criterion times one side after the other, and a shared machine changes speed meanwhile.
-    /// So the ratio is the median over further runs in which the two take turns.
-    pub fn against<I, O>(
+impl<'r> Race<'r> {
+    /// Enters a peer. Here too, only `work` is timed.
+    pub fn against<I: 'r, O: 'r>(
         mut self,
         peer: &str,
         target: Target,
-        setup: impl FnMut() -> I,
-        work: impl FnMut(I) -> O,
+        setup: impl FnMut() -> I + 'r,
+        work: impl FnMut(I) -> O + 'r,
     ) -> Self {
-        let mut theirs = timer(setup, work);
-        if let (true, Some(ours)) =
-            (self.board.bench(&self.name, peer, &mut theirs), &mut self.ours)
-        {
-            let (started, mut pairs) = (Instant::now(), Vec::new());
-            while pairs.len() < 9 || started.elapsed() < Duration::from_millis(500) {
-                pairs.push((ours(), theirs()));
-            }
-            let speed = median(pairs.iter().map(|&(ours, theirs)| theirs.div_duration_f64(ours)));
-            let (ours, theirs) =
-                (median(pairs.iter().map(|pair| pair.0)), median(pairs.iter().map(|pair| pair.1)));
-            let verdict = |is_met| if is_met { "met" } else { "**missed**" };
-            let (ratio, target) = match target {
-                Target::Speed(least) => (
-                    format!("{speed:.2}× speed"),
-                    format!("≥ {least}×: {}", verdict(speed >= least)),
-                ),
-                Target::Time(most) => (
-                    format!("{:.2}× time", 1.0 / speed),
-                    format!("≤ {most}×: {}", verdict(1.0 / speed <= most)),
-                ),
-                Target::None => (format!("{speed:.2}× speed"), String::new()),
-            };
-            self.board.rows.push(format!(
-                "| {} | {ours:.2?} | {peer}: {theirs:.2?} | {ratio} | {target} |",
-                self.name
-            ));
-        }
+        self.timers.push(timer(setup, work));
+        self.peers.push((peer.to_owned(), target));
         self
     }
+
+    /// A shared machine changes speed, so all sides take turns within one criterion benchmark.
+    /// Criterion reports our side, and the table has the ratios of the same samples.
+    pub fn run(self) {
+        let Self { board, name, mut timers, peers } = self;
+        let mut batches = Vec::new();
+        let mut group = board.criterion.benchmark_group(&name);
+        group.sampling_mode(SamplingMode::Flat).bench_function("lazy-effects", |bencher| {
+            bencher.iter_custom(|turns| {
+                let batch = Batch::take_turns(&mut timers, turns);
+                let ours = batch.totals[0];
+                batches.push(batch);
+                ours
+            });
+        });
+        group.finish();
+
+        let samples = without_warm_up(&batches);
+        if samples.is_empty() {
+            return;
+        }
+        for (side, (peer, target)) in (1..).zip(peers) {
+            let seconds = samples.iter().map(|sample| (sample.seconds(0), sample.seconds(side)));
+            board.compare(&name, &peer, target, &Vec::from_iter(seconds));
+        }
+    }
+}
+
+/// The turns that criterion asked for at once: a sample, or a step of the warm-up.
+struct Batch {
+    turns: u64,
+    /// For each side.
+    totals: Vec<Duration>,
+}
+
+impl Batch {
+    fn take_turns(timers: &mut [Timer<'_>], turns: u64) -> Self {
+        let mut totals = vec![Duration::ZERO; timers.len()];
+        for _ in 0..turns {
+            for (total, timer) in totals.iter_mut().zip(&mut *timers) {
+                *total += timer();
+            }
+        }
+        Self { turns, totals }
+    }
+
+    /// For one turn.
+    fn seconds(&self, side: usize) -> f64 {
+        self.totals[side].as_secs_f64() / self.turns as f64
+    }
+}
+
+/// Criterion does not say where its warm-up ends. But that asks for 1, 2, 4 and so on turns, and a
+/// sample, being shorter than the warm-up, does not continue the series.
+fn without_warm_up(batches: &[Batch]) -> &[Batch] {
+    if has_flag("--quick") {
+        // Here it only doubles, and keeps the last two.
+        return &batches[batches.len().saturating_sub(2)..];
+    }
+    let warm_up = batches.iter().zip(0..).take_while(|(batch, step)| batch.turns == 1 << step);
+    &batches[warm_up.count()..]
+}
+
+/// Criterion keeps its mode private, so this reads the flags that decide it.
+fn is_measuring() -> bool {
+    has_flag("--bench") && !["--test", "--list", "--profile-time"].into_iter().any(has_flag)
+}
+
+fn has_flag(flag: &str) -> bool {
+    env::args().any(|argument| argument.split('=').next() == Some(flag))
+}
+
+fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    values.sort_by(f64::total_cmp);
+    values[(values.len() - 1) / 2].midpoint(values[values.len() / 2])
 }

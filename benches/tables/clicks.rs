@@ -28,16 +28,19 @@ pub fn race(board: &mut Board, table: &Table) {
         rows.sort_by_key(.., |row| row.visits);
         rows.largest(PAGE).len()
     };
-    board.race(&name, after_cost, |rows| doing(rows, last_page)).against(
-        "k_largest_by_key",
-        table.target(0.7),
-        || table.rows(),
-        |rows| {
-            doing(rows, |rows| {
-                rows.iter().k_largest_by_key(PAGE, |row| (row.visits, row.cost, row.id)).len()
-            })
-        },
-    );
+    board
+        .race(&name, after_cost, |rows| doing(rows, last_page))
+        .against(
+            "k_largest_by_key",
+            table.target(0.7),
+            || table.rows(),
+            |rows| {
+                doing(rows, |rows| {
+                    rows.iter().k_largest_by_key(PAGE, |row| (row.visits, row.cost, row.id)).len()
+                })
+            },
+        )
+        .run();
 
     two_columns(board, table);
     edits(board, table);
@@ -66,12 +69,17 @@ impl<'t> Click<'_, 't> {
     ) {
         let table = self.table;
         let name = table.name(&format!("page one after a click on {column}"));
-        self.board.race(&name, self.before, |rows| doing(rows, |rows| click(rows, order))).against(
-            "k_smallest_by_key",
-            table.target(0.7),
-            || table.rows(),
-            |rows| doing(rows, |rows| rows.iter().k_smallest_by_key(PAGE, |row| key(row)).len()),
-        );
+        self.board
+            .race(&name, self.before, |rows| doing(rows, |rows| click(rows, order)))
+            .against(
+                "k_smallest_by_key",
+                table.target(0.7),
+                || table.rows(),
+                |rows| {
+                    doing(rows, |rows| rows.iter().k_smallest_by_key(PAGE, |row| key(row)).len())
+                },
+            )
+            .run();
     }
 }
 
@@ -79,22 +87,28 @@ fn two_columns(board: &mut Board, table: &Table) {
     let order = rows::city().then(rows::cost().reversed());
     let name = table.name("page one by a string and a number");
     let compare = |a: &&Row, b: &&Row| a.city.cmp(b.city).then(b.cost.cmp(&a.cost));
-    board.race(&name, || table.lazy(), |rows| doing(rows, |rows| click(rows, &order))).against(
-        "k_smallest_by",
-        table.target(1.0),
-        || table.rows(),
-        |rows| doing(rows, |rows| rows.iter().k_smallest_by(PAGE, compare).len()),
-    );
+    board
+        .race(&name, || table.lazy(), |rows| doing(rows, |rows| click(rows, &order)))
+        .against(
+            "k_smallest_by",
+            table.target(1.0),
+            || table.rows(),
+            |rows| doing(rows, |rows| rows.iter().k_smallest_by(PAGE, compare).len()),
+        )
+        .run();
 
     let order = rows::age().then(rows::score().reversed());
     let name = table.name("page one by a number and a float");
     let compare = |a: &&Row, b: &&Row| a.age.cmp(&b.age).then(b.score.total_cmp(&a.score));
-    board.race(&name, || table.lazy(), |rows| doing(rows, |rows| click(rows, &order))).against(
-        "k_smallest_by",
-        table.target(1.0),
-        || table.rows(),
-        |rows| doing(rows, |rows| rows.iter().k_smallest_by(PAGE, compare).len()),
-    );
+    board
+        .race(&name, || table.lazy(), |rows| doing(rows, |rows| click(rows, &order)))
+        .against(
+            "k_smallest_by",
+            table.target(1.0),
+            || table.rows(),
+            |rows| doing(rows, |rows| rows.iter().k_smallest_by(PAGE, compare).len()),
+        )
+        .run();
 }
 
 /// Neither side's first sort is timed, though ours has hardly begun.
@@ -121,12 +135,15 @@ fn edits(board: &mut Board, table: &Table) {
                 set_in_order(rows, at % among, row);
             }
         };
-        board.race(&table.name(name), before, |rows| doing(rows, ours)).against(
-            "rotating a sorted Vec",
-            target,
-            || sorted.clone(),
-            |rows| doing(rows, by_hand),
-        );
+        board
+            .race(&table.name(name), before, |rows| doing(rows, ours))
+            .against(
+                "rotating a sorted Vec",
+                target,
+                || sorted.clone(),
+                |rows| doing(rows, by_hand),
+            )
+            .run();
     };
     let target = Target::Speed(0.7);
     race("twenty edits on page one", target, PAGE, &|_| ());
@@ -170,5 +187,6 @@ fn many_clicks(board: &mut Board, table: &Table) {
             Target::Time(15.0),
             || table.lazy(),
             |rows| doing(rows, |rows| clicks(3, rows)),
-        );
+        )
+        .run();
 }

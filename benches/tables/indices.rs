@@ -13,16 +13,19 @@ pub fn race(board: &mut Board, table: &Table) {
     let rows = table.rows();
     let narrow = rows.iter().map(|row| row.score as f32).collect_vec();
     let race = board.race(&table.name("top_k, 100 of f32"), || (), |()| top_k(&narrow, 100));
-    race.against("a BinaryHeap", table.target(2.0), || (), |()| by_heap(&narrow, 100));
+    race.against("a BinaryHeap", table.target(2.0), || (), |()| by_heap(&narrow, 100)).run();
 
     let indices = || (0..rows.len()).collect_vec();
     let costs = rows.iter().map(|row| row.cost as u32).collect_vec();
-    board.race(&table.name("argsort of u32"), || (), |()| argsort(&costs).into_vec()).against(
-        "sort_by_key",
-        table.target(5.0),
-        || (),
-        |()| doing(indices(), |indices| indices.sort_by_key(|&at| costs[at])),
-    );
+    board
+        .race(&table.name("argsort of u32"), || (), |()| argsort(&costs).into_vec())
+        .against(
+            "sort_by_key",
+            table.target(5.0),
+            || (),
+            |()| doing(indices(), |indices| indices.sort_by_key(|&at| costs[at])),
+        )
+        .run();
 
     let scores = rows.iter().map(|row| row.score).collect_vec();
     let by_std = |()| doing(indices(), |it| it.sort_by(|&a, &b| scores[a].total_cmp(&scores[b])));
@@ -32,7 +35,7 @@ pub fn race(board: &mut Board, table: &Table) {
     ] {
         let race =
             board.race(&table.name(name), || (), |()| argsort_with(&scores, &order).into_vec());
-        race.against("sort_by", table.target(target), || (), by_std);
+        race.against("sort_by", table.target(target), || (), by_std).run();
     }
 
     let order = Order::by_key(|row: &&Row| row.cost);
@@ -41,12 +44,15 @@ pub fn race(board: &mut Board, table: &Table) {
     let theirs =
         |group| <[Row]>::iter(group).k_smallest_by_key(10, |row| row.cost).map(|row| row.id).max();
     let name = table.name("ten of each group of 900");
-    board.race(&name, || (), |()| rows.chunks(900).map(ours).max()).against(
-        "k_smallest_by_key",
-        table.target(0.6),
-        || (),
-        |()| rows.chunks(900).map(theirs).max(),
-    );
+    board
+        .race(&name, || (), |()| rows.chunks(900).map(ours).max())
+        .against(
+            "k_smallest_by_key",
+            table.target(0.6),
+            || (),
+            |()| rows.chunks(900).map(theirs).max(),
+        )
+        .run();
 }
 
 #[derive(PartialEq)]

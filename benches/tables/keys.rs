@@ -41,11 +41,14 @@ impl<'t> All<'_, 't> {
             rows.flush();
         };
         let name = table.name(&format!("all by {key}, {kernel}"));
-        self.board.race(&name, || table.lazy(), |rows| doing(rows, sort)).against(
-            "sort_by",
-            table.target(target),
-            || table.rows(),
-            |rows| doing(rows, |rows| rows.sort_by(&compare)),
-        );
+        self.board
+            .race(&name, || table.lazy(), |rows| doing(rows, sort))
+            .against(
+                "sort_by",
+                table.target(target),
+                || table.rows(),
+                |rows| doing(rows, |rows| rows.sort_by(&compare)),
+            )
+            .run();
     }
 }

@@ -8,6 +8,7 @@ use itertools::Itertools;
 use lazy_effects::array::{LazySlice, LazyVec, Order};
 
 use crate::support::Board;
+use crate::support::Count::AtMost;
 use crate::support::Target::Speed;
 use crate::{N, doing, lazy, patterns, usual_kernel};
 
@@ -28,7 +29,8 @@ pub fn race(board: &mut Board) {
         })
         .against("k_smallest", Speed(1.0), fresh, |v| {
             doing(v, |v| v.iter().copied().k_smallest(100).len())
-        });
+        })
+        .run();
 
     let (count, mut v) = (Cell::new(0_u32), LazyVec::new());
     v.extend(numbers.iter().copied());
@@ -37,8 +39,8 @@ pub fn race(board: &mut Board) {
         a.cmp(b)
     });
     (0..N).step_by(1000).for_each(|rank| _ = v.get(rank));
-    let figure = format!("{:.1}n", f64::from(count.get()) / N as f64);
-    board.count("comparisons, every thousandth rank", figure, "≤ 16n");
+    let figure = f64::from(count.get()) / N as f64;
+    board.count("comparisons, every thousandth rank", figure, "n", AtMost(16.0));
 }
 
 fn groups(board: &mut Board, numbers: &[i64]) {
@@ -59,7 +61,8 @@ fn groups(board: &mut Board, numbers: &[i64]) {
             })
             .against("select_nth_unstable", Speed(target), fresh, |v| {
                 doing(v, |v| v.chunks_mut(len).map(theirs).max())
-            });
+            })
+            .run();
     }
 }
 
@@ -108,15 +111,14 @@ fn live(board: &mut Board, numbers: &[i64]) {
     let (started, heaps) =
         (|| doing(sorting(roomy()), |v| p99_with(v, &[])), || Heaps::new(roomy()));
     assert!(ours(&mut started()) == theirs(&mut heaps()), "both give the same quantiles");
-    board.race("p99 after every 100 inserts, once started", started, |v| doing(v, ours)).against(
-        "two heaps",
-        Speed(0.5),
-        heaps,
-        |heaps| doing(heaps, theirs),
-    );
+    board
+        .race("p99 after every 100 inserts, once started", started, |v| doing(v, ours))
+        .against("two heaps", Speed(0.5), heaps, |heaps| doing(heaps, theirs))
+        .run();
     board
         .race("p99 after every 100 inserts, from the start", roomy, |v| doing(sorting(v), ours))
-        .against("two heaps", Speed(0.5), roomy, |v| doing(Heaps::new(v), theirs));
+        .against("two heaps", Speed(0.5), roomy, |v| doing(Heaps::new(v), theirs))
+        .run();
 
     let sorted = numbers.iter().copied().sorted().collect_vec();
     let sorted = || doing(Vec::with_capacity(2 * N), |v| v.extend_from_slice(&sorted));
@@ -131,13 +133,12 @@ fn live(board: &mut Board, numbers: &[i64]) {
     };
     board
         .race("sorted, then 100 appended: all", || doing(sorting(sorted()), |v| v.flush()), again)
-        .against("sort", Speed(1.0), sorted, by_std);
-    board.race("the same, from a Vec", sorted, |v| sorting(append(v)).into_vec()).against(
-        "sort",
-        Speed(1.0),
-        sorted,
-        by_std,
-    );
+        .against("sort", Speed(1.0), sorted, by_std)
+        .run();
+    board
+        .race("the same, from a Vec", sorted, |v| sorting(append(v)).into_vec())
+        .against("sort", Speed(1.0), sorted, by_std)
+        .run();
 }
 
 fn descending(board: &mut Board, numbers: &[i64]) {
@@ -145,16 +146,12 @@ fn descending(board: &mut Board, numbers: &[i64]) {
     let descending =
         |v| doing(lazy(v, usual_kernel()), |v| v.sort_with(.., &Order::natural().reversed()));
     let first_100 = |v| doing(v, |v: &mut LazyVec<'_, i64>| v.slice(..100).len());
-    board.race("numbers, descending: all", fresh, |v| descending(v).into_vec()).against(
-        "ascending",
-        Speed(0.9),
-        fresh,
-        |v| sorting(v).into_vec(),
-    );
-    board.race("numbers, descending: first 100", fresh, |v| first_100(descending(v))).against(
-        "ascending",
-        Speed(0.9),
-        fresh,
-        |v| first_100(sorting(v)),
-    );
+    board
+        .race("numbers, descending: all", fresh, |v| descending(v).into_vec())
+        .against("ascending", Speed(0.9), fresh, |v| sorting(v).into_vec())
+        .run();
+    board
+        .race("numbers, descending: first 100", fresh, |v| first_100(descending(v)))
+        .against("ascending", Speed(0.9), fresh, |v| first_100(sorting(v)))
+        .run();
 }

@@ -42,12 +42,12 @@ pub fn race(board: &mut Board) {
 fn of_shape(board: &mut Board, name: &str, keys: &[i64], [all, page, median]: [f64; 3]) {
     let fresh = || rows(keys);
     let race = board.race(&format!("{name}: all"), fresh, |v| stable(v).into_vec());
-    race.against("sort_by_key", Speed(all), fresh, |v| doing(v, |v| v.sort_by_key(key)));
+    race.against("sort_by_key", Speed(all), fresh, |v| doing(v, |v| v.sort_by_key(key))).run();
     let race = board.race(&format!("{name}: first 100"), fresh, |v| first_100(stable(v)));
-    race.against("k_smallest_by_key", Speed(page), fresh, k_smallest);
+    race.against("k_smallest_by_key", Speed(page), fresh, k_smallest).run();
     let race = board
         .race(&format!("{name}: median"), fresh, |v| doing(unstable(v), |v| v.get(N / 2).copied()));
-    race.against("select_nth_unstable_by_key", Speed(median), fresh, select);
+    race.against("select_nth_unstable_by_key", Speed(median), fresh, select).run();
 }
 
 fn k_smallest(rows: Vec<Row>) -> Vec<Row> {
@@ -63,21 +63,22 @@ fn variants(board: &mut Board, keys: &[i64]) {
     let race = board.race("rows, unstable: all", fresh, |v| unstable(v).into_vec());
     race.against("sort_unstable_by_key", Target::None, fresh, |v| {
         doing(v, |v| v.sort_unstable_by_key(key))
-    });
+    })
+    .run();
     let race = board.race("rows, unstable: first 100", fresh, |v| first_100(unstable(v)));
-    race.against("k_smallest_by_key", Speed(1.0), fresh, k_smallest);
+    race.against("k_smallest_by_key", Speed(1.0), fresh, k_smallest).run();
     let race =
         board.race("rows, stable: median", fresh, |v| doing(stable(v), |v| v.get(N / 2).copied()));
-    race.against("select_nth_unstable_by_key", Target::None, fresh, select);
+    race.against("select_nth_unstable_by_key", Target::None, fresh, select).run();
     let race = board.race("rows: all by iter", fresh, |v| doing(stable(v), |v| v.iter().count()));
-    race.against("sort_by_key", Target::None, fresh, |v| doing(v, |v| v.sort_by_key(key)));
+    race.against("sort_by_key", Target::None, fresh, |v| doing(v, |v| v.sort_by_key(key))).run();
 
     let descending =
         |v| doing(lazy(v, usual_kernel()), |v| v.sort_with(.., &Order::by_key(key).reversed()));
     let race = board.race("rows, descending: all", fresh, |v| descending(v).into_vec());
-    race.against("ascending", Speed(0.9), fresh, |v| stable(v).into_vec());
+    race.against("ascending", Speed(0.9), fresh, |v| stable(v).into_vec()).run();
     let race = board.race("rows, descending: first 100", fresh, |v| first_100(descending(v)));
-    race.against("ascending", Speed(0.9), fresh, |v| first_100(stable(v)));
+    race.against("ascending", Speed(0.9), fresh, |v| first_100(stable(v))).run();
 }
 
 fn indices(board: &mut Board, keys: &[i64]) {
@@ -86,8 +87,11 @@ fn indices(board: &mut Board, keys: &[i64]) {
     let ours = |v| {
         doing(lazy(v, usual_kernel()), |v| v.sort_by_key(.., |&at: &usize| keys[at])).into_vec()
     };
-    board.race("indices by a key", fresh, ours).against("sort_by_key", Speed(3.0), fresh, by_std);
+    board
+        .race("indices by a key", fresh, ours)
+        .against("sort_by_key", Speed(3.0), fresh, by_std)
+        .run();
     // It has no kernel to set before it sorts.
     let race = board.race("argsort, on the best kernel", || (), |()| argsort(keys).into_vec());
-    race.against("sort_by_key", Speed(3.0), || (), |()| by_std(fresh()));
+    race.against("sort_by_key", Speed(3.0), || (), |()| by_std(fresh())).run();
 }

@@ -27,11 +27,12 @@ fn of_shape<T: Ord>(
 ) {
     let sorting = |v| doing(lazy(v, usual_kernel()), |v| v.sort_unstable(..));
     let race = board.race(&format!("{name}: all"), &fresh, |v| sorting(v).into_vec());
-    race.against("sort_unstable", Speed(all), &fresh, |v| doing(v, |v| v.sort_unstable()));
+    race.against("sort_unstable", Speed(all), &fresh, |v| doing(v, |v| v.sort_unstable())).run();
     let race = board.race(&format!("{name}: first 100"), &fresh, |v| {
         doing(sorting(v), |v| v.slice(..100).len())
     });
     race.against("k_smallest", Speed(page), &fresh, |v| {
         doing(v, |v| v.iter().k_smallest(100).len())
-    });
+    })
+    .run();
 }
