@@ -19,12 +19,40 @@ pub trait Producer: Sized {
     type Error;
 
     /// Hands every item to `consumer`. If that halts, this returns the same [`Halt`] at once.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Halt, Producer};
+    ///
+    /// let mut seen = Vec::new();
+    /// let flow = generator::from_iter(1..).produce(&mut |n| {
+    ///     seen.push(n);
+    ///     if n < 3 { Ok(()) } else { Err(Halt::Stop) }
+    /// });
+    /// assert_eq!((flow, seen), (Err(Halt::Stop), vec![1, 2, 3]));
+    /// ```
     fn produce(
         self,
         consumer: &mut impl FnMut(Self::Item) -> Flow<Self::Error>,
     ) -> Flow<Self::Error>;
 
     /// Passes the items through a transducer.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Flow, Producer, Transducer};
+    ///
+    /// struct Words;
+    ///
+    /// impl<'t, E> Transducer<&'t str, E> for Words {
+    ///     type Out = &'t str;
+    ///
+    ///     fn step(&mut self, s: &'t str, emit: &mut impl FnMut(&'t str) -> Flow<E>) -> Flow<E> {
+    ///         s.split_whitespace().try_for_each(emit)
+    ///     }
+    /// }
+    ///
+    /// let words = generator::from_iter(["to be", "", "or"]).through(Words);
+    /// assert_eq!(words.collect(), Ok(vec!["to", "be", "or"]));
+    /// ```
     fn through<T>(self, transducer: T) -> impl Producer<Item = T::Out, Error = Self::Error>
     where
         T: Transducer<Self::Item, Self::Error>,
@@ -33,6 +61,13 @@ pub trait Producer: Sized {
     }
 
     /// Changes each item.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let shares = generator::from_iter([2, 3, 0]).map(|n| 12 / n);
+    /// assert_eq!(shares.take(2).collect(), Ok(vec![6, 4])); // it never divides by 0
+    /// ```
     fn map<U>(
         self,
         mut change: impl FnMut(Self::Item) -> U,
@@ -41,6 +76,15 @@ pub trait Producer: Sized {
     }
 
     /// Changes each item, or fails.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let texts = generator::from_iter(["1", "two", "3"]).fallible();
+    /// let mut seen = Vec::new();
+    /// assert!(texts.try_map(str::parse::<u32>).for_each(|n| seen.push(n)).is_err());
+    /// assert_eq!(seen, [1]);
+    /// ```
     fn try_map<U>(
         self,
         mut change: impl FnMut(Self::Item) -> Result<U, Self::Error>,
@@ -49,6 +93,13 @@ pub trait Producer: Sized {
     }
 
     /// Keeps some of the items.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let sevens = generator::from_iter(1..).filter(|n| n % 7 == 0);
+    /// assert_eq!(sevens.take(2).collect(), Ok(vec![7, 14]));
+    /// ```
     fn filter(
         self,
         mut keep: impl FnMut(&Self::Item) -> bool,
@@ -57,6 +108,16 @@ pub trait Producer: Sized {
     }
 
     /// Changes each item, with a state that carries over from one to the next.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let totals = generator::from_iter(1..=4).scan(0, |total, n| {
+    ///     *total += n;
+    ///     *total
+    /// });
+    /// assert_eq!(totals.collect(), Ok(vec![1, 3, 6, 10]));
+    /// ```
     fn scan<S, U>(
         self,
         mut state: S,
@@ -66,6 +127,13 @@ pub trait Producer: Sized {
     }
 
     /// Starts a producer for each item, and runs it to its end.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let ramps = generator::from_iter(1..).flat_map(|n| generator::from_iter(1..=n));
+    /// assert_eq!(ramps.take(5).collect(), Ok(vec![1, 1, 2, 1, 2]));
+    /// ```
     fn flat_map<P: Producer<Error = Self::Error>>(
         self,
         start: impl FnMut(Self::Item) -> P,
@@ -74,11 +142,27 @@ pub trait Producer: Sized {
     }
 
     /// The first `count` items. No further one is produced; with 0, the producer never starts.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let mut produced = 0;
+    /// let numbers = generator::from_iter((1..).inspect(|_| produced += 1));
+    /// assert_eq!(numbers.take(2).collect(), Ok(vec![1, 2]));
+    /// assert_eq!(produced, 2);
+    /// ```
     fn take(self, count: usize) -> impl Producer<Item = Self::Item, Error = Self::Error> {
         Through(Perhaps((count > 0).then_some(self)), Take(count))
     }
 
     /// These items, then those of `next`.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let both = generator::from_iter([7, 8]).chain(generator::from_iter(0..));
+    /// assert_eq!(both.take(4).collect(), Ok(vec![7, 8, 0, 1]));
+    /// ```
     fn chain(
         self,
         next: impl Producer<Item = Self::Item, Error = Self::Error>,
@@ -87,6 +171,13 @@ pub trait Producer: Sized {
     }
 
     /// Changes the type of errors.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let numbers = generator::from_iter(["1", "two"]).fallible().try_map(str::parse::<u32>);
+    /// assert_eq!(numbers.map_err(|_| "not a number").collect::<Vec<_>>(), Err("not a number"));
+    /// ```
     fn map_err<E>(
         self,
         change: impl FnOnce(Self::Error) -> E,
@@ -95,6 +186,14 @@ pub trait Producer: Sized {
     }
 
     /// Gives a producer that cannot fail an error type, for the later stages that can.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let numbers = generator::from_iter([1, 300]).fallible::<&str>();
+    /// let bytes = numbers.try_map(|n| u8::try_from(n).map_err(|_| "too large"));
+    /// assert_eq!(bytes.collect::<Vec<_>>(), Err("too large"));
+    /// ```
     fn fallible<E>(self) -> impl Producer<Item = Self::Item, Error = E>
     where
         Self: Producer<Error = Infallible>,
@@ -103,6 +202,16 @@ pub trait Producer: Sized {
     }
 
     /// Decodes UTF-8. Anything else is an error that gives the offset.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// assert_eq!(generator::bytes("né".as_bytes()).chars().collect::<Vec<_>>()?, ['n', 'é']);
+    ///
+    /// let error = generator::bytes(&b"ab\xff"[..]).chars().collect::<String>().unwrap_err();
+    /// assert_eq!(error.to_string(), "the text is not UTF-8 at byte 2");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     fn chars(self) -> impl Producer<Item = char, Error = io::Error>
     where
         Self: Producer<Item = u8, Error = io::Error>,
@@ -111,6 +220,13 @@ pub trait Producer: Sized {
     }
 
     /// Splits at `\n` or `\r\n`. The last line needs neither.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let lines = generator::from_iter("one\r\n\nthree".chars()).lines();
+    /// assert_eq!(lines.collect::<Vec<_>>().unwrap(), ["one", "", "three"]);
+    /// ```
     fn lines(self) -> impl Producer<Item = String, Error = Self::Error>
     where
         Self: Producer<Item = char>,
@@ -119,6 +235,14 @@ pub trait Producer: Sized {
     }
 
     /// Calls `visit` on each item.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let mut seen = Vec::new();
+    /// generator::from_iter(1..=3).for_each(|n| seen.push(n)).unwrap();
+    /// assert_eq!(seen, [1, 2, 3]);
+    /// ```
     #[inline]
     fn for_each(self, mut visit: impl FnMut(Self::Item)) -> Result<(), Self::Error> {
         ended(self.produce(&mut |item| {
@@ -128,6 +252,12 @@ pub trait Producer: Sized {
     }
 
     /// Combines the items into one value.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// assert_eq!(generator::from_iter([1, 2, 3]).fold(0, |n, digit| 10 * n + digit), Ok(123));
+    /// ```
     #[inline]
     fn fold<A>(
         self,
@@ -140,6 +270,14 @@ pub trait Producer: Sized {
     }
 
     /// The first item that passes `test`. No further one is produced.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let mut numbers = 1..;
+    /// assert_eq!(generator::from_iter(&mut numbers).find(|n| n * n > 50), Ok(Some(8)));
+    /// assert_eq!(numbers.next(), Some(9));
+    /// ```
     fn find(
         self,
         mut test: impl FnMut(&Self::Item) -> bool,
@@ -148,17 +286,41 @@ pub trait Producer: Sized {
     }
 
     /// Whether any item passes `test`. It stops at the first that does.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// assert_eq!(generator::from_iter(1..).any(|n| n > 10), Ok(true)); // though it is endless
+    /// assert_eq!(generator::from_iter(1..5).any(|n| n > 10), Ok(false));
+    /// ```
     fn any(self, test: impl FnMut(Self::Item) -> bool) -> Result<bool, Self::Error> {
         self.map(test).find(|&passed| passed).map(|found| found.is_some())
     }
 
     /// Gathers the items in a collection.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// assert_eq!(generator::from_iter(['o', 'k']).collect(), Ok(vec!['o', 'k']));
+    /// assert_eq!(generator::from_iter(['o', 'k']).collect(), Ok(String::from("ok")));
+    /// ```
     fn collect<C: Default + Extend<Self::Item>>(self) -> Result<C, Self::Error> {
         let mut collection = C::default();
         self.for_each(|item| collection.extend([item])).map(|()| collection)
     }
 
     /// Writes the items out, one after another.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Producer};
+    ///
+    /// let lines = generator::from_iter(1..=3).map(|n| format!("{n}\n"));
+    /// let mut output = Vec::new();
+    /// lines.fallible::<std::io::Error>().write_to(&mut output)?;
+    /// assert_eq!(output, b"1\n2\n3\n");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     fn write_to(self, mut writer: impl Write) -> Result<(), Self::Error>
     where
         Self::Item: AsRef<[u8]>,

@@ -60,6 +60,14 @@ impl<T, E, F: FnOnce(&mut dyn FnMut(T) -> Flow<E>) -> Flow<E>> Producer for From
 }
 
 /// The items of an iterator.
+///
+/// ```
+/// use lazy_effects::generator::{self, Producer};
+///
+/// let mut numbers = 1..;
+/// assert_eq!(generator::from_iter(&mut numbers).take(2).collect(), Ok(vec![1, 2]));
+/// assert_eq!(numbers.next(), Some(3)); // it took no more than was consumed
+/// ```
 pub fn from_iter<I: IntoIterator>(items: I) -> impl Producer<Item = I::Item, Error = Infallible> {
     FromIter(items)
 }
@@ -77,6 +85,18 @@ impl<I: IntoIterator> Producer for FromIter<I> {
 }
 
 /// Starts one producer after another, without end.
+///
+/// ```
+/// use lazy_effects::generator::{self, Producer};
+///
+/// let mut starts = 0;
+/// let rounds = generator::repeat_with(|| {
+///     starts += 1;
+///     generator::from_iter(['a', 'b'])
+/// });
+/// assert_eq!(rounds.take(5).collect(), Ok(String::from("ababa")));
+/// assert_eq!(starts, 3);
+/// ```
 pub fn repeat_with<P: Producer>(
     start: impl FnMut() -> P,
 ) -> impl Producer<Item = P::Item, Error = P::Error> {
@@ -84,11 +104,30 @@ pub fn repeat_with<P: Producer>(
 }
 
 /// The bytes of a reader, which is read a block at a time and dropped when the producer ends.
+///
+/// ```
+/// use lazy_effects::generator::{self, Producer};
+///
+/// let endless = std::io::repeat(b'x');
+/// assert_eq!(generator::bytes(endless).take(3).collect::<Vec<_>>()?, b"xxx");
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub fn bytes(reader: impl Read) -> impl Producer<Item = u8, Error = io::Error> {
     from_iter(BufReader::new(reader).bytes()).fallible().try_map(|byte| byte)
 }
 
 /// The bytes of a file, which is open only while the producer runs.
+///
+/// ```
+/// use lazy_effects::generator::{self, Producer};
+///
+/// # let dir = tempfile::tempdir()?;
+/// # let path = dir.path().join("log");
+/// let lines = generator::file(&path).chars().lines(); // nothing is opened yet
+/// std::fs::write(&path, "started\nstopped\n")?;
+/// assert_eq!(lines.collect::<Vec<_>>()?, ["started", "stopped"]);
+/// # Ok::<(), std::io::Error>(())
+/// ```
 pub fn file(path: impl AsRef<Path>) -> impl Producer<Item = u8, Error = io::Error> {
     let open = |path: &Path| {
         File::open(path)

@@ -27,9 +27,46 @@ pub trait Transducer<In, E> {
     type Out;
 
     /// Takes one item, and yields any number.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Flow, Halt, Producer, Transducer};
+    ///
+    /// struct UntilZero;
+    ///
+    /// impl<E> Transducer<u32, E> for UntilZero {
+    ///     type Out = u32;
+    ///
+    ///     fn step(&mut self, n: u32, emit: &mut impl FnMut(u32) -> Flow<E>) -> Flow<E> {
+    ///         if n == 0 { Err(Halt::Stop) } else { emit(n) }
+    ///     }
+    /// }
+    ///
+    /// assert_eq!(generator::from_iter([2, 1, 0, 9]).through(UntilZero).collect(), Ok(vec![2, 1]));
+    /// ```
     fn step(&mut self, item: In, emit: &mut impl FnMut(Self::Out) -> Flow<E>) -> Flow<E>;
 
     /// Yields whatever was held back, at the end of the input. It is not called after a failure.
+    ///
+    /// ```
+    /// use lazy_effects::generator::{self, Flow, Producer, Transducer};
+    ///
+    /// struct Total(u32);
+    ///
+    /// impl<E> Transducer<u32, E> for Total {
+    ///     type Out = u32;
+    ///
+    ///     fn step(&mut self, n: u32, _: &mut impl FnMut(u32) -> Flow<E>) -> Flow<E> {
+    ///         self.0 += n;
+    ///         Ok(())
+    ///     }
+    ///
+    ///     fn finish(&mut self, emit: &mut impl FnMut(u32) -> Flow<E>) -> Flow<E> {
+    ///         emit(self.0)
+    ///     }
+    /// }
+    ///
+    /// assert_eq!(generator::from_iter(1..=4).through(Total(0)).collect(), Ok(vec![10]));
+    /// ```
     fn finish(&mut self, emit: &mut impl FnMut(Self::Out) -> Flow<E>) -> Flow<E> {
         let _ = emit;
         Ok(())

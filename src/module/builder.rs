@@ -22,6 +22,18 @@ pub struct Builder<'p, S> {
 impl Program {
     /// Creates a structure at the top level.
     ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// // The signature is whatever the body returns: here, a pair of fields.
+    /// let size = program.structure("Size", |s| {
+    ///     (s.field("width", |_| Ok(80)), s.field("height", |_| Ok(24)))
+    /// })?;
+    /// assert_eq!(*size.field(&program, |size| size.1)?, 24);
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// Only under [`Strategy::CallByValue`], which initializes its members now.
@@ -70,11 +82,42 @@ fn creation<S: 'static>(
 
 impl<S: 'static> Builder<'_, S> {
     /// The structure's self name, through which initializers reach members declared after them.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Builder, Field, Program, Strategy};
+    ///
+    /// struct App {
+    ///     next: Field<u16>,
+    ///     port: Field<u16>,
+    /// }
+    ///
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let app = program.structure("App", |s: &mut Builder<'_, App>| {
+    ///     let this = s.this();
+    ///     let next = s.field("next", move |p| Ok(*this.field(p, |app| app.port)? + 1));
+    ///     App { next, port: s.field("port", |_| Ok(8080)) }
+    /// })?;
+    /// assert_eq!(*app.field(&program, |app| app.next)?, 8081);
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     pub fn this(&self) -> Module<S> {
         self.this
     }
 
     /// A field. Under [`Strategy::ByFootprint`] it is taken to touch everything.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let (log, ran) = std::sync::mpsc::channel();
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let app = program.structure("App", |s| s.field("db", move |_| Ok(log.send("db")?)))?;
+    /// assert_eq!(ran.try_iter().count(), 0);
+    /// app.field(&program, |&db| db)?;
+    /// app.field(&program, |&db| db)?;
+    /// assert!(ran.try_iter().eq(["db"])); // it ran once
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     pub fn field<T: 'static>(
         &mut self,
         name: &str,
@@ -84,6 +127,24 @@ impl<S: 'static> Builder<'_, S> {
     }
 
     /// A field whose initializer's effects lie within `footprint`.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// let (log, ran) = std::sync::mpsc::channel();
+    /// let program = Program::new(Strategy::ByFootprint);
+    /// let app = program.structure("App", move |s| {
+    ///     [("schema", 0), ("fonts", 1), ("rows", 0)].map(|(name, resource)| {
+    ///         let log = log.clone();
+    ///         let footprint = Footprint::none().writes(Resource::new(resource), ..);
+    ///         s.field_with(name, footprint, move |_| Ok(log.send(name)?))
+    ///     })
+    /// })?;
+    /// app.field(&program, |&[_, _, rows]| rows)?;
+    /// assert!(ran.try_iter().eq(["schema", "rows"]));
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     pub fn field_with<T: 'static>(
         &mut self,
         name: &str,
@@ -95,6 +156,20 @@ impl<S: 'static> Builder<'_, S> {
     }
 
     /// A sub-structure. Its `body` is called when it is first needed.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let (log, ran) = std::sync::mpsc::channel();
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let app = program.structure("App", |s| {
+    ///     s.structure("Db", move |_| log.send("Db").unwrap())
+    /// })?;
+    /// assert_eq!(ran.try_iter().count(), 0);
+    /// let _db = app.module(&program, |&db| db)?;
+    /// assert!(ran.try_iter().eq(["Db"]));
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     pub fn structure<U: 'static>(
         &mut self,
         name: &str,
@@ -105,6 +180,17 @@ impl<S: 'static> Builder<'_, S> {
     }
 
     /// Another name for the module that `path` finds, when first needed.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let db = program.structure("Db", |s| s.field("url", |_| Ok(String::from("db.sqlite"))))?;
+    /// let app = program.structure("App", move |s| s.alias("Store", move |_| Ok(db)))?;
+    /// let by_alias = app.module(&program, |&store| store)?.field(&program, |&url| url)?;
+    /// assert!(std::rc::Rc::ptr_eq(&by_alias, &db.field(&program, |&url| url)?));
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     pub fn alias<U>(
         &mut self,
         name: &str,
@@ -116,6 +202,22 @@ impl<S: 'static> Builder<'_, S> {
 
     /// Applies a functor, which is a function from a module to the members of a new one. The
     /// argument stays suspended until it is used, except under call-by-value.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Builder, Field, Module, Program, Strategy};
+    ///
+    /// type Number = Field<u32>;
+    ///
+    /// fn double(s: &mut Builder<'_, Number>, argument: Module<Number>) -> Number {
+    ///     s.field("n", move |p| Ok(2 * *argument.field(p, |&n| n)?))
+    /// }
+    ///
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let three = program.structure("Three", |s| s.field("n", |_| Ok(3)))?;
+    /// let app = program.structure("App", move |s| s.apply("Six", double, three))?;
+    /// assert_eq!(*app.module(&program, |&six| six)?.field(&program, |&n| n)?, 6);
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     pub fn apply<A: 'static, U: 'static>(
         &mut self,
         name: &str,
@@ -129,6 +231,24 @@ impl<S: 'static> Builder<'_, S> {
     /// An initialization graph, after Syme: members that may refer to each other in any direction,
     /// each initialized when another needs it, and all in order before the group is done. To the
     /// structure around it, the group is one field.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let (log, ran) = std::sync::mpsc::channel();
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let app = program.structure("App", |s| {
+    ///     s.group("Gui", move |g| {
+    ///         ["window", "menu"].map(|name| {
+    ///             let log = log.clone();
+    ///             g.field(name, move |_| Ok(log.send(name)?))
+    ///         })
+    ///     })
+    /// })?;
+    /// let _gui = app.module(&program, |&gui| gui)?;
+    /// assert!(ran.try_iter().eq(["window", "menu"])); // though neither was accessed
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     pub fn group<U: 'static>(
         &mut self,
         name: &str,

@@ -18,6 +18,18 @@ pub struct Module<S>(pub(super) MemberId, pub(super) PhantomData<fn() -> S>);
 impl<T: 'static> Field<T> {
     /// The value, as a bare name gives it: without sweeping its structure.
     ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let app = program.structure("App", |s| {
+    ///     let port = s.field("port", |_| Ok(8080));
+    ///     s.field("address", move |p| Ok(format!("localhost:{}", port.get(p)?)))
+    /// })?;
+    /// assert_eq!(*app.field(&program, |&address| address)?, "localhost:8080");
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If it, or something that it needs, cannot be initialized.
@@ -28,6 +40,22 @@ impl<T: 'static> Field<T> {
 
 impl<S: 'static> Module<S> {
     /// Accesses a field, under the program's strategy.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let (log, ran) = std::sync::mpsc::channel();
+    /// let program = Program::new(Strategy::ModestField);
+    /// let app = program.structure("App", move |s| {
+    ///     ["a", "b", "c"].map(|name| {
+    ///         let log = log.clone();
+    ///         s.field(name, move |_| Ok(log.send(name)?))
+    ///     })
+    /// })?;
+    /// app.field(&program, |&[_, b, _]| b)?;
+    /// assert!(ran.try_iter().eq(["a", "b"])); // this strategy sweeps down to the field
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -42,9 +70,21 @@ impl<S: 'static> Module<S> {
 
     /// Accesses a module, under the program's strategy.
     ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let program = Program::new(Strategy::FullyLazy);
+    /// let app = program.structure("App", |s| {
+    ///     s.structure("Db", |s| s.field("port", |_| Ok(5432)))
+    /// })?;
+    /// let db = app.module(&program, |&db| db)?;
+    /// assert_eq!(*db.field(&program, |&port| port)?, 5432);
+    /// # Ok::<(), lazy_effects::module::InitError>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// As for [`field`](Self::field).
+    /// If the module, or something that the strategy runs first, cannot be initialized.
     pub fn module<U>(
         self,
         program: &Program,

@@ -60,6 +60,17 @@ pub struct Program {
 
 impl Program {
     /// A program with no modules yet.
+    ///
+    /// ```
+    /// use lazy_effects::module::{Program, Strategy};
+    ///
+    /// let starts = |strategy| {
+    ///     let program = Program::new(strategy);
+    ///     program.structure("App", |s| s.field("port", |_| Ok("none".parse::<u16>()?))).is_ok()
+    /// };
+    /// assert!(starts(Strategy::FullyLazy)); // the faulty initializer has not run
+    /// assert!(!starts(Strategy::CallByValue));
+    /// ```
     #[must_use]
     pub fn new(strategy: Strategy) -> Self {
         static NEXT_ID: AtomicU64 = AtomicU64::new(0);

@@ -42,6 +42,13 @@ impl Part<'_> {
 
 impl<'a> Doc<'a> {
     /// Text, which is never split. A `\n` in it is a [`hard_line`](Self::hard_line).
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// assert_eq!(Doc::text("never split").group().render(5), "never split");
+    /// assert_eq!(Doc::text("one\ntwo").indent(2).render(80), "one\n  two");
+    /// ```
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
         let part = match text.into() {
             Cow::Owned(text) if text.len() <= SHORT => {
@@ -55,27 +62,65 @@ impl<'a> Doc<'a> {
     }
 
     /// A space in a flat group, and a newline anywhere else.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// let pair = Doc::text("a") + Doc::line() + "b";
+    /// assert_eq!(pair.render(80), "a\nb");
+    /// assert_eq!(pair.group().render(80), "a b");
+    /// ```
     pub fn line() -> Self {
         Self([Part::Event(Event::Line)].into())
     }
 
     /// Always a newline, so no group around it is flat.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// let doc = Doc::text("a") + Doc::line() + "b" + Doc::hard_line() + "c";
+    /// assert_eq!(doc.group().render(80), "a\nb\nc");
+    /// ```
     pub fn hard_line() -> Self {
         Self([Part::Event(Event::HardLine)].into())
     }
 
     /// The parts, with `separator` between them.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// let list = Doc::join(["a", "b", "c"], Doc::text(",") + Doc::line());
+    /// assert_eq!(list.group().render(80), "a, b, c");
+    /// ```
     pub fn join(parts: impl IntoIterator<Item: Into<Self>>, separator: Self) -> Self {
         let parts = parts.into_iter().map(Into::into);
         parts.reduce(|joined, part| joined + separator.clone() + part).unwrap_or_default()
     }
 
     /// Makes this a group, which is flat if it fits.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// let sum = Doc::join(["1", "+", "2"], Doc::line()).group();
+    /// let binding = (Doc::text("let x =") + Doc::line() + sum).group();
+    /// assert_eq!(binding.render(13), "let x = 1 + 2");
+    /// assert_eq!(binding.render(12), "let x =\n1 + 2"); // the inner group still fits
+    /// ```
     pub fn group(self) -> Self {
         self.between(Event::Open, Event::Close)
     }
 
     /// Indents the lines that begin inside this by `columns` more.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// let block = Doc::text("{") + (Doc::line() + "body").indent(4) + Doc::line() + "}";
+    /// assert_eq!(block.render(80), "{\n    body\n}");
+    /// ```
     pub fn indent(self, columns: u16) -> Self {
         let columns = isize::try_from(columns).unwrap_or(isize::MAX);
         self.between(Event::Indent(columns), Event::Indent(-columns))
@@ -88,11 +133,27 @@ impl<'a> Doc<'a> {
     }
 
     /// The document as a stream.
+    ///
+    /// ```
+    /// use lazy_effects::generator::Producer;
+    /// use lazy_effects::pretty::{Doc, Event};
+    ///
+    /// let doc = Doc::text("a").group();
+    /// assert_eq!(doc.events().collect(), Ok(vec![Event::Open, Event::text("a"), Event::Close]));
+    /// ```
     pub fn events(&self) -> impl Producer<Item = Event<'_>, Error = Infallible> {
         generator::from_iter(&self.0).map(Part::event)
     }
 
     /// The text, for lines of `width` columns.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// let doc = Doc::join(["日本", "語"], Doc::line()).group();
+    /// assert_eq!(doc.render(7), "日本 語"); // each of these characters takes two columns
+    /// assert_eq!(doc.render(6), "日本\n語");
+    /// ```
     #[must_use]
     pub fn render(&self, width: usize) -> String {
         let pieces = super::layout(self.events().fallible::<Unbalanced>(), width);
@@ -100,6 +161,15 @@ impl<'a> Doc<'a> {
     }
 
     /// Writes the text, for lines of `width` columns.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Doc;
+    ///
+    /// let mut output = Vec::new();
+    /// Doc::join(["too", "wide"], Doc::line()).group().write_to(5, &mut output)?;
+    /// assert_eq!(output, b"too\nwide");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     ///
     /// # Errors
     ///

@@ -26,6 +26,12 @@ pub enum Event<'a> {
 
 impl<'a> Event<'a> {
     /// [`Event::Text`], from a `&str` or a `String`.
+    ///
+    /// ```
+    /// use lazy_effects::pretty::Event;
+    ///
+    /// assert_eq!(Event::text(42.to_string()), Event::Text("42".into()));
+    /// ```
     pub fn text(text: impl Into<Cow<'a, str>>) -> Self {
         Self::Text(text.into())
     }

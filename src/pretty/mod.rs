@@ -66,6 +66,17 @@ where
 
 /// Writes the [`layout`] of events. It makes many small writes, so give it a buffered writer.
 ///
+/// ```
+/// use lazy_effects::generator::{self, Producer};
+/// use lazy_effects::pretty::{self, Event};
+///
+/// let events = [Event::Open, Event::text("too"), Event::Line, Event::text("wide"), Event::Close];
+/// let mut output = Vec::new();
+/// pretty::write(generator::from_iter(events).fallible(), 5, &mut output)?;
+/// assert_eq!(output, b"too\nwide");
+/// # Ok::<(), std::io::Error>(())
+/// ```
+///
 /// # Errors
 ///
 /// Those of the producer and the writer, and [`io::ErrorKind::InvalidInput`] for unmatched events.

@@ -56,26 +56,82 @@ pub struct Promise<T: 'static> {
 }
 
 /// A promise that is already finished.
+///
+/// ```
+/// use lazy_effects::promise::eager;
+///
+/// assert_eq!(eager(7).get(), Some(&7)); // without being forced
+/// ```
 pub fn eager<T>(value: T) -> Promise<T> {
     Promise::new(State::Done(Rc::new(value)))
 }
 
 /// A promise of what `body` returns.
+///
+/// ```
+/// use std::{cell::Cell, rc::Rc};
+/// use lazy_effects::promise::delay;
+///
+/// let runs = Rc::new(Cell::new(0));
+/// let counter = Rc::clone(&runs);
+/// let answer = delay(move || {
+///     counter.set(counter.get() + 1);
+///     42
+/// });
+/// assert_eq!(runs.get(), 0);
+/// assert_eq!(answer.clone().force() + answer.force(), 84);
+/// assert_eq!(runs.get(), 1);
+/// ```
 pub fn delay<T>(body: impl FnOnce() -> T + 'static) -> Promise<T> {
     Promise::new(State::OneShot(Box::new(|| Step::Value(body()))))
 }
 
 /// A promise of what the promise that `body` returns gives.
+///
+/// ```
+/// use lazy_effects::promise::{delay, lazy};
+///
+/// let (cheap, dear) = (delay(|| 1), delay(|| 2));
+/// let options = [cheap.clone(), dear.clone()];
+/// let chosen = lazy(move || options[0].clone());
+/// assert_eq!(*chosen.force(), 1);
+/// assert_eq!((cheap.get(), dear.get()), (Some(&1), None));
+/// ```
 pub fn lazy<T>(body: impl FnOnce() -> Promise<T> + 'static) -> Promise<T> {
     Promise::new(State::OneShot(Box::new(|| Step::Next(body().node))))
 }
 
 /// [`delay`], with a body that may run again before it has finished, or after a panic.
+///
+/// ```
+/// use std::cell::Cell;
+/// use std::panic::{AssertUnwindSafe, catch_unwind};
+/// use lazy_effects::promise::delay_repeatable;
+///
+/// let is_up = Cell::new(false);
+/// let reply = delay_repeatable(move || if is_up.replace(true) { "pong" } else { panic!("down") });
+/// assert!(catch_unwind(AssertUnwindSafe(|| reply.force())).is_err());
+/// assert_eq!(*reply.force(), "pong");
+/// ```
 pub fn delay_repeatable<T>(body: impl Fn() -> T + 'static) -> Promise<T> {
     Promise::new(State::Repeatable(Rc::new(move || Step::Value(body()))))
 }
 
 /// [`lazy`], with a body that may run again before it has finished, or after a panic.
+///
+/// ```
+/// use std::cell::Cell;
+/// use std::panic::{AssertUnwindSafe, catch_unwind};
+/// use lazy_effects::promise::{eager, lazy_repeatable};
+///
+/// let is_up = Cell::new(false);
+/// let reply = lazy_repeatable(move || {
+///     assert!(is_up.replace(true), "down");
+///     eager("pong")
+/// });
+/// assert!(catch_unwind(AssertUnwindSafe(|| reply.force())).is_err());
+/// assert_eq!(*reply.force(), "pong");
+/// ```
 pub fn lazy_repeatable<T>(body: impl Fn() -> Promise<T> + 'static) -> Promise<T> {
     Promise::new(State::Repeatable(Rc::new(move || Step::Next(body().node))))
 }
@@ -87,9 +143,20 @@ impl<T> Promise<T> {
 
     /// The value, which is computed now if it has not been.
     ///
+    /// ```
+    /// use lazy_effects::promise::delay;
+    ///
+    /// let answer = delay(|| 6 * 7);
+    /// let shared = answer.clone();
+    /// assert_eq!(*answer.force(), 42);
+    /// assert_eq!(shared.get(), Some(&42)); // its clones have the value too
+    /// ```
+    ///
     /// # Panics
     ///
-    /// Where [`try_force`](Self::try_force) panics or gives an error.
+    /// If the body does, or if it is one-shot and is running or has panicked before. Also if a
+    /// million bodies on this thread are already waiting on each other, or if they have filled the
+    /// stack and no memory is left for more.
     #[inline]
     #[track_caller]
     pub fn force(&self) -> &T {
@@ -100,6 +167,17 @@ impl<T> Promise<T> {
     }
 
     /// The value, which is computed now if it has not been.
+    ///
+    /// ```
+    /// use std::panic::{AssertUnwindSafe, catch_unwind};
+    /// use lazy_effects::promise::{ForceError, delay};
+    ///
+    /// assert_eq!(delay(|| 7).try_force(), Ok(&7));
+    ///
+    /// let broken = delay::<u32>(|| panic!("no value"));
+    /// assert!(catch_unwind(AssertUnwindSafe(|| broken.force())).is_err());
+    /// assert_eq!(broken.try_force(), Err(ForceError::Poisoned));
+    /// ```
     ///
     /// # Errors
     ///
@@ -121,6 +199,15 @@ impl<T> Promise<T> {
     }
 
     /// The value, if it has been computed.
+    ///
+    /// ```
+    /// use lazy_effects::promise::delay;
+    ///
+    /// let answer = delay(|| 42);
+    /// assert_eq!(answer.get(), None);
+    /// answer.force();
+    /// assert_eq!(answer.get(), Some(&42));
+    /// ```
     #[must_use]
     pub fn get(&self) -> Option<&T> {
         let value = self.node.value()?;
