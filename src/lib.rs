@@ -5,6 +5,8 @@
 //! merged, and drops those whose effect nothing can see. The answers are those of running
 //! everything at once. The idea is from Douence and Tabareau, *Lazier Imperative Programming*.
 //!
+//! The manual is the [`guide`]. Start with its [tutorial](guide::tutorial).
+//!
 //! There are two traits. [`Reified`] gives an operation's rules, and [`Eval`] its work:
 //!
 //! ```
@@ -77,6 +79,9 @@
 //! | `tokio` | off | an [`AsyncRuntime`] that is dropped finishes its work in a spawned task |
 //! | `tracing` | off | a `tracing` span for each operation that runs, and an event for each that is submitted, merged or dropped |
 
+// Marks each item with the feature that it needs.
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
 pub mod array;
 #[cfg(feature = "check")]
 pub mod check;
@@ -85,6 +90,7 @@ mod drop_out_of_line;
 mod footprint;
 pub mod fs;
 pub mod generator;
+pub mod guide;
 pub mod inspect;
 #[cfg(feature = "derive")]
 mod macro_support;
@@ -154,21 +160,7 @@ pub mod __private {
     }
 }
 
-/// Compiles and runs the code in the README and the manual.
-#[cfg(all(doctest, feature = "derive", feature = "check", feature = "parallel"))]
+/// Compiles and runs the code in the README.
+#[cfg(all(doctest, feature = "derive"))]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../docs/arrays.md")]
-#[doc = include_str!("../docs/async.md")]
-#[doc = include_str!("../docs/batches.md")]
-#[doc = include_str!("../docs/bindings.md")]
-#[doc = include_str!("../docs/files.md")]
-#[doc = include_str!("../docs/generators.md")]
-#[doc = include_str!("../docs/inspecting.md")]
-#[doc = include_str!("../docs/modules.md")]
-#[doc = include_str!("../docs/objects.md")]
-#[doc = include_str!("../docs/pretty.md")]
-#[doc = include_str!("../docs/promises.md")]
-#[doc = include_str!("../docs/runtime.md")]
-#[doc = include_str!("../docs/threads.md")]
-#[doc = include_str!("../docs/wrapping.md")]
-struct Manual;
+struct Readme;
