@@ -8,6 +8,7 @@ mod iter;
 mod lazy_slice;
 mod lazy_sorted;
 mod lazy_vec;
+mod pending_work;
 mod quantiles;
 mod resize;
 mod reuse;
