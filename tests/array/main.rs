@@ -18,6 +18,7 @@ mod medians;
 mod memory;
 mod model;
 mod pages;
+mod pending_work;
 mod ranks;
 mod table;
 #[cfg(feature = "parallel")]

@@ -5,8 +5,8 @@ use std::fmt::Debug;
 use std::mem;
 use std::ops::Range;
 
-use lazy_effects::Mode;
 use lazy_effects::array::{Kernel, LazySlice, LazyVec, Order};
+use lazy_effects::{Evict, Limits, Mode};
 use rand::{Rng, RngExt};
 
 use crate::patterns::rng;
@@ -25,12 +25,24 @@ fn follow<T: Clone + Debug + Ord + 'static, K: Ord + 'static>(
     coarse: fn(&T) -> K,
     columns: &[Column<T>],
 ) {
+    follow_within(Limits::new(), seed, longest, make, coarse, columns);
+}
+
+fn follow_within<T: Clone + Debug + Ord + 'static, K: Ord + 'static>(
+    limits: Limits,
+    seed: u64,
+    longest: usize,
+    make: fn(u64) -> T,
+    coarse: fn(&T) -> K,
+    columns: &[Column<T>],
+) {
     let rng = &mut rng(seed);
     let values = [2, 50, 2000, u64::MAX][rng.random_range(0..4)];
     let mut model: Vec<T> =
         (0..rng.random_range(0..longest)).map(|_| make(rng.random_range(0..values))).collect();
     let mode = [Mode::Strict, Mode::Coarse, Mode::Lazy][rng.random_range(0..8).min(2)];
     let (mut v, shared) = (LazyVec::with_mode(model.clone(), mode), Order::by_key(coarse));
+    v.set_limits(limits);
     v.set_threshold([0, 4, 100][rng.random_range(0..3)]);
     v.set_kernel(Kernel::available().cycle().nth(seed as usize).unwrap());
     let orders = [Order::natural(), Order::natural().reversed(), shared.clone(), shared.reversed()];
@@ -223,6 +235,19 @@ fn tables_behave_as_in_a_vec() {
     for (count, longest) in [(300, 150), (30, 2500), (2, 20_000)] {
         (0..count * rounds)
             .for_each(|seed| follow(seed, longest, Row::new, |row| row.age, &columns));
+    }
+}
+
+#[test]
+fn tight_limits_change_no_answer() {
+    let columns = table::columns();
+    for seed in 0..300 {
+        let evict = [Evict::Oldest, Evict::Newest][seed as usize % 2];
+        let limits = Limits::new().entries([0, 1, 2, 3, 6][seed as usize % 5]).evict(evict);
+        follow_within(limits, seed, 150, Row::new, |row| row.age, &columns);
+        if seed < 40 {
+            follow_within(limits, seed, 2000, |x| x as i64, |&x| x as u8, &[]);
+        }
     }
 }
 

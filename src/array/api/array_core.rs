@@ -9,12 +9,14 @@ use super::reuse::Planner;
 use crate::array::op::{ArrayOp, ELEMENTS};
 use crate::drop_out_of_line::DropOutOfLine;
 use crate::share::Cells;
-use crate::{Error, Footprint, LazyRuntime, Mode};
+use crate::{Error, Footprint, LazyRuntime, Limits, Mode};
 
 /// What `LazySlice`, `LazyVec` and their iterators all work through.
 pub(super) struct Core<'a, T> {
     /// Operations are delayed by [`submit`](Self::submit) alone.
     pub runtime: LazyRuntime<ArrayOp<'a, T>>,
+    /// Those of the runtime, to give back to it after they have been lifted.
+    pub limits: Limits,
     pub planner: DropOutOfLine<Planner>,
     /// Elements known to be up to date.
     pub settled: Range<usize>,
@@ -34,6 +36,7 @@ impl<'a, T> Core<'a, T> {
     pub fn new(cells: Cells<'a, T>, mode: Mode) -> Self {
         Self {
             runtime: LazyRuntime::with_mode(cells, mode),
+            limits: Limits::new(),
             planner: DropOutOfLine::new(Planner::new()),
             settled: 0..0,
             before_read: None,

@@ -5,7 +5,7 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::array_core::{BeforeRead, Core};
 use crate::array::op::{ArrayOp, ELEMENTS};
-use crate::{Footprint, Reified};
+use crate::{Footprint, Limits, Reified};
 
 /// Finding more than this many ranks one by one takes longer than finishing the sort.
 const MAX_UNSEEN_EDITS: usize = 32;
@@ -50,8 +50,25 @@ impl<'a, T> Core<'a, T> {
     pub fn put_back(&mut self, mut work: Vec<ArrayOp<'a, T>>, moved_by: isize) {
         while let Some(mut op) = work.pop() {
             op.shift(moved_by);
-            self.submit(op);
+            self.resubmit(op);
         }
+    }
+
+    /// Submits a withdrawn operation, and evicts nothing for it. If an eviction panicked, or a full trace
+    /// refused the operation, those still to be put back would be lost.
+    #[track_caller]
+    fn resubmit(&mut self, op: ArrayOp<'a, T>) {
+        /// Gives the limits back, even after a panic.
+        struct Unlimited<'c, 'a, T>(&'c mut Core<'a, T>);
+
+        impl<T> Drop for Unlimited<'_, '_, T> {
+            fn drop(&mut self) {
+                self.0.runtime.set_limits(self.0.limits);
+            }
+        }
+
+        self.runtime.set_limits(Limits::new().entries(usize::MAX));
+        Unlimited(self).0.submit(op);
     }
 
     /// A write to an element that nobody has read waits for the sort under it, and so keeps a later sort
@@ -78,7 +95,7 @@ impl<'a, T> Core<'a, T> {
             if outcome.is_ok() && is_needed(&op) {
                 outcome = panic::catch_unwind(AssertUnwindSafe(|| self.cut_at_unseen(op.strays())));
             }
-            self.submit(op);
+            self.resubmit(op);
         }
         outcome.unwrap_or_else(|payload| panic::resume_unwind(payload));
     }

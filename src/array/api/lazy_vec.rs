@@ -162,7 +162,7 @@ impl<T> FromIterator<T> for LazyVec<'_, T, Sendable> {
 }
 
 /// Forces nothing: the clone has the same work pending, and does it on its own. The two share their
-/// comparators, and the clone counts its statistics from nothing.
+/// comparators. The clone has the same limits, and counts its statistics from nothing.
 ///
 /// # Panics
 ///
@@ -170,7 +170,7 @@ impl<T> FromIterator<T> for LazyVec<'_, T, Sendable> {
 impl<T: Clone, Threads> Clone for LazyVec<'_, T, Threads> {
     #[track_caller]
     fn clone(&self) -> Self {
-        let Core { runtime, planner, before_read, .. } = &self.core;
+        let Core { runtime, limits, planner, before_read, .. } = &self.core;
         if let Some(failure) = runtime.failures().into_iter().next() {
             panic!("{}", Error::from(failure));
         }
@@ -184,6 +184,7 @@ impl<T: Clone, Threads> Clone for LazyVec<'_, T, Threads> {
         for op in runtime.pending_ops() {
             copy.core.submit(op.for_a_copy(&premise));
         }
+        copy.set_limits(*limits);
         copy
     }
 }

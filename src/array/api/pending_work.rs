@@ -1,20 +1,70 @@
-//! An array's pending work as a whole: doing it, and giving it up.
+//! An array's pending work as a whole: doing it, bounding it and giving it up.
 
+use std::convert::Infallible;
 #[cfg(feature = "parallel")]
 use std::ops::RangeBounds;
 
 use super::lazy_slice::LazySlice;
 use super::sorted_ranges::SortedRanges;
-use crate::Error;
+use crate::{Error, Limits};
 #[cfg(feature = "parallel")]
 use crate::{Footprint, array::op::ELEMENTS};
 
 /// # Pending work
 impl<T, Threads> LazySlice<'_, T, Threads> {
     /// Does all pending work.
+    ///
+    /// # Panics
+    ///
+    /// If a comparator panics, or has panicked since the last [`clear_failures`](Self::clear_failures).
     #[track_caller]
     pub fn flush(&mut self) {
-        Error::or_panic(self.core.runtime.flush());
+        Error::or_panic(self.try_flush());
+    }
+
+    /// Does all pending work that does not depend on a failure.
+    ///
+    /// ```
+    /// use std::panic::{AssertUnwindSafe, catch_unwind};
+    ///
+    /// let mut v = lazy_effects::array::LazyVec::from([3, 1, 2]);
+    /// _ = catch_unwind(AssertUnwindSafe(|| v.sort_by(..2, |_, _| panic!("no order"))));
+    /// v.set(2, 9);
+    /// assert!(v.try_flush().unwrap_err().to_string().contains("no order"));
+    /// assert_eq!(v.try_slice(2..), Some(&[9][..])); // the write has run
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Every earlier panic that has not been [cleared](Self::clear_failures), with the line of its sort;
+    /// or the refusal of a [`stay_lazy`](crate::Inspect::stay_lazy) guard.
+    ///
+    /// # Panics
+    ///
+    /// A comparator that panics during this call unwinds through it, and is an error from then on.
+    #[track_caller]
+    pub fn try_flush(&mut self) -> Result<(), Error<Infallible>> {
+        self.core.runtime.flush()
+    }
+
+    /// Bounds the pending operations, from the next sort or write on. Each write is one, and so is each
+    /// unsorted piece that reads have left. The default is 2^20. They count no bytes and form no batches,
+    /// so only [`Limits::entries`] and [`Limits::evict`] matter.
+    ///
+    /// A call that passes the bound runs operations to make room, so a comparator's panic may reach it.
+    /// `insert` and `remove` may leave a few too many, until the next call that adds or runs any.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, Limits, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from([0; 10]);
+    /// v.set_limits(Limits::new().entries(4));
+    /// (0..10).for_each(|at| v.set(at, 1));
+    /// assert_eq!((v.stats().evicted, v.stats().pending), (6, 4));
+    /// ```
+    pub fn set_limits(&mut self, limits: Limits) {
+        self.core.limits = limits;
+        self.core.runtime.set_limits(limits);
     }
 
     /// Makes the array readable again after a comparator has panicked. The range that was being
