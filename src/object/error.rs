@@ -18,6 +18,17 @@ impl CallError {
     }
 
     /// What the closure returned, if that is an `E`.
+    ///
+    /// ```
+    /// use std::num::{IntErrorKind, ParseIntError};
+    /// use lazy_effects::{Cause, object::Objects};
+    ///
+    /// let number = Objects::new().try_call((), |()| "300".parse::<u8>())?;
+    /// let error = number.try_into_inner().unwrap_err();
+    /// let Cause::Eval(cause) = error.first().cause() else { panic!("{error}") };
+    /// assert_eq!(cause.downcast_ref().map(ParseIntError::kind), Some(&IntErrorKind::PosOverflow));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn downcast_ref<E: Error + 'static>(&self) -> Option<&E> {
         self.0.as_ref()?.downcast_ref()

@@ -16,7 +16,7 @@ pub trait Forcing: Keeping {
     fn force(runtime: &mut Runtime<Self>, footprint: Option<&Footprint>) -> Outcome<()>;
 }
 
-/// [`Local`] or `Parallel`.
+/// [`Local`], or `Parallel` with the feature `parallel`.
 pub trait Threads: Forcing {}
 
 impl Threads for Local {}

@@ -32,6 +32,16 @@ impl<T: 'static, K: Threads> Object<T, K> {
     }
 
     /// The family that it belongs to, for making calls on it.
+    ///
+    /// ```
+    /// use lazy_effects::object::{Object, Objects};
+    ///
+    /// fn double(number: &Object<u32>) -> Object<u32> {
+    ///     number.objects().call(number, |number| number * 2)
+    /// }
+    ///
+    /// assert_eq!(double(&Objects::new().insert(21)).into_inner(), 42);
+    /// ```
     #[must_use]
     pub fn objects(&self) -> &Objects<K> {
         &self.objects
@@ -39,6 +49,14 @@ impl<T: 'static, K: Threads> Object<T, K> {
 
     /// Runs the calls that the value depends on, and no others, and then shows it to `read`. That
     /// may read other objects and make calls.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let text = objects.call((), |()| "lazy".to_owned());
+    /// let _shout = objects.call(&text, |text| text.to_uppercase());
+    /// assert_eq!(text.with(String::len), 4);
+    /// assert_eq!(objects.stats().pending, 1); // the second call
+    /// ```
     ///
     /// # Panics
     ///
@@ -49,6 +67,15 @@ impl<T: 'static, K: Threads> Object<T, K> {
     }
 
     /// [`with`](Self::with), for an object that depends on a call which can fail.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let good = objects.try_call((), |()| "12".parse::<u32>())?;
+    /// let bad = objects.try_call((), |()| "12a".parse::<u32>())?;
+    /// assert!(bad.try_with(|number| number + 1).is_err());
+    /// assert_eq!(good.try_with(|number| number + 1)?, 13);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -62,6 +89,14 @@ impl<T: 'static, K: Threads> Object<T, K> {
     /// Runs the calls that the value depends on, and those that read it, and returns it. If it
     /// [points into](super::Borrows) other objects, it no longer keeps them alive.
     ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let text = objects.call((), |()| "lazy".to_owned());
+    /// let _len = objects.call(&text, String::len);
+    /// assert_eq!(text.into_inner(), "lazy");
+    /// assert_eq!(objects.stats().pending, 0); // its reader has run too
+    /// ```
+    ///
     /// # Panics
     ///
     /// If one of those calls has failed.
@@ -74,6 +109,14 @@ impl<T: 'static, K: Threads> Object<T, K> {
     }
 
     /// [`into_inner`](Self::into_inner), for an object that depends on a call which can fail.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let parse = |text: &'static str| objects.try_call((), move |()| text.parse::<u32>());
+    /// assert_eq!(parse("12")?.try_into_inner()?, 12);
+    /// assert!(parse("12a")?.try_into_inner().is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -91,6 +134,14 @@ impl<T: 'static, K: Threads> Object<T, K> {
     }
 
     /// What reading it would force, and why. This runs nothing.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let six = objects.call((), |()| 6);
+    /// let square = objects.call(&six, |six| six * six);
+    /// assert_eq!((six.explain().len(), square.explain().len()), (1, 2));
+    /// assert_eq!(objects.stats().ran(), 0);
+    /// ```
     #[track_caller]
     pub fn explain(&self) -> Explanation {
         let runtime = &mut *self.objects.0.runtime();

@@ -17,6 +17,13 @@ use crate::Error;
 /// what it captures: write `move`.
 impl<K: Threads> Objects<K> {
     /// Makes an object of a value that exists already.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let name = objects.insert("Al");
+    /// assert_eq!(objects.stats().submitted, 0); // it is no call
+    /// assert_eq!(name.into_inner(), "Al");
+    /// ```
     #[track_caller]
     pub fn insert<T: 'static>(&self, value: T) -> Object<T, K>
     where
@@ -26,6 +33,15 @@ impl<K: Threads> Objects<K> {
     }
 
     /// Delays a call whose result is a new object.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let (six, seven) = (objects.insert(6), objects.insert(7));
+    /// let product = objects.call((&six, &seven), |(a, b)| a * b);
+    /// let _sum = objects.call((&six, &seven), |(a, b)| a + b);
+    /// assert_eq!(product.into_inner(), 42);
+    /// assert_eq!(objects.stats().pending, 1); // the sum
+    /// ```
     ///
     /// # Panics
     ///
@@ -44,9 +60,17 @@ impl<K: Threads> Objects<K> {
     /// Delays a call that changes the objects which it names by `&mut` or [`Mutates`](super::Mutates).
     /// One that names none so is made for the sake of some effect that Rust cannot see, and is never dropped.
     ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let mut list = objects.insert(vec![1]);
+    /// objects.update(&mut list, |list| list.push(2));
+    /// assert_eq!(objects.stats().pending, 1);
+    /// assert_eq!(list.into_inner(), [1, 2]);
+    /// ```
+    ///
     /// # Panics
     ///
-    /// As for [`call`](Self::call).
+    /// If it has to run now, as in strict mode, and depends on a failure.
     #[track_caller]
     pub fn update<A, F>(&self, arguments: A, closure: F)
     where
@@ -59,6 +83,13 @@ impl<K: Threads> Objects<K> {
 
     /// [`call`](Self::call), for a closure that can fail. Its error comes when the object is read,
     /// and names this line.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let number = objects.try_call((), |()| "12a".parse::<u32>())?; // nothing has run
+    /// assert!(number.try_into_inner().unwrap_err().to_string().contains("invalid digit"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -82,9 +113,17 @@ impl<K: Threads> Objects<K> {
 
     /// [`update`](Self::update), for a closure that can fail.
     ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let mut stack = objects.insert(Vec::<u32>::new());
+    /// objects.try_update(&mut stack, |stack| stack.pop().map(drop).ok_or("it is empty"))?;
+    /// assert!(stack.try_with(Vec::len).unwrap_err().to_string().contains("it is empty"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// As for [`try_call`](Self::try_call).
+    /// Only if it has to run now, as in strict mode, and fails or depends on a failure.
     #[track_caller]
     pub fn try_update<A, E, F>(&self, arguments: A, closure: F) -> Result<(), Error<CallError>>
     where
@@ -111,7 +150,7 @@ impl<K: Threads> Objects<K> {
     ///
     /// # Panics
     ///
-    /// As for [`call`](Self::call).
+    /// If it has to run now, as in strict mode, and depends on a failure.
     #[track_caller]
     pub fn call_parts<A, P, F>(&self, arguments: A, closure: F) -> P::Objects
     where
@@ -137,7 +176,7 @@ impl<K: Threads> Objects<K> {
     ///
     /// # Errors
     ///
-    /// As for [`try_call`](Self::try_call).
+    /// Only if it has to run now, as in strict mode, and fails or depends on a failure.
     #[track_caller]
     pub fn try_call_parts<A, P, E, F>(
         &self,

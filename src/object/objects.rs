@@ -31,6 +31,13 @@ pub struct Objects<K: Threads = Local>(pub(super) Arc<Shared<K>>);
 
 impl Objects {
     /// Objects of any type, in [`Mode::Lazy`].
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let answer = objects.call((), |()| 6 * 7);
+    /// assert_eq!(objects.stats().pending, 1);
+    /// assert_eq!(answer.into_inner(), 42);
+    /// ```
     #[inline]
     #[must_use]
     #[track_caller]
@@ -38,7 +45,15 @@ impl Objects {
         Self::with_mode(Mode::Lazy)
     }
 
-    /// The same, in the given mode.
+    /// Objects of any type, in the given mode.
+    ///
+    /// ```
+    /// use lazy_effects::{Mode, object::Objects};
+    ///
+    /// let objects = Objects::with_mode(Mode::Strict);
+    /// let _answer = objects.call((), |()| 6 * 7);
+    /// assert_eq!((objects.stats().immediate, objects.stats().pending), (1, 0));
+    /// ```
     #[inline]
     #[must_use]
     #[track_caller]
@@ -50,10 +65,20 @@ impl Objects {
 #[cfg(feature = "parallel")]
 impl Objects<Parallel> {
     /// Objects whose independent calls run at the same time, on the current rayon pool, whenever
-    /// they are read or flushed. Values must be `Send` and `Sync`, and closures `Send`.
+    /// they are read or flushed. Values must be `Send` and `Sync`, and closures `Send`. Needs the
+    /// feature `parallel`.
     ///
     /// These objects and their handles are `Send` and `Sync` themselves. While one thread runs their
     /// calls, the others wait to read or to make any.
+    ///
+    /// ```
+    /// use lazy_effects::{Mode, object::Objects};
+    ///
+    /// let objects = Objects::parallel(Mode::Lazy);
+    /// let halves = [1..51, 51..101].map(|half| objects.call((), move |()| half.sum::<u32>()));
+    /// let total = objects.call((&halves[0], &halves[1]), |(low, high)| low + high);
+    /// assert_eq!(std::thread::spawn(|| total.into_inner()).join().unwrap(), 5050);
+    /// ```
     #[inline]
     #[must_use]
     #[track_caller]
@@ -61,7 +86,8 @@ impl Objects<Parallel> {
         Self::in_mode(mode)
     }
 
-    /// As for [`LazyRuntime::set_parallel_threshold`](crate::LazyRuntime::set_parallel_threshold).
+    /// Sets the mean time that calls must take to be given to other threads. The default is 5 µs. Zero
+    /// uses threads wherever calls are independent, which suits tests. Needs the feature `parallel`.
     #[inline]
     #[track_caller]
     pub fn set_parallel_threshold(&self, threshold: std::time::Duration) {
@@ -100,6 +126,15 @@ impl<K: Threads> Objects<K> {
 
     /// Runs every pending call.
     ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let (sender, receiver) = std::sync::mpsc::channel();
+    /// objects.update((), move |()| sender.send("ran").unwrap());
+    /// assert!(receiver.try_recv().is_err());
+    /// objects.flush();
+    /// assert_eq!(receiver.try_recv(), Ok("ran"));
+    /// ```
+    ///
     /// # Panics
     ///
     /// If a call has failed.
@@ -109,6 +144,15 @@ impl<K: Threads> Objects<K> {
     }
 
     /// Runs every pending call that does not depend on a failure.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let _bad = objects.try_call((), |()| "x".parse::<u32>())?;
+    /// let _good = objects.try_call((), |()| "7".parse::<u32>())?;
+    /// assert_eq!(objects.try_flush().unwrap_err().failures().len(), 1);
+    /// assert_eq!(objects.stats().pending, 0); // the second ran all the same
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -122,6 +166,17 @@ impl<K: Threads> Objects<K> {
 
     /// Forgets every failure and returns them, oldest first. What they held up may run again. An
     /// object that a failed call was to make does not exist, so calls that need it fail in turn.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let mut balance = objects.insert(10);
+    /// objects.try_update(&mut balance, |_| Err("declined"))?;
+    /// objects.update(&mut balance, |balance| *balance += 1);
+    /// assert!(balance.try_with(|_| ()).is_err());
+    /// assert_eq!(objects.clear_failures().len(), 1);
+    /// assert_eq!(balance.into_inner(), 11);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[track_caller]
     pub fn clear_failures(&self) -> Vec<Failure<CallError>> {
         self.0.clear_failures()
@@ -129,19 +184,45 @@ impl<K: Threads> Objects<K> {
 
     /// Bounds the pending calls. A closure counts its own size against the limit on bytes, but not
     /// the heap memory that it owns.
+    ///
+    /// ```
+    /// use lazy_effects::{Limits, object::Objects};
+    ///
+    /// let objects = Objects::new();
+    /// objects.set_limits(Limits::new().entries(4));
+    /// let mut count = objects.insert(0);
+    /// (0..10).for_each(|_| objects.update(&mut count, |count| *count += 1));
+    /// assert_eq!((objects.stats().evicted, objects.stats().pending), (6, 4));
+    /// ```
     #[track_caller]
     pub fn set_limits(&self, limits: Limits) {
         self.0.runtime().set_limits(limits);
     }
 
-    /// As for [`Inspect::stats`]. A read counts as a call that ran at once.
+    /// What has become of the calls so far. A read counts as a call that ran at once.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// drop(objects.call((), |()| "unwanted"));
+    /// objects.call((), |()| "wanted").into_inner();
+    /// let stats = objects.stats();
+    /// assert_eq!((stats.dropped, stats.forced, stats.immediate), (1, 1, 1));
+    /// ```
     #[must_use]
     #[track_caller]
     pub fn stats(&self) -> Stats {
         self.0.runtime().stats()
     }
 
-    /// As for [`Inspect::pending_trace`]. A call is named after the function that its closure is in.
+    /// Every pending call, and what waits for what. A call is named after the function that its closure
+    /// is in.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let text = objects.insert("lazy".to_owned());
+    /// let _len = objects.call(&text, String::len);
+    /// assert!(objects.pending_trace().steps()[0].name().ends_with("String::len"));
+    /// ```
     #[track_caller]
     pub fn pending_trace(&self) -> Explanation {
         self.0.runtime().pending_trace()
@@ -154,19 +235,48 @@ impl<K: Threads> Objects<K> {
         note(self.0.runtime().monitor());
     }
 
-    /// As for [`Inspect::stay_lazy`].
+    /// Makes forcing an error for as long as the guard lives, so that a test can pin that something stays
+    /// lazy. The error is [`Cause::Forbidden`](crate::Cause::Forbidden), and the call stays pending.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let answer = objects.call((), |()| 42);
+    /// let guard = objects.stay_lazy();
+    /// assert!(answer.try_with(|_| ()).is_err());
+    /// drop(guard);
+    /// assert_eq!(answer.into_inner(), 42);
+    /// ```
     #[track_caller]
     pub fn stay_lazy(&self) -> LazyGuard {
         self.0.runtime().stay_lazy()
     }
 
-    /// As for [`Inspect::start_profile`].
+    /// Starts a new profile, which times and counts the calls until
+    /// [`finish_profile`](Self::finish_profile). Its own cost counts as bookkeeping.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// let _before = objects.call((), |()| 1);
+    /// objects.start_profile();
+    /// let _after = objects.call((), |()| 2);
+    /// let rows = objects.finish_profile().by_kind();
+    /// assert_eq!(rows.iter().map(|row| row.stats.submitted).sum::<u64>(), 1);
+    /// ```
     #[track_caller]
     pub fn start_profile(&self) {
         self.0.runtime().start_profile();
     }
 
-    /// As for [`Inspect::finish_profile`].
+    /// Ends the profile and returns it. It is empty if none was started.
+    ///
+    /// ```
+    /// let objects = lazy_effects::object::Objects::new();
+    /// objects.start_profile();
+    /// let _answer = objects.call((), |()| 42);
+    /// objects.flush();
+    /// assert_eq!(objects.finish_profile().by_kind()[0].stats.forced, 1);
+    /// assert!(objects.finish_profile().by_kind().is_empty());
+    /// ```
     #[track_caller]
     pub fn finish_profile(&self) -> Profile {
         self.0.runtime().finish_profile()

@@ -14,7 +14,8 @@ use super::error::CallError;
 #[derive(Debug)]
 pub enum Local {}
 
-/// Marks objects that are `Send` and `Sync`, whose independent calls run at the same time.
+/// Marks objects that are `Send` and `Sync`, whose independent calls run at the same time. Needs the
+/// feature `parallel`.
 #[cfg(feature = "parallel")]
 #[derive(Debug)]
 pub enum Parallel {}

@@ -27,6 +27,16 @@ pub struct Iter<'s, 'a, T, Threads = Local> {
 impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// The elements from either end, sorting as far as it goes. Elements that are skipped with
     /// `skip` or `nth` are not sorted.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert!(v.iter().skip(40).take(3).eq(&[40, 41, 42]));
+    /// assert_eq!(v.iter().next_back(), Some(&4999));
+    /// assert!(v.stats().pending > 0); // the middle is still unsorted
+    /// ```
     pub fn iter(&mut self) -> Iter<'_, 'a, T, Threads> {
         let middle = 0..self.len();
         Iter {

@@ -47,6 +47,12 @@ pub struct LazySlice<'a, T, Threads = Local> {
 
 impl<'a, T> LazySlice<'a, T> {
     /// Makes `slice` lazy.
+    ///
+    /// ```
+    /// let mut scores = [70, 95, 82];
+    /// lazy_effects::array::LazySlice::new(&mut scores).sort(..);
+    /// assert_eq!(scores, [70, 82, 95]);
+    /// ```
     #[must_use]
     #[track_caller]
     #[inline]
@@ -54,7 +60,16 @@ impl<'a, T> LazySlice<'a, T> {
         Self::with_mode(slice, Mode::Lazy)
     }
 
-    /// The same, in the given mode.
+    /// Wraps `slice` in the given mode.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, Mode, array::LazySlice};
+    ///
+    /// let mut scores = [70, 95, 82];
+    /// let mut strict = LazySlice::with_mode(&mut scores, Mode::Strict);
+    /// strict.set(0, 71);
+    /// assert_eq!((strict.stats().immediate, strict.stats().pending), (1, 0));
+    /// ```
     #[must_use]
     #[track_caller]
     #[inline]
@@ -63,6 +78,13 @@ impl<'a, T> LazySlice<'a, T> {
     }
 
     /// Makes the slice `Send`. Pending sorts by a closure run first.
+    ///
+    /// ```
+    /// let mut scores = [70, 95, 82];
+    /// let mut lazy = lazy_effects::array::LazySlice::new(&mut scores).into_sendable();
+    /// std::thread::scope(|scope| _ = scope.spawn(move || lazy.sort(..)));
+    /// assert_eq!(scores, [70, 82, 95]);
+    /// ```
     #[must_use]
     #[track_caller]
     pub fn into_sendable(mut self) -> LazySlice<'a, T, Sendable> {
@@ -84,6 +106,14 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// The number of elements.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert_eq!((v.len(), v.stats().ran()), (5000, 0));
+    /// ```
     #[inline]
     #[must_use]
     pub fn len(&self) -> usize {
@@ -91,6 +121,13 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// Whether there are no elements.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::new();
+    /// assert!(v.is_empty());
+    /// v.push(1);
+    /// assert!(!v.is_empty());
+    /// ```
     #[inline]
     #[must_use]
     pub fn is_empty(&self) -> bool {
@@ -99,6 +136,16 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
 
     /// The element at `at`, or `None` past the end. The first read after a sort takes O(n), and
     /// any reads together O(n log n).
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert_eq!(v.get(7), Some(&7));
+    /// assert_eq!(v.get(5000), None);
+    /// assert!(v.stats().pending > 0); // the rest is still unsorted
+    /// ```
     #[inline]
     #[track_caller]
     pub fn get(&mut self, at: usize) -> Option<&T> {
@@ -112,6 +159,15 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// The elements in `range`.
+    ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert_eq!(v.slice(20..23), [20, 21, 22]);
+    /// assert_eq!(v.try_slice(4000..), None); // still unsorted
+    /// ```
     #[track_caller]
     pub fn slice(&mut self, range: impl RangeBounds<usize>) -> &[T] {
         let range = self.core.cells().bounds(range);
@@ -145,6 +201,16 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// Replaces the element at `at`. Sorting again in the same order keeps the work that has been done.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from([1, 2, 3]);
+    /// v.set(0, 8); // never runs
+    /// v.set(0, 9);
+    /// assert_eq!(v.slice(..), [9, 2, 3]);
+    /// assert_eq!(v.stats().dropped, 1);
+    /// ```
     #[track_caller]
     pub fn set(&mut self, at: usize, value: T) {
         assert!(
@@ -167,6 +233,16 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// Replaces every element in `range`.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..); // never runs
+    /// v.fill(.., 7);
+    /// assert_eq!(v.slice(..2), [7, 7]);
+    /// assert_eq!(v.stats().dropped, 1);
+    /// ```
     #[track_caller]
     pub fn fill(&mut self, range: impl RangeBounds<usize>, value: T)
     where
@@ -178,6 +254,15 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// What reading `range` would force, and why.
+    ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..2000);
+    /// assert_eq!(v.explain_read(..10).steps()[0].name(), "QSort");
+    /// assert!(v.explain_read(2000..).is_empty());
+    /// ```
     #[track_caller]
     pub fn explain_read(&self, range: impl RangeBounds<usize>) -> Explanation {
         self.explain(&Footprint::none().reads(ELEMENTS, self.core.cells().bounds(range)))

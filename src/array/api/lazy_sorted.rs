@@ -19,6 +19,13 @@ use crate::array::order::Order;
 /// ```
 pub trait LazySorted: Iterator + Sized {
     /// The items in the order of [`Ord`].
+    ///
+    /// ```
+    /// use lazy_effects::array::LazySorted;
+    ///
+    /// let mut letters = "lazy".chars().lazy_sorted();
+    /// assert_eq!((letters.next(), letters.next_back()), (Some('a'), Some('z')));
+    /// ```
     #[track_caller]
     fn lazy_sorted<'a>(self) -> IntoLazyIter<'a, Self::Item>
     where
@@ -30,6 +37,13 @@ pub trait LazySorted: Iterator + Sized {
     }
 
     /// The items in this order.
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazySorted, Order};
+    ///
+    /// let highest_first = Order::by_float(|&score: &f64| score).reversed();
+    /// assert!([0.5, 2.0, 1.0].into_iter().lazy_sorted_with(&highest_first).take(2).eq([2.0, 1.0]));
+    /// ```
     #[track_caller]
     fn lazy_sorted_with<'a>(self, order: &Order<'a, Self::Item>) -> IntoLazyIter<'a, Self::Item> {
         let mut items = always_lazy(self.collect());

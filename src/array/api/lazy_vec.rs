@@ -30,6 +30,13 @@ pub struct LazyVec<'a, T, Threads = Local>(LazySlice<'a, T, Threads>);
 
 impl<'a, T> LazyVec<'a, T> {
     /// An empty one.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::new();
+    /// v.extend([2, 1]);
+    /// v.sort(..);
+    /// assert_eq!(v.into_vec(), [1, 2]);
+    /// ```
     #[must_use]
     pub fn new() -> Self {
         Self::from(Vec::new())
@@ -60,6 +67,16 @@ impl<'a, T> LazyVec<'a, T> {
     }
 
     /// Makes `elements` lazy, in the given mode.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, Mode, array::LazyVec};
+    ///
+    /// for (mode, pending) in [(Mode::Strict, 0), (Mode::Lazy, 1)] {
+    ///     let mut v = LazyVec::with_mode(vec![0; 5000], mode);
+    ///     v.sort(..);
+    ///     assert_eq!(v.stats().pending, pending);
+    /// }
+    /// ```
     #[must_use]
     pub fn with_mode(elements: Vec<T>, mode: Mode) -> Self {
         let mut core = Core::new(Cells::new(ELEMENTS, elements), mode);
@@ -68,6 +85,12 @@ impl<'a, T> LazyVec<'a, T> {
     }
 
     /// Makes the array `Send`. Pending sorts by a closure run first.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([3, 1, 2]).into_sendable();
+    /// v.sort(..);
+    /// assert_eq!(std::thread::spawn(move || v.pop()).join().unwrap(), Some(3));
+    /// ```
     #[must_use]
     #[track_caller]
     pub fn into_sendable(mut self) -> LazyVec<'a, T, Sendable> {
@@ -81,6 +104,14 @@ impl<'a, T, Threads> LazyVec<'a, T, Threads> {
     ///
     /// If a comparator has already panicked, this still returns every element. The ranges that
     /// it could not sort are in no particular order.
+    ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert_eq!(v.into_vec(), Vec::from_iter(0..5000));
+    /// ```
     #[must_use]
     #[track_caller]
     pub fn into_vec(mut self) -> Vec<T> {

@@ -14,6 +14,15 @@ use crate::{Footprint, array::op::ELEMENTS};
 impl<T, Threads> LazySlice<'_, T, Threads> {
     /// Does all pending work.
     ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// v.flush();
+    /// assert!(v.try_slice(..).unwrap().is_sorted());
+    /// ```
+    ///
     /// # Panics
     ///
     /// If a comparator panics, or has panicked since the last [`clear_failures`](Self::clear_failures).
@@ -69,6 +78,17 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
 
     /// Makes the array readable again after a comparator has panicked. The range that was being
     /// sorted keeps its elements, in no particular order.
+    ///
+    /// ```
+    /// use std::panic::{AssertUnwindSafe, catch_unwind};
+    ///
+    /// let mut v = lazy_effects::array::LazyVec::from([3, 1, 2]);
+    /// _ = catch_unwind(AssertUnwindSafe(|| v.sort_by(.., |_, _| panic!("no order"))));
+    /// assert!(v.try_flush().is_err());
+    /// v.clear_failures();
+    /// v.sort(..);
+    /// assert_eq!(v.slice(..), [1, 2, 3]);
+    /// ```
     pub fn clear_failures(&mut self) {
         if !self.core.runtime.clear_failures().is_empty() {
             self.core.planner.sorted = SortedRanges::new();
@@ -77,6 +97,15 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
 
     /// Ends the borrow without doing the pending work. Every element is still in the slice, and
     /// those that were read are where they were read.
+    ///
+    /// ```
+    /// let mut numbers = Vec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// let mut lazy = lazy_effects::array::LazySlice::new(&mut numbers);
+    /// lazy.sort(..);
+    /// assert_eq!(lazy.get(1), Some(&1));
+    /// lazy.discard();
+    /// assert!(numbers[1] == 1 && !numbers.is_sorted());
+    /// ```
     #[inline]
     pub fn discard(self) {
         self.core.runtime.discard();
@@ -85,17 +114,35 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
 
 #[cfg(feature = "parallel")]
 impl<T: Send + Sync, Threads> LazySlice<'_, T, Threads> {
-    /// Does all pending work, on the current rayon pool.
+    /// Does all pending work, on the current rayon pool. Needs the feature `parallel`.
     ///
     /// Sorts by a closure, which need not be `Sync`, stay on this thread. To sort by a comparator
     /// in parallel, use [`sort_with`](Self::sort_with).
+    ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// v.par_flush();
+    /// assert!(v.try_slice(..).unwrap().is_sorted());
+    /// ```
     #[track_caller]
     pub fn par_flush(&mut self) {
         self.core.finish_local_sorts();
         Error::or_panic(self.core.runtime.par_flush());
     }
 
-    /// [`slice`](Self::slice), sorting in parallel unless a sort by a closure is pending.
+    /// [`slice`](Self::slice), sorting in parallel unless a sort by a closure is pending. Needs the
+    /// feature `parallel`.
+    ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert!(v.par_slice(..2000).iter().copied().eq(0..2000));
+    /// ```
     #[track_caller]
     pub fn par_slice(&mut self, range: impl RangeBounds<usize>) -> &[T] {
         let range = self.core.cells().bounds(range);

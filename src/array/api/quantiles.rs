@@ -14,6 +14,13 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     /// The element at quantile `q` by the nearest-rank method: the first with at least that share
     /// of the elements up to it. `None` if the array is empty.
     ///
+    /// ```
+    /// let mut latencies = lazy_effects::array::LazyVec::from([40, 10, 30, 20]);
+    /// latencies.sort(..);
+    /// assert_eq!(latencies.quantile(0.5), Some(&20));
+    /// assert_eq!(latencies.quantile(0.51), Some(&30));
+    /// ```
+    ///
     /// # Panics
     ///
     /// If `q` is not between 0 and 1, or the whole array has not been sorted since it last changed.
@@ -25,9 +32,15 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
 
     /// Several [`quantile`](Self::quantile)s, in the order asked. Empty if the array is.
     ///
+    /// ```
+    /// let mut latencies = lazy_effects::array::LazyVec::from_iter((1..=100).rev());
+    /// latencies.sort(..);
+    /// assert_eq!(latencies.quantiles(&[0.99, 0.5]), [&99, &50]);
+    /// ```
+    ///
     /// # Panics
     ///
-    /// As for `quantile`.
+    /// If a quantile is not between 0 and 1, or the whole array has not been sorted since it last changed.
     #[track_caller]
     pub fn quantiles(&mut self, qs: &[f64]) -> Vec<&T> {
         self.require_sorted("quantiles");
@@ -56,7 +69,7 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     ///
     /// # Panics
     ///
-    /// As for `quantile`.
+    /// If `q` is not between 0 and 1, or the whole array has not been sorted since it last changed.
     #[track_caller]
     pub fn interpolated_quantile(&mut self, q: f64) -> Option<f64>
     where
@@ -76,6 +89,13 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
 
     /// The first `k` elements, or all if there are fewer.
     ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([30, 10, 20]);
+    /// v.sort(..);
+    /// assert!(v.smallest(2).eq(&[10, 20]));
+    /// assert_eq!(v.smallest(9).len(), 3);
+    /// ```
+    ///
     /// # Panics
     ///
     /// If the whole array has not been sorted since it last changed.
@@ -88,6 +108,12 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     /// The last `k` elements, from the very last on, or all if there are fewer. They are the largest in
     /// the order of the latest sort, whatever that was.
     ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([30, 10, 20]);
+    /// v.sort(..);
+    /// assert!(v.largest(2).eq(&[30, 20]));
+    /// ```
+    ///
     /// # Panics
     ///
     /// If the whole array has not been sorted since it last changed.
@@ -98,6 +124,12 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     }
 
     /// Like [`slice::binary_search`], sorting only along its path, in O(n) the first time.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([30, 10, 20]);
+    /// v.sort(..);
+    /// assert_eq!((v.binary_search(&30), v.binary_search(&15)), (Ok(2), Err(1)));
+    /// ```
     ///
     /// # Errors
     ///
@@ -111,6 +143,12 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     }
 
     /// Like [`slice::binary_search_by`]. Of several matches it finds the first.
+    ///
+    /// ```
+    /// let mut words = lazy_effects::array::LazyVec::from(["three", "to", "a", "be"]);
+    /// words.sort_by_key(.., |word| word.len());
+    /// assert_eq!(words.binary_search_by(|word| word.len().cmp(&2)), Ok(1));
+    /// ```
     ///
     /// # Errors
     ///

@@ -12,6 +12,16 @@ use crate::share::Cells;
 impl<T, Threads> LazyVec<'_, T, Threads> {
     /// Adds an element at the end, which forces nothing. Sorting again in the same order keeps the
     /// work that has been done.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// v.push(-1);
+    /// assert_eq!(v.get(5000), Some(&-1)); // the sort came before it
+    /// assert_eq!(v.stats().ran(), 0);
+    /// ```
     #[inline]
     #[track_caller]
     pub fn push(&mut self, element: T) {
@@ -88,6 +98,15 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
     }
 
     /// Takes the last element, sorting only as much as finds it.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert_eq!((v.pop(), v.pop()), (Some(4999), Some(4998)));
+    /// assert!(v.stats().pending > 0); // the rest is still unsorted
+    /// ```
     #[track_caller]
     pub fn pop(&mut self) -> Option<T> {
         let last = self.len().checked_sub(1)?;
@@ -98,6 +117,15 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
 
     /// Keeps the first `len` elements. This finds out which they are, and sorts neither them nor the
     /// others.
+    ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// v.truncate(3);
+    /// assert_eq!(v.into_vec(), [0, 1, 2]);
+    /// ```
     #[track_caller]
     pub fn truncate(&mut self, len: usize) {
         if len >= self.len() {
@@ -115,6 +143,13 @@ impl<T, Threads> LazyVec<'_, T, Threads> {
 
     /// Keeps the elements for which `keep` holds. It sees them in order, as for a `Vec`, so all
     /// pending work is done first: filter before you sort, where you can. A sorted array stays so.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([4, 1, 3, 2]);
+    /// v.sort(..);
+    /// v.retain(|x| x % 2 == 0);
+    /// assert!(v.smallest(9).eq(&[2, 4])); // with no need to sort again
+    /// ```
     #[track_caller]
     pub fn retain(&mut self, keep: impl FnMut(&T) -> bool) {
         self.flush();

@@ -29,6 +29,15 @@ use crate::array::sort::{By, ByKey, Comparator, Forward, Kernel, Purpose, Stable
 impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     /// Sorts a range, keeping equal elements in their order. It may need O(n) memory, except
     /// for primitive numbers.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort(..);
+    /// assert_eq!(v.stats().ran(), 0);
+    /// assert_eq!(v.slice(..3), [0, 1, 2]);
+    /// ```
     #[track_caller]
     pub fn sort(&mut self, range: impl RangeBounds<usize>)
     where
@@ -38,6 +47,12 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// Sorts a range, with [ties in any order](Self#ties).
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([9, 3, 1, 2]);
+    /// v.sort_unstable(1..);
+    /// assert_eq!(v.into_vec(), [9, 1, 2, 3]);
+    /// ```
     #[track_caller]
     pub fn sort_unstable(&mut self, range: impl RangeBounds<usize>)
     where
@@ -47,6 +62,12 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// Sorts floats in the order of `total_cmp`, keeping every bit.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([0.0, f64::INFINITY, -0.0, -1.5]);
+    /// v.sort_floats(..);
+    /// assert_eq!(format!("{:?}", v.slice(..)), "[-1.5, -0.0, 0.0, inf]");
+    /// ```
     #[track_caller]
     pub fn sort_floats(&mut self, range: impl RangeBounds<usize>)
     where
@@ -57,12 +78,28 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
     }
 
     /// A stable sort by an [`Order`].
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let mut words = LazyVec::from(["to", "a", "be"]);
+    /// words.sort_with(.., &Order::by_key(|word: &&str| word.len()));
+    /// assert_eq!(words.into_vec(), ["a", "to", "be"]);
+    /// ```
     #[track_caller]
     pub fn sort_with(&mut self, range: impl RangeBounds<usize>, order: &Order<'a, T>) {
         self.submit_sort(range, order.clone(), SortKind::Stable);
     }
 
     /// A sort by an [`Order`], with [ties in any order](Self#ties).
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let mut v = LazyVec::from([1, 3, 2]);
+    /// v.sort_unstable_with(.., &Order::natural().reversed());
+    /// assert_eq!(v.into_vec(), [3, 2, 1]);
+    /// ```
     #[track_caller]
     pub fn sort_unstable_with(&mut self, range: impl RangeBounds<usize>, order: &Order<'a, T>) {
         self.submit_sort(range, order.clone(), SortKind::Unstable);
@@ -70,6 +107,15 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
 
     /// Bubble sort: the first k elements cost k passes. It is here as the simplest example of a
     /// lazy sort; [`sort`](Self::sort) is faster.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from([5, 4, 3, 2, 1]);
+    /// v.bubble_sort(..);
+    /// assert_eq!(v.slice(..2), [1, 2]);
+    /// assert_eq!(v.stats().forced, 2); // one pass for each
+    /// ```
     #[track_caller]
     pub fn bubble_sort(&mut self, range: impl RangeBounds<usize>)
     where
@@ -80,6 +126,15 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
 
     /// Makes later sorts strict on fewer than `threshold` elements, and stops dividing their parts at
     /// that length. The default is 1,000. Lower it when comparisons are very dear.
+    ///
+    /// ```
+    /// use lazy_effects::{Inspect, array::LazyVec};
+    ///
+    /// let mut v = LazyVec::from_iter((0..100).rev());
+    /// v.set_threshold(10);
+    /// v.sort(..); // by default this would run at once
+    /// assert_eq!(v.stats().pending, 1);
+    /// ```
     pub fn set_threshold(&mut self, threshold: usize) {
         self.core.planner.settings.threshold = threshold;
     }
@@ -133,6 +188,12 @@ impl<'a, T, Threads> LazySlice<'a, T, Threads> {
 /// not depend on anything that changes before the sort has finished.
 impl<'a, T> LazySlice<'a, T> {
     /// A stable sort by a comparator.
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([1, 3, 2]);
+    /// v.sort_by(.., |a, b| b.cmp(a));
+    /// assert_eq!(v.into_vec(), [3, 2, 1]);
+    /// ```
     #[track_caller]
     pub fn sort_by(
         &mut self,
@@ -144,6 +205,12 @@ impl<'a, T> LazySlice<'a, T> {
 
     /// A stable sort by a key. This is quicker than a comparator if the key is an integer or a string.
     /// For a key that borrows from its element, use [`Order::by_key_ref`].
+    ///
+    /// ```
+    /// let mut words = lazy_effects::array::LazyVec::from(["to", "a", "be"]);
+    /// words.sort_by_key(.., |word| word.len());
+    /// assert_eq!(words.into_vec(), ["a", "to", "be"]);
+    /// ```
     #[track_caller]
     pub fn sort_by_key<K: Ord>(
         &mut self,
@@ -155,6 +222,21 @@ impl<'a, T> LazySlice<'a, T> {
 
     /// A stable sort by a key that is dear to compute. The first read computes every key, once, and
     /// they are kept until the sort has finished.
+    ///
+    /// ```
+    /// use lazy_effects::array::LazyVec;
+    ///
+    /// let keys_made = std::cell::Cell::new(0);
+    /// let mut v = LazyVec::from_iter((0..5000).map(|i| i * 7919 % 5000));
+    /// v.sort_by_cached_key(.., |number| {
+    ///     keys_made.set(keys_made.get() + 1);
+    ///     number.to_string()
+    /// });
+    /// assert_eq!(keys_made.get(), 0);
+    /// assert_eq!(v.slice(..3), [0, 1, 10]);
+    /// assert_eq!(v.get(4999), Some(&999));
+    /// assert_eq!(keys_made.get(), 5000);
+    /// ```
     ///
     /// # Panics
     ///
@@ -171,6 +253,12 @@ impl<'a, T> LazySlice<'a, T> {
     }
 
     /// A sort by a comparator, with [ties in any order](Self#ties).
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([1, 3, 2]);
+    /// v.sort_unstable_by(.., |a, b| b.cmp(a));
+    /// assert_eq!(v.into_vec(), [3, 2, 1]);
+    /// ```
     #[track_caller]
     pub fn sort_unstable_by(
         &mut self,
@@ -181,6 +269,12 @@ impl<'a, T> LazySlice<'a, T> {
     }
 
     /// A sort by a key, with [ties in any order](Self#ties).
+    ///
+    /// ```
+    /// let mut v = lazy_effects::array::LazyVec::from([-3_i32, 1, -2]);
+    /// v.sort_unstable_by_key(.., |x| x.abs());
+    /// assert_eq!(v.into_vec(), [1, -2, -3]);
+    /// ```
     #[track_caller]
     pub fn sort_unstable_by_key<K: Ord>(
         &mut self,

@@ -70,6 +70,16 @@ impl<'a, T> Action<'a, T> {
 
 impl<'a, T> ArrayOp<'a, T> {
     /// QSort, stable: partitions once when forced, and leaves both sides pending.
+    ///
+    /// ```
+    /// use lazy_effects::array::{ArrayOp, ELEMENTS, Order};
+    /// use lazy_effects::{LazyRuntime, share::Cells};
+    ///
+    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec!["to", "a", "be"]));
+    /// rt.submit(ArrayOp::sort(0..3, Order::by_key(|word: &&str| word.len())))?;
+    /// assert_eq!(rt.finish()?.into_vec(), ["a", "to", "be"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn sort(range: Range<usize>, order: Order<'a, T>) -> Self {
         Self::qsort(range, order, QSort::new(Settings::new(true), None))
     }
@@ -85,6 +95,17 @@ impl<'a, T> ArrayOp<'a, T> {
     }
 
     /// Gives a clone of one element. Every other operation gives `None`.
+    ///
+    /// ```
+    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
+    /// use lazy_effects::{LazyRuntime, share::Cells};
+    ///
+    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec![3, 1]));
+    /// let before = rt.delay(ArrayOp::read(0))?;
+    /// assert_eq!(rt.run(ArrayOp::write(0, 7))?, None);
+    /// assert_eq!(rt.force(before)?, Some(3));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn read(at: usize) -> Self
     where
         T: Clone,
@@ -93,11 +114,32 @@ impl<'a, T> ArrayOp<'a, T> {
     }
 
     /// Replaces one element.
+    ///
+    /// ```
+    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
+    /// use lazy_effects::{LazyRuntime, share::Cells};
+    ///
+    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec![3, 1]));
+    /// rt.submit(ArrayOp::write(0, 7))?;
+    /// assert_eq!(rt.state_unforced().range(..), [3, 1]);
+    /// assert_eq!(rt.finish()?.into_vec(), [7, 1]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn write(at: usize, value: T) -> Self {
         Self { range: at..at.saturating_add(1), action: Action::Write(value) }
     }
 
     /// Replaces every element of a range.
+    ///
+    /// ```
+    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
+    /// use lazy_effects::{LazyRuntime, share::Cells};
+    ///
+    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec![3, 1, 2]));
+    /// rt.submit(ArrayOp::fill(1..3, 0))?;
+    /// assert_eq!(rt.finish()?.into_vec(), [3, 0, 0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn fill(range: Range<usize>, value: T) -> Self
     where
         T: Clone,
@@ -106,6 +148,15 @@ impl<'a, T> ArrayOp<'a, T> {
     }
 
     /// Makes a QSort strict on fewer than `threshold` elements. The default is 1,000.
+    ///
+    /// ```
+    /// use lazy_effects::Reified;
+    /// use lazy_effects::array::{ArrayOp, Order};
+    ///
+    /// let sort = ArrayOp::<u32>::sort(0..100, Order::natural());
+    /// assert!(sort.is_strict());
+    /// assert!(!sort.with_threshold(10).is_strict());
+    /// ```
     pub fn with_threshold(mut self, threshold: usize) -> Self {
         if let Some(sort) = self.action.as_qsort_mut() {
             sort.settings.threshold = threshold;

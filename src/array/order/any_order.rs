@@ -36,6 +36,14 @@ pub struct Order<'a, T: 'a> {
 
 impl<'a, T> Order<'a, T> {
     /// The order of [`Ord`].
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let mut words = LazyVec::from(["to", "be", "or"]);
+    /// words.sort_with(.., &Order::natural());
+    /// assert_eq!(words.into_vec(), ["be", "or", "to"]);
+    /// ```
     #[must_use]
     pub fn natural() -> Self
     where
@@ -45,6 +53,12 @@ impl<'a, T> Order<'a, T> {
     }
 
     /// The order of `total_cmp`, in which -0.0 comes before 0.0 and NaNs go to the ends.
+    ///
+    /// ```
+    /// use lazy_effects::array::{Order, argsort_with};
+    ///
+    /// assert_eq!(argsort_with(&[0.0, -0.0, -1.5], &Order::floats()).into_vec(), [2, 1, 0]);
+    /// ```
     #[must_use]
     pub fn floats() -> Self
     where
@@ -54,6 +68,14 @@ impl<'a, T> Order<'a, T> {
     }
 
     /// The order of a comparator.
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let mut words = LazyVec::from(["b", "C", "a"]);
+    /// words.sort_with(.., &Order::by(|a: &&str, b| a.to_lowercase().cmp(&b.to_lowercase())));
+    /// assert_eq!(words.into_vec(), ["a", "b", "C"]);
+    /// ```
     #[must_use]
     pub fn by(cmp: impl Fn(&T, &T) -> Ordering + Send + Sync + 'a) -> Self {
         Self::shared::<_, AnySort>(By(cmp))
@@ -61,6 +83,14 @@ impl<'a, T> Order<'a, T> {
 
     /// The order of a key. This is quicker than [`by`](Self::by) if the key is an integer, an `Option` of
     /// one, a `Duration` or a string.
+    ///
+    /// ```
+    /// use lazy_effects::array::{LazyVec, Order};
+    ///
+    /// let mut rows = LazyVec::from([("Al", Some(40)), ("Bo", None), ("Cy", Some(7))]);
+    /// rows.sort_with(.., &Order::by_key(|row: &(&str, Option<u8>)| row.1));
+    /// assert!(rows.iter().map(|row| row.0).eq(["Bo", "Cy", "Al"]));
+    /// ```
     #[must_use]
     pub fn by_key<K: Ord>(key: impl Fn(&T) -> K + Send + Sync + 'a) -> Self {
         Self::shared::<_, AnySort>(ByKey(key))

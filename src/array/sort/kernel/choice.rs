@@ -22,6 +22,13 @@ pub enum Kernel {
 
 impl Kernel {
     /// The kernels that this processor can run, slowest first.
+    ///
+    /// ```
+    /// use lazy_effects::array::Kernel;
+    ///
+    /// assert_eq!(Kernel::available().next(), Some(Kernel::Portable));
+    /// assert_eq!(Kernel::available().last(), Some(Kernel::default()));
+    /// ```
     pub fn available() -> impl DoubleEndedIterator<Item = Self> + Clone {
         [Self::Portable, Self::Avx2, Self::Avx512]
             .into_iter()
