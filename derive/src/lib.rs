@@ -6,7 +6,8 @@ mod reified;
 
 use proc_macro::TokenStream;
 
-/// Implements `Reified` from annotations on an enum's variants, or on a struct.
+/// Implements `Reified` from annotations on an enum's variants, or on a struct. Needs the feature
+/// `derive`.
 ///
 /// ```
 /// use std::ops::Range;
@@ -55,7 +56,7 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 }
 
 /// Makes a lazy wrapper for the methods of an `impl` block: of one state, or of
-/// [a type of object](#objects).
+/// [a type of object](#objects). Needs the feature `derive`.
 ///
 /// ```
 /// use lazy_effects::{Inspect, Resource, lazify};
@@ -127,7 +128,8 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `error = Type` | The error type, to which the methods' errors convert. Needed if they differ, or are hidden by an alias called `Result`. |
 /// | `result = Alias` | An alias of `Result` that has another name. Without this it is a plain value. It may be given several times. |
-/// | `merge = path`, `commute = path`, `split = path`, `crate = path` | As for the derive. |
+/// | `merge = path`, `commute = path`, `split = path` | A function with the signature of that method of `Reified`, for the enum of calls. |
+/// | `crate = path` | Where `lazy_effects` is, if it was renamed. |
 /// | `batch = function` | The function of the block that [sends many calls](#batches). |
 /// | `op = Name`, `output = Name` | Other names for the enums. |
 /// | `check` | Derives what the checker needs: `Clone` for operations, and `Debug` and `PartialEq` for results. |
@@ -345,9 +347,9 @@ pub fn derive_reified(input: TokenStream) -> TokenStream {
 /// |---|---|
 /// | `objects(Other = LazyOther, …)` | Other types in the signatures that have handles. |
 /// | `error = Type` | Every `Result` has this error, which an earlier call's `Error<CallError>` converts to as well. |
-/// | `result = Alias` | As for a state. |
-/// | `parallel` | The handles belong to an `Objects<Parallel>`. |
-/// | `crate = path` | As for the derive. |
+/// | `result = Alias` | An alias of `Result` that has another name. Without this it is a plain value. It may be given several times. |
+/// | `parallel` | The handles belong to an `Objects<Parallel>`. Needs the feature `parallel`. |
+/// | `crate = path` | Where `lazy_effects` is, if it was renamed. |
 #[proc_macro_attribute]
 pub fn lazify(options: TokenStream, block: TokenStream) -> TokenStream {
     lazify::expand(options.into(), block.into()).into()

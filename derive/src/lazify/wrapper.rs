@@ -159,6 +159,7 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 11] {
             "par_flush",
             quote! {
                 /// Makes every pending call, independent ones at the same time. The state must implement `Share`.
+                /// Needs the feature `parallel` of `lazy-effects`.
                 #[track_caller] #visibility fn par_flush(&mut self) #par_flush
             },
         ),
