@@ -63,7 +63,12 @@ fn whatever_closes_the_file_fails_and_so_does_each_call_until_it_is_discarded() 
                 assert!(text.contains("cannot close") && text.contains("`discard`"), "{text}");
             }
             fs.write("good", "kept").unwrap();
-            fs.discard("bad").unwrap();
+            fs.flush("good").unwrap();
+            if others == 0 {
+                fs.discard("bad").unwrap()
+            } else {
+                fs.discard_all()
+            }
             fs.finish().unwrap();
             assert_eq!(on_disk(&dir, "good").unwrap(), "kept");
         }

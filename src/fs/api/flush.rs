@@ -5,14 +5,25 @@ use std::sync::Arc;
 use std::{io, mem, slice};
 
 use super::lazy_fs::{LazyFs, whole};
-use crate::Error;
 use crate::fs::disk::{Descriptors, FileRef};
 use crate::fs::error::{FsError, Verb, with_advice};
 use crate::fs::op::FsOp;
+use crate::{Error, Footprint};
 
 impl LazyFs {
     /// Hands a file's pending writes to the kernel, where other programs see them. A pipe or a
     /// device stays open.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("a", "one")?;
+    /// fs.write("b", "two")?;
+    /// fs.flush("a")?;
+    /// assert_eq!(std::fs::read(dir.path().join("a"))?, b"one");
+    /// assert!(!dir.path().join("b").exists());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn flush(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
         match self.existing(path.as_ref())? {
@@ -28,6 +39,16 @@ impl LazyFs {
     /// After a failure the kernel may have dropped the data, and a second try would report
     /// success. So the file keeps failing until it is [`discard`](Self::discard)ed. A sync that
     /// could not begin, as on a pipe or for lack of permission, holds nothing up.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("state.tmp", "new")?;
+    /// fs.sync("state.tmp")?; // its content is safe before it gets the name
+    /// assert_eq!(std::fs::read(dir.path().join("state.tmp"))?, b"new");
+    /// fs.rename("state.tmp", "state")?;
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn sync(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
         let file = self.ready(path.as_ref(), Verb::Sync)?;
@@ -35,6 +56,16 @@ impl LazyFs {
     }
 
     /// Flushes every file that can be, and reports all that cannot.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("a", "one")?;
+    /// fs.write("b", "two")?;
+    /// fs.flush_all()?;
+    /// assert_eq!(std::fs::read_dir(&dir)?.count(), 2);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn flush_all(&mut self) -> io::Result<()> {
         let descriptors = self.begin_flush();
@@ -43,7 +74,19 @@ impl LazyFs {
         self.end_flush(flushed)
     }
 
-    /// [`flush_all`](Self::flush_all), writing several files at once on the current rayon pool.
+    /// [`flush_all`](Self::flush_all), writing several files at once on the current rayon pool. Needs the
+    /// feature `parallel`.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// for name in 0..20 {
+    ///     fs.write(name.to_string(), "content")?;
+    /// }
+    /// fs.par_flush()?;
+    /// assert_eq!(std::fs::read_dir(&dir)?.count(), 20);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[cfg(feature = "parallel")]
     // So that only a program that calls it compiles the threads' driver for files.
     #[inline]
@@ -56,6 +99,15 @@ impl LazyFs {
     }
 
     /// [`flush_all`](Self::flush_all) for the last time. Bytes that cannot be written are given up.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("report", "text")?;
+    /// std::fs::create_dir(dir.path().join("report"))?; // now it cannot be written
+    /// assert!(fs.finish().unwrap_err().to_string().contains("report"));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn finish(mut self) -> io::Result<()> {
         let descriptors = self.begin_flush();
@@ -70,6 +122,16 @@ impl LazyFs {
 
     /// Gives up a file's pending operations, its unwritten bytes and its failures, and closes
     /// it. Those that were given to another hard link of the file stay.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("draft", "text")?;
+    /// fs.discard("draft")?;
+    /// fs.finish()?;
+    /// assert!(!dir.path().join("draft").exists());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn discard(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
         let file = self.addressed(path.as_ref(), Verb::Open)?;
         let descriptors = Arc::clone(&self.runtime.state_unforced().descriptors);
@@ -81,6 +143,26 @@ impl LazyFs {
         // One that could not be closed may have been moved since.
         descriptors.close_errors.take(&self.base.spell(path.as_ref()));
         Ok(())
+    }
+
+    /// Gives up all that is pending and all failures, and closes every file. What has reached the kernel stays.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("a", "one")?;
+    /// fs.write("b", "two")?;
+    /// fs.discard_all();
+    /// fs.finish()?;
+    /// assert_eq!(std::fs::read_dir(&dir)?.count(), 0);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
+    pub fn discard_all(&mut self) {
+        self.runtime.discard_conflicting(&Footprint::everything());
+        let descriptors = &self.runtime.state_unforced().descriptors;
+        drop(descriptors.close_files());
+        descriptors.close_streams();
+        descriptors.close_errors.clear();
     }
 
     #[track_caller]

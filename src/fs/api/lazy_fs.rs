@@ -74,12 +74,32 @@ impl LazyFs {
     }
 
     /// Replaces a file's content, creating the file if need be.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("state", "first")?; // never reaches the disk
+    /// fs.write("state", "second")?;
+    /// assert!(!dir.path().join("state").exists());
+    /// assert_eq!(fs.read("state")?, b"second");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn write(&mut self, path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> io::Result<()> {
         self.put(path.as_ref(), WriteMode::Truncate, bytes.as_ref())
     }
 
     /// Adds to a file's content, creating the file if need be.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.append("log", "one ")?;
+    /// fs.append("log", "two")?;
+    /// assert_eq!(lazy_effects::Inspect::stats(&fs).pending, 1);
+    /// assert_eq!(fs.read("log")?, b"one two");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[inline]
     #[track_caller]
     pub fn append(&mut self, path: impl AsRef<Path>, bytes: impl AsRef<[u8]>) -> io::Result<()> {

@@ -41,17 +41,45 @@ impl Options {
     }
 
     /// How much to delay. The default is [`Mode::Lazy`].
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::Options::new().mode(lazy_effects::Mode::Strict).at(&dir)?;
+    /// fs.write("a", "one")?;
+    /// assert_eq!(std::fs::read(dir.path().join("a"))?, b"one");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn mode(self, mode: Mode) -> Self {
         Self { mode, ..self }
     }
 
     /// A file's buffer is written out when it reaches this many bytes. The default is 64 KiB.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::Options::new().buffer_size(4).at(&dir)?;
+    /// fs.append("log", "123")?;
+    /// assert!(!dir.path().join("log").exists());
+    /// fs.append("log", "4")?;
+    /// assert_eq!(std::fs::read(dir.path().join("log"))?, b"1234");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn buffer_size(self, buffer_size: usize) -> Self {
         Self { buffer_size, ..self }
     }
 
     /// The most memory that all buffers together may hold; past it, the oldest is written out.
     /// The default is 64 MiB.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::Options::new().budget(1000).at(&dir)?;
+    /// fs.write("old", [0; 600])?;
+    /// fs.write("new", [0; 600])?;
+    /// assert!(dir.path().join("old").exists());
+    /// assert!(!dir.path().join("new").exists());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn budget(self, budget: usize) -> Self {
         Self { budget, ..self }
     }

@@ -13,7 +13,17 @@ use crate::inspect::Explanation;
 use crate::{Delayed, Footprint, Inspect};
 
 impl LazyFs {
-    /// A file's content.
+    /// A file's content, for which its pending writes are made, and no others.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("a", "one")?;
+    /// fs.write("b", "two")?;
+    /// assert_eq!(fs.read("a")?, b"one");
+    /// assert!(!dir.path().join("b").exists());
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn read(&mut self, path: impl AsRef<Path>) -> io::Result<Vec<u8>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
@@ -22,6 +32,16 @@ impl LazyFs {
 
     /// A file's content as of now, to be read when it is [`force`](Self::force)d, or before a
     /// later write would change it.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("config", "old")?;
+    /// let before = fs.read_later("config")?;
+    /// fs.write("config", "new")?;
+    /// assert_eq!(fs.force(before)?, b"old");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn read_later(&mut self, path: impl AsRef<Path>) -> io::Result<Delayed<FsOp>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
@@ -29,6 +49,16 @@ impl LazyFs {
     }
 
     /// The content for a [`read_later`](Self::read_later).
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("data", "text")?;
+    /// let read = fs.read_later("data")?;
+    /// assert!(!dir.path().join("data").exists());
+    /// assert_eq!(fs.force(read)?, b"text");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn force(&mut self, read: Delayed<FsOp>) -> io::Result<Vec<u8>> {
         if !read.is_ready() {
@@ -51,6 +81,15 @@ impl LazyFs {
 
     /// Flushes a file and opens it, to be read piece by piece. The reader sees later writes once
     /// they are flushed.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.append("log", "one\ntwo\n")?;
+    /// let text = std::io::read_to_string(fs.reader("log")?)?;
+    /// assert_eq!(text.lines().count(), 2);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn reader(&mut self, path: impl AsRef<Path>) -> io::Result<Box<dyn Read + Send>> {
         let file = self.ready(path.as_ref(), Verb::Read)?;
@@ -63,6 +102,14 @@ impl LazyFs {
     }
 
     /// What reading a file would force, and why.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.append("log", "line")?;
+    /// assert!(fs.explain_read("log")?.to_string().contains("4 bytes"));
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     pub fn explain_read(&mut self, path: impl AsRef<Path>) -> io::Result<Explanation> {
         let (file, aliases) = self.with_aliases(path.as_ref())?;
         if aliases.is_empty() {

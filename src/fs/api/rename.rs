@@ -12,6 +12,15 @@ use crate::fs::op::{FsOp, Removed};
 impl LazyFs {
     /// Renames a file or a folder now, after the pending writes that this concerns. So writing a
     /// temporary file and renaming it never shows half a file.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("page.tmp", "whole")?;
+    /// fs.rename("page.tmp", "page")?;
+    /// assert_eq!(std::fs::read(dir.path().join("page"))?, b"whole");
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn rename(&mut self, from: impl AsRef<Path>, to: impl AsRef<Path>) -> io::Result<()> {
         let from = self.absolute(from.as_ref(), Verb::Rename)?;
@@ -23,6 +32,15 @@ impl LazyFs {
     }
 
     /// Removes a file now. One that existed only in pending writes never reaches the disk.
+    ///
+    /// ```
+    /// # let dir = tempfile::tempdir()?;
+    /// let mut fs = lazy_effects::fs::LazyFs::at(&dir)?;
+    /// fs.write("scratch", "text")?;
+    /// fs.remove("scratch")?;
+    /// assert_eq!(lazy_effects::Inspect::stats(&fs).dropped, 1);
+    /// # Ok::<(), std::io::Error>(())
+    /// ```
     #[track_caller]
     pub fn remove(&mut self, path: impl AsRef<Path>) -> io::Result<()> {
         let path = self.absolute(path.as_ref(), Verb::Remove)?;

@@ -156,32 +156,32 @@ pub trait Backend: Send + Sync + 'static {
         Ok(())
     }
 
-    /// As [`fs::rename`].
+    /// Gives a file or a folder another name, replacing any file of that name. By default, [`fs::rename`].
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
         fs::rename(from, to)
     }
 
-    /// As [`fs::remove_file`].
+    /// Removes a file's name, or a link. By default, [`fs::remove_file`].
     fn remove(&self, path: &Path) -> io::Result<()> {
         fs::remove_file(path)
     }
 
-    /// As [`fs::create_dir`].
+    /// Creates one folder, in a folder that exists. By default, [`fs::create_dir`].
     fn create_dir(&self, path: &Path) -> io::Result<()> {
         fs::create_dir(path)
     }
 
-    /// As [`fs::remove_dir_all`].
+    /// Removes a folder and all that is in it, without following links. By default, [`fs::remove_dir_all`].
     fn remove_dir_all(&self, path: &Path) -> io::Result<()> {
         fs::remove_dir_all(path)
     }
 
-    /// As [`fs::metadata`].
+    /// The size, times and permissions of what `path` leads to. By default, [`fs::metadata`].
     fn metadata(&self, path: &Path) -> io::Result<Metadata> {
         fs::metadata(path)
     }
 
-    /// As [`fs::read_dir`].
+    /// Lists a folder. By default, [`fs::read_dir`].
     fn read_dir(&self, path: &Path) -> io::Result<fs::ReadDir> {
         fs::read_dir(path)
     }
@@ -202,12 +202,12 @@ pub trait Backend: Send + Sync + 'static {
         Ok((FileId::of(path, &metadata)?, kind))
     }
 
-    /// As [`fs::canonicalize`].
+    /// The same path without links, `.` or `..`. By default, [`fs::canonicalize`].
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
         fs::canonicalize(path)
     }
 
-    /// As [`fs::read_link`].
+    /// What a symbolic link points to. By default, [`fs::read_link`].
     fn read_link(&self, path: &Path) -> io::Result<PathBuf> {
         fs::read_link(path)
     }
