@@ -12,6 +12,7 @@ pub trait OnThreads<E> {
 }
 
 #[cfg(feature = "parallel")]
+#[doc(hidden)]
 impl<Op> OnThreads<Op::Error> for crate::LazyRuntime<Op>
 where
     Op: crate::Eval<State: crate::share::Share, Output: Send, Error: Send + Sync> + Send,

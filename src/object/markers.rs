@@ -18,7 +18,7 @@ use super::uses::Naming;
 /// objects.update(Mutates(&grey), |grey| grey.set(2));
 /// assert_eq!((grey.with(Cell::get), before.into_inner()), (2, 1));
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Mutates<A>(pub A);
 
 /// Says that the objects which a call makes point into these, their *parents*, as a node does into its
@@ -37,7 +37,7 @@ pub struct Mutates<A>(pub A);
 /// drop(document);
 /// assert!(node.with(|node| node.upgrade().is_some()));
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug)]
 pub struct Borrows<A>(pub A);
 
 /// For generated code only: [`Mutates`], if the flag is set.
@@ -67,6 +67,7 @@ impl<K: Threads, A: Arguments<K>> Arguments<K> for Mutates<A> {
     }
 }
 
+#[doc(hidden)]
 impl<K: Threads, A: Arguments<K>> Arguments<K> for MutatesIf<A> {
     type Held = A::Held;
 
@@ -87,6 +88,7 @@ impl<K: Threads, A: Arguments<K>> Arguments<K> for Borrows<A> {
     }
 }
 
+#[doc(hidden)]
 impl<K: Threads, A: Arguments<K>> Arguments<K> for Weighs<A> {
     type Held = A::Held;
 

@@ -104,7 +104,8 @@ pub enum WriteMode {
 }
 
 /// A file system. Every method defaults to the real one, so a test or a benchmark overrides only
-/// what it wants to fail or to slow down. Paths are absolute.
+/// what it wants to fail or to slow down. Paths are absolute. `metadata` and `read_dir` give std's own
+/// types, which only the real file system can make.
 ///
 /// ```
 /// use std::{io, path::Path};
