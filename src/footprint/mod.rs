@@ -1,5 +1,9 @@
 //! What an operation touches.
 
+// The documentation lists methods in the order of their modules, so these two come first.
+mod set;
+mod uses;
+
 mod access;
 mod area;
 mod conflict;
@@ -9,7 +13,6 @@ mod extra;
 mod keys;
 mod lookup;
 mod region;
-mod set;
 
 pub use self::access::{Access, AccessKind, Resource};
 pub(crate) use self::area::{Area, Columns};

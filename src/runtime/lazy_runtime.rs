@@ -1,26 +1,21 @@
-//! The runtime's public calls.
+//! The runtime itself: its settings, and the way from a public call to the scheduler.
 
 use std::fmt;
-use std::ops::Range;
 use std::panic::Location;
 
 use super::agenda::Agenda;
-use super::delayed::Delayed;
 #[cfg(feature = "parallel")]
 use super::pace::Pace;
-use super::repeats::Sharing;
-use super::result_slot::{ResultSlot, SpareSlots};
+use super::result_slot::SpareSlots;
 use super::server::Server;
 use crate::drop_out_of_line::DropOutOfLine;
-use crate::footprint::{Footprint, Resource};
-use crate::monitor::{Event, Monitor, Recorder, Stats};
+use crate::monitor::{Monitor, Recorder, Stats};
 use crate::op::calls::Line;
-use crate::op::error::{Error, FinishError};
-use crate::op::eval::{Context, Eval};
-use crate::op::failure::{Cause, Failure};
+use crate::op::error::Error;
+use crate::op::eval::Eval;
 use crate::op::limits::Limits;
 use crate::op::mode::{Mode, Rules};
-use crate::schedule::{Call, Description, Goal, Search, Stop};
+use crate::schedule::{Call, Search, Stop};
 
 /// Owns a state, delays the operations on it, and runs only those that a read depends on.
 ///
@@ -44,16 +39,16 @@ pub struct LazyRuntime<Op: Eval> {
     pub(crate) agenda: Agenda<Op, Op::Output, Op::Error>,
     pub(crate) monitor: Monitor,
     search: DropOutOfLine<Search>,
-    spare_slots: SpareSlots<Op::Output, Op::Error>,
+    pub(super) spare_slots: SpareSlots<Op::Output, Op::Error>,
     mode: Mode,
-    limits: Limits,
+    pub(super) limits: Limits,
     pub(super) strip_len: usize,
     pub(super) made_at: Line,
     #[cfg(feature = "parallel")]
     pub(super) pace: Pace,
 }
 
-const HAS_STATE: &str = "the state stays until the runtime is consumed";
+pub(super) const HAS_STATE: &str = "the state stays until the runtime is consumed";
 
 impl<Op: Eval> LazyRuntime<Op> {
     /// A runtime in [`Mode::Lazy`] with the default [`Limits`].
@@ -132,274 +127,8 @@ impl<Op: Eval> LazyRuntime<Op> {
         self.agenda.schedule.trace().keys().filter_map(|id| self.agenda.op(id))
     }
 
-    /// Delays an operation, or runs it if it is strict. Its result is not kept, so it may merge
-    /// with an older one. Costs O(log n) in a trace of n.
-    ///
-    /// # Errors
-    ///
-    /// Only when it has to run now: it is strict, or the trace is full of work that a failure
-    /// holds up. Then as for [`run`](Self::run). Also if it merges into an operation that then
-    /// turns strict, runs and fails.
-    #[track_caller]
-    pub fn submit(&mut self, op: Op) -> Result<(), Error<Op::Error>> {
-        if self.must_run_now(&op) {
-            return self.run(op).map(drop);
-        }
-        self.serve(Location::caller(), |server| {
-            if op.is_pure() && server.runner.agenda.schedule.rules().overwrites {
-                let line = server.runner.call.line;
-                server.runner.monitor.note(Event::Submitted, || op.name(), line);
-                server.runner.monitor.note(Event::Dropped, || op.name(), line);
-                return Ok(());
-            }
-            let mut description = Description::of(&op, op.effect());
-            let id = server.add_incoming(op);
-            let turned_strict = server.scheduler().submit(id, &mut description);
-            turned_strict.map_or(Ok(()), |id| server.driver().force_merged(id))
-        })
-    }
-
-    /// Delays an operation and returns a handle to its result.
-    ///
-    /// # Errors
-    ///
-    /// As for [`submit`](Self::submit).
-    #[track_caller]
-    pub fn delay(&mut self, op: Op) -> Result<Delayed<Op>, Error<Op::Error>> {
-        let name = op.name();
-        let issued_at = Location::caller();
-        if self.must_run_now(&op) {
-            let slot = ResultSlot::new(Some(Ok(self.run(op)?)));
-            return Ok(Delayed { slot, name, issued_at });
-        }
-        let slot = self.spare_slots.take();
-        let slot = self.serve(issued_at, |server| {
-            let mut description = Description::of(&op, op.effect());
-            let sharing = server.runner.agenda.sharing(&op, &description.effect, Op::dedupe);
-            if let Sharing::With(id) = sharing {
-                server.scheduler().accept_repeat(id, name);
-                server.runner.monitor.dispose(op);
-                return Ok(server.runner.agenda.store.slots[id].other_end());
-            }
-            let id = server.add_incoming(op);
-            server.runner.agenda.attach_slot(id, &slot, sharing);
-            server.scheduler().delay(id, &mut description);
-            Ok(slot)
-        })?;
-        Ok(Delayed { slot, name, issued_at })
-    }
-
-    /// The result of a delayed operation, which runs now if it has not yet.
-    ///
-    /// # Errors
-    ///
-    /// If it fails, depends on a failure, or is not in this runtime. To keep the handle for
-    /// another try, call [`resolve`](Self::resolve) first.
-    #[track_caller]
-    pub fn force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
-        if let Some(result) = handle.slot.take_own_value() {
-            self.spare_slots.keep(handle.slot);
-            return Ok(result);
-        }
-        let resolved = self.resolve(&handle);
-        if let Some(id) = self.agenda.store.entry_of(&handle.slot) {
-            self.enter(Location::caller(), |server, _| server.scheduler().acknowledge(id));
-        }
-        resolved?;
-        handle.try_take().expect("a resolved operation has left its result")
-    }
-
-    /// Runs a delayed operation if it has not run, and leaves its result in the handle.
-    ///
-    /// # Errors
-    ///
-    /// As for [`force`](Self::force).
-    #[track_caller]
-    pub fn resolve(&mut self, handle: &Delayed<Op>) -> Result<(), Error<Op::Error>> {
-        if let Some(result) = &handle.slot.lock().result {
-            return result.as_ref().map(drop).map_err(Error::clone);
-        }
-        let here = Location::caller();
-        let Some(id) = self.agenda.store.entry_of(&handle.slot) else {
-            let Delayed { name, issued_at, .. } = *handle;
-            let failure =
-                Failure::new(name, &Footprint::none(), issued_at, here, Cause::UnknownHandle);
-            return Err(failure.into());
-        };
-        self.serve(here, |server| server.driver().force_with_due(id))
-    }
-
-    /// Runs what an operation depends on, then the operation, and returns its result.
-    ///
-    /// # Errors
-    ///
-    /// If it fails, or depends on a failure. In the second case it is refused: it has not run
-    /// and is not kept.
-    #[track_caller]
-    pub fn run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
-        self.run_after(op, |_, _| Ok(()))
-    }
-
-    /// Runs `op`, once `prepare` has had the chance to run what it depends on in another way.
-    #[track_caller]
-    pub(super) fn run_after(
-        &mut self,
-        op: Op,
-        prepare: impl FnOnce(&mut Server<'_, Op>, &Goal<'_>) -> Result<(), Stop>,
-    ) -> Result<Op::Output, Error<Op::Error>> {
-        self.serve(Location::caller(), |server| {
-            let effect = op.effect();
-            let name = op.name();
-            let batch = op.batch();
-            let id = server.add_incoming(op);
-            let goal = server.scheduler().strict_goal(id, name, &effect, batch);
-            prepare(server, &goal)?;
-            server.run_strict(&goal, None)?;
-            Ok(server.runner.own_output.take().expect("the operation has succeeded"))
-        })
-    }
-
-    /// Like [`run`](Self::run), for work that is not an operation and so may borrow from the
-    /// caller. It is counted, profiled and reported as an operation with this name and footprint.
-    ///
-    /// # Errors
-    ///
-    /// As for `run`.
-    #[track_caller]
-    pub fn run_with<T>(
-        &mut self,
-        name: &'static str,
-        effect: &Footprint,
-        work: impl FnOnce(&mut Context<'_, Op>) -> Result<T, Op::Error>,
-    ) -> Result<T, Error<Op::Error>> {
-        let mut work = Some(work);
-        self.serve(Location::caller(), |server| {
-            let id = server.runner.agenda.schedule.add_incoming(server.runner.call.line);
-            let goal = server.scheduler().strict_goal(id, name, effect, None);
-            let mut output = None;
-            let mut closure = |cx: &mut Context<'_, Op>| {
-                output = Some(work.take().expect("an entry runs once")(cx)?);
-                Ok(())
-            };
-            if let Err(stop) = server.run_strict(&goal, Some(&mut closure)) {
-                server.runner.monitor.dispose(output);
-                return Err(stop);
-            }
-            Ok(output.expect("the closure has succeeded"))
-        })
-    }
-
-    /// Merges without first building the newer operation, which saves a copy when that would
-    /// only be taken apart again.
-    ///
-    /// `effect` is the footprint that the newer operation would have. `merge` is given the
-    /// newest operation that conflicts with it, if there is one that may merge, and returns
-    /// whether it now does the work of both. On `Ok(false)`, [`submit`](Self::submit) as usual.
-    ///
-    /// # Errors
-    ///
-    /// If the merged operation turns strict, runs and fails.
-    #[inline]
-    #[track_caller]
-    pub fn amend(
-        &mut self,
-        effect: &Footprint,
-        merge: impl FnOnce(&mut Op) -> bool,
-    ) -> Result<bool, Error<Op::Error>> {
-        if self.is_jammed() {
-            return Ok(false);
-        }
-        // As part of the result, the flag would stall the processor when that is moved.
-        let mut is_merged = false;
-        self.serve(Location::caller(), |server| {
-            is_merged = server.amend(effect, merge)?;
-            Ok(())
-        })?;
-        Ok(is_merged)
-    }
-
-    /// Runs what conflicts with `footprint`, then lends the state. This is a strict operation
-    /// whose result can borrow. Keep to the footprint: other cells may be out of date.
-    ///
-    /// # Errors
-    ///
-    /// If the footprint depends on a failure.
-    #[inline]
-    #[track_caller]
-    pub fn state_for(&mut self, footprint: &Footprint) -> Result<&mut Op::State, Error<Op::Error>> {
-        if !self.agenda.schedule.trace().is_empty() && !footprint.is_none() {
-            self.serve(Location::caller(), |server| {
-                server.driver().reach(&Goal::access(footprint))
-            })?;
-        }
-        Ok(self.state.as_mut().expect(HAS_STATE))
-    }
-
-    /// The state as it is now, without the pending operations.
-    #[inline]
-    pub fn state_unforced(&self) -> &Op::State {
-        self.state.as_ref().expect(HAS_STATE)
-    }
-
-    /// The widest range of cells around `cell` that are up to date in
-    /// [`state_unforced`](Self::state_unforced); empty if `cell` is not. It stays so until the
-    /// next submission, so a run of reads needs only one check.
-    #[inline]
-    pub fn settled_around(&self, resource: Resource, cell: usize) -> Range<usize> {
-        self.agenda.schedule.trace().unwritten_around(resource, cell)
-    }
-
-    /// Runs everything that does not depend on a failure.
-    ///
-    /// # Errors
-    ///
-    /// Every failure that has not been cleared, old or new.
-    #[track_caller]
-    pub fn flush(&mut self) -> Result<(), Error<Op::Error>> {
-        self.flush_for(Location::caller())
-    }
-
-    pub(super) fn flush_for(&mut self, line: Line) -> Result<(), Error<Op::Error>> {
-        let strip_len = self.strip_len;
-        self.serve(line, |server| server.driver().flush_in_strips(strip_len))
-    }
-
-    /// Runs everything and returns the state.
-    ///
-    /// # Errors
-    ///
-    /// As for [`flush`](Self::flush). The error holds the state.
-    #[track_caller]
-    pub fn finish(mut self) -> Result<Op::State, FinishError<Op::State, Op::Error>> {
-        self.monitor.lift_guards();
-        match self.flush() {
-            Ok(()) => Ok(self.discard()),
-            Err(error) => Err(FinishError::new(error, self.discard())),
-        }
-    }
-
-    /// Gives up what is pending and what has failed, and returns the state as it is.
-    #[inline]
-    pub fn discard(mut self) -> Op::State {
-        let state = self.state.take().expect(HAS_STATE);
-        // A value that is being returned would leak if an operation's `Drop` then panicked.
-        drop(self);
-        state
-    }
-
     pub(crate) fn current_stats(&self) -> Stats {
         self.agenda.schedule.stats(&self.monitor)
-    }
-
-    /// Whether eviction has failed to make room.
-    #[inline]
-    fn is_jammed(&self) -> bool {
-        self.has_failures() && self.agenda.schedule.exceeds(&self.limits)
-    }
-
-    #[inline]
-    fn must_run_now(&self, op: &Op) -> bool {
-        !self.agenda.schedule.rules().delay || op.is_strict() || self.is_jammed()
     }
 
     /// Does the work of one public call, then restores the limits.

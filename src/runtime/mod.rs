@@ -3,6 +3,17 @@
 //! Every instruction set compiles a copy of this, so it only keeps values and calls `eval`. The
 //! decisions are in `schedule/`.
 
+// The documentation lists methods in the order of their modules. Blank lines keep rustfmt from
+// sorting these.
+mod lazy_runtime;
+
+mod submitting;
+
+mod forcing;
+
+mod force_all;
+mod giving_up;
+
 mod agenda;
 mod asynchronous;
 mod context;
@@ -13,12 +24,9 @@ mod driver;
 mod dropping;
 mod evaluate;
 mod evaluate_batch;
-mod force_all;
-mod giving_up;
 mod job;
 #[cfg(feature = "derive")]
 pub(crate) mod later;
-mod lazy_runtime;
 #[cfg(feature = "parallel")]
 mod pace;
 #[cfg(feature = "parallel")]
