@@ -48,6 +48,9 @@ impl Verdict {
 }
 
 /// A smallest program on which lazy and strict execution disagree. `Display` tells the whole story.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 #[derive(Clone)]
 pub struct Fault {
     rule: Rule,
@@ -85,6 +88,25 @@ impl Fault {
     }
 
     /// The kind of rule at fault, which is a rule of [`operation`](Self::operation).
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// use lazy_effects::check::{Checker, Rule};
+    ///
+    /// impl Reified for Op {
+    ///     fn is_pure(&self) -> bool {
+    ///         true // wrong
+    ///     }
+    ///
+    ///     fn name(&self) -> &'static str {
+    ///         "Add"
+    ///     }
+    /// }
+    ///
+    /// let checker = Checker::new(Sheet::default, |_| Add(0, 1), |a, b| a.cells == b.cells);
+    /// let fault = checker.run().unwrap_err();
+    /// assert_eq!((fault.rule(), fault.operation()), (Rule::Pure, "Add"));
+    /// ```
     #[must_use]
     pub fn rule(&self) -> Rule {
         self.rule

@@ -1,5 +1,7 @@
 //! Tests that an instruction set's rules are true.
 //!
+//! Needs the feature `check`.
+//!
 //! A false footprint, `is_pure`, `commute`, `merge`, `split` or `eval_batch` silently changes
 //! answers. For each seed, a [`Checker`] tests one batch, and the rules of one operation, each
 //! alone. Then it runs a random program strictly and lazily, forcing in a random order, and now and
@@ -71,6 +73,9 @@ const ATTEMPTS: usize = 8;
 ///
 /// Operations that fail under strict execution are left out of the programs. They stay in the
 /// tests of batches, where an error must fail only its own operation.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 #[must_use = "a checker does nothing until it is run"]
 pub struct Checker<'a, Op: Eval> {
     subject: Subject<'a, Op>,
@@ -85,6 +90,20 @@ where
 {
     /// A checker from a way to make the starting state, to make a random operation, and to tell
     /// whether two states are the same. The first two must give the same thing every time.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::check::{Checker, Dice};
+    ///
+    /// let new_sheet = || Sheet { cells: [1, 2, 3, 4], ran: Vec::new() };
+    /// let new_op = |dice: &mut Dice| {
+    ///     let (at, value) = (dice.below(4), dice.int(-9..10));
+    ///     dice.pick(&[Set(at, value), Add(at, value), Get(at)])
+    /// };
+    /// // The logs may differ: that is the point of being lazy.
+    /// let checker = Checker::new(new_sheet, new_op, |a, b| a.cells == b.cells);
+    /// assert!(checker.programs(100).run().is_ok());
+    /// ```
     pub fn new(
         new_state: impl Fn() -> Op::State + 'a,
         new_op: impl Fn(&mut Dice) -> Op + 'a,
@@ -98,6 +117,25 @@ where
     }
 
     /// Starts from this seed, which replays the [`Fault`] that reported it. The default is 0.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// use lazy_effects::check::Checker;
+    ///
+    /// impl Reified for Op {
+    ///     fn is_pure(&self) -> bool {
+    ///         true // wrong
+    ///     }
+    /// }
+    ///
+    /// let checker =
+    ///     || Checker::new(Sheet::default, |dice| Add(dice.below(4), 1), |a, b| a.cells == b.cells);
+    /// let fault = checker().seed(500).run().unwrap_err();
+    /// assert!(fault.seed() >= 500);
+    ///
+    /// let replayed = checker().seed(fault.seed()).programs(1).run().unwrap_err();
+    /// assert_eq!(replayed.to_string(), fault.to_string());
+    /// ```
     pub fn seed(self, first_seed: u64) -> Self {
         Self { first_seed, ..self }
     }
@@ -114,6 +152,8 @@ where
     }
 
     /// Forces on the current rayon pool wherever footprints allow.
+    ///
+    /// Needs the feature `parallel`.
     #[cfg(feature = "parallel")]
     pub fn in_parallel(mut self) -> Self
     where
@@ -124,6 +164,21 @@ where
     }
 
     /// Runs the programs.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// use lazy_effects::check::{Checker, Dice, Rule};
+    ///
+    /// impl Reified for Op {
+    ///     fn commute(&self, newer: &Self) -> bool {
+    ///         matches!((self, newer), (Set(..), Set(..))) // wrong, if they set the same cell
+    ///     }
+    /// }
+    ///
+    /// let new_op = |dice: &mut Dice| Set(dice.below(4), dice.int(1..10));
+    /// let fault = Checker::new(Sheet::default, new_op, |a, b| a.cells == b.cells).run().unwrap_err();
+    /// assert_eq!((fault.rule(), fault.operations()), (Rule::Commute, 2));
+    /// ```
     ///
     /// # Errors
     ///
@@ -172,6 +227,20 @@ where
 
     /// Runs the programs, as the body of a test.
     ///
+    /// ```should_panic
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// use lazy_effects::{Merge, check::Checker};
+    ///
+    /// impl Reified for Op {
+    ///     fn merge(&mut self, _: Self) -> Merge<Self> {
+    ///         Merge::Absorbed // wrong: the newer one's work is lost
+    ///     }
+    /// }
+    ///
+    /// // Panics with "a merge rule is false: …".
+    /// Checker::new(Sheet::default, |_| Add(0, 1), |a, b| a.cells == b.cells).assert();
+    /// ```
+    ///
     /// # Panics
     ///
     /// With the smallest disagreement found.
@@ -187,8 +256,9 @@ impl<'a, Op> Checker<'a, Blocking<'a, Op>>
 where
     Op: AsyncEval<Output: PartialEq + Debug> + Clone,
 {
-    /// A checker for operations that await. It is made as with [`new`](Self::new), and also takes
-    /// your executor's way to wait for a future.
+    /// A checker for operations that await. It takes a way to make the starting state, to make a
+    /// random operation, and to tell whether two states are the same, and then your executor's way
+    /// to wait for a future. The first two must give the same thing every time.
     ///
     /// ```
     /// # #[cfg(feature = "derive")] {

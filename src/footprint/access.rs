@@ -12,6 +12,14 @@ pub struct Resource(u32);
 
 impl Resource {
     /// The resource with this number. Small numbers are the quickest to look up.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// let table = |id| Footprint::none().writes(Resource::new(id), ..);
+    /// assert!(table(0).conflicts_with(&table(0)));
+    /// assert!(!table(0).conflicts_with(&table(1)));
+    /// ```
     #[must_use]
     pub const fn new(id: u32) -> Self {
         Self(id)
@@ -44,6 +52,13 @@ pub enum AccessKind {
 
 impl AccessKind {
     /// Whether the cells may change.
+    ///
+    /// ```
+    /// use lazy_effects::AccessKind;
+    ///
+    /// assert!(AccessKind::Write.is_write() && AccessKind::Overwrite.is_write());
+    /// assert!(!AccessKind::Read.is_write());
+    /// ```
     #[inline]
     #[must_use]
     pub fn is_write(self) -> bool {
@@ -87,6 +102,14 @@ impl Access {
     }
 
     /// The cells that are touched. An open range ends at `usize::MAX`.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// let footprint = Footprint::none().reads(Resource::new(0), 2..=4).reads(Resource::new(1), 7..);
+    /// assert_eq!(footprint.accesses()[0].range(), 2..5);
+    /// assert_eq!(footprint.accesses()[1].range(), 7..usize::MAX);
+    /// ```
     #[inline]
     #[must_use]
     pub fn range(&self) -> Range<usize> {

@@ -9,6 +9,18 @@ use super::set::Footprint;
 impl Footprint {
     /// Whether the order of two operations with these footprints can matter. It takes
     /// O(n log n) for n accesses.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// let (names, ages) = (Resource::new(0), Resource::new(1));
+    /// let read = Footprint::none().reads(names, 0..4);
+    ///
+    /// assert!(read.conflicts_with(&Footprint::none().writes(names, 3..8)));
+    /// assert!(!read.conflicts_with(&Footprint::none().reads(names, 3..8))); // neither writes
+    /// assert!(!read.conflicts_with(&Footprint::none().writes(names, 4..8))); // other cells
+    /// assert!(!read.conflicts_with(&Footprint::none().writes(ages, 0..4))); // another resource
+    /// ```
     #[inline]
     #[must_use]
     pub fn conflicts_with(&self, other: &Self) -> bool {

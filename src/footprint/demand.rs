@@ -14,6 +14,16 @@ impl Footprint {
     /// The smallest part of `range` that holds every cell of `resource` that this footprint
     /// touches there, or `None` if it touches none. An operation uses this on
     /// [`Context::demand`](crate::Context::demand) to find the part of its work that is wanted.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const CELLS: Resource = Resource::new(0);
+    /// let demand = Footprint::none().reads(CELLS, 10..20).reads(CELLS, 40..60);
+    ///
+    /// assert_eq!(demand.span_within(CELLS, 0..50), Some(10..50));
+    /// assert_eq!(demand.span_within(CELLS, 20..40), None);
+    /// ```
     #[must_use]
     #[inline]
     pub fn span_within(&self, resource: Resource, range: Range<usize>) -> Option<Range<usize>> {
@@ -25,7 +35,18 @@ impl Footprint {
             .map(|(rows, _)| rows)
     }
 
-    /// [`span_within`](Self::span_within) in two dimensions: the rows and the columns.
+    /// The rows and the columns of the smallest part of a rectangle that holds every cell of
+    /// `resource` that this footprint touches there, or `None` if it touches none.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const PIXELS: Resource = Resource::new(0);
+    /// let demand = Footprint::none().reads_rect(PIXELS, 5..15, 8..30);
+    ///
+    /// assert_eq!(demand.rect_within(PIXELS, 0..10, 0..10), Some((5..10, 8..10)));
+    /// assert_eq!(demand.rect_within(PIXELS, 0..10, 0..8), None);
+    /// ```
     #[must_use]
     pub fn rect_within(
         &self,
@@ -106,8 +127,11 @@ pub fn split_range(
     }
 }
 
-/// [`split_range`] in two dimensions. The parts are the rows above what `demand` needs, the columns
-/// to its left, that itself, the columns to its right, and the rows below.
+/// Cuts a rectangle around the part that `demand` needs, for an operation with footprint `effect`.
+/// The parts are the rows above what `demand` needs, the columns to its left, that itself, the
+/// columns to its right, and the rows below.
+///
+/// Returns nothing when there is no cut to make.
 ///
 /// ```
 /// use lazy_effects::{Footprint, Resource, split_rect};

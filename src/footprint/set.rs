@@ -41,12 +41,26 @@ pub struct Footprint {
 
 impl Footprint {
     /// Touches nothing, and so conflicts with nothing.
+    ///
+    /// ```
+    /// use lazy_effects::Footprint;
+    ///
+    /// assert!(!Footprint::none().conflicts_with(&Footprint::everything()));
+    /// assert_eq!(Footprint::none().to_string(), "touches nothing");
+    /// ```
     #[inline]
     pub const fn none() -> Self {
         Self { accesses: SmallVec::new_const(), extra: Extra::Nothing }
     }
 
     /// May read and write every resource. Always true, and never lazy for long.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// let read = Footprint::none().reads(Resource::new(9), 0..1);
+    /// assert!(Footprint::everything().conflicts_with(&read));
+    /// ```
     #[inline]
     pub const fn everything() -> Self {
         Self {
@@ -145,6 +159,14 @@ impl Footprint {
     }
 
     /// Whether this is [`Footprint::everything`].
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// assert!(Footprint::everything().is_everything());
+    /// // All of one resource is less than everything.
+    /// assert!(!Footprint::none().writes(Resource::new(0), ..).is_everything());
+    /// ```
     #[inline]
     #[must_use]
     pub fn is_everything(&self) -> bool {
@@ -152,6 +174,15 @@ impl Footprint {
     }
 
     /// The accesses, in the order they were added. [`Footprint::everything`] lists none.
+    ///
+    /// ```
+    /// use lazy_effects::{AccessKind, Footprint, Resource};
+    ///
+    /// const CELLS: Resource = Resource::new(0);
+    /// let copy = Footprint::none().reads(CELLS, 0..4).overwrites(CELLS, 4..8);
+    /// let listed = copy.accesses().iter().map(|access| (access.kind(), access.range()));
+    /// assert!(listed.eq([(AccessKind::Read, 0..4), (AccessKind::Overwrite, 4..8)]));
+    /// ```
     #[inline]
     #[must_use]
     pub fn accesses(&self) -> &[Access] {

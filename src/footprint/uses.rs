@@ -11,12 +11,32 @@ use super::set::Footprint;
 
 impl Footprint {
     /// Adds cells that are read and left as they are.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const CELLS: Resource = Resource::new(0);
+    /// let sum = Footprint::none().reads(CELLS, 0..4);
+    ///
+    /// assert!(sum.conflicts_with(&Footprint::none().writes(CELLS, 3..5)));
+    /// assert!(!sum.conflicts_with(&Footprint::none().reads(CELLS, 3..5)));
+    /// ```
     #[inline(always)]
     pub fn reads(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
         self.with(AccessKind::Read, resource, &range)
     }
 
     /// Adds cells that may be read and changed.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const CELLS: Resource = Resource::new(0);
+    /// let sort = Footprint::none().writes(CELLS, 0..4);
+    ///
+    /// assert!(sort.conflicts_with(&Footprint::none().reads(CELLS, 3..5)));
+    /// assert!(!sort.conflicts_with(&Footprint::none().writes(CELLS, 4..)));
+    /// ```
     #[inline(always)]
     pub fn writes(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
         self.with(AccessKind::Write, resource, &range)
@@ -24,6 +44,22 @@ impl Footprint {
 
     /// Adds cells that are all replaced without being read, which makes earlier unread writes
     /// to them dead work.
+    ///
+    /// The example uses the [instruction
+    /// set](crate::LazyRuntime#the-instruction-set-of-the-examples) on the page of `LazyRuntime`.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Reified;
+    ///
+    /// assert_eq!(Set(0, 7).effect(), Footprint::none().overwrites(CELLS, 0..1));
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Add(0, 1))?; // dead
+    /// rt.submit(Set(0, 7))?;
+    /// assert_eq!(rt.finish()?.ran, [Set(0, 7)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline(always)]
     pub fn overwrites(self, resource: Resource, range: impl RangeBounds<usize>) -> Self {
         self.with(AccessKind::Overwrite, resource, &range)
@@ -52,6 +88,17 @@ impl Footprint {
     }
 
     /// Adds a rectangle that may be read and changed.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const PIXELS: Resource = Resource::new(0);
+    /// let blur = Footprint::none().writes_rect(PIXELS, 0..10, 0..10);
+    ///
+    /// assert!(blur.conflicts_with(&Footprint::none().reads_rect(PIXELS, 9..20, 9..20)));
+    /// // The same rows, but other columns.
+    /// assert!(!blur.conflicts_with(&Footprint::none().reads_rect(PIXELS, 0..10, 10..20)));
+    /// ```
     #[inline]
     pub fn writes_rect(
         self,
@@ -62,7 +109,19 @@ impl Footprint {
         self.with_areas(Area::new(AccessKind::Write, resource, &rows, &columns))
     }
 
-    /// Adds a rectangle whose cells are all replaced without being read.
+    /// Adds a rectangle whose cells are all replaced without being read, which makes earlier unread
+    /// writes to them dead work.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const PIXELS: Resource = Resource::new(0);
+    /// let clear = Footprint::none().overwrites_rect(PIXELS, 0..10, 20..30);
+    ///
+    /// assert_eq!(clear.to_string(), "overwrites resource 0[0..10, 20..30]");
+    /// assert!(clear.conflicts_with(&Footprint::none().reads_rect(PIXELS, 5..6, 25..26)));
+    /// assert!(!clear.conflicts_with(&Footprint::none().reads_rect(PIXELS, 5..6, 0..20)));
+    /// ```
     #[inline]
     pub fn overwrites_rect(
         self,
@@ -100,7 +159,18 @@ impl Footprint {
         self.with_key(AccessKind::Read, resource, KeyHold::new(key))
     }
 
-    /// Adds a key whose value may be read and changed.
+    /// Adds a key whose value may be read and changed. [`reads_key`](Self::reads_key) says which
+    /// keys count as equal.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const STORE: Resource = Resource::new(0);
+    /// let increment = Footprint::none().writes_key(STORE, "visits");
+    ///
+    /// assert!(increment.conflicts_with(&Footprint::none().reads_key(STORE, "visits")));
+    /// assert!(!increment.conflicts_with(&Footprint::none().reads_key(STORE, "sales")));
+    /// ```
     #[inline]
     pub fn writes_key<K>(self, resource: Resource, key: &K) -> Self
     where
@@ -109,7 +179,18 @@ impl Footprint {
         self.with_key(AccessKind::Write, resource, KeyHold::new(key))
     }
 
-    /// Adds a key whose value is replaced without being read.
+    /// Adds a key whose value is replaced without being read, which makes earlier unread writes to
+    /// it dead work. [`reads_key`](Self::reads_key) says which keys count as equal.
+    ///
+    /// ```
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const STORE: Resource = Resource::new(0);
+    /// let put = Footprint::none().overwrites_key(STORE, "user:1");
+    ///
+    /// assert_eq!(put.to_string(), r#"overwrites resource 0["user:1"]"#);
+    /// assert!(put.conflicts_with(&Footprint::none().reads(STORE, ..))); // a scan of all keys
+    /// ```
     #[inline]
     pub fn overwrites_key<K>(self, resource: Resource, key: &K) -> Self
     where

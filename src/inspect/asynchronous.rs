@@ -11,6 +11,16 @@ use crate::runtime::AsyncRuntime;
 impl<Op: AsyncEval> AsyncRuntime<Op> {
     /// What has become of the operations so far. One that is in flight counts as having run, and as
     /// `immediate` if its caller was waiting for it.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(rt.submit(Add(0, 1)))?;
+    /// block_on(rt.submit(Add(0, 2)))?;
+    /// block_on(rt.flush())?;
+    /// assert_eq!((rt.stats().merged, rt.stats().ran()), (1, 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn stats(&self) -> Stats {
         let dispatcher = self.lock();
@@ -18,11 +28,23 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
     }
 
     /// What a read with this footprint would wait for, pending or in flight, and why. It runs nothing.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(rt.submit(Set(0, 7)))?;
+    /// block_on(rt.submit(Add(1, 8)))?;
+    /// let why = rt.explain(&Footprint::none().reads(CELLS, 1..));
+    /// assert!(why.steps().iter().map(|step| step.name()).eq(["Add"]));
+    /// # rt.discard_pending();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn explain(&self, read: &Footprint) -> Explanation {
         self.explanation(Some((read, None)))
     }
 
-    /// The same for running `op`, which takes its `commute` into account.
+    /// What running `op` would wait for, pending or in flight, and why, taking `commute` into
+    /// account. It runs nothing.
     pub fn explain_op(&self, op: &Op) -> Explanation {
         self.explanation(Some((&op.effect(), Some(op))))
     }
@@ -38,6 +60,16 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
     }
 
     /// Ends the profile and returns it. It is empty if none was started.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// rt.start_profile();
+    /// block_on(rt.run(Get(0)))?;
+    /// let rows = rt.finish_profile().by_kind();
+    /// assert_eq!((rows[0].name, rows[0].stats.ran()), ("Get", 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn finish_profile(&self) -> Profile {
         let mut dispatcher = self.lock();
         let recorder = dispatcher.monitor.stop_recording();

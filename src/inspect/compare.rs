@@ -62,6 +62,27 @@ impl Compare {
     /// `prepare` makes something lazy in the given mode, and `program` uses it. Only `program` is
     /// timed, so it must force whatever the comparison should pay for.
     ///
+    /// The example uses the [instruction
+    /// set](crate::LazyRuntime#the-instruction-set-of-the-examples) on the page of `LazyRuntime`.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::{Mode, inspect::Compare};
+    ///
+    /// let comparison = Compare::new().rounds(3).run(
+    ///     |mode| Ok(LazyRuntime::with_mode(Sheet::default(), mode)),
+    ///     |rt| {
+    ///         (0..100).try_for_each(|_| rt.submit(Add(0, 1)))?;
+    ///         Ok(rt.run(Get(0))?)
+    ///     },
+    /// )?;
+    /// assert_eq!(comparison.answer, 100);
+    /// assert_eq!(comparison.timing(Mode::Strict).stats.ran(), 101);
+    /// assert_eq!(comparison.timing(Mode::Lazy).stats.ran(), 2);
+    /// assert_eq!(comparison.timing(Mode::Lazy).times.len(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If either closure fails, or an answer differs from the first strict one.

@@ -30,6 +30,9 @@ type InFlight<'a> = &'a dyn Fn(EntryId) -> Option<&'static str>;
 /// `Display` gives text, for the format's width or else 100 columns, and
 /// [`to_dot`](Self::to_dot) a graph. Of a long trace it describes the newest 24 operations and
 /// counts the others by kind and line.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Explanation {
@@ -47,6 +50,9 @@ pub struct Explanation {
 }
 
 /// One operation of an [`Explanation`].
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 #[derive(Clone, Debug)]
 pub struct Step {
     name: &'static str,
@@ -65,6 +71,17 @@ impl Step {
     }
 
     /// The line that issued it.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let line = line!() + 1;
+    /// rt.submit(Set(0, 7))?;
+    /// assert_eq!(rt.pending_trace().steps()[0].issued_at().line(), line);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn issued_at(&self) -> &'static Location<'static> {
         self.issued_at
@@ -85,6 +102,19 @@ impl Explanation {
     }
 
     /// The operations that are described one by one, oldest first.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?;
+    /// rt.submit(Add(0, 1))?;
+    /// let why = rt.explain_op(&Get(0));
+    /// assert!(why.steps().iter().map(|step| step.name()).eq(["Set", "Add"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn steps(&self) -> &[Step] {
         &self.steps

@@ -16,8 +16,19 @@ fn escaped(line: &str) -> String {
 }
 
 impl Explanation {
-    /// The same as a Graphviz graph, for `dot -Tsvg`. An arrow leads from an operation to one that
-    /// waits for it; those implied by others are left out.
+    /// The explanation as a Graphviz graph, for `dot -Tsvg`. An arrow leads from an operation to
+    /// one that waits for it; those implied by others are left out.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// let dot = rt.explain_op(&Get(0)).to_dot();
+    /// assert!(dot.starts_with("digraph") && dot.contains("op0 -> read"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn to_dot(&self) -> String {
         let mut lines =

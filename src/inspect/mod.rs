@@ -38,6 +38,9 @@ use crate::runtime::LazyRuntime;
 ///
 /// A type of your own gets all of this by forwarding [`runtime`](Self::runtime) and
 /// [`monitor`](Self::monitor).
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 pub trait Inspect {
     /// The instruction set.
     type Op: Eval;
@@ -49,6 +52,20 @@ pub trait Inspect {
     fn monitor(&mut self) -> &mut Monitor;
 
     /// What has become of the operations so far. These counters are always on.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Add(0, 1))?;
+    /// rt.submit(Add(0, 2))?; // merges into the first
+    /// rt.submit(Set(1, 8))?;
+    /// rt.run(Get(0))?;
+    /// let stats = rt.stats();
+    /// assert_eq!((stats.submitted, stats.merged, stats.ran(), stats.pending), (4, 1, 2, 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn stats(&self) -> Stats {
         self.runtime().current_stats()
     }
@@ -56,18 +73,56 @@ pub trait Inspect {
     /// What a read with this footprint would force, and why. It runs nothing.
     ///
     /// An operation that is listed may still turn out to be dead, or run only in part.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Add(1, 8))?;
+    /// let why = rt.explain(&Footprint::none().reads(CELLS, 1..));
+    /// assert!(why.steps().iter().map(|step| step.name()).eq(["Add"]));
+    /// assert_eq!(rt.state_unforced().ran, []);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn explain(&self, read: &Footprint) -> Explanation {
         let LazyRuntime { agenda, monitor, .. } = self.runtime();
         Explanation::of(agenda, monitor, &|_| None, Some((read, None)))
     }
 
-    /// The same for running `op`, which takes its `commute` into account.
+    /// What running `op` would force, and why, taking `commute` into account. It runs nothing.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?;
+    /// let why = rt.explain_op(&Get(0)).to_string();
+    /// assert!(why.starts_with("Get(0) (reads resource 0[0]) would force 1 operation (2 pending)"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn explain_op(&self, op: &Self::Op) -> Explanation {
         let LazyRuntime { agenda, monitor, .. } = self.runtime();
         Explanation::of(agenda, monitor, &|_| None, Some((&crate::Reified::effect(op), Some(op))))
     }
 
     /// Everything that is pending, and what waits for what.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Add(0, 1))?;
+    /// let trace = rt.pending_trace();
+    /// assert_eq!(trace.len(), 2);
+    /// assert!(trace.to_string().contains("needed by 2, which writes resource 0[0]"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn pending_trace(&self) -> Explanation {
         let LazyRuntime { agenda, monitor, .. } = self.runtime();
         Explanation::of(agenda, monitor, &|_| None, None)
@@ -90,11 +145,38 @@ pub trait Inspect {
     }
 
     /// Starts a new profile. Its own cost, well under 1 µs an operation, counts as bookkeeping.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.run(Set(0, 7))?; // before the profile
+    /// rt.start_profile();
+    /// rt.run(Get(0))?;
+    /// assert!(rt.finish_profile().by_kind().iter().map(|row| row.name).eq(["Get"]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn start_profile(&mut self) {
         self.monitor().start_recording();
     }
 
     /// Ends the profile and returns it. It is empty if none was started.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.start_profile();
+    /// for _ in 0..10 {
+    ///     rt.submit(Add(0, 1))?;
+    /// }
+    /// rt.flush()?;
+    /// let rows = rt.finish_profile().by_kind();
+    /// assert_eq!((rows[0].name, rows[0].stats.merged, rows[0].stats.ran()), ("Add", 9, 1));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn finish_profile(&mut self) -> Profile {
         let recorder = self.monitor().stop_recording();
         recorder.map(|recorder| Profile::new(recorder, &self.runtime().agenda)).unwrap_or_default()

@@ -9,6 +9,20 @@ impl Profile {
     /// Writes when each operation ran, and on which thread, as JSON that Perfetto and
     /// `chrome://tracing` open. It holds the first 2^20 runs.
     ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Inspect;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.start_profile();
+    /// rt.run(Set(0, 7))?;
+    ///
+    /// let mut json = Vec::new();
+    /// rt.finish_profile().write_chrome_trace(&mut json)?;
+    /// assert!(String::from_utf8(json)?.contains(r#""name":"Set""#));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// The writer's.

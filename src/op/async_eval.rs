@@ -29,6 +29,41 @@ pub trait AsyncEval: Reified + Debug + Send + 'static {
     /// in turn would. They come in program order, and each needs a result, in the same order.
     ///
     /// An error fails only its own operation. A panic, or a wrong number of results, fails them all.
+    ///
+    /// ```
+    /// use std::{convert::Infallible, sync::Mutex};
+    /// use futures::{executor::block_on, future::try_join_all};
+    /// use lazy_effects::{AsyncEval, AsyncRuntime, Reified};
+    ///
+    /// #[derive(Debug)]
+    /// struct Fetch(u32);
+    ///
+    /// impl Reified for Fetch {
+    ///     fn batch(&self) -> Option<u32> {
+    ///         Some(0)
+    ///     }
+    /// }
+    ///
+    /// impl AsyncEval for Fetch {
+    ///     type State = Mutex<Vec<Vec<u32>>>; // the ids in each request
+    ///     type Output = u32;
+    ///     type Error = Infallible;
+    ///
+    ///     async fn eval(self, requests: &Self::State) -> Result<u32, Infallible> {
+    ///         Self::eval_batch(vec![self], requests).await.remove(0)
+    ///     }
+    ///
+    ///     async fn eval_batch(ops: Vec<Self>, requests: &Self::State) -> Vec<Result<u32, Infallible>> {
+    ///         requests.lock().unwrap().push(ops.iter().map(|op| op.0).collect());
+    ///         ops.iter().map(|op| Ok(op.0 * 10)).collect()
+    ///     }
+    /// }
+    ///
+    /// let rt = AsyncRuntime::new(Mutex::default());
+    /// assert_eq!(block_on(try_join_all([1, 2].map(|id| rt.run(Fetch(id)))))?, [10, 20]);
+    /// assert_eq!(*rt.state_unforced().lock().unwrap(), [[1, 2]]); // one request
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn eval_batch(
         ops: Vec<Self>,
         state: &Self::State,

@@ -12,6 +12,9 @@ pub(crate) type Line = &'static Location<'static>;
 const MAX_LINES: usize = 64;
 
 /// Some calls that a failure has kept from taking effect: how many, and where they were made.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 #[derive(Clone, Debug, Default)]
 pub struct Calls {
     count: u64,
@@ -28,6 +31,19 @@ impl Calls {
     }
 
     /// The distinct lines that made them, up to 64.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// for _ in 0..3 {
+    ///     rt.submit(Add(0, 1))?;
+    /// }
+    /// let error = rt.flush().unwrap_err();
+    /// assert_eq!((error.held_up().count(), error.held_up().lines().len()), (3, 1));
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn lines(&self) -> &[&'static Location<'static>] {
         &self.lines[..self.lines.len().min(MAX_LINES)]

@@ -19,8 +19,8 @@ impl<K: Hash + Eq, T> Dedupe<K, T> {
         Self::with_copy(key, T::clone)
     }
 
-    /// The same where only some outputs can be copied. `copy` is given only those of operations that
-    /// have a key.
+    /// Operations with equal keys give equal results, which `copy` copies. Use it where only some
+    /// outputs can be copied: `copy` is given only those of operations that have a key.
     ///
     /// ```
     /// use lazy_effects::Dedupe;

@@ -12,6 +12,9 @@ use super::failure::Failure;
 /// One or more [`Failure`]s, oldest first.
 ///
 /// [`source`](StdError::source) is the error that the first one's `eval` returned.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 pub struct Error<E>(Arc<Report<E>>);
 
 struct Report<E> {
@@ -54,18 +57,49 @@ impl<E> Error<E> {
     }
 
     /// The oldest failure.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// let error = rt.run(Get(0)).unwrap_err();
+    /// assert_eq!(error.first().operation(), "Fail"); // not the read that met it
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn first(&self) -> &Failure<E> {
         &self.0.failures[0]
     }
 
     /// Every failure.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// rt.submit(Fail(1))?;
+    /// assert_eq!(rt.flush().unwrap_err().failures().len(), 2);
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn failures(&self) -> &[Failure<E>] {
         &self.0.failures
     }
 
     /// How many operations a flush had to leave pending because they depend on a failure.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// rt.submit(Add(0, 1))?;
+    /// rt.submit(Add(1, 1))?; // another cell, so it runs
+    /// assert_eq!(rt.flush().unwrap_err().blocked(), 1);
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn blocked(&self) -> usize {
         self.0.blocked
@@ -73,6 +107,18 @@ impl<E> Error<E> {
 
     /// The calls that those operations stand for: their own, and any that were merged into them
     /// or dropped in their favour.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// rt.submit(Add(0, 1))?;
+    /// rt.submit(Add(0, 2))?; // merges into the line before
+    /// let error = rt.flush().unwrap_err();
+    /// assert_eq!((error.blocked(), error.held_up().count()), (1, 2));
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn held_up(&self) -> &Calls {
         &self.0.held_up
@@ -82,6 +128,19 @@ impl<E> Error<E> {
 impl Error<Infallible> {
     /// Unwraps the result of a call on an instruction set that cannot fail, so that a wrapper's
     /// methods need not return `Result`.
+    ///
+    /// The example uses `Square`, from the section on threads of
+    /// [`LazyRuntime`](crate::LazyRuntime).
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/squares.txt")]
+    /// use lazy_effects::Error;
+    ///
+    /// let mut rt = LazyRuntime::new(Cells::new(SAMPLES, vec![3, 4]));
+    /// // The `Error` of `Square` is `Infallible`.
+    /// let sum: u64 = Error::or_panic(rt.run(Square(0..2)));
+    /// assert_eq!(sum, 9 + 16);
+    /// ```
     ///
     /// # Panics
     ///
@@ -171,6 +230,9 @@ impl<E: StdError + Send + Sync + 'static> From<Error<E>> for io::Error {
 
 /// The error of [`LazyRuntime::finish`](crate::LazyRuntime::finish): every failure, and the
 /// state with all unaffected work done.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 pub struct FinishError<State, E> {
     error: Error<E>,
     // Never locked. It makes the error `Sync`, as `anyhow` asks, for a state that is only `Send`.
@@ -183,12 +245,31 @@ impl<State, E> FinishError<State, E> {
     }
 
     /// The failures.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// let unfinished = rt.finish().unwrap_err();
+    /// assert_eq!(unfinished.error().first().operation(), "Fail");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn error(&self) -> &Error<E> {
         &self.error
     }
 
     /// Recovers the state.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// rt.submit(Set(1, 8))?;
+    /// let sheet = rt.finish().unwrap_err().into_state();
+    /// assert_eq!(sheet.cells, [0, 8, 0, 0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn into_state(self) -> State {
         self.state.into_inner().unwrap_or_else(PoisonError::into_inner)

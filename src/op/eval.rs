@@ -12,7 +12,7 @@ use crate::drop_out_of_line::DropOutOfLine;
 use crate::monitor::Monitor;
 use crate::runtime::{Described, Job, Nested};
 
-/// What an operation does when it finally runs. The crate's front page has an example.
+/// What an operation does when it finally runs.
 pub trait Eval: Reified + Debug {
     /// What the operations act on.
     type State;
@@ -22,6 +22,35 @@ pub trait Eval: Reified + Debug {
     type Error: std::error::Error + 'static;
 
     /// Does the work. Every older operation that this one depends on has run.
+    ///
+    /// ```
+    /// use std::num::ParseIntError;
+    /// use lazy_effects::{Context, Eval, LazyRuntime, Reified};
+    ///
+    /// #[derive(Debug)]
+    /// struct AddText(&'static str);
+    ///
+    /// impl Reified for AddText {}
+    ///
+    /// impl Eval for AddText {
+    ///     type State = i64;
+    ///     type Output = i64;
+    ///     type Error = ParseIntError;
+    ///
+    ///     fn eval(self, cx: &mut Context<'_, Self>) -> Result<i64, ParseIntError> {
+    ///         let total = cx.state();
+    ///         *total += self.0.parse::<i64>()?;
+    ///         Ok(*total)
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(0);
+    /// rt.submit(AddText("40"))?;
+    /// assert_eq!(rt.run(AddText("2"))?, 42);
+    /// assert!(rt.run(AddText("two")).is_err());
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn eval(self, cx: &mut Context<'_, Self>) -> Result<Self::Output, Self::Error>;
 
     /// Does the work of two or more operations of one [`batch`](Reified::batch), as `eval` on each
@@ -32,6 +61,41 @@ pub trait Eval: Reified + Debug {
     /// What a failed operation leaves to [`retry_with`](Context::retry_with) runs after the others.
     /// If you write this method, leave retries only for the operations that fail, in program order.
     /// A nested operation is checked only against the footprints of the whole batch together.
+    ///
+    /// ```
+    /// use std::convert::Infallible;
+    /// use lazy_effects::{Context, Eval, LazyRuntime, Reified};
+    ///
+    /// #[derive(Debug)]
+    /// struct Fetch(u32);
+    ///
+    /// impl Reified for Fetch {
+    ///     fn batch(&self) -> Option<u32> {
+    ///         Some(0)
+    ///     }
+    /// }
+    ///
+    /// impl Eval for Fetch {
+    ///     type State = Vec<Vec<u32>>; // the ids in each request
+    ///     type Output = u32;
+    ///     type Error = Infallible;
+    ///
+    ///     fn eval(self, cx: &mut Context<'_, Self>) -> Result<u32, Infallible> {
+    ///         Self::eval_batch(vec![self], cx).remove(0)
+    ///     }
+    ///
+    ///     fn eval_batch(ops: Vec<Self>, cx: &mut Context<'_, Self>) -> Vec<Result<u32, Infallible>> {
+    ///         cx.state().push(ops.iter().map(|op| op.0).collect());
+    ///         ops.iter().map(|op| Ok(op.0 * 10)).collect()
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(Vec::new());
+    /// let handles = [rt.delay(Fetch(1))?, rt.delay(Fetch(2))?];
+    /// assert_eq!(rt.force_all(handles)?, [10, 20]);
+    /// assert_eq!(rt.finish()?, [[1, 2]]); // one request
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     fn eval_batch(
         ops: Vec<Self>,
         cx: &mut Context<'_, Self>,
@@ -87,6 +151,10 @@ pub trait Eval: Reified + Debug {
 }
 
 /// An operation's view of the runtime while it runs.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`. They get a context from
+/// [`run_with`](crate::LazyRuntime::run_with), which gives the same kind as `eval` has.
 pub struct Context<'a, Op: Eval> {
     pub(crate) state: &'a mut Op::State,
     pub(crate) monitor: &'a mut Monitor,

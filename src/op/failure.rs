@@ -36,6 +36,9 @@ pub enum Cause<E> {
 }
 
 /// One operation that failed. Clones share the same record.
+///
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 pub struct Failure<E>(Arc<Record<E>>);
 
 struct Record<E> {
@@ -149,30 +152,80 @@ impl<E> Failure<E> {
     }
 
     /// The operation's [`name`](crate::Reified::name).
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, i64::MAX))?;
+    /// rt.submit(Add(0, 1))?; // overflows
+    /// assert_eq!(rt.flush().unwrap_err().first().operation(), "Add");
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn operation(&self) -> &'static str {
         self.0.facts.operation
     }
 
     /// What the operation declared that it touches.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let error = rt.run(Fail(2)).unwrap_err();
+    /// assert_eq!(*error.first().footprint(), Footprint::none().overwrites(CELLS, 2..3));
+    /// # rt.discard();
+    /// ```
     pub fn footprint(&self) -> &Footprint {
         &self.0.facts.footprint
     }
 
     /// The line that issued the operation. A nested operation has its parent's line, and a
     /// merged one that of its oldest part.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let line = line!() + 1;
+    /// rt.submit(Fail(0))?;
+    /// let error = rt.flush().unwrap_err();
+    /// assert_eq!(error.first().issued_at().line(), line);
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn issued_at(&self) -> &'static Location<'static> {
         self.0.facts.issued_at
     }
 
     /// The line that made it run. If dropping the runtime did, the line that made the runtime.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// let line = line!() + 1;
+    /// let error = rt.run(Get(0)).unwrap_err();
+    /// assert_eq!(error.first().forced_at().line(), line);
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn forced_at(&self) -> &'static Location<'static> {
         self.0.facts.forced_at
     }
 
     /// What went wrong.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Cause;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let error = rt.run(Fail(0)).unwrap_err();
+    /// assert!(matches!(error.first().cause(), Cause::Eval(own) if own.to_string() == "broken"));
+    /// # rt.discard();
+    /// ```
     #[must_use]
     pub fn cause(&self) -> &Cause<E> {
         &self.0.cause
@@ -180,12 +233,36 @@ impl<E> Failure<E> {
 
     /// The later calls that had been merged into the operation. Any of them may be the one at
     /// fault, and any may not have taken effect.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, i64::MAX))?;
+    /// rt.submit(Add(0, 0))?;
+    /// let line = line!() + 1;
+    /// rt.submit(Add(0, 1))?; // merges into the line before, and makes it overflow
+    /// let error = rt.flush().unwrap_err();
+    /// assert_eq!(error.first().merged().lines()[0].line(), line);
+    /// # rt.discard();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn merged(&self) -> &Calls {
         &self.0.facts.merged
     }
 
     /// The earlier writes that never ran, because the operation was going to overwrite them.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Fail(0))?; // was going to overwrite the 7
+    /// let error = rt.flush().unwrap_err();
+    /// assert_eq!(error.first().dropped().count(), 1);
+    /// assert_eq!(rt.discard().ran, [Fail(0)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[must_use]
     pub fn dropped(&self) -> &Calls {
         &self.0.facts.dropped

@@ -15,12 +15,10 @@ pub enum Evict {
 
 /// How much a runtime may keep pending. They hold whenever a call returns.
 ///
-/// ```
-/// use lazy_effects::{Evict, Limits};
+/// Give them to [`set_limits`](crate::LazyRuntime::set_limits).
 ///
-/// let limits = Limits::new().entries(10_000).bytes(16 << 20).evict(Evict::Newest);
-/// assert_ne!(limits, Limits::default());
-/// ```
+/// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
+/// on the page of `LazyRuntime`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[must_use]
 pub struct Limits {
@@ -46,16 +44,58 @@ impl Limits {
     }
 
     /// At most this many operations.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.set_limits(lazy_effects::Limits::new().entries(3));
+    /// (0..4).try_for_each(|at| rt.submit(Set(at, 7)))?;
+    /// assert_eq!(rt.pending(), 3);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub const fn entries(self, entries: usize) -> Self {
         Self { entries, ..self }
     }
 
     /// At most this many [`heap_bytes`](crate::Reified::heap_bytes) in all.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// impl Reified for Op {
+    ///     fn heap_bytes(&self) -> usize {
+    ///         400
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.set_limits(lazy_effects::Limits::new().bytes(1000));
+    /// (0..4).try_for_each(|at| rt.submit(Set(at, 7)))?;
+    /// assert_eq!(rt.pending(), 2);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub const fn bytes(self, bytes: usize) -> Self {
         Self { bytes, ..self }
     }
 
     /// At most this many operations in a [`batch`](crate::Reified::batch). Under 2, each runs alone.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// use lazy_effects::{Inspect, Limits};
+    ///
+    /// impl Reified for Op {
+    ///     fn batch(&self) -> Option<u32> {
+    ///         Some(0)
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.set_limits(Limits::new().batch(2));
+    /// (0..4).try_for_each(|at| rt.submit(Set(at, 7)))?;
+    /// rt.flush()?;
+    /// assert_eq!((rt.stats().batches, rt.stats().batched), (2, 4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub const fn batch(self, operations: usize) -> Self {
         Self {
             batch: if operations < u32::MAX as usize { operations as u32 } else { u32::MAX },
@@ -67,11 +107,26 @@ impl Limits {
     /// limits the size of a request. A larger operation goes alone. By default there is no bound.
     ///
     /// ```
-    /// use lazy_effects::Limits;
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// use lazy_effects::{Inspect, Limits};
     ///
+    /// impl Reified for Op {
+    ///     fn batch(&self) -> Option<u32> {
+    ///         Some(0)
+    ///     }
+    ///
+    ///     fn heap_bytes(&self) -> usize {
+    ///         400 << 10
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
     /// // The server takes 1 MiB. Leave room for what its protocol adds to each call.
-    /// let limits = Limits::new().batch(1000).batch_bytes(900 << 10);
-    /// assert_ne!(limits, Limits::new().batch(1000));
+    /// rt.set_limits(Limits::new().batch_bytes(900 << 10));
+    /// (0..4).try_for_each(|at| rt.submit(Set(at, 7)))?;
+    /// rt.flush()?;
+    /// assert_eq!((rt.stats().batches, rt.stats().batched), (2, 4));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub const fn batch_bytes(self, bytes: usize) -> Self {
         Self { batch_bytes: bytes, ..self }
@@ -82,17 +137,42 @@ impl Limits {
     /// several results together with [`force_all`](crate::LazyRuntime::force_all).
     ///
     /// ```
-    /// use lazy_effects::Limits;
+    #[doc = include_str!("../doc_examples/no_rules.txt")]
+    /// impl Reified for Op {
+    ///     fn effect(&self) -> Footprint {
+    ///         let (Set(at, _) | Add(at, _) | Get(at) | Fail(at)) = *self;
+    ///         Footprint::none().writes(CELLS, at..=at)
+    ///     }
     ///
-    /// // A model that takes 32 texts at a time, and spends 10 ms on each.
-    /// let limits = Limits::new().batch(32).batch_only_needed(true);
-    /// assert_ne!(limits, Limits::new().batch(32));
+    ///     fn batch(&self) -> Option<u32> {
+    ///         Some(0)
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.set_limits(lazy_effects::Limits::new().batch_only_needed(true));
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?; // by default, this would go along
+    /// rt.run(Get(0))?;
+    /// assert_eq!(rt.state_unforced().ran, [Set(0, 7), Get(0)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub const fn batch_only_needed(self, only_needed: bool) -> Self {
         Self { batch_only_needed: only_needed, ..self }
     }
 
     /// What to run when the bound on entries or bytes is passed.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::{Evict, Limits};
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.set_limits(Limits::new().entries(2).evict(Evict::Newest));
+    /// (0..3).try_for_each(|at| rt.submit(Set(at, 7)))?;
+    /// assert_eq!(rt.state_unforced().ran, [Set(2, 7)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub const fn evict(self, evict: Evict) -> Self {
         Self { evict, ..self }
     }

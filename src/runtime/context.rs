@@ -22,6 +22,17 @@ impl<Op: Eval> Context<'_, Op> {
     /// The state, once the nested operations submitted so far have run.
     ///
     /// If one of them fails, this operation counts as failed too, whatever it returns.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let seen = rt.run_with("SetAndLook", &Footprint::everything(), |cx| {
+    ///     cx.submit(Set(0, 7));
+    ///     Ok(cx.state().cells[0])
+    /// })?;
+    /// assert_eq!(seen, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn state(&mut self) -> &mut Op::State {
         if self.has_nested() {
@@ -35,6 +46,18 @@ impl<Op: Eval> Context<'_, Op> {
     ///
     /// It must stay inside this operation's footprint. If not, it is left out and this operation
     /// fails with [`Cause::Escaped`].
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.run_with("Fill", &Footprint::none().writes(CELLS, 0..4), |cx| {
+    ///     (0..4).for_each(|at| cx.submit(Set(at, 7)));
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(rt.run(Get(2))?, 7);
+    /// assert_eq!(rt.state_unforced().ran, [Set(2, 7), Get(2)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn submit(&mut self, op: Op) {
         if let Some(nested) = self.admit(op) {
@@ -51,6 +74,19 @@ impl<Op: Eval> Context<'_, Op> {
     ///
     /// Where panics abort, nothing can be unwound. The first call that meets a failure then returns
     /// that failure's error. Later ones run, and this operation still counts as failed.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let seen = rt.run_with("SetTwo", &Footprint::none().writes(CELLS, 0..2), |cx| {
+    ///     cx.submit(Set(0, 7));
+    ///     cx.submit(Set(1, 8));
+    ///     cx.run(Get(1))
+    /// })?;
+    /// assert_eq!(seen, 8);
+    /// assert!(rt.pending_ops().eq(&[Set(0, 7)]));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn run(&mut self, op: Op) -> Result<Op::Output, Op::Error> {
         let effect = op.effect();
         let name = op.name();
@@ -121,7 +157,8 @@ impl<Op: Eval> Context<'_, Op> {
     /// ```
     /// # #[cfg(feature = "derive")] {
     /// use std::convert::{Infallible, identity};
-    /// use lazy_effects::{Context, Eval, Reified, array::ArrayOp, share::Cells};
+    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
+    /// use lazy_effects::{Context, Eval, LazyRuntime, Reified, share::Cells};
     ///
     /// #[derive(Debug, Reified)]
     /// enum Op {
@@ -139,7 +176,13 @@ impl<Op: Eval> Context<'_, Op> {
     ///         cx.delegate(op, |state| &mut state.1, Op::Scores, identity)
     ///     }
     /// }
+    ///
+    /// let scores = Cells::new(ELEMENTS, vec![3, 1, 2]);
+    /// let mut rt = LazyRuntime::new(("Finals".to_owned(), scores));
+    /// rt.submit(Op::Scores(ArrayOp::write(0, 7)))?;
+    /// assert_eq!(rt.run(Op::Scores(ArrayOp::read(0)))?, Some(7));
     /// # }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn delegate<Inner: Eval>(
         &mut self,
@@ -182,6 +225,20 @@ impl<Op: Eval> Context<'_, Op> {
     /// that fails halfway loses nothing. If this operation succeeds, `op` is dropped.
     ///
     /// It must stay inside this operation's footprint.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let result = rt.run_with("Save", &Footprint::none().writes(CELLS, 0..1), |cx| {
+    ///     cx.retry_with(Set(0, 7));
+    ///     Err::<(), _>(std::io::Error::other("the disk is full"))
+    /// });
+    /// assert!(result.is_err());
+    ///
+    /// rt.clear_failures();
+    /// assert_eq!(rt.run(Get(0))?, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn retry_with(&mut self, op: Op) {
         if let Some(retry) = self.admit(op) {
             self.nested().retries.ops.push(retry);
@@ -190,6 +247,46 @@ impl<Op: Eval> Context<'_, Op> {
 
     /// The footprint of the read, or other operation, that is waiting for this one. `None` when
     /// everything is being run, unless in strips, or when this operation is wanted for its own sake.
+    ///
+    /// ```
+    /// use std::{convert::Infallible, ops::Range};
+    /// use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified, Resource};
+    ///
+    /// const CELLS: Resource = Resource::new(0);
+    ///
+    /// #[derive(Debug)]
+    /// struct Fill(Range<usize>);
+    ///
+    /// impl Reified for Fill {
+    ///     fn effect(&self) -> Footprint {
+    ///         Footprint::none().writes(CELLS, self.0.clone())
+    ///     }
+    /// }
+    ///
+    /// impl Eval for Fill {
+    ///     type State = [u8; 5];
+    ///     type Output = ();
+    ///     type Error = Infallible;
+    ///
+    ///     fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Infallible> {
+    ///         let wanted = cx.demand().and_then(|read| read.span_within(CELLS, self.0.clone()));
+    ///         let now = wanted.unwrap_or(self.0.clone());
+    ///         cx.state()[now.clone()].fill(1);
+    ///         for rest in [self.0.start..now.start, now.end..self.0.end] {
+    ///             if !rest.is_empty() {
+    ///                 cx.submit(Fill(rest));
+    ///             }
+    ///         }
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new([0; 5]);
+    /// rt.submit(Fill(0..5))?;
+    /// assert_eq!(*rt.state_for(&Footprint::none().reads(CELLS, 1..3))?, [0, 1, 1, 0, 0]);
+    /// assert_eq!(rt.finish()?, [1; 5]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     #[must_use]
     pub fn demand(&self) -> Option<&Footprint> {
@@ -198,6 +295,14 @@ impl<Op: Eval> Context<'_, Op> {
 
     /// How many threads could share this operation's nested operations: 1 unless it is being
     /// forced in parallel.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let threads = rt.run_with("Ask", &Footprint::none(), |cx| Ok(cx.threads()))?;
+    /// assert_eq!(threads, 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     #[must_use]
     pub fn threads(&self) -> usize {

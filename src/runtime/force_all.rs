@@ -12,18 +12,21 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// the first claim on each [batch](crate::Reified::batch), so as few are sent as the limits allow.
     ///
     /// ```
-    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
-    /// use lazy_effects::{LazyRuntime, share::Cells};
-    ///
-    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec![3, 1, 2]));
-    /// let handles = [rt.delay(ArrayOp::read(2))?, rt.delay(ArrayOp::read(0))?];
-    /// assert_eq!(rt.force_all(handles)?, [Some(2), Some(3)]);
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// for at in 0..3 {
+    ///     rt.submit(Set(at, 10 + at as i64))?;
+    /// }
+    /// let handles = [rt.delay(Get(2))?, rt.delay(Get(0))?];
+    /// assert_eq!(rt.force_all(handles)?, [12, 10]);
+    /// assert!(rt.pending_ops().eq(&[Set(1, 11)]));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     ///
     /// # Errors
     ///
-    /// Every failure that [`force`](Self::force) would give for one of them. All are tried.
+    /// If any of them fails, depends on a failure, or is not in this runtime. All are tried, and
+    /// the error lists each failure once.
     #[track_caller]
     pub fn force_all(
         &mut self,

@@ -16,6 +16,17 @@ use crate::schedule::{Goal, Stop};
 impl<Op: Eval> LazyRuntime<Op> {
     /// The result of a delayed operation, which runs now if it has not yet.
     ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?;
+    /// let handle = rt.delay(Get(1))?;
+    /// assert_eq!(rt.force(handle)?, 8);
+    /// assert_eq!(rt.state_unforced().ran, [Set(1, 8), Get(1)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If it fails, depends on a failure, or is not in this runtime. To keep the handle for
@@ -36,9 +47,23 @@ impl<Op: Eval> LazyRuntime<Op> {
 
     /// Runs a delayed operation if it has not run, and leaves its result in the handle.
     ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Fail(0))?;
+    /// let handle = rt.delay(Get(0))?;
+    /// assert!(rt.resolve(&handle).is_err());
+    ///
+    /// rt.clear_failures();
+    /// rt.resolve(&handle)?; // the handle is good for another try
+    /// assert!(handle.is_ready());
+    /// assert_eq!(rt.force(handle)?, 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// As for [`force`](Self::force).
+    /// If the operation fails, depends on a failure, or is not in this runtime.
     #[track_caller]
     pub fn resolve(&mut self, handle: &Delayed<Op>) -> Result<(), Error<Op::Error>> {
         if let Some(result) = &handle.slot.lock().result {
@@ -55,6 +80,17 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     /// Runs what an operation depends on, then the operation, and returns its result.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?;
+    /// rt.submit(Add(0, 1))?;
+    /// assert_eq!(rt.run(Get(0))?, 8);
+    /// assert_eq!(rt.state_unforced().ran, [Set(0, 7), Add(0, 1), Get(0)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -84,12 +120,29 @@ impl<Op: Eval> LazyRuntime<Op> {
         })
     }
 
-    /// Like [`run`](Self::run), for work that is not an operation and so may borrow from the
-    /// caller. It is counted, profiled and reported as an operation with this name and footprint.
+    /// Runs what conflicts with `effect`, then `work`, and returns its result. The closure is not
+    /// kept, so it may borrow from the caller. It is counted, profiled and reported as an
+    /// operation with this name and footprint.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(3, 8))?;
+    ///
+    /// let mut copy = [0; 2];
+    /// rt.run_with("Copy", &Footprint::none().reads(CELLS, 0..2), |cx| {
+    ///     copy.copy_from_slice(&cx.state().cells[0..2]);
+    ///     Ok(())
+    /// })?;
+    /// assert_eq!(copy, [7, 0]);
+    /// assert_eq!(rt.state_unforced().ran, [Set(0, 7)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for `run`.
+    /// If `work` fails, or `effect` depends on a failure. In the second case `work` is not called.
     #[track_caller]
     pub fn run_with<T>(
         &mut self,
@@ -117,6 +170,17 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// Runs what conflicts with `footprint`, then lends the state. This is a strict operation
     /// whose result can borrow. Keep to the footprint: other cells may be out of date.
     ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(3, 8))?;
+    /// let sheet = rt.state_for(&Footprint::none().reads(CELLS, 0..2))?;
+    /// assert_eq!(sheet.cells[0..2], [7, 0]);
+    /// assert_eq!(sheet.cells[3], 0); // outside the footprint, and out of date
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// If the footprint depends on a failure.
@@ -132,6 +196,16 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     /// The state as it is now, without the pending operations.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// assert_eq!(rt.state_unforced().cells[0], 0);
+    /// rt.flush()?;
+    /// assert_eq!(rt.state_unforced().cells[0], 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn state_unforced(&self) -> &Op::State {
         self.state.as_ref().expect(HAS_STATE)
@@ -140,12 +214,37 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// The widest range of cells around `cell` that are up to date in
     /// [`state_unforced`](Self::state_unforced); empty if `cell` is not. It stays so until the
     /// next submission, so a run of reads needs only one check.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(3, 8))?;
+    /// assert_eq!(rt.settled_around(CELLS, 1), 1..3);
+    /// assert!(rt.settled_around(CELLS, 3).is_empty());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn settled_around(&self, resource: Resource, cell: usize) -> Range<usize> {
         self.agenda.schedule.trace().unwritten_around(resource, cell)
     }
 
     /// Runs everything that does not depend on a failure.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.flush()?;
+    /// assert_eq!(rt.state_unforced().ran, [Set(0, 7)]);
+    ///
+    /// rt.submit(Fail(1))?;
+    /// rt.submit(Add(1, 1))?; // held up by the failure
+    /// rt.submit(Set(2, 9))?; // runs all the same
+    /// assert!(rt.flush().is_err());
+    /// assert_eq!(rt.discard().cells, [7, 0, 9, 0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -162,9 +261,19 @@ impl<Op: Eval> LazyRuntime<Op> {
 
     /// Runs everything and returns the state.
     ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(3, 8))?;
+    /// assert_eq!(rt.finish()?.cells, [7, 0, 0, 8]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// As for [`flush`](Self::flush). The error holds the state.
+    /// Every failure that has not been cleared, old or new. The error holds the state, with all the
+    /// work done that does not depend on a failure.
     #[track_caller]
     pub fn finish(mut self) -> Result<Op::State, FinishError<Op::State, Op::Error>> {
         self.monitor.lift_guards();
@@ -175,6 +284,16 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     /// Gives up what is pending and what has failed, and returns the state as it is.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?; // never runs
+    /// rt.run(Get(0))?;
+    /// assert_eq!(rt.discard().cells, [7, 0, 0, 0]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn discard(mut self) -> Op::State {
         let state = self.state.take().expect(HAS_STATE);

@@ -9,6 +9,8 @@ use crate::op::error::Error;
 use crate::op::eval::Eval;
 
 /// The `T` that a wrapper's `#[reified(later)]` method will give. Hand it to the wrapper's `force`.
+///
+/// Needs the feature `derive`.
 #[must_use = "the result of a delayed call is had by forcing it"]
 pub struct Later<Op: Eval, T> {
     source: Source<Op>,
@@ -32,11 +34,35 @@ impl<Op: Eval, T> Later<Op, T> {
         }
     }
 
-    /// The result.
+    /// The result of the call, which runs now if it has not yet.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, lazify};
+    ///
+    /// const COUNT: Resource = Resource::new(0);
+    ///
+    /// struct Counter(u32);
+    ///
+    /// #[lazify(LazyCounter)]
+    /// impl Counter {
+    ///     #[reified(writes(COUNT), later)]
+    ///     fn next(&mut self) -> u32 {
+    ///         self.0 += 1;
+    ///         self.0
+    ///     }
+    /// }
+    ///
+    /// let mut counter = LazyCounter::new(Counter(0));
+    /// let (first, second) = (counter.next(), counter.next());
+    /// assert!(!first.is_ready());
+    /// assert_eq!(second.force(counter.runtime_mut())?, 2);
+    /// assert!(first.is_ready()); // the second depended on it
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for [`LazyRuntime::force`].
+    /// If the call fails, depends on a failure, or is not in this runtime.
     #[track_caller]
     pub fn force(self, runtime: &mut LazyRuntime<Op>) -> Result<T, Error<Op::Error>> {
         let output = match self.source {

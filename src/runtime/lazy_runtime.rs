@@ -19,8 +19,7 @@ use crate::schedule::{Call, Search, Stop};
 
 /// Owns a state, delays the operations on it, and runs only those that a read depends on.
 ///
-/// The crate's front page has an example. [`Inspect`](crate::Inspect) adds statistics,
-/// explanations and profiles.
+/// [`Inspect`](crate::Inspect) adds statistics, explanations and profiles.
 ///
 /// # Failures
 ///
@@ -33,6 +32,25 @@ use crate::schedule::{Call, Search, Stop};
 ///
 /// Dropping a runtime runs what is pending and prints any failures to standard error. Use
 /// [`finish`](Self::finish) to get them as a value, or [`discard`](Self::discard) to run nothing.
+///
+/// # The instruction set of the examples
+///
+/// The examples below use this instruction set, as do those of the other types that mention a
+/// `Sheet`. Most of them look at its log, `ran`, to show what has run.
+///
+/// ```
+#[doc = include_str!("../doc_examples/work.rs")]
+///
+#[doc = include_str!("../doc_examples/rules.rs")]
+///
+/// let mut rt = lazy_effects::LazyRuntime::new(Sheet::default());
+/// rt.submit(Add(0, 1))?;
+/// rt.submit(Set(1, 8))?; // not needed by the read
+/// rt.submit(Add(0, 2))?; // merges into the first
+/// assert_eq!(rt.run(Get(0))?, 3);
+/// assert_eq!(rt.state_unforced().ran, [Add(0, 3), Get(0)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct LazyRuntime<Op: Eval> {
     /// `None` only once `finish` or `discard` has taken it.
     pub(super) state: Option<Op::State>,
@@ -52,12 +70,37 @@ pub(super) const HAS_STATE: &str = "the state stays until the runtime is consume
 
 impl<Op: Eval> LazyRuntime<Op> {
     /// A runtime in [`Mode::Lazy`] with the default [`Limits`].
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?;
+    /// assert_eq!(rt.run(Get(0))?, 7);
+    /// assert_eq!(rt.state_unforced().ran, [Set(0, 7), Get(0)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[track_caller]
     pub fn new(state: Op::State) -> Self {
         Self::with_mode(state, Mode::Lazy)
     }
 
     /// A runtime in the given mode.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Mode;
+    ///
+    /// for (mode, pending) in [(Mode::Strict, [0, 0]), (Mode::Coarse, [2, 0]), (Mode::Lazy, [2, 1])] {
+    ///     let mut rt = LazyRuntime::with_mode(Sheet::default(), mode);
+    ///     rt.submit(Set(0, 7))?;
+    ///     rt.submit(Set(1, 8))?;
+    ///     let before_the_read = rt.pending();
+    ///     assert_eq!(rt.run(Get(0))?, 7);
+    ///     assert_eq!([before_the_read, rt.pending()], pending);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[track_caller]
     #[inline]
     pub fn with_mode(state: Op::State, mode: Mode) -> Self {
@@ -82,12 +125,33 @@ impl<Op: Eval> LazyRuntime<Op> {
     }
 
     /// The mode that it was made with.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Mode;
+    ///
+    /// assert_eq!(LazyRuntime::<Op>::new(Sheet::default()).mode(), Mode::Lazy);
+    /// assert_eq!(LazyRuntime::<Op>::with_mode(Sheet::default(), Mode::Strict).mode(), Mode::Strict);
+    /// ```
     #[inline]
     pub fn mode(&self) -> Mode {
         self.mode
     }
 
     /// Bounds the trace, from the next call on.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// use lazy_effects::Limits;
+    ///
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.set_limits(Limits::new().entries(2));
+    /// for at in 0..3 {
+    ///     rt.submit(Set(at, 7))?;
+    /// }
+    /// assert_eq!(rt.state_unforced().ran, [Set(0, 7)]); // the oldest made room
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn set_limits(&mut self, limits: Limits) {
         self.limits = limits;
         if self.mode == Mode::Lazy {
@@ -99,12 +163,61 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// data is still in the cache for the next pass. A pass is an operation that can
     /// [`split`](crate::Reified::split). For rectangles this counts rows. The default, 0, is off.
     ///
-    /// Choose about as many as fit in a core's own cache. `par_flush` gives strips to threads.
+    /// Choose about as many as fit in a core's own cache. `par_flush`, which needs the feature
+    /// `parallel`, gives strips to threads.
+    ///
+    /// ```
+    /// use std::{convert::Infallible, ops::Range};
+    /// use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified, Resource, split_range};
+    ///
+    /// #[derive(Debug)]
+    /// struct Pass(char, Range<usize>);
+    ///
+    /// impl Reified for Pass {
+    ///     fn effect(&self) -> Footprint {
+    ///         Footprint::none().writes(Resource::new(0), self.1.clone())
+    ///     }
+    ///
+    ///     fn split(&self, demand: &Footprint) -> Vec<Self> {
+    ///         let parts = split_range(self.1.clone(), &self.effect(), demand);
+    ///         parts.into_iter().map(|part| Pass(self.0, part)).collect()
+    ///     }
+    /// }
+    ///
+    /// impl Eval for Pass {
+    ///     type State = Vec<(char, Range<usize>)>; // what has run
+    ///     type Output = ();
+    ///     type Error = Infallible;
+    ///
+    ///     fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Infallible> {
+    ///         cx.state().push((self.0, self.1));
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let mut rt = LazyRuntime::new(Vec::new());
+    /// rt.set_strip_len(100);
+    /// rt.submit(Pass('a', 0..200))?;
+    /// rt.submit(Pass('b', 0..200))?;
+    /// assert_eq!(rt.finish()?, [('a', 0..100), ('b', 0..100), ('a', 100..200), ('b', 100..200)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn set_strip_len(&mut self, cells: usize) {
         self.strip_len = cells;
     }
 
     /// How many operations are waiting to run.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// rt.submit(Set(1, 8))?;
+    /// assert_eq!(rt.pending(), 2);
+    /// rt.run(Get(0))?;
+    /// assert_eq!(rt.pending(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[inline]
     pub fn pending(&self) -> usize {
         self.agenda.schedule.pending()
@@ -114,13 +227,12 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// [`state_unforced`](Self::state_unforced) gives the state that a flush would.
     ///
     /// ```
-    /// use lazy_effects::array::{ArrayOp, ELEMENTS};
-    /// use lazy_effects::{LazyRuntime, Reified, share::Cells};
-    ///
-    /// let mut rt = LazyRuntime::new(Cells::new(ELEMENTS, vec![3, 1, 2]));
-    /// rt.submit(ArrayOp::write(0, 7))?;
-    /// rt.submit(ArrayOp::fill(1..3, 0))?;
-    /// assert!(rt.pending_ops().map(Reified::name).eq(["Write", "Fill"]));
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Add(0, 1))?;
+    /// rt.submit(Set(1, 8))?;
+    /// rt.submit(Add(0, 2))?; // merges into the first
+    /// assert!(rt.pending_ops().eq(&[Add(0, 3), Set(1, 8)]));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn pending_ops(&self) -> impl Iterator<Item = &Op> {

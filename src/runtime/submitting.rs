@@ -16,11 +16,23 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// Delays an operation, or runs it if it is strict. Its result is not kept, so it may merge
     /// with an older one. Costs O(log n) in a trace of n.
     ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?; // never runs: the next line overwrites it
+    /// rt.submit(Set(0, 8))?;
+    /// assert_eq!(rt.state_unforced().ran, []);
+    /// assert_eq!(rt.finish()?.ran, [Set(0, 8)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// Only when it has to run now: it is strict, or the trace is full of work that a failure
-    /// holds up. Then as for [`run`](Self::run). Also if it merges into an operation that then
-    /// turns strict, runs and fails.
+    /// Only when it has to run now: it is strict, the mode is [`Strict`](crate::Mode::Strict), or
+    /// the trace is full of work that a failure holds up. Then if it fails, or depends on a
+    /// failure. In the second case it is refused: it has not run and is not kept.
+    ///
+    /// Also if it merges into an operation that then turns strict, runs and fails.
     #[track_caller]
     pub fn submit(&mut self, op: Op) -> Result<(), Error<Op::Error>> {
         if self.must_run_now(&op) {
@@ -42,9 +54,22 @@ impl<Op: Eval> LazyRuntime<Op> {
 
     /// Delays an operation and returns a handle to its result.
     ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// rt.submit(Set(0, 7))?;
+    /// let before = rt.delay(Get(0))?;
+    /// rt.submit(Set(0, 8))?;
+    /// assert_eq!(rt.state_unforced().ran, []);
+    /// assert_eq!(rt.force(before)?, 7); // as of its place in the program
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// As for [`submit`](Self::submit).
+    /// Only when it has to run now: it is strict, the mode is [`Strict`](crate::Mode::Strict), or
+    /// the trace is full of work that a failure holds up. Then if it fails, or depends on a
+    /// failure. In the second case it is refused: it has not run and is not kept.
     #[track_caller]
     pub fn delay(&mut self, op: Op) -> Result<Delayed<Op>, Error<Op::Error>> {
         let name = op.name();
@@ -76,6 +101,25 @@ impl<Op: Eval> LazyRuntime<Op> {
     /// `effect` is the footprint that the newer operation would have. `merge` is given the
     /// newest operation that conflicts with it, if there is one that may merge, and returns
     /// whether it now does the work of both. On `Ok(false)`, [`submit`](Self::submit) as usual.
+    ///
+    /// ```
+    #[doc = include_str!("../doc_examples/sheet.txt")]
+    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let cell = Footprint::none().writes(CELLS, 0..1);
+    /// let add_one = |older: &mut Op| match older {
+    ///     Set(_, value) | Add(_, value) => {
+    ///         *value += 1;
+    ///         true
+    ///     }
+    ///     _ => false,
+    /// };
+    /// assert!(!rt.amend(&cell, add_one)?); // there is nothing to add to
+    ///
+    /// rt.submit(Set(0, 7))?;
+    /// assert!(rt.amend(&cell, add_one)?);
+    /// assert_eq!(rt.finish()?.ran, [Set(0, 8)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///

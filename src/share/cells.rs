@@ -66,12 +66,27 @@ unsafe impl<T: Sync> Sync for Cells<'_, T> {}
 
 impl<'a, T> Cells<'a, T> {
     /// Makes `elements` the cells of `resource`.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let cells = Cells::new(Resource::new(0), vec![1, 2, 3]);
+    /// assert_eq!(cells.range(..), [1, 2, 3]);
+    /// ```
     #[must_use]
     pub fn new(resource: Resource, mut elements: Vec<T>) -> Self {
         Self::assemble(resource, elements.as_mut_ptr(), elements.len(), Role::Owner(elements))
     }
 
-    /// The same, over borrowed memory.
+    /// Makes borrowed `elements` the cells of `resource`.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let mut samples = [1, 2, 3];
+    /// Cells::borrowed(Resource::new(0), &mut samples).range_mut(1..).fill(0);
+    /// assert_eq!(samples, [1, 0, 0]);
+    /// ```
     #[must_use]
     pub fn borrowed(resource: Resource, elements: &'a mut [T]) -> Self {
         Self::assemble(resource, elements.as_mut_ptr(), elements.len(), Role::Borrower)
@@ -95,6 +110,17 @@ impl<'a, T> Cells<'a, T> {
 
     /// Makes each cell of a footprint stand for `cell_len` elements, such as a row of an image.
     /// The ranges given to the methods here still count elements.
+    ///
+    /// ```
+    /// use lazy_effects::share::{Cells, Share};
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const ROWS: Resource = Resource::new(0);
+    /// let mut image = Cells::new(ROWS, vec![1, 2, 3, 4, 5, 6]).with_cell_len(3);
+    /// let second_row = image.lend(&Footprint::none().reads(ROWS, 1..2));
+    /// assert_eq!(second_row.range(3..6), [4, 5, 6]);
+    /// image.reclaim(second_row);
+    /// ```
     #[must_use]
     pub fn with_cell_len(mut self, cell_len: usize) -> Self {
         self.cell_len = cell_len;
@@ -117,6 +143,13 @@ impl<'a, T> Cells<'a, T> {
 
     /// The element at `at`, or `None` past the end.
     ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let cells = Cells::new(Resource::new(0), vec![1, 2, 3]);
+    /// assert_eq!((cells.get(2), cells.get(3)), (Some(&3), None));
+    /// ```
+    ///
     /// # Panics
     ///
     /// If it is not this operation's to read.
@@ -136,6 +169,13 @@ impl<'a, T> Cells<'a, T> {
 
     /// The elements in `range`.
     ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let cells = Cells::new(Resource::new(0), vec![1, 2, 3]);
+    /// assert_eq!(cells.range(1..), [2, 3]);
+    /// ```
+    ///
     /// # Panics
     ///
     /// If the range is out of bounds, or is not this operation's to read.
@@ -149,6 +189,14 @@ impl<'a, T> Cells<'a, T> {
     }
 
     /// The elements in `range`, for writing. No other element is borrowed, even for a moment.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let mut cells = Cells::new(Resource::new(0), vec![1, 2, 3]);
+    /// cells.range_mut(..2).reverse();
+    /// assert_eq!(cells.range(..), [2, 1, 3]);
+    /// ```
     ///
     /// # Panics
     ///
@@ -167,6 +215,16 @@ impl<'a, T> Cells<'a, T> {
     /// The elements in `range`, which from now on refuse to change. So they can be kept while
     /// operations go on writing the others. Until it is [thawed](Self::thaw), this cannot grow or
     /// give up its elements, and it leaks them if it is dropped.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let mut samples = [1, 2, 3];
+    /// let mut cells = Cells::borrowed(Resource::new(0), &mut samples);
+    /// let kept = cells.freeze(..2);
+    /// cells.range_mut(2..).fill(0); // while `kept` is in use
+    /// assert_eq!(kept, [1, 2]);
+    /// ```
     ///
     /// # Panics
     ///
@@ -203,6 +261,13 @@ impl<'a, T> Cells<'a, T> {
 
     /// `range` with both ends filled in.
     ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let cells = Cells::new(Resource::new(0), vec![0; 5]);
+    /// assert_eq!((cells.bounds(2..), cells.bounds(..=2)), (2..5, 0..3));
+    /// ```
+    ///
     /// # Panics
     ///
     /// If it is out of bounds or reversed, as indexing a slice would.
@@ -214,6 +279,14 @@ impl<'a, T> Cells<'a, T> {
     }
 
     /// Adds an element at the end.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let mut cells = Cells::new(Resource::new(0), vec![1, 2]);
+    /// cells.push(3);
+    /// assert_eq!(cells.range(..), [1, 2, 3]);
+    /// ```
     ///
     /// # Panics
     ///
@@ -229,6 +302,14 @@ impl<'a, T> Cells<'a, T> {
     }
 
     /// The elements.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::Cells};
+    ///
+    /// let mut cells = Cells::new(Resource::new(0), vec![3, 1, 2]);
+    /// cells.range_mut(..).sort();
+    /// assert_eq!(cells.into_vec(), [1, 2, 3]);
+    /// ```
     ///
     /// # Panics
     ///

@@ -13,6 +13,9 @@
 //! An operation that reaches outside its footprint finds nothing there and panics. It can never
 //! race with another.
 //!
+//! The calls that use threads, such as `par_flush`, need the feature `parallel`. The types here do
+//! not.
+//!
 //! ```
 //! # #[cfg(feature = "parallel")] {
 //! use std::{convert::Infallible, ops::Range};
@@ -69,9 +72,37 @@ use crate::Footprint;
 pub trait Share: Send + Sized {
     /// Whether the part that `footprint` names is free. An operation that cannot have it waits,
     /// and in the end runs on the whole state.
+    ///
+    /// ```
+    /// use lazy_effects::share::{Cells, Share};
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const CELLS: Resource = Resource::new(0);
+    /// let mut whole = Cells::new(CELLS, vec![1, 2, 3, 4]);
+    /// let part = whole.lend(&Footprint::none().writes(CELLS, 0..2));
+    ///
+    /// assert!(whole.can_lend(&Footprint::none().writes(CELLS, 2..4)));
+    /// assert!(!whole.can_lend(&Footprint::none().reads(CELLS, 1..3)));
+    /// whole.reclaim(part);
+    /// assert!(whole.can_lend(&Footprint::none().reads(CELLS, 1..3)));
+    /// ```
     fn can_lend(&self, footprint: &Footprint) -> bool;
 
     /// A state that holds the part that `footprint` names.
+    ///
+    /// ```
+    /// use lazy_effects::share::{Cells, Share};
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const CELLS: Resource = Resource::new(0);
+    /// let mut whole = Cells::new(CELLS, vec![1, 2, 3, 4]);
+    /// let mut part = whole.lend(&Footprint::none().writes(CELLS, 0..2));
+    /// std::thread::scope(|scope| {
+    ///     scope.spawn(|| part.range_mut(0..2).fill(0));
+    /// });
+    /// whole.reclaim(part);
+    /// assert_eq!(whole.into_vec(), [0, 0, 3, 4]);
+    /// ```
     ///
     /// # Panics
     ///

@@ -28,18 +28,47 @@ pub struct PerResource<T> {
 
 impl<T> PerResource<T> {
     /// The value of `resource`, if it is here.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::PerResource};
+    ///
+    /// let state = PerResource::from_iter([(Resource::new(0), "a")]);
+    /// assert_eq!((state.get(Resource::new(0)), state.get(Resource::new(1))), (Some(&"a"), None));
+    /// ```
     #[must_use]
     pub fn get(&self, resource: Resource) -> Option<&T> {
         self.values.get(&resource)?.as_deref()
     }
 
     /// The value of `resource`, if it is here and may be written.
+    ///
+    /// ```
+    /// use lazy_effects::share::{PerResource, Share};
+    /// use lazy_effects::{Footprint, Resource};
+    ///
+    /// const COUNT: Resource = Resource::new(0);
+    /// let mut state = PerResource::from_iter([(COUNT, 1)]);
+    /// *state.get_mut(COUNT).unwrap() += 1;
+    ///
+    /// let mut reader = state.lend(&Footprint::none().reads(COUNT, ..));
+    /// assert_eq!(reader.get(COUNT), Some(&2));
+    /// assert_eq!(reader.get_mut(COUNT), None);
+    /// ```
     #[must_use]
     pub fn get_mut(&mut self, resource: Resource) -> Option<&mut T> {
         Arc::get_mut(self.values.get_mut(&resource)?.as_mut()?)
     }
 
     /// Gives `resource` a value, in place of any that it had.
+    ///
+    /// ```
+    /// use lazy_effects::{Resource, share::PerResource};
+    ///
+    /// let mut state = PerResource::default();
+    /// state.insert(Resource::new(0), "old");
+    /// state.insert(Resource::new(0), "new");
+    /// assert_eq!(state[Resource::new(0)], "new");
+    /// ```
     pub fn insert(&mut self, resource: Resource, value: T) {
         self.values.insert(resource, Some(Arc::new(value)));
     }

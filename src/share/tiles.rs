@@ -89,6 +89,15 @@ pub struct Tiles<T> {
 impl<T> Tiles<T> {
     /// Makes a matrix of `elements`. Its `shape` is its number of rows and of columns.
     ///
+    /// ```
+    /// use lazy_effects::Resource;
+    /// use lazy_effects::share::{Layout, Tiles};
+    ///
+    /// let matrix = |layout| Tiles::new(Resource::new(0), layout, (2, 2), vec![1, 2, 3, 4]);
+    /// assert_eq!(matrix(Layout::RowMajor).tile(0..2, 0..2)[(0, 1)], 2);
+    /// assert_eq!(matrix(Layout::ColumnMajor).tile(0..2, 0..2)[(0, 1)], 3);
+    /// ```
+    ///
     /// # Panics
     ///
     /// If the shape has another number of elements.
@@ -111,6 +120,16 @@ impl<T> Tiles<T> {
 
     /// A rectangle to read.
     ///
+    /// ```
+    /// use lazy_effects::Resource;
+    /// use lazy_effects::share::{Layout, Tiles};
+    ///
+    /// let matrix = Tiles::new(Resource::new(0), Layout::RowMajor, (2, 3), vec![1, 2, 3, 4, 5, 6]);
+    /// let corner = matrix.tile(1..2, 1..3);
+    /// assert_eq!((corner.rows(), corner.columns()), (1, 2));
+    /// assert_eq!([corner[(0, 0)], corner[(0, 1)]], [5, 6]);
+    /// ```
+    ///
     /// # Panics
     ///
     /// If it is out of bounds, or is not this operation's to read.
@@ -121,6 +140,18 @@ impl<T> Tiles<T> {
     }
 
     /// A rectangle to write, and any number to read beside it. Each is given by its rows and its columns.
+    ///
+    /// ```
+    /// use lazy_effects::Resource;
+    /// use lazy_effects::share::{Layout, Tiles};
+    ///
+    /// let mut matrix = Tiles::new(Resource::new(0), Layout::RowMajor, (2, 2), vec![1, 2, 3, 4]);
+    /// let (mut bottom, [top]) = matrix.tile_mut((1..2, 0..2), [(0..1, 0..2)]);
+    /// for column in 0..2 {
+    ///     bottom[(0, column)] += top[(0, column)];
+    /// }
+    /// assert_eq!(matrix.into_vec(), [1, 2, 4, 6]);
+    /// ```
     ///
     /// # Panics
     ///
@@ -145,6 +176,16 @@ impl<T> Tiles<T> {
     }
 
     /// The elements.
+    ///
+    /// ```
+    /// use lazy_effects::Resource;
+    /// use lazy_effects::share::{Layout, Tiles};
+    ///
+    /// let mut matrix = Tiles::new(Resource::new(0), Layout::ColumnMajor, (2, 2), vec![0; 4]);
+    /// let (mut top_right, []) = matrix.tile_mut((0..1, 1..2), []);
+    /// top_right[(0, 0)] = 7;
+    /// assert_eq!(matrix.into_vec(), [0, 0, 7, 0]);
+    /// ```
     ///
     /// # Panics
     ///
@@ -249,7 +290,7 @@ impl<T> Tile<'_, T> {
         self.shape.1
     }
 
-    /// That of its matrix.
+    /// The layout of its matrix.
     #[must_use]
     pub fn layout(&self) -> Layout {
         self.layout
@@ -257,6 +298,15 @@ impl<T> Tile<'_, T> {
 
     /// The number of elements from one row to the next, or from one column to the next if the layout is
     /// column-major. BLAS calls it the leading dimension.
+    ///
+    /// ```
+    /// use lazy_effects::Resource;
+    /// use lazy_effects::share::{Layout, Tiles};
+    ///
+    /// let matrix = |layout| Tiles::new(Resource::new(0), layout, (2, 3), vec![0; 6]);
+    /// assert_eq!(matrix(Layout::RowMajor).tile(0..1, 0..1).stride(), 3);
+    /// assert_eq!(matrix(Layout::ColumnMajor).tile(0..1, 0..1).stride(), 2);
+    /// ```
     #[must_use]
     pub fn stride(&self) -> usize {
         self.stride
@@ -298,7 +348,8 @@ pub struct TileMut<'a, T> {
 }
 
 impl<T> TileMut<'_, T> {
-    /// [`as_ptr`](Tile::as_ptr), for writing.
+    /// Its first element, for writing. Only its own elements may be touched through this, and only
+    /// while it lives: those between its rows or columns belong to other tiles.
     #[must_use]
     pub fn as_mut_ptr(&mut self) -> *mut T {
         self.tile.start

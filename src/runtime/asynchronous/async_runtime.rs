@@ -93,23 +93,67 @@ use crate::op::mode::Mode;
 /// Await [`flush`](Self::flush) before the last handle goes. If you do not, then with the feature
 /// `tokio`, and inside a tokio runtime, a spawned task finishes the work. Otherwise it is abandoned.
 /// Every failure and every abandoned call is printed to standard error.
+///
+/// # The instruction set of the examples
+///
+/// The examples below wait with `block_on` from the `futures` crate. They use the
+/// [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples) on the page of
+/// `LazyRuntime`, with this added:
+///
+/// ```
+#[doc = include_str!("../../doc_examples/sheet.txt")]
+#[doc = include_str!("../../doc_examples/async_work.rs")]
+///
+/// let rt = lazy_effects::AsyncRuntime::new(std::sync::Mutex::new(Sheet::default()));
+/// futures::executor::block_on(rt.run(Set(0, 7)))?;
+/// assert_eq!(rt.state_unforced().lock().unwrap().cells, [7, 0, 0, 0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
 pub struct AsyncRuntime<Op: AsyncEval>(Arc<Shared<Op>>);
 
 impl<Op: AsyncEval> AsyncRuntime<Op> {
     /// A runtime in [`Mode::Lazy`] with the default [`Limits`]. It costs two small allocations, so make
     /// one for each request.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(rt.submit(Set(0, 7)))?;
+    /// assert_eq!(rt.stats().pending, 1);
+    /// assert_eq!(block_on(rt.run(Get(0)))?, 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[track_caller]
     pub fn new(state: Op::State) -> Self {
         Self::with_mode(state, Mode::Lazy)
     }
 
     /// A runtime in the given mode. In [`Mode::Strict`] each call is sent by itself, and awaited.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::with_mode(Mutex::default(), lazy_effects::Mode::Strict);
+    /// block_on(rt.submit(Set(0, 7)))?;
+    /// assert_eq!(rt.state_unforced().lock().unwrap().ran, [Set(0, 7)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[track_caller]
     pub fn with_mode(state: Op::State, mode: Mode) -> Self {
         Self(Arc::new(Shared::new(Arc::new(state), mode, Location::caller())))
     }
 
     /// Bounds the trace and the batches, from the next call on. Operations in flight do not count.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// rt.set_limits(lazy_effects::Limits::new().entries(1));
+    /// block_on(rt.submit(Set(0, 7)))?;
+    /// block_on(rt.submit(Set(1, 8)))?; // waits for the first to make room
+    /// assert_eq!(rt.state_unforced().lock().unwrap().ran, [Set(0, 7)]);
+    /// # rt.discard_pending();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn set_limits(&self, limits: Limits) {
         let mut dispatcher = self.lock();
         dispatcher.limits = limits;
@@ -119,6 +163,16 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
     }
 
     /// The state as it is now, without the pending operations.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(rt.submit(Set(0, 7)))?;
+    /// assert_eq!(rt.state_unforced().lock().unwrap().cells[0], 0);
+    /// block_on(rt.flush())?;
+    /// assert_eq!(rt.state_unforced().lock().unwrap().cells[0], 7);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn state_unforced(&self) -> &Op::State {
         &self.0.state
     }
@@ -126,9 +180,22 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
     /// Delays an operation whose result is not wanted, so that it may merge or turn out to be dead.
     /// The future is ready at once, unless the operation is strict or the trace is full.
     ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(async {
+    ///     rt.submit(Add(0, 1)).await?;
+    ///     rt.submit(Add(0, 2)).await?; // merges into the first
+    ///     rt.flush().await
+    /// })?;
+    /// assert_eq!(rt.state_unforced().lock().unwrap().ran, [Add(0, 3)]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
-    /// Only when it has to run now, and then as for [`run`](Self::run).
+    /// Only when it has to run now. Then if it fails, or depends on a failure. In the second case
+    /// it is refused: it has not run and is not kept.
     #[track_caller]
     pub fn submit(&self, op: Op) -> impl Future<Output = Result<(), Error<Op::Error>>> + Send {
         let mut waiter = Waiter::new(&self.0, Location::caller());
@@ -137,6 +204,20 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
 
     /// Runs what an operation depends on, then the operation, and gives its result. It yields first,
     /// until the calls beside it have had their turn to join its batch.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// let value = block_on(async {
+    ///     rt.submit(Set(0, 7)).await?;
+    ///     rt.submit(Set(1, 8)).await?;
+    ///     rt.run(Get(1)).await
+    /// })?;
+    /// assert_eq!(value, 8);
+    /// assert_eq!(rt.state_unforced().lock().unwrap().ran, [Set(1, 8), Get(1)]);
+    /// # rt.discard_pending();
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
@@ -154,6 +235,18 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
     /// Waits until every operation that came before it has ended, or is held up by a failure. It
     /// neither waits for other callers' pure reads nor holds up later calls.
     ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(async {
+    ///     rt.submit(Set(0, 7)).await?;
+    ///     rt.submit(Set(3, 8)).await?;
+    ///     rt.flush().await
+    /// })?;
+    /// assert_eq!(rt.state_unforced().lock().unwrap().cells, [7, 0, 0, 8]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
     /// # Errors
     ///
     /// Every failure that has not been cleared, old or new.
@@ -164,6 +257,18 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
     }
 
     /// Forgets every failure and returns them, oldest first. What they held up may run again.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(rt.submit(Fail(0)))?;
+    /// block_on(rt.submit(Add(0, 5)))?;
+    /// assert!(block_on(rt.run(Get(0))).is_err());
+    ///
+    /// assert_eq!(rt.clear_failures().len(), 1);
+    /// assert_eq!(block_on(rt.run(Get(0)))?, 5);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[track_caller]
     pub fn clear_failures(&self) -> Vec<Failure<Op::Error>> {
         self.0.enter(Location::caller(), Dispatcher::clear_failures)
@@ -171,6 +276,15 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
 
     /// Gives up the operations that have not been sent and that no future awaits, such as the writes
     /// of a request that has gone wrong. Work that they had already made dead does not come back.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/async.txt")]
+    /// let rt = AsyncRuntime::new(Mutex::new(Sheet::default()));
+    /// block_on(rt.submit(Set(0, 7)))?;
+    /// rt.discard_pending();
+    /// assert_eq!(block_on(rt.run(Get(0)))?, 0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     #[track_caller]
     pub fn discard_pending(&self) {
         self.0.enter(Location::caller(), Dispatcher::discard_pending);

@@ -51,28 +51,61 @@ const GRAPHS_PER_DOUBLING: u32 = 16;
 /// to its subscriber, inside its current span.
 ///
 /// Results and failures are those of serial execution. If operations panic, the oldest one's
-/// payload reaches the caller, and each counts as a failure. See [`share`](crate::share) for an
-/// example.
+/// payload reaches the caller, and each counts as a failure. The state must implement [`Share`].
+///
+/// The examples below use this instruction set:
+///
+/// ```
+#[doc = include_str!("../../doc_examples/squares.rs")]
+/// # assert_eq!(Square(0..2).effect(), Footprint::none().writes(SAMPLES, 0..2));
+/// ```
 impl<Op> LazyRuntime<Op>
 where
     Op: Eval<State: Share, Output: Send, Error: Send + Sync> + Send,
 {
-    /// [`flush`](Self::flush), in parallel.
+    /// Runs everything that does not depend on a failure, on several threads.
+    ///
+    /// Needs the feature `parallel`.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/squares.txt")]
+    /// let mut rt = LazyRuntime::new(Cells::new(SAMPLES, vec![1, 2, 3, 4]));
+    /// rt.submit(Square(0..2))?;
+    /// rt.submit(Square(2..4))?; // may run beside the first
+    /// rt.par_flush()?;
+    /// assert_eq!(rt.state_unforced().range(..), [1, 4, 9, 16]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for `flush`.
+    /// Every failure that has not been cleared, old or new.
     #[track_caller]
     pub fn par_flush(&mut self) -> Result<(), Error<Op::Error>> {
         self.par_prepare(None)?;
         self.flush()
     }
 
-    /// [`run`](Self::run), with its dependencies in parallel.
+    /// Runs what an operation depends on, on several threads, then the operation, and returns its
+    /// result. For an operation with a [`batch`](crate::Reified::batch), all stays on this thread.
+    ///
+    /// Needs the feature `parallel`.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/squares.txt")]
+    /// let mut rt = LazyRuntime::new(Cells::new(SAMPLES, vec![2, 3, 4]));
+    /// for at in 0..3 {
+    ///     rt.submit(Square(at..at + 1))?;
+    /// }
+    /// assert_eq!(rt.par_run(Square(0..2))?, 16 + 81); // the first two may run side by side
+    /// assert_eq!(rt.pending(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for `run`.
+    /// If it fails, or depends on a failure. In the second case it is refused: it has not run
+    /// and is not kept.
     #[track_caller]
     pub fn par_run(&mut self, op: Op) -> Result<Op::Output, Error<Op::Error>> {
         // One that joins a batch must not have that batch run without it.
@@ -86,11 +119,26 @@ where
         result
     }
 
-    /// [`force`](Self::force), with its dependencies in parallel.
+    /// The result of a delayed operation. If it has not run, what it depends on runs first, on
+    /// several threads.
+    ///
+    /// Needs the feature `parallel`.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/squares.txt")]
+    /// let mut rt = LazyRuntime::new(Cells::new(SAMPLES, vec![2, 3, 4]));
+    /// for at in 0..3 {
+    ///     rt.submit(Square(at..at + 1))?;
+    /// }
+    /// let sum = rt.delay(Square(0..2))?;
+    /// assert_eq!(rt.par_force(sum)?, 16 + 81); // the first two may run side by side
+    /// assert_eq!(rt.pending(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for `force`.
+    /// If the operation fails, depends on a failure, or is not in this runtime.
     #[track_caller]
     pub fn par_force(&mut self, handle: Delayed<Op>) -> Result<Op::Output, Error<Op::Error>> {
         if let Some(id) = self.agenda.store.entry_of(&handle.slot)
@@ -101,11 +149,26 @@ where
         self.force(handle)
     }
 
-    /// [`state_for`](Self::state_for), in parallel.
+    /// Runs what conflicts with `footprint`, on several threads, then lends the state. Keep to the
+    /// footprint: other cells may be out of date.
+    ///
+    /// Needs the feature `parallel`.
+    ///
+    /// ```
+    #[doc = include_str!("../../doc_examples/squares.txt")]
+    /// let mut rt = LazyRuntime::new(Cells::new(SAMPLES, vec![2, 3, 4]));
+    /// for at in 0..3 {
+    ///     rt.submit(Square(at..at + 1))?;
+    /// }
+    /// let samples = rt.par_state_for(&Footprint::none().reads(SAMPLES, 0..2))?;
+    /// assert_eq!(samples.range(0..2), [4, 9]);
+    /// assert_eq!(rt.pending(), 1);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     ///
     /// # Errors
     ///
-    /// As for `state_for`.
+    /// If the footprint depends on a failure.
     #[track_caller]
     pub fn par_state_for(
         &mut self,
@@ -117,6 +180,43 @@ where
 
     /// Sets the mean time that operations must take to be given to other threads. The default is
     /// 5 µs. Zero uses threads wherever footprints allow, which suits tests.
+    ///
+    /// Needs the feature `parallel`.
+    ///
+    /// ```
+    /// use std::{convert::Infallible, sync::Arc, time::Duration};
+    /// use lazy_effects::{Context, Eval, Footprint, LazyRuntime, Reified};
+    ///
+    /// /// Tells whether it was lent a clone of the state, as work for the pool is.
+    /// #[derive(Debug)]
+    /// struct IsLent;
+    ///
+    /// impl Reified for IsLent {
+    ///     fn effect(&self) -> Footprint {
+    ///         Footprint::none()
+    ///     }
+    /// }
+    ///
+    /// impl Eval for IsLent {
+    ///     type State = Arc<()>;
+    ///     type Output = bool;
+    ///     type Error = Infallible;
+    ///
+    ///     fn eval(self, cx: &mut Context<'_, Self>) -> Result<bool, Infallible> {
+    ///         Ok(Arc::strong_count(cx.state()) > 1)
+    ///     }
+    /// }
+    ///
+    /// let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build()?;
+    /// for (threshold, uses_pool) in [(Duration::ZERO, true), (Duration::from_secs(60), false)] {
+    ///     let mut rt = LazyRuntime::new(Arc::new(()));
+    ///     rt.set_parallel_threshold(threshold);
+    ///     let handles = (0..100).map(|_| rt.delay(IsLent)).collect::<Result<Vec<_>, _>>()?;
+    ///     pool.install(|| rt.par_flush())?;
+    ///     assert_eq!(rt.force_all(handles)?.contains(&true), uses_pool);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn set_parallel_threshold(&mut self, threshold: Duration) {
         self.pace.threshold = threshold;
     }
