@@ -81,7 +81,7 @@ fn partial_reads(board: &mut Board, kernel: Kernel) {
         .against("k_smallest", either(kernel, 2.0, 1.5), fresh, |v| {
             reading(v, |v| v.iter().copied().k_smallest(100).len())
         });
-    if kernel == Kernel::default() {
+    if kernel == support::usual_kernel() {
         race = race.against("partial_sort", Target::None, fresh, partial_sort_100);
         race = race.against("lazysort", Target::None, fresh, lazysort_100);
     }
@@ -127,7 +127,7 @@ fn whole_reads(board: &mut Board, kernel: Kernel) {
             reading(sorting(v, kernel), |v| sum(v.iter()))
         })
         .against("sort_unstable", either(kernel, 1.0, 0.95), fresh, std_sorted);
-    if kernel == Kernel::default() {
+    if kernel == support::usual_kernel() {
         race = race.against("lazysort", Target::None, fresh, lazysort_all);
     }
     race.run();
@@ -190,7 +190,7 @@ fn whole_sorts(board: &mut Board, kernel: Kernel) {
 }
 
 fn other_inputs(board: &mut Board) {
-    let (data, kernel) = (patterns::random(N, 1), Kernel::default());
+    let (data, kernel) = (patterns::random(N, 1), support::usual_kernel());
     whole_sort(board, "whole sort, ascending", kernel, Speed(0.8), &(0..N as i64).collect_vec());
     whole_sort(
         board,
@@ -229,7 +229,7 @@ fn other_inputs(board: &mut Board) {
         .run();
 }
 
-/// The default kernel's own races stand for 10^6.
+/// The usual kernel's own races stand for 10^6.
 fn sizes(board: &mut Board) {
     for exponent in [3, 4, 5, 7] {
         let len = 10_usize.pow(exponent);
@@ -238,7 +238,7 @@ fn sizes(board: &mut Board) {
             let mut seeds = (0..64).cycle();
             move || patterns::random(len, seeds.next().unwrap())
         };
-        let lazy = |v| sorting(v, Kernel::default());
+        let lazy = |v| sorting(v, support::usual_kernel());
         board
             .race(&format!("10^{exponent}: first 100"), inputs(), |v| {
                 reading(lazy(v), |v| v.slice(..100).len())

@@ -6,6 +6,12 @@ use std::time::{Duration, Instant};
 use std::{env, process};
 
 use criterion::{Criterion, SamplingMode};
+use lazy_effects::array::Kernel;
+
+/// AVX2 if there is one, since most processors have no better.
+pub fn usual_kernel() -> Kernel {
+    Kernel::available().take(2).last().unwrap_or(Kernel::Portable)
+}
 
 #[derive(Clone, Copy)]
 pub enum Target {

@@ -15,13 +15,9 @@ use std::hint::black_box;
 
 use lazy_effects::array::{Kernel, LazyVec};
 
-use self::support::Board;
+use self::support::{Board, usual_kernel};
 
 const N: usize = 1_000_000;
-
-fn usual_kernel() -> Kernel {
-    Kernel::available().take(2).last().unwrap_or(Kernel::Portable)
-}
 
 /// Runs `work`, and hands its subject back so that freeing it is not timed.
 fn doing<V, R>(mut subject: V, work: impl FnOnce(&mut V) -> R) -> V {
