@@ -298,7 +298,7 @@ impl<Op: Eval> Context<'_, Op> {
     ///
     /// ```
     #[doc = include_str!("../doc_examples/sheet.txt")]
-    /// let mut rt = LazyRuntime::new(Sheet::default());
+    /// let mut rt = LazyRuntime::<Op>::new(Sheet::default());
     /// let threads = rt.run_with("Ask", &Footprint::none(), |cx| Ok(cx.threads()))?;
     /// assert_eq!(threads, 1);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
