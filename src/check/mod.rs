@@ -46,6 +46,7 @@ mod blame;
 mod blocking;
 mod dice;
 mod fault;
+mod hidden_failure;
 mod piece;
 mod probe;
 mod program;
@@ -72,7 +73,8 @@ const ATTEMPTS: usize = 8;
 /// Compares lazy with strict execution on random programs. See the [module's page](self).
 ///
 /// Operations that fail under strict execution are left out of the programs. They stay in the
-/// tests of batches, where an error must fail only its own operation.
+/// tests of batches, where an error must fail only its own operation. If your operations can refuse, as a sale
+/// does when stock is short, add [`with_failures`](Self::with_failures).
 ///
 /// The examples use the [instruction set](crate::LazyRuntime#the-instruction-set-of-the-examples)
 /// on the page of `LazyRuntime`.
@@ -82,6 +84,7 @@ pub struct Checker<'a, Op: Eval> {
     first_seed: u64,
     programs: u64,
     max_operations: usize,
+    counts_failures: bool,
 }
 
 impl<'a, Op> Checker<'a, Op>
@@ -113,7 +116,7 @@ where
         let new_op = Box::new(new_op);
         let same_state = Box::new(same_state);
         let subject = Subject { new_state, new_op, same_state, forcing: Forcing::serial() };
-        Self { subject, first_seed: 0, programs: 2000, max_operations: 16 }
+        Self { subject, first_seed: 0, programs: 2000, max_operations: 16, counts_failures: false }
     }
 
     /// Starts from this seed, which replays the [`Fault`] that reported it. The default is 0.
@@ -149,6 +152,42 @@ where
     /// The test of a single rule takes the few that it needs, whatever this is.
     pub fn max_operations(self, max_operations: usize) -> Self {
         Self { max_operations: max_operations.max(2), ..self }
+    }
+
+    /// Also reports a `commute` or a `merge` that turns a failure into a success.
+    ///
+    /// Leave it out if that is what you want, as when two additions that would overflow may cancel.
+    ///
+    /// ```
+    /// use lazy_effects::check::{Checker, Dice, Rule};
+    /// use lazy_effects::{Context, Eval, Merge, Reified};
+    ///
+    /// #[derive(Clone, Debug)]
+    /// struct ChangeStock(i64);
+    ///
+    /// impl Reified for ChangeStock {
+    ///     fn merge(&mut self, newer: Self) -> Merge<Self> {
+    ///         self.0 += newer.0; // so a later delivery covers a sale that had to fail
+    ///         Merge::Absorbed
+    ///     }
+    /// }
+    ///
+    /// impl Eval for ChangeStock {
+    ///     type State = u64;
+    ///     type Output = ();
+    ///     type Error = std::num::TryFromIntError;
+    ///
+    ///     fn eval(self, cx: &mut Context<'_, Self>) -> Result<(), Self::Error> {
+    ///         *cx.state() = u64::try_from(*cx.state() as i64 + self.0)?;
+    ///         Ok(())
+    ///     }
+    /// }
+    ///
+    /// let checker = Checker::new(|| 3, |dice: &mut Dice| ChangeStock(dice.int(-5..6)), u64::eq);
+    /// assert_eq!(checker.with_failures().run().unwrap_err().rule(), Rule::Merge);
+    /// ```
+    pub fn with_failures(self) -> Self {
+        Self { counts_failures: true, ..self }
     }
 
     /// Forces on the current rayon pool wherever footprints allow.
@@ -194,6 +233,11 @@ where
             // The three have dice of their own, so that they meet different operations.
             let dice = &mut Dice::new(suspect::fingerprint(seed));
             if let Some((program, found, verdict)) = batch::screen(&self.subject, dice) {
+                return Some((seed, (program, found), Some(verdict)));
+            }
+            if self.counts_failures
+                && let Some((program, found, verdict)) = hidden_failure::screen(&self.subject, dice)
+            {
                 return Some((seed, (program, found), Some(verdict)));
             }
             let (program, found) =

@@ -132,6 +132,10 @@ impl<Op: Eval<Output: PartialEq + Debug> + Clone> Subject<'_, Op> {
         self.execute(program, Rules::of(Mode::Strict))
     }
 
+    pub fn lazily(&self, program: &[Call<Op>]) -> Result<Observed<Op>, Crash> {
+        self.execute(program, Rules::of(Mode::Lazy))
+    }
+
     /// Leaves out the operations that fail when run strictly: no rule is at fault for those.
     pub fn without_failures(&self, mut program: Vec<Call<Op>>) -> Vec<Call<Op>> {
         while let Err(Crash { call, escaped_from: None, .. }) = self.strictly(&program)

@@ -3,6 +3,7 @@
 mod batches;
 mod blame;
 mod dedupe;
+mod failures;
 mod instructions;
 mod keys;
 mod purity;
