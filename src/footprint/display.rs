@@ -21,7 +21,9 @@ impl Footprint {
         if self.keys().len() != self.accesses.len() || access.first != access.last {
             return None;
         }
-        self.extra.key(access.first)?.label()
+        let key = self.extra.key(access.first)?;
+        // Its number is not the user's, and must not look as if it were.
+        Some(key.label().unwrap_or_else(|| format!("key #{}", access.first)))
     }
 }
 

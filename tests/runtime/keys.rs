@@ -122,6 +122,17 @@ fn the_owners_of_a_string_are_one_key() {
 }
 
 #[test]
+fn an_integer_key_is_shown_and_any_other_is_not_taken_for_one() {
+    let none = Footprint::none;
+    assert_eq!(
+        none().reads_key(lazy_effects::Resource::new(0), &9041_u32).to_string(),
+        "reads resource 0[9041]"
+    );
+    let pair = none().reads_key(lazy_effects::Resource::new(0), &(1, 2)).to_string();
+    assert!(pair.starts_with("reads resource 0[key #"), "{pair}");
+}
+
+#[test]
 fn a_failure_keeps_holding_up_its_own_key_and_no_other() {
     let mut rt = store();
     rt.run(Set(key(0), -1)).unwrap_err();

@@ -78,15 +78,25 @@ impl KeyName {
         Some(Spelling { is_text: *is_text, bytes })
     }
 
-    /// The key as reports show it, if it is text or bytes.
+    /// The key as reports show it, if it is text, bytes or an integer.
     pub fn label(&self) -> Option<String> {
         let bytes = match self {
             Self::Standard { bytes, .. } => &bytes[..],
             Self::Other(owner) => {
+                if let Some(number) = integer(&**owner) {
+                    return Some(number);
+                }
                 let text = owner.downcast_ref().map(String::as_bytes);
                 text.or_else(|| owner.downcast_ref().map(Vec::<u8>::as_slice))?
             }
         };
         Some(format!("{:?}", String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_LABEL)])))
     }
+}
+
+fn integer(key: &dyn Any) -> Option<String> {
+    macro_rules! any_of {
+        ($($integer:ty)*) => { None$(.or_else(|| key.downcast_ref().map(<$integer>::to_string)))* };
+    }
+    any_of!(u8 u16 u32 u64 u128 usize i8 i16 i32 i64 i128 isize)
 }
