@@ -166,7 +166,10 @@ fn advise(tally: &Tally, overhead: Duration) -> Option<Advice> {
     }
     // What a merge saves cannot be told from the time of the merged operation.
     let saved = time.mul_f64(stats.avoided() as f64 / stats.ran() as f64);
-    let is_dear = stats.merged == 0 && saved < overhead.mul_f64(delayed as f64);
+    // Nor can what was saved by the parts of a split that are still pending, which may be most of it.
+    let has_pending_parts = stats.nested > 0 && stats.pending > 0;
+    let is_dear =
+        stats.merged == 0 && !has_pending_parts && saved < overhead.mul_f64(delayed as f64);
     match () {
         () if *forced_at_once >= delayed => Some(Advice::AlwaysForcedAtOnce),
         () if *commuted_past > delayed / 2 => Some(Advice::CommutesInsteadOfMerging),
@@ -174,7 +177,7 @@ fn advise(tally: &Tally, overhead: Duration) -> Option<Advice> {
         () if is_dear && *time < overhead.mul_f64(stats.ran() as f64) => {
             Some(Advice::CheaperThanBookkeeping)
         }
-        () if stats.avoided() == 0 => Some(Advice::NeverSkipped),
+        () if stats.avoided() == 0 && stats.pending == 0 => Some(Advice::NeverSkipped),
         () => None,
     }
 }

@@ -61,7 +61,7 @@ impl fmt::Display for Explanation {
             .then(|| Doc::text(format!("Up to {} more may go along in a batch.", self.companions)));
         let split = self
             .is_split
-            .then(|| Doc::text("Those that can be split run only on the part that is needed."));
+            .then(|| Doc::text("Those that can be split run only on the part that is needed. What only their other parts need does not run."));
         let lines = [Doc::text(self.heading())]
             .into_iter()
             .chain(summary)

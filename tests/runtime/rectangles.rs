@@ -89,6 +89,15 @@ fn touched(log: &Log) -> usize {
 }
 
 #[test]
+fn a_profile_has_no_advice_against_operations_whose_parts_are_skipped() {
+    let (mut rt, _) = canvas(Mode::Lazy, []);
+    rt.start_profile();
+    (0..20).for_each(|_| rt.submit(Stroke(Blend(1), 0..50, 0..50)).unwrap());
+    rt.run(Stroke(Sum, 7..8, 7..8)).unwrap();
+    assert!(rt.finish_profile().by_line().iter().all(|row| row.advice.is_none()));
+}
+
+#[test]
 fn a_read_runs_only_the_parts_that_it_overlaps() {
     let strokes = [
         Stroke(Blend(1), 0..50, 0..50),
