@@ -4,7 +4,7 @@ use std::fmt;
 
 use crate::footprint::Footprint;
 
-/// How much a runtime delays. All modes give the same answers, so switching is the way to
+/// How much a runtime delays. While no operation fails, all modes give the same answers, so switching is the way to
 /// measure what laziness gains.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -50,7 +50,7 @@ fn the_failure_of_a_write_whose_caller_has_gone_is_kept_for_a_flush() {
     drop(begun(join(store.swap(BROKEN, 1), store.get(SLOW))));
     server.open();
     assert_eq!(without_hanging(store.flush()).unwrap_err().first().operation(), "Swap");
-    store.clear_failures();
+    assert!(!store.clear_failures().is_empty());
 }
 
 #[test]
@@ -88,5 +88,5 @@ fn a_flush_looks_again_at_what_was_held_up_when_a_failure_is_cleared() {
         assert_eq!(flush.await.unwrap_err().failures().len(), 1);
     });
     assert_eq!(server.trips(), [[BROKEN], [SLOW], [BROKEN]]);
-    store.clear_failures();
+    assert!(!store.clear_failures().is_empty());
 }

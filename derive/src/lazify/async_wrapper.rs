@@ -174,6 +174,7 @@ fn built_ins(library: &Library<'_>) -> [(&'static str, TokenStream); 8] {
             quote! {
                 /// Forgets the failed calls and returns them. Until then, every call that depends on
                 /// one fails with that call's error.
+                #[must_use = "these writes have failed, and are not sent again"]
                 #visibility fn clear_failures(&self) -> ::std::vec::Vec<#krate::Failure<#error>> { self.0.clear_failures() }
             },
         ),

@@ -14,6 +14,8 @@ impl<T, Threads> LazySlice<'_, T, Threads> {
     /// The element at quantile `q` by the nearest-rank method: the first with at least that share
     /// of the elements up to it. `None` if the array is empty.
     ///
+    /// NaN counts as an element. To leave it out, count the numbers with `partition_point`, and `get` a rank among those.
+    ///
     /// ```
     /// let mut latencies = lazy_effects::array::LazyVec::from([40, 10, 30, 20]);
     /// latencies.sort(..);

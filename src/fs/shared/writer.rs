@@ -21,6 +21,9 @@ thread_local! {
 /// The bytes of one `write`, `write_all` or `write!` are taken together or not at all, and no other
 /// writer's come between them. Writers of one file keep the order of their calls.
 ///
+/// A `csv::Writer`, a `BufWriter` or a compressor on top of it cuts its output anywhere, so two of those
+/// must not share a file. To share one, encode whole records into a `Vec`, and `write_all` that.
+///
 /// It holds no descriptor and no bytes of its own, so dropping or leaking it loses nothing. `flush`
 /// hands the file's bytes to the kernel. It follows its path when the file is rotated.
 #[derive(Clone)]

@@ -269,6 +269,7 @@ impl<Op: AsyncEval> AsyncRuntime<Op> {
     /// assert_eq!(block_on(rt.run(Get(0)))?, 5);
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
+    #[must_use = "these writes have failed, and are not sent again"]
     #[track_caller]
     pub fn clear_failures(&self) -> Vec<Failure<Op::Error>> {
         self.0.enter(Location::caller(), Dispatcher::clear_failures)

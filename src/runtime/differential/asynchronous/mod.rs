@@ -312,7 +312,7 @@ impl<'a> Executor<'a> {
         });
         assert!(is_done, "clearing every failure lets a flush end");
         (0..self.tasks.len()).for_each(|_| self.drop_any());
-        self.rt.clear_failures();
+        drop(self.rt.clear_failures());
         assert!(self.rt.lock().agenda.schedule.trace().is_empty(), "nothing is left");
         self.transcript
     }
