@@ -6,9 +6,10 @@ use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, OnceLock};
 use std::{fmt, mem, thread};
 
-use lazy_effects::fs::{Backend, Options, Os, SharedFs, SharedWriter, WriteMode};
 #[cfg(unix)]
-use lazy_effects::{Inspect, Mode};
+use lazy_effects::Inspect;
+use lazy_effects::Mode;
+use lazy_effects::fs::{Backend, Options, Os, SharedFs, SharedWriter, WriteMode};
 use rand::RngExt;
 use tempfile::TempDir;
 
