@@ -133,6 +133,21 @@ fn a_writer_reports_a_full_disk_within_two_buffers() {
 }
 
 #[test]
+fn a_writer_that_another_files_failure_holds_up_keeps_near_the_budget() {
+    let options = Options::new().backend(Cramped::default()).mode(lazy_effects::Mode::Coarse);
+    let (dir, mut fs) = open(options.budget(100_000));
+    fs.append("bad", "x").unwrap();
+    fs.flush("bad").unwrap_err();
+    let mut writer = fs.writer("good").unwrap();
+    let accepted = (0..1000).filter(|_| writer.write_all(&[7; 1000]).is_ok()).count();
+    assert!(accepted <= 120, "{accepted}");
+    drop(writer);
+    fs.discard("bad").unwrap();
+    fs.finish().unwrap();
+    assert_eq!(on_disk(&dir, "good").unwrap().len(), accepted * 1000);
+}
+
+#[test]
 fn a_failed_sync_is_never_followed_by_a_false_success() {
     let room = Cramped::default();
     let (_dir, mut fs) = open(Options::new().backend(room.clone()));

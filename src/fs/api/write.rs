@@ -69,7 +69,9 @@ impl LazyFs {
     /// Tries the file's unwritten bytes again, and fails if any have been lost or still cannot be written.
     #[track_caller]
     pub(in crate::fs) fn check_writable(&mut self, file: &FileRef) -> io::Result<()> {
-        if self.is_blocked(file) {
+        // In `Mode::Coarse` another file's failure holds this one up too, and its bytes must not pile up.
+        let is_over_budget = || self.stats().pending_bytes > self.budget;
+        if self.is_blocked(file) || (self.runtime.has_failures() && is_over_budget()) {
             self.flush_file(file)?;
         }
         Ok(check_closing(self.runtime.state_unforced(), file).map_err(FsError::with_advice)?)
