@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use super::dice::Dice;
 use super::fault::Verdict;
 use super::piece::Piece;
-use super::probe::roll;
+use super::probe::{MAX_SETUP, roll};
 use super::program::Call;
 use super::rewrite::Claim;
 use super::subject::Subject;
@@ -14,9 +14,6 @@ use crate::Eval;
 
 /// How many operations are rolled. Each neighbouring pair is tried.
 const POOL: usize = 12;
-
-/// The most operations that run first, so that a pair is tried in more than one state.
-const MAX_SETUP: usize = 2;
 
 /// A program that fails strictly and succeeds lazily, how it fails, and the rule at fault.
 pub(super) fn screen<Op: Eval<Output: PartialEq + Debug> + Clone>(

@@ -12,7 +12,7 @@ use super::trial::Breach;
 use crate::Eval;
 
 /// The most operations that run first, so that a claim is tested in more than one state.
-const MAX_SETUP: usize = 2;
+pub(super) const MAX_SETUP: usize = 2;
 
 /// The most merges in a row. A merge may be false only for an operation that has already merged.
 const MAX_MERGES: usize = 3;
