@@ -97,8 +97,9 @@ fn changes_outlast_a_locked_database() {
     assert_eq!(ids(&witness, Users), [1]);
 }
 
-#[test]
-fn a_value_that_is_too_big_is_rejected() {
+/// Puts a value of `len` bytes between two short ones, where a row may have 1,000.
+#[track_caller]
+fn assert_only_the_long_value_is_rejected(len: usize) {
     let dir = tempfile::tempdir().unwrap();
     let (mut store, witness) = store_and_witness(&dir);
     store
@@ -107,9 +108,14 @@ fn a_value_that_is_too_big_is_rejected() {
         .connection
         .set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000)
         .unwrap();
-    put_users(&mut store, &["before", &"x".repeat(1001), "after"]);
+    put_users(&mut store, &["before", &"x".repeat(len), "after"]);
     assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
     assert_eq!(ids(&witness, Users), [1, 3]);
+}
+
+#[test]
+fn a_value_that_is_too_big_is_rejected() {
+    assert_only_the_long_value_is_rejected(1001);
 }
 
 #[test]
@@ -224,15 +230,5 @@ fn a_full_disk_after_a_rollback_loses_and_repeats_nothing() {
 
 #[test]
 fn a_value_that_fits_in_a_row_that_does_not_loses_no_other_row() {
-    let dir = tempfile::tempdir().unwrap();
-    let (mut store, witness) = store_and_witness(&dir);
-    store
-        .runtime()
-        .state_unforced()
-        .connection
-        .set_limit(Limit::SQLITE_LIMIT_LENGTH, 1000)
-        .unwrap();
-    put_users(&mut store, &["before", &"x".repeat(1000), "after"]);
-    assert_eq!(rejected_ids(&store.commit().unwrap()), [2]);
-    assert_eq!(ids(&witness, Users), [1, 3]);
+    assert_only_the_long_value_is_rejected(1000);
 }
